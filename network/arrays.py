@@ -1,0 +1,66 @@
+"""Helpers for the flat arrays that all data here is made of."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class Frozen:
+    """Base of frozen dataclasses: makes their arrays read-only too, so plans can share them."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Copies sent to worker processes must be read-only as well, or kernels compile twice.
+        vars(self).update(state)
+        self.__post_init__()
+
+
+def offsets(counts: Array | list[int]) -> Array:
+    """Where each of consecutive blocks of these sizes starts, and where the last one ends."""
+    return np.concatenate(([0], np.cumsum(counts))).astype(np.int64)
+
+
+def owners(first: Array) -> Array:
+    """For each item of consecutive blocks, the number of its block."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def ranges(start: Array, stop: Array) -> Array:
+    """All of `arange(start[i], stop[i])`, one after the other."""
+    first = offsets(stop - start)
+    return np.arange(first[-1]) + np.repeat(start - first[:-1], stop - start)
+
+
+def grouped(keys: Array, count: int) -> tuple[Array, Array]:
+    """An index by key: `order[first[k]:first[k + 1]]` are the items with key k."""
+    # numpy sorts 16-bit keys by radix, several times faster than wider ones.
+    narrow = keys.astype(np.uint16) if count <= 1 << 16 else keys
+    return offsets(np.bincount(keys, minlength=count)), np.argsort(narrow, kind="stable")
+
+
+def sums(keys: Array, values: Array, count: int) -> Array:
+    return np.bincount(keys, weights=values, minlength=count).astype(np.float64)
+
+
+def means(keys: Array, values: Array, count: int, weights: Array | None = None) -> Array:
+    """The mean value for each key, and zero for a key that has none."""
+    weights = np.ones(len(keys)) if weights is None else weights
+    total = sums(keys, weights, count)
+    return np.divide(sums(keys, values * weights, count), total, np.zeros(count), where=total > 0)
+
+
+def digest(*parts: Array | str) -> str:
+    """A short hash that is the same on every machine."""
+    result = hashlib.blake2b(digest_size=8)
+    for part in parts:
+        data = part.encode() if isinstance(part, str) else part.astype("<f8").tobytes()
+        result.update(len(data).to_bytes(8, "little") + data)
+    return result.hexdigest()

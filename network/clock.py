@@ -1,0 +1,26 @@
+"""Times of day, in seconds after the service day's midnight."""
+
+import re
+
+LATEST_TIME = 30 * 86400
+"""No time or duration may be larger, which keeps sums of them within 32 bits."""
+
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?\s*(?:([ap])\.?m\.?)?", re.I)
+
+
+def parse_clock(text: str) -> int:
+    """Read `8:05`, `08:05:00`, `25:10` or `8:05 AM`."""
+    match = _CLOCK.fullmatch(text.strip())
+    if match is None or (match[4] and not 1 <= int(match[1]) <= 12):
+        raise ValueError(f"'{text}' is not a time; write HH:MM or HH:MM:SS")
+    hours = int(match[1])
+    if match[4]:
+        hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
+    if hours * 3600 >= LATEST_TIME:
+        raise ValueError(f"'{text}' is past the limit of {LATEST_TIME // 3600} hours")
+    return hours * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+
+
+def clock(seconds: int) -> str:
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")

@@ -1,0 +1,144 @@
+"""One service day as flat arrays, whether it was rolled out from a period or not."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, Frozen, digest, offsets, owners, ranges
+
+MOST_DRIVES = 10_000_000
+
+
+def _none() -> Array:
+    return np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Headways(Frozen):
+    """Event `head` happens at least `lower` seconds after event `tail` of another trip."""
+
+    tail: Array = field(default_factory=_none)
+    head: Array = field(default_factory=_none)
+    lower: Array = field(default_factory=_none)
+
+
+@dataclass(frozen=True, eq=False)
+class Day(Frozen):
+    """Drive d departs with event 2d and arrives with event 2d + 1. A trip's drives are adjacent.
+
+    `lower` and `upper` bound the drive or dwell that leads to an event (zero at a trip's start).
+    `periodic_event` is the event's position in the periodic network, or -1 without one.
+    """
+
+    line_ids: tuple[str, ...]
+    trip_line: Array
+    trip_identity: Array
+    first_drive: Array
+    section: Array
+    station: Array
+    time: Array
+    lower: Array
+    upper: Array
+    periodic_event: Array
+    headways: Headways = field(default_factory=Headways)
+
+    @property
+    def trip_count(self) -> int:
+        return len(self.trip_line)
+
+    @property
+    def drive_count(self) -> int:
+        return len(self.section)
+
+    @property
+    def first_event(self) -> Array:
+        return 2 * self.first_drive[:-1]
+
+    @property
+    def last_event(self) -> Array:
+        return 2 * self.first_drive[1:] - 1
+
+    @cached_property
+    def drive_trip(self) -> Array:
+        return owners(self.first_drive)
+
+    @cached_property
+    def within_trip(self) -> Array:
+        """The events that a drive or a dwell leads to: all but each trip's first."""
+        return np.delete(np.arange(len(self.time)), self.first_event)
+
+    @cached_property
+    def slack(self) -> Array:
+        """The slack of the drive or dwell that leads to each event."""
+        slack = np.diff(self.time, prepend=0) - self.lower
+        slack[self.first_event] = 0
+        return slack
+
+    def service_hours(self) -> tuple[int, int]:
+        """From the first trip's start to the last trip's start."""
+        starts = self.time[self.first_event]
+        return int(starts.min()), int(starts.max())
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicles(Frozen):
+    """For each trip, its vehicle's next one (-1 for none) and the least time between the two."""
+
+    next_trip: Array
+    min_turnaround: Array
+
+    @property
+    def count(self) -> int:
+        return int((self.next_trip < 0).sum())
+
+    @property
+    def first_trips(self) -> Array:
+        return np.setdiff1d(np.arange(len(self.next_trip)), self.next_trip)
+
+    def turnarounds(self, day: Day) -> tuple[Array, Array, Array]:
+        """Each turnaround's arrival event, departure event and slack."""
+        trips = np.flatnonzero(self.next_trip >= 0)
+        tail, head = day.last_event[trips], day.first_event[self.next_trip[trips]]
+        return tail, head, day.time[head] - day.time[tail] - self.min_turnaround[trips]
+
+
+def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
+    """Identify trips as "the nth of line L from A to B" and put them in that order.
+
+    Random delays follow the identity and ties in routing follow the order, so neither depends on
+    the order of a file's rows. Also returns the former position of each trip.
+    """
+    routes = [
+        (day.line_ids[line], station_ids[start], station_ids[end])
+        for line, start, end in zip(
+            day.trip_line, day.station[day.first_event], day.station[day.last_event], strict=True
+        )
+    ]
+    starts, ends = day.time[day.first_event].tolist(), day.time[day.last_event].tolist()
+    order = np.array(sorted(range(day.trip_count), key=lambda t: (routes[t], starts[t], ends[t])))
+    route_keys = {route: int(digest(*route), 16) >> 2 for route in set(routes)}
+    seen: Counter[tuple[str, str, str]] = Counter()
+    identity = []
+    for trip in order:
+        identity.append(route_keys[routes[trip]] + seen[routes[trip]])
+        seen[routes[trip]] += 1
+    events = ranges(day.first_event[order], day.last_event[order] + 1)
+    moved_to = np.empty_like(events)
+    moved_to[events] = np.arange(len(events))
+    headways = day.headways
+    ordered = replace(
+        day,
+        trip_line=day.trip_line[order],
+        trip_identity=np.array(identity, np.int64),
+        first_drive=offsets(np.diff(day.first_drive)[order]),
+        section=day.section[events[::2] // 2],
+        station=day.station[events],
+        time=day.time[events],
+        lower=day.lower[events],
+        upper=day.upper[events],
+        periodic_event=day.periodic_event[events],
+        headways=Headways(moved_to[headways.tail], moved_to[headways.head], headways.lower),
+    )
+    return ordered, order

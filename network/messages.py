@@ -1,0 +1,30 @@
+"""The three ways the library speaks to its user: errors, notices and progress."""
+
+import logging
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+
+Progress = Callable[[str, int, int], None]
+"""Called with a task's name, the steps done and the steps in all."""
+
+log = logging.getLogger("transit_oracle")
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the file, the place and the cause."""
+
+
+def notice(message: str) -> None:
+    """Say what was assumed. Logged as a warning, so that it shows without any set-up."""
+    log.warning(message)
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    pass
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A remark to append to an error about a near miss, or nothing."""
+    by_folded = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
+    return f" (did you mean '{by_folded[close[0]]}'?)" if close else ""

@@ -1,0 +1,101 @@
+"""A periodic event-activity network and its timetable. Times are in seconds."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, Frozen, offsets
+
+
+class Activity(IntEnum):
+    DRIVE = 0
+    DWELL = 1
+    TRANSFER = 2
+    TURNAROUND = 3
+    HEADWAY = 4
+    SYNC = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Runs(Frozen):
+    """The chains of drives and dwells. In a periodic network, each is a trip in every period.
+
+    `events[first[r]:first[r + 1]]` are run r's events, a departure and an arrival in turn.
+    `activities` holds the drive or dwell that leads to each, and -1 at a run's start.
+    """
+
+    first: Array
+    events: Array
+    activities: Array
+
+    @staticmethod
+    def of(is_arrival: Array, kind: Array, tail: Array, head: Array) -> "Runs":
+        on_board = np.flatnonzero(kind <= Activity.DWELL)
+        onward = dict(zip(tail[on_board].tolist(), on_board.tolist(), strict=True))
+        has_before = np.zeros(len(is_arrival), bool)
+        dwells = np.flatnonzero(kind == Activity.DWELL)
+        has_before[head[dwells]] = np.isin(tail[dwells], head[on_board])
+        departures = np.flatnonzero(~is_arrival)
+        events: list[int] = []
+        activities: list[int] = []
+        sizes: list[int] = []
+        # Starts first; what is left then runs in a circle, which is cut at its first departure.
+        for event in departures[np.argsort(has_before[departures], kind="stable")].tolist():
+            chain, leading = [event], [-1]
+            while chain[-1] in onward:
+                leading.append(onward.pop(chain[-1]))
+                chain.append(int(head[leading[-1]]))
+            if size := len(chain) // 2 * 2:
+                events += chain[:size]
+                activities += leading[:size]
+                sizes.append(size)
+        return Runs(offsets(sizes), np.array(events, np.int64), np.array(activities, np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodicNetwork(Frozen):
+    period: int
+    line_ids: tuple[str, ...]
+    event_ids: Array
+    is_arrival: Array
+    station: Array
+    line: Array
+    is_return: Array
+    repetition: Array
+    activity_ids: Array
+    kind: Array
+    tail: Array
+    head: Array
+    lower: Array
+    upper: Array
+    passengers: Array
+
+    @property
+    def event_count(self) -> int:
+        return len(self.event_ids)
+
+    @cached_property
+    def runs(self) -> Runs:
+        return Runs.of(self.is_arrival, self.kind, self.tail, self.head)
+
+    def binding(self, time_unit: int) -> Array:
+        """Which activities rule out some timetables. The rest allow every duration."""
+        return self.upper - self.lower < self.period - time_unit
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable(Frozen):
+    """A time within the period for every event."""
+
+    network: PeriodicNetwork
+    time: Array
+
+    @cached_property
+    def slack(self) -> Array:
+        net = self.network
+        return (self.time[net.head] - self.time[net.tail] - net.lower) % net.period
+
+    def broken_activities(self) -> Array:
+        return np.flatnonzero(self.slack > self.network.upper - self.network.lower)

@@ -1,0 +1,80 @@
+"""An input at any planning stage, and the complete plan made from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, Frozen
+from .clock import clock
+from .day import Day, Vehicles
+from .demand import Groups, ODMatrix
+from .messages import InputError
+from .network import Line, Network, Rules, SectionLoads
+from .periodic import PeriodicNetwork, Timetable
+
+
+@dataclass(frozen=True, eq=False)
+class Source(Frozen):
+    """What an input holds. Stages that it lacks are None."""
+
+    name: str
+    network: Network
+    rules: Rules
+    change_time: Array
+    matrix: ODMatrix | None = None
+    groups: Groups | None = None
+    loads: SectionLoads | None = None
+    pool: tuple[Line, ...] | None = None
+    lines: tuple[Line, ...] | None = None
+    periodic: PeriodicNetwork | None = None
+    timetable: Timetable | None = None
+    day: Day | None = None
+    vehicles: Vehicles | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(Frozen):
+    """A day with its vehicles. `timetable` is the period that the day repeats, if there is one."""
+
+    network: Network
+    rules: Rules
+    change_time: Array
+    lines: tuple[Line, ...]
+    day: Day
+    vehicles: Vehicles
+    timetable: Timetable | None = None
+
+    def event_name(self, event: int) -> str:
+        day = self.day
+        line = day.line_ids[day.trip_line[day.drive_trip[event // 2]]]
+        station = self.network.station_names[day.station[event]]
+        kind = "arrival at" if event % 2 else "departure from"
+        return f"line {line}'s {clock(day.time[event])} {kind} {station}"
+
+    def check(self) -> "Plan":
+        """Return the plan if it can be operated, and raise InputError if not."""
+        day, vehicles, headways = self.day, self.vehicles, self.day.headways
+        dwells = day.within_trip[day.within_trip % 2 == 0]
+        _, turned, turnaround_slack = vehicles.turnarounds(day)
+        gaps = day.time[headways.head] - day.time[headways.tail]
+        faults = {
+            "is before midnight": np.flatnonzero(day.time < 0),
+            "is too early for its lower bound": np.flatnonzero(day.slack < 0),
+            "is too late for its upper bound": np.flatnonzero(day.slack > day.upper - day.lower),
+            "is not where its trip arrived": dwells[day.station[dwells] != day.station[dwells - 1]],
+            "is too early for its vehicle's turnaround": turned[turnaround_slack < 0],
+            "is served by two vehicles": np.flatnonzero(np.bincount(turned) > 1),
+            "is too early for its headway": headways.head[gaps < headways.lower],
+        }
+        if self.timetable is not None:
+            net = self.timetable.network
+            off_period = day.time % net.period != self.timetable.time[day.periodic_event]
+            faults["is off the periodic timetable"] = np.flatnonzero(off_period)
+            if len(broken := self.timetable.broken_activities()):
+                raise InputError(
+                    f"periodic activity {net.activity_ids[broken[0]]} is out of bounds"
+                )
+        for cause, events in faults.items():
+            if len(events):
+                raise InputError(f"{self.event_name(int(events[0]))} {cause}")
+        return self
