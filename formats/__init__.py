@@ -1,0 +1,3 @@
+"""Files to the types of `network`, and back."""
+
+__all__: list[str] = []

@@ -1,0 +1,61 @@
+"""Writing files and folders so that they appear whole or not at all."""
+
+import csv
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..network.messages import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@contextmanager
+def atomically(target: Path) -> Iterator[Path]:
+    """Give a path to write a file or a folder at; it replaces `target` once the block ends well."""
+    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
+    former = draft.with_suffix(".old")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        if draft.is_dir() and target.is_dir():
+            target.rename(former)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror or error})") from None
+    finally:
+        if former.exists() and not target.exists():
+            former.rename(target)
+        for leftover in (draft, former):
+            if leftover.is_dir():
+                shutil.rmtree(leftover, ignore_errors=True)
+            elif leftover.exists():
+                leftover.unlink()
+
+
+def check_writable(target: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a place that cannot or must not be written, before any long work."""
+    place = target.resolve()
+    for read in inputs:
+        if read.exists() and place.is_relative_to(read.resolve()):
+            raise InputError(f"{target}: would write to the input {read}; choose another place")
+    if place.exists() and place.is_dir() != folder:
+        raise InputError(f"{target}: is a {'file' if folder else 'folder'}; choose another name")
+    existing = next(path for path in (place, *place.parents) if path.exists())
+    if (existing != place and not existing.is_dir()) or not os.access(existing, os.W_OK):
+        raise InputError(f"{target}: cannot be written, as {existing} is not a writable folder")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    with atomically(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        for row in rows:
+            writer.writerow(
+                f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+                for cell in row
+            )

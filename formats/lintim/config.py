@@ -1,0 +1,123 @@
+"""Config.cnf, with the files it includes."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...network.demand import MOST_PASSENGERS
+from ...network.messages import InputError, notice
+from ...network.network import Rules
+from ..table import Table, integer, number, read_fixed
+
+WRITTEN_BY = "# Written by transit-oracle"
+_DURATIONS = {
+    "period_length": "period",
+    "ean_change_penalty": "transfer_penalty",
+    "ean_default_minimal_change_time": "change_time",
+    "ean_default_minimal_waiting_time": "min_dwell",
+    "ean_default_maximal_waiting_time": "max_dwell",
+    "vs_turn_over_time": "min_turnaround",
+}
+_COSTS = {
+    "lpool_costs_fixed": "cost_per_line",
+    "lpool_costs_length": "cost_per_length",
+    "lpool_costs_edges": "cost_per_section",
+}
+_Entries = dict[str, tuple[Table, int]]
+
+
+def read_config(path: Path) -> tuple[Rules, bool]:
+    """The dataset's rules, and whether its network is directed."""
+    entries: _Entries = {}
+    if path.exists():
+        _collect(path, entries, ())
+    else:
+        notice(f"{path} is missing: using defaults.")
+    assumed: list[str] = []
+
+    def setting(name: str, parse: Callable[[str], Any], default: Any, shown: str = "") -> Any:
+        if name not in entries:
+            if shown:
+                assumed.append(f"{name} {shown}")
+            return default
+        table, row = entries[name]
+        try:
+            return parse(table.cells["value"][row])
+        except ValueError as error:
+            table.fail(row, f"{name} {error}")
+
+    unit = setting("time_units_per_minute", _time_unit, 60, "1")
+    values: dict[str, Any] = {"time_unit": unit}
+    for name, field in _DURATIONS.items():
+        default = getattr(Rules, field)
+        parse = _period if field == "period" else _duration
+        values[field] = setting(
+            name, lambda t, p=parse: p(t, unit), default, f"{default // 60} min"
+        )
+    for name, field in _COSTS.items():
+        values[field] = setting(name, number, getattr(Rules, field))
+    values["capacity"] = setting("gen_passengers_per_vehicle", _capacity, None, "unlimited")
+    values["max_frequency"] = setting(
+        "load_generator_fixed_upper_frequency", lambda t: integer(t, 1, 1000), Rules.max_frequency
+    )
+    directed = not setting("ptn_is_undirected", _truth, True, "true")
+    if assumed:
+        notice(f"Not set in {path.name}, so assumed: {', '.join(assumed)}.")
+    if values["max_dwell"] < values["min_dwell"]:
+        raise InputError(f"{path}: the maximal waiting time is below the minimal one")
+    return Rules(**values), directed
+
+
+def _collect(path: Path, entries: _Entries, including: tuple[Path, ...]) -> None:
+    table = read_fixed(path, ["setting"], ["value"], numeric=False)
+    including = (*including, path.resolve())
+    for row, (name, value) in enumerate(zip(*table.cells.values(), strict=True)):
+        name = name.casefold()
+        if name not in ("include", "include_if_exists"):
+            entries[name] = (table, row)
+            continue
+        included = path.parent / value.replace("\\", "/")
+        if included.resolve() in including or len(including) > 20:
+            table.fail(row, f"{value} includes itself")
+        if included.is_file():
+            _collect(included, entries, including)
+        elif name == "include":
+            notice(f"{path} includes {value}, which is missing: using defaults in its place.")
+
+
+def _time_unit(text: str) -> int:
+    if 60 % (per_minute := integer(text, 1, 60)):
+        raise ValueError(f"{text} does not divide a minute into whole seconds")
+    return 60 // per_minute
+
+
+def _duration(text: str, unit: int) -> int:
+    return round(number(text, 0, 86400 // unit) * unit)
+
+
+def _period(text: str, unit: int) -> int:
+    return integer(text, 1, 86400 // unit) * unit
+
+
+def _capacity(text: str) -> int:
+    return integer(text, 1, MOST_PASSENGERS)
+
+
+def _truth(text: str) -> bool:
+    if text.casefold() not in ("true", "false"):
+        raise ValueError(f"'{text}' is neither true nor false")
+    return text.casefold() == "true"
+
+
+def write_config(path: Path, rules: Rules, directed: bool) -> None:
+    values: dict[str, object] = {
+        "time_units_per_minute": 60 // rules.time_unit,
+        "ptn_is_undirected": str(not directed).lower(),
+        "load_generator_fixed_upper_frequency": rules.max_frequency,
+    }
+    values |= {n: f"{getattr(rules, f) / rules.time_unit:.12g}" for n, f in _DURATIONS.items()}
+    values |= {name: getattr(rules, field) for name, field in _COSTS.items()}
+    if rules.capacity is not None:
+        values["gen_passengers_per_vehicle"] = rules.capacity
+    lines = [WRITTEN_BY, "setting-name; setting-value", *(f"{n}; {v}" for n, v in values.items())]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")

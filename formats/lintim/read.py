@@ -1,0 +1,68 @@
+"""Reading whichever stages a LinTim folder holds."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...network.day import Day
+from ...network.demand import Groups
+from ...network.messages import notice
+from ...network.periodic import Timetable
+from ...network.plan import Source
+from ..demand import read_demand
+from .basis import read_lines, read_loads, read_matrix, read_network
+from .config import read_config
+from .day import read_day
+from .periodic import read_periodic
+from .tables import EVENTS, TIMETABLE
+from .trips import read_trips
+from .vehicles import read_vehicles
+
+
+def read_lintim(folder: Path) -> Source:
+    rules, directed = read_config(folder / "basis" / "Config.cnf")
+    network = read_network(folder, rules, directed)
+    matrix, groups = read_matrix(folder, network), None
+    if (folder / "demand.csv").exists():
+        demand = read_demand(folder / "demand.csv", network)
+        matrix, groups = (matrix, demand) if isinstance(demand, Groups) else (demand, None)
+    pool, lines = read_lines(folder, network, rules)
+    no_changes = np.full(network.station_count, np.inf)
+    periodic, timetable, changes = read_periodic(folder, network, rules) or (None, None, no_changes)
+    read = read_day(folder, network, lines or (), periodic)
+    if read is None and timetable is None:
+        read = read_trips(folder, network, rules, lines or ())
+    day = vehicles = None
+    if read is not None:
+        day, vehicles = read.day, read_vehicles(folder, network, rules, read)
+        if read.expanded is not None:
+            changes = np.minimum(changes, read.expanded.change_times(network.station_count))
+        if timetable is not None and not _repeats(day, timetable):
+            notice(
+                f"{EVENTS.name} does not repeat {TIMETABLE.name}: using the day, with no period."
+            )
+            timetable = None
+        if timetable is None:
+            periodic, day = None, replace(day, periodic_event=np.full(len(day.time), -1))
+    return Source(
+        name=str(folder),
+        network=network,
+        rules=rules,
+        change_time=np.where(np.isinf(changes), rules.change_time, changes).astype(np.int64),
+        matrix=matrix,
+        groups=groups,
+        loads=read_loads(folder, network, rules),
+        pool=pool,
+        lines=lines,
+        periodic=periodic,
+        timetable=timetable,
+        day=day,
+        vehicles=vehicles,
+    )
+
+
+def _repeats(day: Day, timetable: Timetable) -> bool:
+    event, periodic = day.periodic_event, timetable.network
+    on_time = day.time % periodic.period == timetable.time[event]
+    return bool(((event >= 0) & on_time & (day.station == periodic.station[event])).all())

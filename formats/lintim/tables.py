@@ -1,0 +1,104 @@
+"""Where LinTim keeps each table and what its columns are, for reading and writing alike."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...network.arrays import Array
+from ...network.clock import LATEST_TIME
+from ...network.periodic import Activity
+from ..table import Table, read_fixed
+
+
+@dataclass(frozen=True)
+class LintimFile:
+    path: str
+    columns: str
+    optional: str = ""
+
+    @property
+    def name(self) -> str:
+        return Path(self.path).name
+
+    def is_in(self, folder: Path) -> bool:
+        return (folder / self.path).exists()
+
+    def read(self, folder: Path) -> Table:
+        return read_fixed(folder / self.path, self.columns.split(), self.optional.split())
+
+    def read_if_filled(self, folder: Path) -> Table | None:
+        """LinTim leaves files with only a header behind for stages not yet planned."""
+        return (self.read(folder) or None) if self.is_in(folder) else None
+
+    def write(self, folder: Path, rows: Iterable[Iterable[object]]) -> None:
+        path = folder / self.path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("w", encoding="utf-8", newline="\n") as file:
+            file.write("# " + "; ".join(f"{self.columns} {self.optional}".split()) + "\n")
+            file.writelines("; ".join(map(str, row)) + "\n" for row in rows)
+
+
+_BOUNDED = "tail-event-id head-event-id lower-bound upper-bound"
+_TRIP = (
+    "start-ID periodic-start-ID start-stop-id start-time "
+    "end-ID periodic-end-ID end-stop-id end-time line-id"
+)
+
+STOPS = LintimFile("basis/Stop.giv", "stop-id short-name long-name x-coordinate y-coordinate")
+EDGES = LintimFile(
+    "basis/Edge.giv", "edge-id left-stop-id right-stop-id length lower-bound upper-bound"
+)
+OD = LintimFile("basis/OD.giv", "left-stop-id right-stop-id customers")
+LOADS = LintimFile("basis/Load.giv", "edge-id load lower-frequency upper-frequency")
+POOL = LintimFile("basis/Pool.giv", "line-id edge-order edge-id")
+POOL_COSTS = LintimFile("basis/Pool-Cost.giv", "line-id length cost")
+CONCEPT = LintimFile("line-planning/Line-Concept.lin", "line-id edge-order edge-id frequency")
+PERIODIC_EVENTS = LintimFile(
+    "timetabling/Events-periodic.giv",
+    "event-id type stop-id line-id passengers line-direction line-freq-repetition",
+)
+PERIODIC_ACTIVITIES = LintimFile(
+    "timetabling/Activities-periodic.giv", f"activity-id type {_BOUNDED} passengers"
+)
+TIMETABLE = LintimFile("timetabling/Timetable-periodic.tim", "event-id time")
+EVENTS = LintimFile(
+    "delay-management/Events-expanded.giv", "event-id periodic-id type time passengers stop-id"
+)
+ACTIVITIES = LintimFile(
+    "delay-management/Activities-expanded.giv",
+    f"activity-id periodic-id type {_BOUNDED} passengers",
+)
+TRIPS = LintimFile("delay-management/Trips.giv", _TRIP)
+VEHICLES = LintimFile(
+    "vehicle-scheduling/Vehicle_Schedules.vs", f"circulation-ID vehicle-ID trip-number type {_TRIP}"
+)
+
+EVENT_TYPES = {"departure": 0, "arrival": 1}
+ACTIVITY_TYPES = {
+    "drive": Activity.DRIVE,
+    "wait": Activity.DWELL,
+    "change": Activity.TRANSFER,
+    "turnaround": Activity.TURNAROUND,
+    "headway": Activity.HEADWAY,
+    "sync": Activity.SYNC,
+}
+
+
+def seconds(table: Table, column: str, time_unit: int = 1, least: int = 0) -> Array:
+    values = table.numbers(column, least, LATEST_TIME // time_unit) * time_unit
+    table.refuse(
+        np.abs(values - values.round()) > 1e-6,
+        lambda row: f"{column} {table.cells[column][row]} is not a whole number of seconds",
+    )
+    return values.round().astype(np.int64)
+
+
+def bounds(table: Table, time_unit: int = 1) -> tuple[Array, Array]:
+    lower = seconds(table, "lower-bound", time_unit)
+    # "No upper bound" is often written as the largest integer.
+    upper = np.minimum(table.numbers("upper-bound", most=1e308), LATEST_TIME // time_unit)
+    upper = (upper * time_unit).round().astype(np.int64)
+    table.refuse(upper < lower, "the upper bound is below the lower bound")
+    return lower, upper

@@ -1,0 +1,111 @@
+"""Writing a LinTim folder with whichever stages there are."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...network.arrays import Array
+from ...network.messages import InputError
+from ...network.network import Line, Network
+from ...network.periodic import Activity, PeriodicNetwork
+from ...network.plan import Source
+from ..demand import write_demand
+from ..files import atomically
+from . import tables
+from .config import WRITTEN_BY, write_config
+from .write_day import write_day
+
+
+def check_replaceable(folder: Path) -> None:
+    """Only a folder that was written here may be written over."""
+    config = folder / "basis" / "Config.cnf"
+    ours = config.is_file() and config.read_bytes().startswith(WRITTEN_BY.encode())
+    if folder.exists() and not ours and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: holds other files, which would be lost; choose another place")
+
+
+def write_lintim(folder: Path, source: Source) -> None:
+    check_replaceable(folder)
+    network, unit = source.network, source.rules.time_unit
+    with atomically(folder) as draft:
+        _write_network(draft, network, unit)
+        write_config(draft / "basis" / "Config.cnf", source.rules, network.directed)
+        if (matrix := source.matrix) is not None:
+            ids = np.array(network.station_ids)
+            pairs = (ids[matrix.origin], ids[matrix.destination], _numbers(matrix.passengers))
+            tables.OD.write(draft, zip(*pairs, strict=True))
+        if source.groups is not None:
+            write_demand(draft / "demand.csv", source.groups, network)
+        if (loads := source.loads) is not None:
+            columns = (_numbers(loads.passengers), loads.min_frequency, loads.max_frequency)
+            tables.LOADS.write(draft, zip(network.section_ids, *columns, strict=True))
+        if pool := source.pool or source.lines:
+            _write_lines(draft, network, pool, source.lines)
+        if source.periodic is not None:
+            _write_periodic(draft, source.periodic, network, unit)
+        if (timetable := source.timetable) is not None:
+            times = _numbers(timetable.time / unit)
+            tables.TIMETABLE.write(draft, zip(timetable.network.event_ids, times, strict=True))
+        if source.day is not None:
+            write_day(draft, source, source.day)
+
+
+def _numbers(values: Array) -> list[str]:
+    return [repr(float(value)).removesuffix(".0") for value in values]
+
+
+def _text(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if set(name) & set(';#"') else name
+
+
+def _write_network(folder: Path, network: Network, unit: int) -> None:
+    names = (map(_text, network.station_codes), map(_text, network.station_names))
+    xy = map(_numbers, network.station_xy.T)
+    tables.STOPS.write(folder, zip(network.station_ids, *names, *xy, strict=True))
+    ends = np.array(network.station_ids)[network.section_ends.T]
+    measures = (network.section_length, network.section_lower / unit, network.section_upper / unit)
+    edges = zip(network.section_ids, *ends, *map(_numbers, measures), strict=True)
+    tables.EDGES.write(folder, edges)
+
+
+def _write_lines(
+    folder: Path, network: Network, pool: Sequence[Line], lines: Sequence[Line] | None
+) -> None:
+    def edges(some: Sequence[Line]) -> Iterator[tuple[object, ...]]:
+        for line in some:
+            for order, section in enumerate(line.sections, 1):
+                yield line.id, order, network.section_ids[section], line.frequency
+
+    tables.POOL.write(folder, (row[:3] for row in edges(pool)))
+    tables.POOL_COSTS.write(
+        folder,
+        ((line.id, network.section_length[list(line.sections)].sum(), line.cost) for line in pool),
+    )
+    if lines:
+        tables.CONCEPT.write(folder, edges(lines))
+
+
+def _write_periodic(folder: Path, net: PeriodicNetwork, network: Network, unit: int) -> None:
+    changes = net.kind == Activity.TRANSFER
+    on_board = np.where(net.kind <= Activity.DWELL, net.passengers, 0)
+    arriving = np.bincount(net.head, on_board, net.event_count)
+    staying = np.bincount(net.tail, on_board + changes * net.passengers, net.event_count)
+    events = (
+        net.event_ids,
+        np.where(net.is_arrival, '"arrival"', '"departure"'),
+        np.array(network.station_ids)[net.station],
+        np.array(net.line_ids)[net.line],
+        _numbers((net.is_arrival * np.maximum(arriving - staying, 0)).round(3)),
+        np.where(net.is_return, "<", ">"),
+        net.repetition,
+    )
+    tables.PERIODIC_EVENTS.write(folder, zip(*events, strict=True))
+    activities = (
+        net.activity_ids,
+        np.array([f'"{name}"' for name in tables.ACTIVITY_TYPES])[net.kind],
+        net.event_ids[net.tail],
+        net.event_ids[net.head],
+        *map(_numbers, (net.lower / unit, net.upper / unit, net.passengers)),
+    )
+    tables.PERIODIC_ACTIVITIES.write(folder, zip(*activities, strict=True))

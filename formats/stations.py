@@ -1,0 +1,38 @@
+"""Finding the station that a user means, by id or by name."""
+
+import numpy as np
+
+from ..network.arrays import Array
+from ..network.messages import suggestion
+from ..network.network import Network
+from .table import Table
+
+
+def stations_in(table: Table, column: str, network: Network) -> Array:
+    """An id wins over a name, and a name over a short name."""
+    indexes: list[dict[str, list[int]]] = []
+    for labels in (network.station_ids, network.station_names, network.station_codes):
+        indexes.append({})
+        for station, label in enumerate(labels):
+            if label:
+                indexes[-1].setdefault(_folded(label), []).append(station)
+
+    def find(text: str) -> int:
+        # Spreadsheets turn the id 7 into 7.0.
+        for key in (_folded(text), text.rstrip("0").removesuffix(".") if "." in text else ""):
+            for index in indexes:
+                match index.get(key, []):
+                    case []:
+                        continue
+                    case [station]:
+                        return station
+                    case several:
+                        ids = ", ".join(network.station_ids[station] for station in several)
+                        raise ValueError(f"'{text}' is the name of stations {ids}; use an id")
+        raise ValueError(f"'{text}' is an unknown station{suggestion(text, network.station_names)}")
+
+    return np.array(table.parsed(column, find), np.int64)
+
+
+def _folded(label: str) -> str:
+    return " ".join(label.casefold().replace("\u2019", "'").split())
