@@ -1,0 +1,113 @@
+"""The one instance type: a plan with its passengers' planned journeys."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..network.arrays import Array, Frozen
+from ..network.demand import Groups
+from ..network.plan import Plan, Source
+from .connections import UNLIMITED, Connections, connections
+from .journeys import Journeys, plan_journeys
+from .settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Instance(Frozen):
+    """A complete plan and how its passengers travel. Make one with `load`."""
+
+    source: Source
+    plan: Plan
+    groups: Groups
+    settings: Settings
+    journeys: Journeys
+    routing_seconds: float = 0.0
+
+    @property
+    def passengers(self) -> int:
+        return int(self.groups.passengers.sum())
+
+    @property
+    def unserved(self) -> int:
+        """Passengers who have no journey."""
+        return self.passengers - int(self.journeys.passengers.sum())
+
+    @property
+    def perceived_minutes(self) -> float:
+        """The served passengers' planned perceived travel time, in all."""
+        return int(self.perceived @ self.journeys.passengers) / 60
+
+    @property
+    def vehicles(self) -> int:
+        return self.plan.vehicles.count
+
+    @cached_property
+    def perceived(self) -> Array:
+        """Each journey's perceived travel time in seconds."""
+        journeys = self.journeys
+        arrival = self.plan.day.time[2 * journeys.alight[journeys.last_leg] + 1]
+        penalties = journeys.transfer_count * self.plan.rules.transfer_penalty
+        return arrival + penalties - self.groups.departure[journeys.group]
+
+    @cached_property
+    def loads(self) -> Array:
+        return self.journeys.loads(self.plan.day.drive_count)
+
+    @cached_property
+    def transfers(self) -> tuple[Array, Array, Array]:
+        """The arrival event, departure event and slack of each of `journeys.feeders`."""
+        journeys, day = self.journeys, self.plan.day
+        tail = 2 * journeys.alight[journeys.feeders] + 1
+        head = 2 * journeys.board[journeys.feeders + 1]
+        needed = self.plan.change_time[day.station[tail]]
+        return tail, head, day.time[head] - day.time[tail] - needed
+
+    @cached_property
+    def connections(self) -> Connections:
+        return connections(self.plan, self.groups.destination)
+
+
+def free_places(plan: Plan, loads: Array) -> Array:
+    return (plan.rules.capacity or UNLIMITED) - loads
+
+
+def route(
+    source: Source, plan: Plan, groups: Groups, settings: Settings, workers: int | None = None
+) -> Instance:
+    """Let every group plan its journey."""
+    nobody = Journeys.of(np.zeros((0, 3), np.int64), np.zeros((0, 2), np.int64))
+    return _route_the_rest(Instance(source, plan, groups, settings, nobody), workers)
+
+
+def retimed(instance: Instance, plan: Plan) -> Instance:
+    """The same trips at other times. Only those whose journey no longer works plan again."""
+    moved = Instance(instance.source, plan, instance.groups, instance.settings, instance.journeys)
+    journeys = instance.journeys
+    first_departure = plan.day.time[2 * journeys.board[journeys.first_leg[:-1]]]
+    works = first_departure >= instance.groups.departure[journeys.group]
+    works[journeys.leg_journey[journeys.feeders[moved.transfers[2] < 0]]] = False
+    if works.all():
+        return moved
+    kept = journeys.take(np.flatnonzero(works))
+    return _route_the_rest(Instance(moved.source, plan, moved.groups, moved.settings, kept), 1)
+
+
+def _route_the_rest(instance: Instance, workers: int | None) -> Instance:
+    started = time.perf_counter()
+    plan, groups, journeys = instance.plan, instance.groups, instance.journeys
+    served = np.bincount(journeys.group, journeys.passengers, len(groups)).astype(np.int64)
+    found = plan_journeys(
+        instance.connections,
+        groups,
+        groups.passengers - served,
+        free_places(plan, instance.loads),
+        compete=plan.rules.capacity is not None,
+        workers=workers,
+    )
+    journeys = Journeys.of(*map(np.concatenate, zip(journeys.as_rows(), found, strict=True)))
+    seconds = time.perf_counter() - started
+    routed = Instance(instance.source, plan, groups, instance.settings, journeys, seconds)
+    vars(routed)["connections"] = instance.connections
+    return routed

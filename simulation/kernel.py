@@ -1,0 +1,31 @@
+"""How hot loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+NEVER = 1 << 30
+"""A time after all others, to which a delay or a penalty can still be added in 32 bits."""
+
+wide = cast(Callable[[Any], int], np.int64)
+"""To a signed 64-bit integer. In a kernel, `int` would keep a narrow or unsigned type."""
+
+
+def compiled(function: F) -> F:
+    """For a kernel that allocates."""
+    # Said outright, because a callee would otherwise inherit its first caller's option.
+    return cast(F, numba.njit(cache=True, nogil=True, _nrt=True)(function))
+
+
+def in_place(function: F) -> F:
+    """For a kernel that only uses the buffers it is given, and so needs no reference counts."""
+    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False)(function))
+
+
+def inlined(function: F) -> F:
+    """For a step of an in-place kernel, where a call would cost more than the step."""
+    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False, forceinline=True)(function))
