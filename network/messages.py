@@ -1,7 +1,8 @@
 """The three ways the library speaks to its user: errors, notices and progress."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 Progress = Callable[[str, int, int], None]
@@ -12,6 +13,15 @@ log = logging.getLogger("transit_oracle")
 
 class InputError(ValueError):
     """Bad input or usage. The message names the file, the place and the cause."""
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put the file or folder in front of errors from code that does not know it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def notice(message: str) -> None:

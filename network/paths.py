@@ -27,3 +27,24 @@ def running_times(network: Network, origin: Array, destination: Array) -> Array:
     total, _ = shortest_paths(network, origins, network.section_lower)
     seconds = total[np.searchsorted(origins, origin), destination]
     return np.minimum(seconds, NO_PATH).round().astype(np.int64)
+
+
+def path_sections(network: Network, origin: Array, destination: Array, cost: Array) -> Array:
+    """Rows of (pair, section, is it driven backwards) for each pair's shortest path, if it has one.
+
+    A pair's rows run from its destination back to its origin.
+    """
+    origins, row = np.unique(origin, return_inverse=True)
+    _, before = shortest_paths(network, origins, cost)
+    ends = np.array(list(network.section_between))
+    keys = ends[:, 0] << 32 | ends[:, 1]
+    order = keys.argsort()
+    sections = np.array(list(network.section_between.values()))[order]
+    pair, here, steps = np.arange(len(origin)), destination, [np.zeros((0, 3), np.int64)]
+    while len(pair):
+        previous = before[row[pair], here].astype(np.int64)
+        pair, previous, here = (values[previous >= 0] for values in (pair, previous, here))
+        section = sections[keys[order].searchsorted(previous << 32 | here)]
+        steps.append(np.column_stack((pair, section, network.section_ends[section, 0] != previous)))
+        here = previous
+    return np.concatenate(steps)

@@ -1,0 +1,5 @@
+"""Lines, timetables, slack and vehicles: completing a partial input."""
+
+from .complete import load
+
+__all__ = ["load"]

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..network.arrays import Array, Frozen
-from ..network.demand import Groups
+from ..network.demand import Groups, ODMatrix
 from ..network.plan import Plan, Source
 from .connections import UNLIMITED, Connections, connections
 from .journeys import Journeys, plan_journeys
@@ -16,7 +16,10 @@ from .settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class Instance(Frozen):
-    """A complete plan and how its passengers travel. Make one with `load`."""
+    """A complete plan and how its passengers travel. Make one with `load`.
+
+    `source` is the input as it was read, and `matrix` what the groups were drawn from, if any.
+    """
 
     source: Source
     plan: Plan
@@ -24,6 +27,7 @@ class Instance(Frozen):
     settings: Settings
     journeys: Journeys
     routing_seconds: float = 0.0
+    matrix: ODMatrix | None = None
 
     @property
     def passengers(self) -> int:

@@ -1,0 +1,57 @@
+"""From an OD matrix to passenger groups. No timetable enters, so all plans get the same."""
+
+import numpy as np
+
+from ..network.arrays import sums
+from ..network.day import Day
+from ..network.demand import Groups, ODMatrix
+from ..network.network import Network, Rules
+from ..network.paths import shortest_paths
+from .loads import passengers_by_section, riding_cost
+
+
+def departure_window(
+    network: Network, rules: Rules, matrix: ODMatrix, hours: tuple[int, int]
+) -> tuple[int, int]:
+    """From the start of service, until the longest journey can just be made with time to wait."""
+    origins, row = np.unique(matrix.origin, return_inverse=True)
+    ride = shortest_paths(network, origins, riding_cost(network, rules))[0][row, matrix.destination]
+    longest = 1.5 * ride[np.isfinite(ride)].max(initial=0) + 2 * rules.period
+    span = hours[1] - hours[0]
+    return hours[0], hours[0] + max(int(span - longest) // 60 * 60, span // 4, 1)
+
+
+def share_carried(network: Network, rules: Rules, matrix: ODMatrix, day: Day, part: float) -> float:
+    """The share of the matrix that fills the tightest section, in this `part` of the service."""
+    if rules.capacity is None:
+        return 1.0
+    backwards = day.station[::2] != network.section_ends[day.section, 0]
+    drives = sums(2 * day.section + backwards, np.ones(day.drive_count), 2 * network.section_count)
+    places = drives.reshape(-1, 2) * rules.capacity * part
+    cost = riding_cost(network, rules) + 1e6 * (places.max(axis=1) == 0)
+    load = passengers_by_section(network, matrix, cost)
+    return 1 / max(1.0, (load[places > 0] / places[places > 0]).max())
+
+
+def draw_groups(
+    matrix: ODMatrix, count: int, passengers: int, window: tuple[int, int], seed: int
+) -> Groups:
+    """Equal groups at even steps through the matrix, which keeps its shares closely."""
+    # The legacy generator's stream never changes, so a seed means the same groups for good.
+    random = np.random.RandomState(seed)
+    count = min(count, passengers)
+    edges = np.arange(count + 1) * passengers // count
+    position = (edges[:-1] + random.uniform(size=count) * np.diff(edges)) / passengers
+    shares = np.cumsum(matrix.passengers) / matrix.passengers.sum()
+    pair = np.minimum(shares.searchsorted(position, side="right"), len(shares) - 1)
+    moment = (random.permutation(count) + random.uniform(size=count)) / count
+    departure = window[0] + (moment * (window[1] - window[0])).astype(np.int64)
+    return Groups.of(matrix.origin[pair], matrix.destination[pair], departure, np.diff(edges))
+
+
+def resized(groups: Groups, passengers: int) -> Groups:
+    """The same groups with another total. Those that round to nobody are dropped."""
+    total = np.rint(np.cumsum(groups.passengers) * (passengers / groups.passengers.sum()))
+    size = np.diff(total, prepend=0)
+    columns = (groups.origin, groups.destination, groups.departure, size)
+    return Groups.of(*(column[size > 0] for column in columns))

@@ -1,0 +1,86 @@
+"""The vehicle schedule: the fewest vehicles, and among those the least empty running.
+
+It is a min-cost flow through time. Each terminus has a line of arrivals and a line of departures
+along which vehicles wait, so the arcs grow with the trips, not with the pairs of trips.
+"""
+
+from collections import defaultdict, deque
+
+import numpy as np
+
+from ..network.arrays import Array
+from ..network.day import Day, Vehicles
+from ..network.network import Network
+from ..network.paths import NO_PATH, running_times
+
+
+def schedule_vehicles(day: Day, network: Network, min_turnaround: int, buffer: int = 0) -> Vehicles:
+    """Plan with `buffer` seconds to spare at each turnaround, which are then its slack."""
+    origin, terminus = day.station[day.first_event], day.station[day.last_event]
+    start = day.time[day.first_event]
+    # A trip that took no time could follow itself.
+    free = np.maximum(day.time[day.last_event] + min_turnaround + buffer, start + 1)
+    arrivals, departures = np.lexsort((free, terminus)), np.lexsort((start, origin))
+    ends, starts = np.unique(terminus), np.unique(origin)
+    empty = running_times(network, ends[:, None], starts[None, :])
+    end_row, start_column = ends.searchsorted(terminus), starts.searchsorted(origin)
+    links = _links(
+        end_row[arrivals], free[arrivals], start_column[departures], start[departures], empty
+    )
+    flow = _flow(terminus[arrivals], origin[departures], links)
+    # Vehicles leave each terminus in the order they came, and then take trips in the order they
+    # get to the start, which spreads the slack evenly.
+    waiting: dict[int, deque[int]] = defaultdict(deque)
+    sent: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    used = links[flow > 0]
+    arrived = 0
+    for link in used[:, 0].argsort(kind="stable"):
+        node, target, seconds = used[link].tolist()
+        for trip in arrivals[arrived : node + 1].tolist():
+            waiting[terminus[trip]].append(trip)
+        arrived = node + 1
+        for _ in range(flow[flow > 0][link]):
+            trip = waiting[terminus[arrivals[node]]].popleft()
+            sent[origin[departures[target]]].append((free[trip] + seconds, trip))
+    next_trip = np.full(day.trip_count, -1)
+    for station, vehicles in sent.items():
+        leaving = departures[origin[departures] == station]
+        next_trip[[trip for _, trip in sorted(vehicles)]] = leaving[len(leaving) - len(vehicles) :]
+    needed = min_turnaround + empty[end_row, start_column[next_trip]]
+    return Vehicles(next_trip, np.where(next_trip >= 0, needed, 0))
+
+
+def _links(end: Array, free: Array, origin: Array, start: Array, empty: Array) -> Array:
+    """Rows of (arrival, the first departure it can reach at some station, empty seconds).
+
+    Of the arrivals at a terminus that share such a departure, only the last needs an arc.
+    """
+    keys = np.append(origin << 32 | start, 1 << 62)
+    links = []
+    for column in range(empty.shape[1]):
+        seconds = empty[end, column]
+        target = keys.searchsorted(column << 32 | free + seconds)
+        reaches = (keys[target] >> 32 == column) & (seconds < NO_PATH)
+        last = np.append((np.diff(target) != 0) | (np.diff(end) != 0), True)
+        node = np.flatnonzero(reaches & last)
+        links.append(np.column_stack((node, target[node], seconds[node])))
+    return np.concatenate(links)
+
+
+def _flow(terminus: Array, origin: Array, links: Array) -> Array:
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    trips = len(terminus)
+    depot, nodes = 2 * trips, np.arange(trips)
+    waits = np.append(np.diff(terminus) == 0, False)
+    follows = np.append(False, np.diff(origin) == 0)
+    vehicle_cost = 1 + trips * int(links[:, 2].max(initial=0))
+    tail = np.concatenate((links[:, 0], nodes, np.where(follows, trips + nodes - 1, depot)))
+    head = np.concatenate((trips + links[:, 1], np.where(waits, nodes + 1, depot), trips + nodes))
+    cost = np.concatenate((links[:, 2], 0 * nodes, np.where(follows, 0, vehicle_cost)))
+    solver = SimpleMinCostFlow()
+    solver.add_arcs_with_capacity_and_unit_cost(tail, head, np.full(len(tail), trips), cost)
+    solver.set_nodes_supplies(np.arange(depot), np.repeat([1, -1], trips))
+    if solver.solve() != solver.OPTIMAL:
+        raise RuntimeError("the vehicle flow has no solution, though one vehicle a trip is one")
+    return solver.flows(np.arange(len(links)))
