@@ -23,7 +23,7 @@ def atomically(target: Path) -> Iterator[Path]:
         yield draft
         if draft.is_dir() and target.is_dir():
             target.rename(former)
-        os.replace(draft, target)
+        draft.replace(target)
     except OSError as error:
         raise InputError(f"{target}: cannot be written ({error.strerror or error})") from None
     finally:

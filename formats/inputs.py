@@ -17,6 +17,6 @@ def read_source(place: str | Path) -> Source:
         raise InputError(f"{path}: no such file or folder")
     if not (path / "basis").is_dir():
         raise InputError(
-            f"{path}: not a LinTim dataset, which is a folder with basis/Stop.giv and basis/Edge.giv"
+            f"{path}: not a LinTim dataset, a folder with basis/Stop.giv and basis/Edge.giv"
         )
     return read_lintim(path)

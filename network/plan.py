@@ -1,12 +1,13 @@
 """An input at any planning stage, and the complete plan made from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from .arrays import Array, Frozen
 from .clock import clock
-from .day import Day, Vehicles
+from .day import Day, Vehicles, identified
 from .demand import Groups, ODMatrix
 from .messages import InputError
 from .network import Line, Network, Rules, SectionLoads
@@ -15,7 +16,7 @@ from .periodic import PeriodicNetwork, Timetable
 
 @dataclass(frozen=True, eq=False)
 class Source(Frozen):
-    """What an input holds. Stages that it lacks are None."""
+    """What an input holds. Stages that it lacks are None. `paths` are never written to."""
 
     name: str
     network: Network
@@ -30,6 +31,7 @@ class Source(Frozen):
     timetable: Timetable | None = None
     day: Day | None = None
     vehicles: Vehicles | None = None
+    paths: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,13 @@ class Plan(Frozen):
         station = self.network.station_names[day.station[event]]
         kind = "arrival at" if event % 2 else "departure from"
         return f"line {line}'s {clock(day.time[event])} {kind} {station}"
+
+    def in_trip_order(self) -> "Plan":
+        """As it would be read from files, in case trips have overtaken each other."""
+        day, order = identified(self.day, self.network.station_ids)
+        position, following = np.append(order.argsort(), -1), self.vehicles.next_trip[order]
+        vehicles = Vehicles(position[following], self.vehicles.min_turnaround[order])
+        return replace(self, day=day, vehicles=vehicles)
 
     def check(self) -> "Plan":
         """Return the plan if it can be operated, and raise InputError if not."""

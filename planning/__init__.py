@@ -1,5 +1,6 @@
 """Lines, timetables, slack and vehicles: completing a partial input."""
 
 from .complete import load
+from .save import save_plan
 
-__all__ = ["load"]
+__all__ = ["load", "save_plan"]

@@ -17,6 +17,7 @@ from ..network.plan import Plan, Source
 from ..simulation.instance import Instance, route
 from ..simulation.settings import Settings, seconds
 from ..simulation.warm_up import warm_up
+from .gravity import gravity_matrix
 from .groups import departure_window, draw_groups, resized, share_carried
 from .lines import cheapest_lines, lines_of
 from .loads import section_loads
@@ -55,12 +56,11 @@ def complete(
     progress: Progress = no_progress,
 ) -> Instance:
     demand = demand or source.groups or source.matrix
-    if demand is None:
-        raise InputError(
-            f"{source.name}: has no passengers; add basis/OD.giv or demand.csv, or pass --demand"
-        )
     warm_up(progress)
     with naming(source.name):
+        if demand is None:
+            demand = gravity_matrix(source.network)
+            notice("No demand given: using synthetic demand from a gravity model. Pass --demand.")
         hours = service_hours(source, settings)
         planned = _with_lines(source, demand, hours)
         planned = _overridden(planned, settings)

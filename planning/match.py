@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ..network.arrays import Array
 from ..network.periodic import Activity, PeriodicNetwork, Timetable
+from .spacing import Spacing
 
 
 class Match:
@@ -26,9 +27,23 @@ class Match:
     def at_random(self, random: np.random.Generator) -> Timetable:
         return self._timetable(random.integers(self.steps, size=self.count))
 
-    def solve(self, passengers: Array, buffer: int, random: np.random.Generator) -> Timetable:
-        """Least passenger-weighted time, counting a transfer as missed without `buffer` to spare."""
-        tail, head, costs = self._pair_costs(passengers, buffer)
+    def solve(
+        self, passengers: Array, spacing: Spacing, buffer: int, random: np.random.Generator
+    ) -> Timetable:
+        """Least passenger-weighted time. A transfer without `buffer` to spare counts as missed."""
+        net, period = self.net, self.net.period
+        binding = net.binding(self.unit)
+        some = np.flatnonzero(self._apart(net.tail, net.head) & ((passengers > 0) | binding))
+        slack = self._gaps(net.tail[some], net.head[some], net.lower[some])
+        spare = buffer * (net.kind[some, None] == Activity.TRANSFER)
+        riding = passengers[some, None] * ((slack - spare) % period)
+        broken = binding[some, None] & (slack > (net.upper - net.lower)[some, None])
+        riding = riding + broken * (1 + passengers.sum()) * period
+        first, second, choosing = (part[self._apart(*spacing[:2])] for part in spacing)
+        gap = self._gaps(first, second, 0 * first)
+        waiting = choosing[:, None] * (gap**2 + (period - gap) ** 2) / (2 * period)
+        ends = np.append(net.tail[some], first), np.append(net.head[some], second)
+        tail, head, costs = self._by_pair(*ends, np.concatenate((riding, waiting)))
         offset, clusters = _merge(self.count, tail, head, costs, random)
         _improve(offset, clusters, tail, head, costs)
         return self._timetable(offset)
@@ -36,26 +51,21 @@ class Match:
     def _timetable(self, offset: Array) -> Timetable:
         return Timetable(self.net, (self.within + offset[self.block] * self.unit) % self.net.period)
 
-    def _pair_costs(self, passengers: Array, buffer: int) -> tuple[Array, Array, Array]:
-        """For pairs of blocks, the cost of each offset of the second against the first."""
-        net, block = self.net, self.block
-        binding = net.binding(self.unit)
-        some = np.flatnonzero((block[net.tail] != block[net.head]) & ((passengers > 0) | binding))
-        tail, head = block[net.tail[some]], block[net.head[some]]
-        shifts = np.where(tail < head, 1, -1)[:, None] * np.arange(self.steps) * self.unit
-        now = self.within[net.head[some]] - self.within[net.tail[some]] - net.lower[some]
-        slack = (now[:, None] + shifts) % net.period
-        spare = buffer * (net.kind[some] == Activity.TRANSFER)[:, None]
-        cost = passengers[some, None] * ((slack - spare) % net.period)
-        broken = binding[some, None] & (slack > (net.upper - net.lower)[some, None])
-        cost = cost + broken * (1 + passengers.sum()) * net.period
-        pairs, pair = np.unique(
-            np.minimum(tail, head) << 32 | np.maximum(tail, head), return_inverse=True
-        )
-        adding = coo_array(
-            (np.ones(len(some)), (pair, np.arange(len(some)))), (len(pairs), len(some))
-        )
-        return pairs >> 32, pairs & 0xFFFFFFFF, adding @ cost
+    def _apart(self, tail: Array, head: Array) -> Array:
+        return self.block[tail] != self.block[head]
+
+    def _gaps(self, tail: Array, head: Array, lower: Array) -> Array:
+        """The slack between events, for each offset of the higher block against the lower."""
+        sign = np.where(self.block[tail] < self.block[head], 1, -1)[:, None]
+        now = (self.within[head] - self.within[tail] - lower)[:, None]
+        return (now + sign * np.arange(self.steps) * self.unit) % self.net.period
+
+    def _by_pair(self, tail: Array, head: Array, costs: Array) -> tuple[Array, Array, Array]:
+        low, high = np.sort((self.block[tail], self.block[head]), axis=0)
+        pairs, pair = np.unique(low << 32 | high, return_inverse=True)
+        rows = np.arange(len(pair))
+        adding = coo_array((np.ones(len(pair)), (pair, rows)), (len(pairs), len(pair)))
+        return pairs >> 32, pairs & 0xFFFFFFFF, adding.tocsr() @ costs
 
 
 def _blocks(net: PeriodicNetwork, rigid: Array, duration: Array) -> tuple[Array, Array]:

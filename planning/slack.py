@@ -47,7 +47,7 @@ STRATEGIES: dict[str, Strategy] = {
 def planned_slack(
     net: PeriodicNetwork, unit: int, strategy: str, share: float, random: np.random.Generator
 ) -> Array:
-    """A strategy's slack in whole time units, within the bounds, and alike for synchronised runs."""
+    """A strategy's slack in whole time units, within the bounds, alike for synchronised runs."""
     runs = net.runs
     wished = STRATEGIES[strategy](net, share, random)[runs.activities] * (runs.activities >= 0)
     # Rounding the running sum keeps a run's total, even if no single wish comes to a unit.

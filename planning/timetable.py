@@ -10,6 +10,7 @@ from ..network.periodic import PeriodicNetwork, Timetable
 from ..simulation.instance import Instance
 from .match import Match
 from .rollout import activity_passengers
+from .spacing import spacing
 
 _RANDOM_TIMETABLES = 3
 _ROUNDS = 10
@@ -28,10 +29,11 @@ def fastest_timetable(
     # Routes over random timetables show which transfers matter, without favouring any yet.
     guesses = [travel(match.at_random(random)) for _ in range(_RANDOM_TIMETABLES)]
     passengers = np.mean([activity_passengers(guess, net) for guess in guesses], axis=0)
+    choices = spacing(guesses[0], net)
     best = None
     for done in range(_ROUNDS):
         progress("Planning the timetable", done, _ROUNDS)
-        timetable = match.solve(passengers, 0, random)
+        timetable = match.solve(passengers, choices, 0, random)
         if len(broken := timetable.broken_activities()):
             if best is None and done == _ROUNDS - 1:
                 raise InputError(

@@ -76,8 +76,9 @@ def _check_bounds(read: EventsAndActivities, time: Array) -> None:
         too_long | (applies & (lasts < read.lower)),
         lambda row: (
             f"the timetable breaks its bounds: this {read.activities.cells['type'][row]} must last "
-            f"{read.lower[row]} to {read.upper[row]} s, but events {read.event_ids[read.tail[row]]} "
-            f"and {read.event_ids[read.head[row]]} are {lasts[row]} s apart in {EVENTS.name}"
+            f"{read.lower[row]} to {read.upper[row]} s, but in {EVENTS.name}, events "
+            f"{read.event_ids[read.tail[row]]} and {read.event_ids[read.head[row]]} are "
+            f"{lasts[row]} s apart"
         ),
     )
 

@@ -66,7 +66,7 @@ def read_periodic(
             int(np.flatnonzero(event == read.head[row])[0]),
             f"the timetable breaks its bounds: {activities.cells['type'][row]} activity "
             f"{periodic.activity_ids[row]} from event {read.event_ids[read.tail[row]]} to event "
-            f"{read.event_ids[read.head[row]]} lasts {lower + slack:g}, but {activities.path.name}, "
-            f"line {activities.line_numbers[row]} allows {lower:g} to {upper:g}",
+            f"{read.event_ids[read.head[row]]} lasts {lower + slack:g}, but "
+            f"{activities.path.name}, line {activities.line_numbers[row]} allows {lower:g} to {upper:g}",
         )
     return periodic, timetable, change_times

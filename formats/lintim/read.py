@@ -59,6 +59,7 @@ def read_lintim(folder: Path) -> Source:
         timetable=timetable,
         day=day,
         vehicles=vehicles,
+        paths=(folder,),
     )
 
 

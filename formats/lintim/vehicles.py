@@ -48,7 +48,7 @@ def read_vehicles(folder: Path, network: Network, rules: Rules, read: ReadDay) -
             rows_after[turn],
             "the vehicle cannot get to this trip's start: no edges lead there"
             if needed[turn] >= NO_PATH
-            else f"the vehicle needs {needed[turn]} s before this trip, but has {available[turn]} s",
+            else f"the vehicle needs {needed[turn]} s before this trip, not {available[turn]} s",
         )
     min_turnaround = np.zeros(day.trip_count, np.int64)
     min_turnaround[before] = needed

@@ -14,7 +14,7 @@ from ..demand import write_demand
 from ..files import atomically
 from . import tables
 from .config import WRITTEN_BY, write_config
-from .write_day import write_day
+from .write_day import Passengers, write_day
 
 
 def check_replaceable(folder: Path) -> None:
@@ -25,7 +25,7 @@ def check_replaceable(folder: Path) -> None:
         raise InputError(f"{folder}: holds other files, which would be lost; choose another place")
 
 
-def write_lintim(folder: Path, source: Source) -> None:
+def write_lintim(folder: Path, source: Source, passengers: Passengers | None = None) -> None:
     check_replaceable(folder)
     network, unit = source.network, source.rules.time_unit
     with atomically(folder) as draft:
@@ -48,7 +48,7 @@ def write_lintim(folder: Path, source: Source) -> None:
             times = _numbers(timetable.time / unit)
             tables.TIMETABLE.write(draft, zip(timetable.network.event_ids, times, strict=True))
         if source.day is not None:
-            write_day(draft, source, source.day)
+            write_day(draft, source, source.day, passengers)
 
 
 def _numbers(values: Array) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,22 @@ from ...network.plan import Source
 from . import tables
 
 
-def write_day(folder: Path, source: Source, day: Day) -> None:
+class Passengers(NamedTuple):
+    """For each event: who starts or ends a journey with it, and who rides up to it."""
+
+    at_events: Array
+    on_board: Array
+
+
+def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | None) -> None:
     ids = np.arange(1, len(day.time) + 1)
+    at_events, on_board = passengers or (0 * ids, 0 * ids)
     periodic = source.periodic
     periodic_ids = ids if periodic is None else periodic.event_ids[day.periodic_event]
     stops = np.array(source.network.station_ids)[day.station]
     kinds = ('"departure"', '"arrival"') * day.drive_count
     tables.EVENTS.write(
-        folder, zip(ids, periodic_ids, kinds, day.time, 0 * ids, stops, strict=True)
+        folder, zip(ids, periodic_ids, kinds, day.time, at_events, stops, strict=True)
     )
 
     periodic_activity: dict[tuple[int, int], int] = {}
@@ -34,7 +43,8 @@ def write_day(folder: Path, source: Source, day: Day) -> None:
             (
                 number,
                 periodic_activity.get((periodic_ids[tail], periodic_ids[head]), -1),
-                *(f'"{kind}"', tail + 1, head + 1, lower, upper, 0),
+                *(f'"{kind}"', tail + 1, head + 1, lower, upper),
+                on_board[head] if kind in ("drive", "wait") else 0,
             )
             for number, (kind, tail, head, lower, upper) in enumerate(_activities(source, day), 1)
         ),

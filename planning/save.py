@@ -1,0 +1,38 @@
+"""Writing an instance as a LinTim day."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..formats.files import check_writable
+from ..formats.lintim.write import check_replaceable, write_lintim
+from ..formats.lintim.write_day import Passengers
+from ..network.arrays import sums
+from ..simulation.instance import Instance
+from .rollout import on_board
+
+
+def save_plan(instance: Instance, folder: str | Path) -> None:
+    """Write every stage of the plan and its groups, as a LinTim folder that `load` reads back."""
+    check_plan_folder(Path(folder), instance.source.paths)
+    plan, journeys, pool = instance.plan, instance.journeys, instance.source.pool
+    in_pool = {line.id for line in pool or ()} >= {line.id for line in plan.lines}
+    source = replace(
+        instance.source,
+        **vars(plan),
+        periodic=plan.timetable and plan.timetable.network,
+        pool=pool if in_pool else None,
+        matrix=instance.matrix,
+        groups=instance.groups,
+    )
+    first, last = journeys.board[journeys.first_leg[:-1]], journeys.alight[journeys.last_leg]
+    ends = np.append(2 * first, 2 * last + 1)
+    at_events = sums(ends, np.tile(journeys.passengers, 2), len(plan.day.time))
+    passengers = Passengers(at_events.astype(np.int64), on_board(instance).astype(np.int64))
+    write_lintim(Path(folder), source, passengers)
+
+
+def check_plan_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
+    check_writable(folder, folder=True, inputs=inputs)
+    check_replaceable(folder)

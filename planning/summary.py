@@ -1,0 +1,28 @@
+"""What an instance consists of, and which of it was given."""
+
+from typing import Any
+
+from ..simulation.instance import Instance
+
+
+def summary(instance: Instance) -> dict[str, Any]:
+    source, plan = instance.source, instance.plan
+    stages = {
+        "demand": source.groups or source.matrix,
+        "lines": source.lines or source.periodic or source.day,
+        "timetable": source.timetable or source.day,
+        "vehicles": source.vehicles,
+    }
+    return {
+        "stations": plan.network.station_count,
+        "sections": plan.network.section_count,
+        "lines": len(plan.lines),
+        "trips": plan.day.trip_count,
+        "drives": plan.day.drive_count,
+        "vehicles": instance.vehicles,
+        "groups": len(instance.groups),
+        "passengers": instance.passengers,
+        "capacity": plan.rules.capacity or "unlimited",
+        "period_minutes": plan.timetable and plan.rules.period / 60,
+        "given": [stage for stage, content in stages.items() if content is not None],
+    }
