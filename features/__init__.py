@@ -1,0 +1,5 @@
+"""An instance to vectors."""
+
+from .extract import extract_features
+
+__all__ = ["extract_features"]

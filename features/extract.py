@@ -1,0 +1,21 @@
+"""An instance to its feature vectors."""
+
+from ..network.arrays import Array
+from ..network.messages import InputError
+from ..simulation.instance import Instance
+from .exposure import EXPOSURE, exposure_features
+from .nine import NINE, nine_features
+
+FEATURE_SETS = {"all": NINE + EXPOSURE, "nine": NINE}
+
+
+def extract_features(instance: Instance, features: str = "all") -> dict[str, Array]:
+    """The paper's nine vectors by name and, unless `features` is `"nine"`, the exposure."""
+    with_exposure = feature_names(features) != NINE
+    return nine_features(instance) | (exposure_features(instance) if with_exposure else {})
+
+
+def feature_names(features: str) -> tuple[str, ...]:
+    if features not in FEATURE_SETS:
+        raise InputError(f"'{features}' is not a feature set; there are: {', '.join(FEATURE_SETS)}")
+    return FEATURE_SETS[features]
