@@ -1,0 +1,198 @@
+"""What an oracle or a study was made for, and refusing plans that belong to something else."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..formats.demand import read_demand
+from ..formats.inputs import read_source
+from ..network.demand import Groups, ODMatrix
+from ..network.messages import InputError, Progress, notice
+from ..network.network import Line, Network
+from ..network.plan import Plan, Source
+from ..planning.complete import complete
+from ..simulation.instance import Instance, route
+from ..simulation.settings import Settings, settings_from_json, settings_to_json
+from ..simulation.simulate import settings_used
+
+Facts = dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The fingerprint is in words, such as `{"section 7": "from 3 to 4"}`, to name a difference.
+
+    `used` are the settings with what the data decided. `demands` are the digests of every
+    form in which the passengers were given.
+    """
+
+    name: str
+    settings: Settings
+    used: dict[str, Any]
+    groups: Groups
+    matrix: ODMatrix | None
+    lines: tuple[Line, ...]
+    network_facts: Facts
+    plan_facts: Facts
+    demands: tuple[str, ...]
+
+    @staticmethod
+    def of(instance: Instance) -> "Dataset":
+        source, plan = instance.source, instance.plan
+        forms = (instance.groups, instance.matrix, source.groups or source.matrix)
+        return Dataset(
+            name=Path(source.name).resolve().name,
+            settings=instance.settings,
+            used=settings_used(instance),
+            groups=instance.groups,
+            matrix=instance.matrix,
+            lines=plan.lines,
+            network_facts=_network_facts(plan.network),
+            plan_facts=_plan_facts(plan),
+            demands=tuple(form.digest() for form in forms if form is not None),
+        )
+
+    def difference(self, other: "Dataset") -> str | None:
+        """How `other` differs from this one, in words."""
+        return (
+            _difference(self.network_facts, other.network_facts)
+            or self.conflict(settings_to_json(other.settings))
+            or _difference(self.plan_facts, other.plan_facts)
+            or (None if self.demands[0] == other.demands[0] else "its passengers are not the same")
+        )
+
+    def conflict(self, given: dict[str, Any]) -> str | None:
+        """The first given setting that is neither as it was set nor as the data had it."""
+        checked, own = settings_to_json(settings_from_json(given)), settings_to_json(self.settings)
+        for name in given:
+            if checked[name] not in (own[name], self.used.get(name, own[name])):
+                here, there = ("not set" if v is None else v for v in (checked[name], own[name]))
+                return f"{name} is {here} here and {self.used.get(name) or there} there"
+        return None
+
+    def adopt(
+        self,
+        input: str | Path | Instance,
+        demand: Path | None,
+        workers: int | None,
+        progress: Progress,
+    ) -> Instance:
+        """The input's plan with this dataset's passengers and settings."""
+        source = input.source if isinstance(input, Instance) else read_source(input)
+        self._refuse(source, _difference(self.network_facts, _network_facts(source.network)))
+        if isinstance(input, Instance):
+            own = input.matrix or input.groups
+        else:
+            own = read_demand(demand, source.network) if demand else source.groups or source.matrix
+        if own is not None and own.digest() not in self.demands:
+            self._refuse(source, "its passengers are not the same")
+        if isinstance(input, Instance):
+            same = input.settings == self.settings and input.groups.digest() == self.demands[0]
+            instance = (
+                input if same else route(source, input.plan, self.groups, self.settings, workers)
+            )
+        else:
+            if not (source.lines or source.periodic or source.day):
+                notice(
+                    f"No lines given: using the {len(self.lines)} that the oracle was trained on."
+                )
+                source = replace(source, lines=self.lines)
+            instance = complete(source, self.settings, self.groups, workers, progress)
+        self._refuse(source, _difference(self.plan_facts, _plan_facts(instance.plan)))
+        return replace(instance, matrix=self.matrix)
+
+    def _refuse(self, source: Source, difference: str | None) -> None:
+        if difference:
+            raise InputError(
+                f"{source.name}: is another dataset than the oracle's ({self.name}): {difference}"
+            )
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {
+            "settings": settings_to_json(self.settings),
+            "groups": vars(self.groups),
+            "matrix": self.matrix and vars(self.matrix),
+            "lines": [vars(line) for line in self.lines],
+        }
+
+    @staticmethod
+    def from_json(stored: dict[str, Any]) -> "Dataset":
+        dataset = Dataset(
+            name=str(stored["name"]),
+            settings=settings_from_json(stored["settings"]),
+            used=dict(stored["used"]),
+            groups=Groups.of(**stored["groups"]),
+            matrix=stored["matrix"] and ODMatrix(**stored["matrix"]),
+            lines=tuple(
+                Line(
+                    **line
+                    | {"stations": tuple(line["stations"]), "sections": tuple(line["sections"])}
+                )
+                for line in stored["lines"]
+            ),
+            network_facts=dict(stored["network_facts"]),
+            plan_facts=dict(stored["plan_facts"]),
+            demands=tuple(stored["demands"]),
+        )
+        dataset._check()
+        return dataset
+
+    def _check(self) -> None:
+        """Kernels do not check their indexes, so stored ones must be in range."""
+        stations = sum(fact.startswith("station ") for fact in self.network_facts)
+        sections = sum(fact.startswith("section ") for fact in self.network_facts)
+        demands = [form for form in (self.groups, self.matrix) if form is not None]
+        ranges = [(ends, stations) for form in demands for ends in (form.origin, form.destination)]
+        ranges += [(np.array(line.stations), stations) for line in self.lines]
+        ranges += [(np.array(line.sections), sections) for line in self.lines]
+        ranges += [(self.groups.departure, 1 << 28), (self.groups.passengers, 1 << 30)]
+        in_range = all(v.dtype.kind == "i" and 0 <= v.min() <= v.max() < n for v, n in ranges)
+        if not in_range or self.groups.digest() != self.demands[0]:
+            raise ValueError("its passengers or lines do not fit its network")
+
+
+def _network_facts(network: Network) -> Facts:
+    ids = network.station_ids
+    facts = {f"station {station}": "" for station in ids}
+    for section, ends in zip(network.section_ids, network.section_ends.tolist(), strict=True):
+        left, right = (ids[end] for end in (ends if network.directed else sorted(ends)))
+        facts[f"section {section}"] = f"{left} {'to' if network.directed else '-'} {right}"
+    return facts
+
+
+def _plan_facts(plan: Plan) -> Facts:
+    ids, rules = plan.network.station_ids, plan.rules
+    facts = {
+        "the period": f"{rules.period / 60:g} min",
+        "the capacity": str(rules.capacity or "unlimited"),
+        "the transfer penalty": f"{rules.transfer_penalty / 60:g} min",
+    }
+    for line in plan.lines:
+        stations = (
+            line.stations if plan.network.directed else min(line.stations, line.stations[::-1])
+        )
+        facts[f"line {line.id}"] = "via " + ", ".join(ids[station] for station in stations)
+        facts[f"the frequency of line {line.id}"] = str(line.frequency)
+    for station in np.intersect1d(plan.day.station[::2], plan.day.station[1::2]):
+        facts[f"the change time at station {ids[station]}"] = (
+            f"{plan.change_time[station] / 60:g} min"
+        )
+    return facts
+
+
+def _difference(known: Facts, given: Facts) -> str | None:
+    differences = [
+        f"it lacks {fact}"
+        if fact not in given
+        else f"{fact} is {given[fact]} here and {value} there"
+        for fact, value in known.items()
+        if given.get(fact) != value
+    ]
+    differences += [f"it adds {fact}" for fact in given if fact not in known]
+    if not differences:
+        return None
+    return differences[0] + (
+        f" (and {len(differences) - 1} more differences)" if differences[1:] else ""
+    )

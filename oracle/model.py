@@ -1,0 +1,40 @@
+"""From feature vectors to scores: a linear term in the exposure, and a regressor on the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..network.arrays import Array
+from .regressors import Regressor, regressor_from_json, regressor_to_json
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`vectors` are joined into a row, which is centred and scaled before both terms see it."""
+
+    vectors: list[str]
+    centre: Array
+    spread: Array
+    linear: Array
+    intercept: Array
+    residual_spread: Array
+    regressor: Regressor
+
+    def scores(self, features: Mapping[str, Array]) -> Array:
+        """A row of scores for each row of the feature vectors."""
+        rows = (joined(features, self.vectors) - self.centre) / self.spread
+        residual = self.regressor.predict(rows) * self.residual_spread
+        return np.maximum(rows @ self.linear + self.intercept + residual, 0)
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"regressor": regressor_to_json(self.regressor)}
+
+    @staticmethod
+    def from_json(stored: dict[str, Any]) -> "Model":
+        return Model(**stored | {"regressor": regressor_from_json(stored["regressor"])})
+
+
+def joined(features: Mapping[str, Array], names: list[str]) -> Array:
+    return np.hstack([np.atleast_2d(features[name]) for name in names]).astype(np.float64)
