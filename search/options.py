@@ -1,0 +1,52 @@
+"""What a search may do, and what it aims at."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..network.arrays import Array
+from ..network.messages import InputError
+from ..oracle.oracle import Oracle
+from ..simulation.settings import checked
+
+MOVES = ("periodic", "single")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`max_slowdown` is in percent of the start's perceived travel time."""
+
+    max_slowdown: float
+    extra_vehicles: int
+    moves: str
+
+    def __post_init__(self) -> None:
+        checked("max_slowdown", self.max_slowdown, 0, 1000)
+        checked("extra_vehicles", self.extra_vehicles, 0, 1_000_000, whole=True)
+        if self.moves not in MOVES:
+            raise InputError(f"moves must be {' or '.join(MOVES)}, not '{self.moves}'")
+
+
+class Objective:
+    """The weighted mean of the tests' scores."""
+
+    def __init__(self, oracle: Oracle, weights: Mapping[str, float] | None) -> None:
+        given = dict.fromkeys(oracle.worst, 1.0) if weights is None else weights
+        for test, weight in given.items():
+            if test not in oracle.worst:
+                raise InputError(f"weights: '{test}' is not one of {', '.join(oracle.worst)}")
+            checked(f"the weight of {test}", weight, 0, 1e9)
+        if not (total := sum(given.values())):
+            raise InputError("weights: at least one must be above zero")
+        self.weights = {test: given.get(test, 0) / total for test in oracle.worst}
+        self.worst = oracle.worst
+
+    def scores(self, values: Mapping[str, float]) -> dict[str, float]:
+        return {test: 100 * values[test] / worst for test, worst in self.worst.items()}
+
+    def of_values(self, values: Mapping[str, float]) -> float:
+        return float(self.of_scores(np.array(list(self.scores(values).values()))))
+
+    def of_scores(self, scores: Array) -> Array:
+        return scores @ np.array(list(self.weights.values()))
