@@ -4,11 +4,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .features import extract_features
     from .network import InputError
-    from .planning import load
+    from .oracle import Estimate, Oracle
+    from .planning import load, save_plan
+    from .report import save_improvement
+    from .search import Improvement, improve
     from .simulation import Instance, Settings, Simulation, simulate
+    from .training import Study, generate, train
 
-__all__ = ["InputError", "Instance", "Settings", "Simulation", "load", "simulate"]
+__all__ = [
+    "Estimate",
+    "Improvement",
+    "InputError",
+    "Instance",
+    "Oracle",
+    "Settings",
+    "Simulation",
+    "Study",
+    "extract_features",
+    "generate",
+    "improve",
+    "load",
+    "save_improvement",
+    "save_plan",
+    "simulate",
+    "train",
+]
 
 # Imported on use, so that the command starts at once.
 _FOLDERS = (

@@ -1,0 +1,5 @@
+"""The `transit-oracle` command: arguments to calls, results to tables."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard simulation/*.py planning/*.py features/*.py search/*.py)
+
+.PHONY: demo test install
+
+demo: .venv/installed .venv/kernels
+	$(BIN)/transit-oracle demo --out demo-result
+
+test: .venv/installed-dev .venv/kernels
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+	$(BIN)/pytest
+
+install: .venv/installed
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
+
+# numba notices a change in a kernel's own file, but not in a file that the kernel calls.
+.venv/kernels: $(KERNELS) | $(BIN)/python
+	rm -f */__pycache__/*.nbi */__pycache__/*.nbc
+	touch $@

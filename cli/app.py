@@ -1,0 +1,51 @@
+"""The commands' table, and how the program ends. Commands import their work only when they run."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from . import oracles, plans
+from .shared import command
+
+app = typer.Typer(
+    help="Learn how a timetable holds up for its passengers under delays, and make it hold up "
+    "better.\n\nINPUT is a LinTim folder at any planning stage, or 'demo' for the built-in city.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _function in (
+    *(oracles.demo, plans.info, plans.simulate, plans.features),
+    *(oracles.generate, oracles.train, oracles.predict, oracles.improve),
+):
+    app.command()(command(_function))
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("transit-oracle", version("transit-oracle"))
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # Our own threads fill the cores; those of the linear algebra library would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    app(prog_name="transit-oracle")

@@ -1,0 +1,90 @@
+"""Results go to standard output; notices and progress to standard error."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
+from rich.table import Table
+
+from ..network.messages import log
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+class Terminal(logging.Handler):
+    """Shows a bar on a terminal, and a line now and then in a log."""
+
+    def __init__(self, as_json: bool) -> None:
+        super().__init__()
+        self.as_json = as_json
+        self.notices: list[str] = []
+        plain: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False}
+        self._out = Console(width=None if sys.stdout.isatty() else 200, **plain)
+        self._err = Console(stderr=True, soft_wrap=True, **plain)
+        columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+        self._bars = Progress(*columns, console=self._err, transient=True, redirect_stdout=False)
+        self._tasks: dict[str, TaskID] = {}
+        self._last_line = time.monotonic()
+
+    def __enter__(self) -> "Terminal":
+        log.addHandler(self)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        log.removeHandler(self)
+        self._end_bars()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.notices.append(record.getMessage())
+        self._err.print(_printable(f"Note: {self.notices[-1]}"))
+
+    def progress(self, task: str, done: int, total: int) -> None:
+        if self._err.is_terminal:
+            if task not in self._tasks:
+                self._tasks[task] = self._bars.add_task(task, total=total, completed=done)
+                self._bars.start()
+            self._bars.update(self._tasks[task], completed=done, total=total, visible=done < total)
+        elif time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:
+            self._last_line = time.monotonic()
+            self._err.print(f"{task}: {done:,} of {total:,}")
+
+    def show(self, result: dict[str, Any], *parts: Table | str) -> None:
+        self._end_bars()
+        if self.as_json:
+            print(json.dumps(result, allow_nan=False))
+            return
+        for index, part in enumerate(parts):
+            if index:
+                self._out.print()
+            is_text = isinstance(part, str)
+            self._out.print(_printable(part) if is_text else part, soft_wrap=is_text)
+
+    @staticmethod
+    def complain(message: str) -> None:
+        print(_printable(message), file=sys.stderr)
+
+    def _end_bars(self) -> None:
+        if self._tasks:
+            self._bars.stop()
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> Table:
+    result = Table(box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False, pad_edge=False)
+    for index, name in enumerate(header):
+        justify = "left" if index < text_columns else "right"
+        result.add_column(_printable(name), justify=justify, overflow="fold")
+    for row in rows:
+        cells = (f"{c:,.0f}" if isinstance(c, int | float) else _printable(str(c)) for c in row)
+        result.add_row(*cells)
+    return result
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return "".join(c if c.isprintable() or (c.isspace() and c != "\r") else "\ufffd" for c in text)
