@@ -97,6 +97,13 @@ class Vehicles(Frozen):
     def first_trips(self) -> Array:
         return np.setdiff1d(np.arange(len(self.next_trip)), self.next_trip)
 
+    def in_circles(self) -> Array:
+        """Trips that no vehicle starts out for, because they follow each other in a ring."""
+        onward = np.append(self.next_trip, -1)
+        for _ in range(len(onward).bit_length()):
+            onward = onward[onward]
+        return np.flatnonzero(onward >= 0)
+
     def turnarounds(self, day: Day) -> tuple[Array, Array, Array]:
         """Each turnaround's arrival event, departure event and slack."""
         trips = np.flatnonzero(self.next_trip >= 0)

@@ -73,6 +73,7 @@ class Plan(Frozen):
             "is not where its trip arrived": dwells[day.station[dwells] != day.station[dwells - 1]],
             "is too early for its vehicle's turnaround": turned[turnaround_slack < 0],
             "is served by two vehicles": np.flatnonzero(np.bincount(turned) > 1),
+            "is on a tour that goes round in a circle": day.first_event[vehicles.in_circles()],
             "is too early for its headway": headways.head[gaps < headways.lower],
         }
         if self.timetable is not None:

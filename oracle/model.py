@@ -1,7 +1,7 @@
 """From feature vectors to scores: a linear term in the exposure, and a regressor on the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ class Model:
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Model":
-        return Model(**stored | {"regressor": regressor_from_json(stored["regressor"])})
+        return replace(Model(**stored), regressor=regressor_from_json(stored["regressor"]))
 
 
 def joined(features: Mapping[str, Array], names: list[str]) -> Array:

@@ -52,7 +52,7 @@ def _cover(
         worth = np.where(needed > 0, 1 + 0.1 * needed, np.where(free > 0, -0.05, -1e6))
         gain = sums(pair, worth[section], len(origin))
         if gain.max() > 0:
-            best = gain.argmax(keepdims=True)
+            best = [gain.argmax()]
             paths += _paths(network, origin[best], destination[best], steered)
         else:
             lone = int(open_sections[0])

@@ -1,6 +1,7 @@
 """Giving one activity more slack, by pushing its end and all that must then follow."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,9 @@ class Activities:
         riding, inner, headways = on_board(instance), day.within_trip, day.headways
         room = LATEST_TIME if self.single else (day.upper - day.lower - day.slack)[inner]
         kind = np.where(inner % 2, Activity.DRIVE, Activity.DWELL)
-        parts = [(kind, node[inner - 1], node[inner], day.slack[inner], room, riding[inner])]
+        parts: list[tuple[Any, ...]] = [
+            (kind, node[inner - 1], node[inner], day.slack[inner], room, riding[inner])
+        ]
         tail, head, slack = instance.transfers
         changing = instance.journeys.leg_passengers[instance.journeys.feeders]
         parts.append((Activity.TRANSFER, node[tail], node[head], slack, LATEST_TIME, changing))

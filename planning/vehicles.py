@@ -5,6 +5,7 @@ along which vehicles wait, so the arcs grow with the trips, not with the pairs o
 """
 
 from collections import defaultdict, deque
+from typing import Any
 
 import numpy as np
 
@@ -32,16 +33,15 @@ def schedule_vehicles(day: Day, network: Network, min_turnaround: int, buffer: i
     # get to the start, which spreads the slack evenly.
     waiting: dict[int, deque[int]] = defaultdict(deque)
     sent: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    used = links[flow > 0]
+    used = np.column_stack((links, flow))[flow > 0]
     arrived = 0
-    for link in used[:, 0].argsort(kind="stable"):
-        node, target, seconds = used[link].tolist()
+    for node, target, seconds, count in used[used[:, 0].argsort(kind="stable")].tolist():
         for trip in arrivals[arrived : node + 1].tolist():
-            waiting[terminus[trip]].append(trip)
+            waiting[int(terminus[trip])].append(trip)
         arrived = node + 1
-        for _ in range(flow[flow > 0][link]):
-            trip = waiting[terminus[arrivals[node]]].popleft()
-            sent[origin[departures[target]]].append((free[trip] + seconds, trip))
+        for _ in range(count):
+            trip = waiting[int(terminus[arrivals[node]])].popleft()
+            sent[int(origin[departures[target]])].append((free[trip] + seconds, trip))
     next_trip = np.full(day.trip_count, -1)
     for station, vehicles in sent.items():
         leaving = departures[origin[departures] == station]
@@ -78,7 +78,7 @@ def _flow(terminus: Array, origin: Array, links: Array) -> Array:
     tail = np.concatenate((links[:, 0], nodes, np.where(follows, trips + nodes - 1, depot)))
     head = np.concatenate((trips + links[:, 1], np.where(waits, nodes + 1, depot), trips + nodes))
     cost = np.concatenate((links[:, 2], 0 * nodes, np.where(follows, 0, vehicle_cost)))
-    solver = SimpleMinCostFlow()
+    solver: Any = SimpleMinCostFlow()
     solver.add_arcs_with_capacity_and_unit_cost(tail, head, np.full(len(tail), trips), cost)
     solver.set_nodes_supplies(np.arange(depot), np.repeat([1, -1], trips))
     if solver.solve() != solver.OPTIMAL:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..network.arrays import Array
 from ..network.plan import Plan
-from .kernel import NEVER, compiled
+from .kernel import NEVER, compiled, wide
 
 UNREACHABLE = 0xFFFF
 _MOST_ENTRIES = 200_000_000
@@ -77,7 +77,7 @@ def _links(
             link[drive] = known[key]
             least[link[drive]] = min(least[link[drive]], lower[2 * drive + 1])
             if drive > begin:
-                pair = (np.int64(link[drive - 1]), np.int64(link[drive]))
+                pair = (wide(link[drive - 1]), wide(link[drive]))
                 before = dwell_lower[pair] if pair in dwell_lower else NEVER  # noqa: SIM401
                 dwell_lower[pair] = min(before, lower[2 * drive])
     dwells = np.empty((len(dwell_lower), 3), np.int64)

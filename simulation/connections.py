@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array, grouped
+from ..network.arrays import grouped
 from ..network.plan import Plan
 from .bounds import lower_bounds
-from .kernel import NEVER, in_place, inlined, wide
+from .kernel import NEVER, Flat, in_place, inlined, wide
 
 MOST_LEGS = 31
 UNLIMITED = 2**31 - 1
@@ -22,20 +22,20 @@ class Connections(NamedTuple):
     A slot is so short that hardly anyone can board twice in it, so its drives need no order.
     """
 
-    planned: Array
-    station: Array
-    continues: Array
-    change_time: Array
+    planned: Flat
+    station: Flat
+    continues: Flat
+    change_time: Flat
     penalty: int
     start: int
     slot_width: int
-    slot_first: Array
-    slot_station: Array
-    slot_drive: Array
-    link: Array
+    slot_first: Flat
+    slot_station: Flat
+    slot_drive: Flat
+    link: Flat
     link_count: int
-    row: Array
-    to_go: Array
+    row: Flat
+    to_go: Flat
 
 
 class Scan(NamedTuple):
@@ -45,22 +45,22 @@ class Scan(NamedTuple):
     can board there after n boardings, the last of them from drive `board` to drive `alight`.
     """
 
-    time: Array
-    room: Array
-    moved_first: Array
-    moved_station: Array
-    moved_drive: Array
-    ridden: Array
-    earliest: Array
-    ready: Array
-    board: Array
-    alight: Array
-    reached: Array
-    legs: Array
-    state: Array
+    time: Flat
+    room: Flat
+    moved_first: Flat
+    moved_station: Flat
+    moved_drive: Flat
+    ridden: Flat
+    earliest: Flat
+    ready: Flat
+    board: Flat
+    alight: Flat
+    reached: Flat
+    legs: Flat
+    state: Flat
 
 
-def connections(plan: Plan, destinations: Array) -> Connections:
+def connections(plan: Plan, destinations: Flat) -> Connections:
     day = plan.day
     departure = day.time[::2]
     width = int(np.clip(plan.change_time.min() + day.lower[1::2].min(), 60, 300))
@@ -85,7 +85,7 @@ def connections(plan: Plan, destinations: Array) -> Connections:
     )
 
 
-def new_scan(day: Connections, room: Array) -> Scan:
+def new_scan(day: Connections, room: Flat) -> Scan:
     drives, stations = len(day.continues), len(day.change_time)
     labels = (stations, MOST_LEGS + 1)
     state = np.zeros(8, np.int64)
@@ -114,7 +114,7 @@ def slot_of(day: Connections, time: int) -> int:
 
 
 @in_place
-def list_moved(day: Connections, scan: Scan, late: Array, count: int) -> None:
+def list_moved(day: Connections, scan: Scan, late: Flat, count: int) -> None:
     """Put those of the late events that are departures into the slots they now fall in."""
     first, state = scan.moved_first, scan.state
     moved, begin, end = 0, len(first), 0

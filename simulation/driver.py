@@ -34,7 +34,19 @@ def play(
 
     def work(buffers: tuple, task: tuple[int, tuple[int, int]]) -> None:
         test, span = task
-        replay(day, order, aboard, *buffers, _sources(tests[test]), tallies[test], *span)
+        scan, spread, hits, changed = buffers
+        replay(
+            day,
+            order,
+            aboard,
+            scan,
+            spread,
+            hits,
+            changed,
+            _sources(tests[test]),
+            tallies[test],
+            *span,
+        )
 
     in_threads(work, tasks, new_buffers, workers, lambda n: progress("Simulating", n, len(tasks)))
     return tallies

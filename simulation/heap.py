@@ -1,11 +1,10 @@
 """A binary heap of integers in a given buffer. The caller keeps its size."""
 
-from ..network.arrays import Array
-from .kernel import inlined
+from .kernel import Flat, inlined
 
 
 @inlined
-def heap_push(heap: Array, size: int, value: int) -> None:
+def heap_push(heap: Flat, size: int, value: int) -> None:
     while size and heap[(size - 1) // 2] > value:
         heap[size] = heap[(size - 1) // 2]
         size = (size - 1) // 2
@@ -13,7 +12,7 @@ def heap_push(heap: Array, size: int, value: int) -> None:
 
 
 @inlined
-def heap_pop(heap: Array, size: int) -> int:
+def heap_pop(heap: Flat, size: int) -> int:
     """Take the least value from a heap that is left with `size` values."""
     least, value, hole = heap[0], heap[size], 0
     while 2 * hole + 1 < size:

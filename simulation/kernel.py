@@ -8,6 +8,11 @@ import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+Flat = Any
+"""An array in a kernel. numpy's annotations would take each of its elements for an array too."""
+
+_jit: Any = numba.njit
+
 NEVER = 1 << 30
 """A time after all others, to which a delay or a penalty can still be added in 32 bits."""
 
@@ -18,14 +23,14 @@ wide = cast(Callable[[Any], int], np.int64)
 def compiled(function: F) -> F:
     """For a kernel that allocates."""
     # Said outright, because a callee would otherwise inherit its first caller's option.
-    return cast(F, numba.njit(cache=True, nogil=True, _nrt=True)(function))
+    return cast(F, _jit(cache=True, nogil=True, _nrt=True)(function))
 
 
 def in_place(function: F) -> F:
     """For a kernel that only uses the buffers it is given, and so needs no reference counts."""
-    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False)(function))
+    return cast(F, _jit(cache=True, nogil=True, _nrt=False)(function))
 
 
 def inlined(function: F) -> F:
     """For a step of an in-place kernel, where a call would cost more than the step."""
-    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False, forceinline=True)(function))
+    return cast(F, _jit(cache=True, nogil=True, _nrt=False, forceinline=True)(function))

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array, grouped
+from ..network.arrays import grouped
 from ..network.messages import InputError
 from ..network.plan import Plan
 from .heap import heap_pop, heap_push
-from .kernel import NEVER, compiled, in_place, inlined, wide
+from .kernel import NEVER, Flat, compiled, in_place, inlined, wide
 
 # Columns of Precedence.holds.
 TAIL, HEAD, LOWER, LATEST = range(4)
@@ -22,29 +22,29 @@ class Precedence(NamedTuple):
     and kept connections are holds. With any, events are settled in the order of their `rank`.
     """
 
-    planned: Array
-    station: Array
-    before: Array
-    after: Array
-    lower: Array
-    holds: Array
-    first_into: Array
-    first_from: Array
-    held: Array
-    rank: Array
-    by_rank: Array
+    planned: Flat
+    station: Flat
+    before: Flat
+    after: Flat
+    lower: Flat
+    holds: Flat
+    first_into: Flat
+    first_from: Flat
+    held: Flat
+    rank: Flat
+    by_rank: Flat
 
 
 class Spread(NamedTuple):
     """A thread's buffers. `late` lists the events that a scenario has moved."""
 
-    source: Array
-    late: Array
-    queue: Array
-    queued: Array
+    source: Flat
+    late: Flat
+    queue: Flat
+    queued: Flat
 
 
-def precedence(plan: Plan, kept_connections: Array) -> Precedence:
+def precedence(plan: Plan, kept_connections: Flat) -> Precedence:
     day, vehicles, headways = plan.day, plan.vehicles, plan.day.headways
     count = len(day.time)
     before = np.arange(-1, count - 1, dtype=np.int32)
@@ -87,7 +87,7 @@ def new_spread(order: Precedence) -> Spread:
 
 
 @compiled
-def _in_order(waits_for: Array, after: Array, first_from: Array, held: Array) -> Array:
+def _in_order(waits_for: Flat, after: Flat, first_from: Flat, held: Flat) -> Flat:
     """The events, each after all that it waits for. Those in or behind a circle are left out."""
     order = np.empty(len(after), np.int32)
     free = [event for event in range(len(after)) if waits_for[event] == 0]
@@ -107,7 +107,7 @@ def _in_order(waits_for: Array, after: Array, first_from: Array, held: Array) ->
 
 @in_place
 def propagate(
-    order: Precedence, spread: Spread, time: Array, events: Array, delays: Array, block: Array
+    order: Precedence, spread: Spread, time: Flat, events: Flat, delays: Flat, block: Flat
 ) -> int:
     """Move `time` from the planned to the actual times, and return how many events are late.
 
@@ -126,7 +126,7 @@ def propagate(
 
 
 @inlined
-def restore(order: Precedence, spread: Spread, time: Array, count: int) -> None:
+def restore(order: Precedence, spread: Spread, time: Flat, count: int) -> None:
     for index in range(count):
         time[spread.late[index]] = order.planned[spread.late[index]]
 
@@ -141,7 +141,7 @@ def _earliest(order: Precedence, spread: Spread, event: int, previous: int) -> i
 
 
 @inlined
-def _unblocked(order: Precedence, block: Array, event: int, time: int) -> int:
+def _unblocked(order: Precedence, block: Flat, event: int, time: int) -> int:
     if block[1] <= time < block[2] and event % 2 == 0 and order.station[event] == block[0]:
         return block[2]
     return time
@@ -149,7 +149,7 @@ def _unblocked(order: Precedence, block: Array, event: int, time: int) -> int:
 
 @inlined
 def _along_vehicles(
-    order: Precedence, spread: Spread, time: Array, events: Array, block: Array
+    order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat
 ) -> int:
     count = 0
     for source in events:
@@ -168,7 +168,7 @@ def _along_vehicles(
 
 
 @inlined
-def _by_rank(order: Precedence, spread: Spread, time: Array, events: Array, block: Array) -> int:
+def _by_rank(order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat) -> int:
     count = size = 0
     for event in events:
         size = _push(order, spread, size, event)

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array
 from .connections import Connections, Scan, list_moved
 from .heap import heap_pop
-from .kernel import in_place, inlined, wide
+from .kernel import Flat, in_place, inlined, wide
 from .propagation import Precedence, Spread, propagate, restore
 from .riders import Hits, Riders, find_hits
 from .router import find_journey, occupy, room_for
@@ -17,14 +16,14 @@ _GUESS_MARGIN = 180
 
 
 class Sources(NamedTuple):
-    first: Array
-    events: Array
-    delays: Array
-    blocks: Array
+    first: Flat
+    events: Flat
+    delays: Flat
+    blocks: Flat
 
 
 @inlined
-def _delay(order: Precedence, spread: Spread, time: Array, sources: Sources, scenario: int) -> int:
+def _delay(order: Precedence, spread: Spread, time: Flat, sources: Sources, scenario: int) -> int:
     begin, end = sources.first[scenario], sources.first[scenario + 1]
     events, delays = sources.events[begin:end], sources.delays[begin:end]
     return propagate(order, spread, time, events, delays, sources.blocks[scenario])
@@ -36,7 +35,7 @@ def follow_plans(
     riders: Riders,
     spread: Spread,
     hits: Hits,
-    time: Array,
+    time: Flat,
     sources: Sources,
     tally: Tally,
     scenario: int,
@@ -63,7 +62,7 @@ def expose(
     riders: Riders,
     spread: Spread,
     hits: Hits,
-    time: Array,
+    time: Flat,
     sources: Sources,
     tally: Tally,
     begin: int,
@@ -85,7 +84,7 @@ def replay(
     scan: Scan,
     spread: Spread,
     hits: Hits,
-    changed: Array,
+    changed: Flat,
     sources: Sources,
     tally: Tally,
     begin: int,
@@ -114,7 +113,7 @@ def _plan_again(
     day: Connections,
     riders: Riders,
     scan: Scan,
-    changed: Array,
+    changed: Flat,
     changes: int,
     tally: Tally,
     scenario: int,
@@ -151,7 +150,7 @@ def _plan_again(
 
 
 @inlined
-def _take(scan: Scan, changed: Array, changes: int, board: int, alight: int, places: int) -> int:
+def _take(scan: Scan, changed: Flat, changes: int, board: int, alight: int, places: int) -> int:
     occupy(scan, board, alight, places)
     if changes < len(changed):
         changed[changes, 0], changed[changes, 1] = board, alight
@@ -159,7 +158,7 @@ def _take(scan: Scan, changed: Array, changes: int, board: int, alight: int, pla
 
 
 @inlined
-def _restore_room(riders: Riders, scan: Scan, changed: Array, changes: int) -> None:
+def _restore_room(riders: Riders, scan: Scan, changed: Flat, changes: int) -> None:
     if changes > len(changed):
         changed[0, 0], changed[0, 1], changes = 0, len(scan.room) - 1, 1
     for index in range(changes):
@@ -167,5 +166,5 @@ def _restore_room(riders: Riders, scan: Scan, changed: Array, changes: int) -> N
             scan.room[drive] = riders.room[drive]
 
 
-def new_changed(drives: int) -> Array:
+def new_changed(drives: int) -> Flat:
     return np.empty((1 + drives // 4, 2), np.int32)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array, grouped
+from ..network.arrays import grouped
 from .heap import heap_push
 from .instance import Instance, free_places
-from .kernel import inlined
+from .kernel import Flat, inlined
 from .settings import seconds
 
 # Columns of Riders.alighting.
@@ -22,16 +22,16 @@ class Riders(NamedTuple):
     after a leg's transfer broke; threads share it, as it is only a guess.
     """
 
-    first_alighting: Array
-    alighting: Array
-    first_leg: Array
-    board: Array
-    alight: Array
-    passengers: Array
-    destination: Array
-    cost: Array
-    last_cost: Array
-    room: Array
+    first_alighting: Flat
+    alighting: Flat
+    first_leg: Flat
+    board: Flat
+    alight: Flat
+    passengers: Flat
+    destination: Flat
+    cost: Flat
+    last_cost: Flat
+    room: Flat
     compete: bool
     stranded_delay: int
 
@@ -39,9 +39,9 @@ class Riders(NamedTuple):
 class Hits(NamedTuple):
     """A thread's buffers. `broken` is a heap of journeys, and `arriving` lists late last legs."""
 
-    broken_leg: Array
-    broken: Array
-    arriving: Array
+    broken_leg: Flat
+    broken: Flat
+    arriving: Flat
 
 
 def riders(instance: Instance) -> Riders:
@@ -81,7 +81,7 @@ def new_hits(riders: Riders) -> Hits:
 
 
 @inlined
-def find_hits(riders: Riders, hits: Hits, time: Array, late: Array, count: int) -> tuple[int, int]:
+def find_hits(riders: Riders, hits: Hits, time: Flat, late: Flat, count: int) -> tuple[int, int]:
     """How many journeys break, each at `broken_leg`, and how many last legs arrive late."""
     broken = arriving = 0
     for index in range(count):

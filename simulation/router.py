@@ -5,7 +5,6 @@ fewest boardings; then each leg is the one that arrives first, boarded as early 
 one can. Every tie is settled outright, so the order of a slot's drives does not matter.
 """
 
-from ..network.arrays import Array
 from .bounds import UNREACHABLE
 from .connections import (
     BEST_LEGS,
@@ -21,7 +20,7 @@ from .connections import (
     Scan,
     slot_of,
 )
-from .kernel import NEVER, in_place, inlined, wide
+from .kernel import NEVER, Flat, in_place, inlined, wide
 
 _LONGEST_GUESS = 4 * 3600
 
@@ -65,7 +64,7 @@ def find_journey(
 def _scan(
     day: Connections,
     scan: Scan,
-    to_go: Array,
+    to_go: Flat,
     origin: int,
     start: int,
     aboard: int,
@@ -107,7 +106,7 @@ def _scan(
 
 @inlined
 def _board(
-    day: Connections, scan: Scan, to_go: Array, station: int, drive: int, destination: int
+    day: Connections, scan: Scan, to_go: Flat, station: int, drive: int, destination: int
 ) -> None:
     departure = scan.time[2 * drive]
     if scan.earliest[station] > departure:
@@ -121,7 +120,7 @@ def _board(
 
 @inlined
 def _ride(
-    day: Connections, scan: Scan, to_go: Array, board: int, legs: int, destination: int
+    day: Connections, scan: Scan, to_go: Flat, board: int, legs: int, destination: int
 ) -> None:
     """Stay aboard from `board` for as long as that can still give the best journey."""
     state, time = scan.state, scan.time

@@ -13,7 +13,7 @@ _DAY = 1440
 
 
 def _number(default: Any, least: float, most: float, whole: bool = False) -> Any:
-    return field(default=default, metadata={"range": (least, most), "whole": whole})
+    return field(default=default, metadata={"least": least, "most": most, "whole": whole})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +51,7 @@ class Settings:
             if entry.name in ("hours", "block_at"):
                 value = _times(entry.name, value)
             elif entry.metadata and (entry.name, value) != ("capacity", "unlimited"):
-                value = checked(
-                    entry.name, value, *entry.metadata["range"], entry.metadata["whole"]
-                )
+                value = checked(entry.name, value, **entry.metadata)
             object.__setattr__(self, entry.name, value)
         if self.hours is not None and (
             len(self.hours) != 2 or parse_clock(self.hours[0]) >= parse_clock(self.hours[1])

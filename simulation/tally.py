@@ -4,15 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array
-from .kernel import inlined
+from .kernel import Flat, inlined
 
 # Columns of Tally.scenarios: passenger-seconds, then passengers.
 LOST, MISSED, STRANDED = range(3)
 
 
 class Tally(NamedTuple):
-    scenarios: Array
+    scenarios: Flat
 
 
 def new_tally(scenarios: int) -> Tally:

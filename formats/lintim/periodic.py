@@ -67,6 +67,7 @@ def read_periodic(
             f"the timetable breaks its bounds: {activities.cells['type'][row]} activity "
             f"{periodic.activity_ids[row]} from event {read.event_ids[read.tail[row]]} to event "
             f"{read.event_ids[read.head[row]]} lasts {lower + slack:g}, but "
-            f"{activities.path.name}, line {activities.line_numbers[row]} allows {lower:g} to {upper:g}",
+            f"{activities.path.name}, line {activities.line_numbers[row]} "
+            f"allows {lower:g} to {upper:g}",
         )
     return periodic, timetable, change_times

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | N
         folder, zip(ids, periodic_ids, kinds, day.time, at_events, stops, strict=True)
     )
 
-    periodic_activity: dict[tuple[int, int], int] = {}
+    periodic_activity: dict[tuple[Any, Any], int] = {}
     if periodic is not None:
         ends = zip(
             periodic.event_ids[periodic.tail], periodic.event_ids[periodic.head], strict=True
@@ -61,7 +61,7 @@ def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | N
         tables.VEHICLES.write(folder, _tours(source.vehicles, trips))
 
 
-def _activities(source: Source, day: Day) -> Iterator[tuple[str, int, int, int, int]]:
+def _activities(source: Source, day: Day) -> Iterator[tuple[str, Any, Any, Any, Any]]:
     for event in day.within_trip.tolist():
         yield "drive" if event % 2 else "wait", event - 1, event, day.lower[event], day.upper[event]
     if (vehicles := source.vehicles) is not None:

@@ -1,0 +1,119 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from days import replace_text
+from transit_oracle.cli.app import app
+from typer.testing import CliRunner
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def result(*arguments):
+    """The JSON result. The table for people must come out as well."""
+    as_table, as_json = run(*arguments), run(*arguments, "--json")
+    assert (as_table.exit_code, as_json.exit_code) == (0, 0), as_table.stderr
+    assert as_table.stdout.strip() and "Note:" not in as_table.stdout
+    return json.loads(as_json.stdout)
+
+
+def test_info_simulate_and_features(example):
+    counts = {"stations": 3, "sections": 2, "lines": 2, "trips": 4, "drives": 4, "vehicles": 3}
+    assert result("info", example).items() >= counts.items()
+    simulated = result("simulate", example, "--block-at", "8:00", "--tests", "rt3,RT-1")
+    assert simulated["values"] == {"rt1": 368, "rt3": 358} and simulated["stranded"] == 0
+    assert simulated["planned"] == {
+        "passengers": 16,
+        "unserved": 0,
+        "perceived_minutes": 398,
+        "max_load": 10,
+    }
+    assert simulated["seconds"] > 0 and simulated["settings"]["block_at"] == ["08:00"]
+    assert result("simulate", example, "--set", "late_start_minutes=0")["values"]["rt1"] == 0
+    assert len(result("features", example, "--features", "nine")) == 9
+
+
+def test_generate_train_predict_improve(town_folder, tmp_path):
+    before = {path: path.read_bytes() for path in town_folder.rglob("*.*")}
+    study, oracle, small = (
+        tmp_path / "study",
+        tmp_path / "oracle",
+        ("--groups", 100, "--workers", 1),
+    )
+    assert (
+        result("generate", town_folder, "--out", study, "--instances", 30, *small)["instances"]
+        == 30
+    )
+    trained = result("train", study, "--out", oracle)
+    assert (trained["model"], trained["instances"]) == ("svr", 30)
+    direct = result("train", town_folder, "--out", tmp_path / "direct", "--instances", 30, *small)
+    assert direct == trained and (tmp_path / "direct").read_bytes() == oracle.read_bytes()
+    assert list(result("predict", oracle, town_folder)["scores"]) == ["rt1", "rt2", "rt3", "rt4"]
+    assert (
+        "capacity is 9 here and 400 there"
+        in run("predict", oracle, town_folder, "--capacity", 9).stderr
+    )
+    improved = result("improve", oracle, town_folder, "--out", tmp_path / "out", "--steps", 5)
+    assert (
+        result("simulate", tmp_path / "out" / "improved")["values"]
+        == improved["improved"]["values"]
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["direct", "oracle", "out", "study"]
+    assert before == {path: path.read_bytes() for path in town_folder.rglob("*.*")}
+
+
+def test_the_demo(tmp_path):
+    done = run(
+        "demo", "--out", tmp_path, "--instances", 24, "--steps", 10, "--workers", 1, "--json"
+    )
+    assert json.loads(done.stdout)["fresh"]["gain_percent"] > 0
+    written = {path.name for path in tmp_path.iterdir()}
+    assert written == {"demo.oracle", "start", "improved", "report.html", "result.json"}
+
+
+def check_refused(arguments, message):
+    done = run(*arguments)
+    errors = [line for line in done.stderr.splitlines() if not line.startswith("Note:")]
+    assert (done.exit_code, done.stdout, len(errors)) == (2, "", 1)
+    assert message in errors[0]
+
+
+def test_bad_input_gets_one_message_and_status_2(example, tmp_path):
+    (tmp_path / "oracle").write_text("not one")
+    check_refused(["simulate", tmp_path / "nowhere"], "nowhere: no such file")
+    check_refused(["simulate", example, "--demand", "none.csv"], "none.csv: no such file")
+    check_refused(["simulate", example, "--tests", "rt7"], "'rt7' is not a test")
+    check_refused(["simulate", example, "--workers", 0], "workers must be")
+    check_refused(["simulate", example, "--set", "block_minute=3"], "did you mean 'block_minutes'")
+    check_refused(["predict", tmp_path / "oracle", example], "oracle: damaged")
+    check_refused(["train", example, "--out", example / "oracle"], "would write to the input")
+    replace_text(example / "demand.csv", "08:30:00,2", "08:3")
+    check_refused(["info", example], "demand.csv, line 4: the row is cut off")
+    (example / "basis" / "Edge.giv").unlink()
+    check_refused(["info", example], "Edge.giv: no such file")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C to a process group")
+def test_ctrl_c_stops_cleanly_and_keeps_the_work(town_folder, tmp_path):
+    arguments = ["generate", town_folder, "--out", "study", "--groups", "100", "--instances"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "transit_oracle", *arguments, "90000"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    while process.poll() is None and len(list(tmp_path.glob("study/plans/*.parquet"))) < 20:
+        time.sleep(0.05)
+    os.killpg(process.pid, signal.SIGINT)
+    errors = process.communicate(timeout=60)[1]
+    assert process.returncode == 130 and "Stopped" in errors and "Traceback" not in errors
+    arguments[3] = tmp_path / "study"
+    assert "already there" in run(*arguments, 12).stderr

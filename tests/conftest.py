@@ -1,0 +1,75 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+import transit_oracle as to
+from days import write_town
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+TESTS = Path(__file__).parent
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("TRANSIT_ORACLE_DATA", TESTS.parent.parent / "shared" / "data"))
+    if not (folder / "lintim").is_dir():
+        missing(f"no public data in {folder}; set TRANSIT_ORACLE_DATA")
+    return folder
+
+
+@pytest.fixture
+def example(tmp_path):
+    """A copy of the worked example, free to damage."""
+    return shutil.copytree(TESTS / "data" / "worked_example", tmp_path / "example")
+
+
+@pytest.fixture(scope="session")
+def town_folder(tmp_path_factory):
+    return write_town(tmp_path_factory.mktemp("inputs") / "town")
+
+
+@pytest.fixture(scope="session")
+def town(town_folder):
+    return to.load(town_folder, to.Settings(groups=400, random_days=10, hours=("06:00", "14:00")))
+
+
+@pytest.fixture(scope="session")
+def study(town):
+    return to.generate(town, instances=120, workers=1)
+
+
+@pytest.fixture(scope="session")
+def oracle(study):
+    return to.train(study)
+
+
+@pytest.fixture(scope="session")
+def improvement(oracle, town):
+    return to.improve(oracle, town, steps=25)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        missing("no chromium on the PATH")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=path)
+        yield launched
+        launched.close()

@@ -1,0 +1,59 @@
+import pytest
+from transit_oracle import InputError, load
+from transit_oracle.formats.files import atomically, write_csv
+
+CLEAN = "origin,destination,departure,passengers\n1,3,08:00,10\n2,1,08:10,4\n2,3,08:30,2\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.replace(",", ";").encode(),
+        CLEAN.replace(",", "\t").encode(),
+        ("Survey, spring\n\n" + CLEAN + ",,,\n").encode(),
+        b" Passengers,DEPARTURE,Origin,destination\n2,8:30 AM,b,C\n10,8:00:00,A,C\n4.0,8:10,B,1\n",
+    ],
+)
+def test_a_file_as_people_save_it_gives_the_same_result(example, content):
+    (example / "demand.csv").write_bytes(content)
+    assert load(example).perceived_minutes == 398
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN + "2,Z,08:00,1\n", "line 5: destination 'Z' is an unknown station"),
+        (CLEAN + "2,3,08", "line 5: the row is cut off; it lacks passengers"),
+        (CLEAN + "2,3,08:00,-1", "line 5: passengers -1 is below 0"),
+        (CLEAN + '2,3,08:00,"1,200"', "line 5: passengers '1,200' is ambiguous"),
+        (CLEAN.replace("departure", "deprture"), "did you mean 'departure'"),
+        ("from,to\n1,2\n", "no column 'origin'"),
+        ("origin,destination,passengers\n1,1,5\n", "no row has passengers"),
+    ],
+)
+def test_a_bad_file_is_refused_with_the_cause(example, content, message):
+    (example / "demand.csv").write_text(content)
+    with pytest.raises(InputError, match=message):
+        load(example)
+
+
+def test_without_departures_the_file_is_a_matrix(example, tmp_path):
+    (tmp_path / "od.csv").write_text("origin,destination,passengers\nB,C,7.5\nB,A,2.5\n")
+    instance = load(example, demand=tmp_path / "od.csv")
+    assert instance.passengers == 10
+    assert (instance.groups.destination == 2).sum() in (7, 8)
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (target := tmp_path / "file").write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomically(target) as draft:
+        draft.write_text("new")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_text_stays_text_in_a_spreadsheet(tmp_path):
+    write_csv(tmp_path / "names.csv", ["name", "change"], [("=1+1", -2)])
+    assert (tmp_path / "names.csv").read_text() == "name,change\n'=1+1,-2\n"

@@ -1,0 +1,109 @@
+import io
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from days import replace_text
+from transit_oracle import InputError, Oracle, Study, save_plan, train
+
+STORED = Path(__file__).parent.parent / "data" / "stored"
+
+
+@pytest.fixture
+def saved(oracle, tmp_path):
+    oracle.save(tmp_path / "town.oracle")
+    return tmp_path / "town.oracle"
+
+
+def rewrite(path, change):
+    with zipfile.ZipFile(path) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    manifest = json.loads(files["manifest.json"])
+    change(manifest, files)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (files | {"manifest.json": json.dumps(manifest)}).items():
+            archive.writestr(name, content)
+
+
+def npy(array):
+    np.save(buffer := io.BytesIO(), array)
+    return buffer.getvalue()
+
+
+def test_the_bare_input_and_its_saved_plan_get_the_estimate_of_the_instance(
+    oracle, town, town_folder, tmp_path
+):
+    save_plan(town, tmp_path / "plan")
+    assert oracle.predict(town_folder) == oracle.predict(tmp_path / "plan") == oracle.predict(town)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "difference"),
+    [
+        ("Stop.giv", "12; S12", "13; S13; New; 0; 0\n12; S12", "it adds station 13"),
+        ("Edge.giv", "13; 7; 11", "13; 7; 12", "section 13 is 7 - 12 here and 7 - 11 there"),
+        ("OD.giv", "1; 2; 7", "1; 2; 70", "its passengers are not the same"),
+        ("Config.cnf", "400", "90", "the capacity is 90 here and 400 there"),
+    ],
+)
+def test_another_dataset_is_refused_with_the_difference(
+    oracle, town_folder, tmp_path, file, old, new, difference
+):
+    other = shutil.copytree(town_folder, tmp_path / "other")
+    replace_text(other / "basis" / file, old, new)
+    with pytest.raises(InputError, match=difference):
+        oracle.predict(other)
+
+
+def test_any_damaged_byte_is_noticed_or_harmless(saved, oracle):
+    content, random, refused = saved.read_bytes(), np.random.default_rng(0), 0
+    for at in [
+        *random.integers(len(content), size=60),
+        *range(len(content) - 900, len(content), 9),
+    ]:
+        saved.write_bytes(content[:at] + bytes([content[at] ^ 0x55]) + content[at + 1 :])
+        try:
+            assert Oracle.load(saved).to_json() == oracle.to_json()
+        except InputError as error:
+            refused += 1
+            assert "town.oracle: damaged" in str(error)
+    assert refused > 60
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda m, f: m.update(version=99), "version 99.*upgrade"),
+        (lambda m, f: m.pop("fitted"), "it lacks 'fitted'"),
+        (lambda m, f: m["worst"].pop("rt4"), "does not fit its tests"),
+        (lambda m, f: f.update({"0.npy": npy(np.array([print], object))}), "damaged"),
+        (lambda m, f: f.update({"0.npy": npy(np.full(400, 99))}), "do not fit its network"),
+    ],
+)
+def test_content_that_cannot_be_right_is_refused(saved, change, message):
+    rewrite(saved, change)
+    with pytest.raises(InputError, match=message):
+        Oracle.load(saved)
+
+
+@pytest.mark.parametrize("model", ["svr", "xgboost", "ann"])
+def test_stored_oracles_open_and_predict_without_the_libraries_that_fit(example, model):
+    program = (
+        "import sys, json, transit_oracle as to\n"
+        "print(json.dumps(to.Oracle.load(sys.argv[1]).predict(sys.argv[2]).values))\n"
+        "assert not {'tensorflow', 'keras', 'xgboost', 'catboost', 'sklearn'} & set(sys.modules)"
+    )
+    command = [sys.executable, "-c", program, STORED / f"v1-{model}.oracle", example]
+    values = json.loads(subprocess.check_output(command, cwd=example.parent))
+    assert values == pytest.approx(json.loads((STORED / "v1.json").read_text())[model], rel=1e-5)
+
+
+def test_a_stored_study_opens_and_trains():
+    study = Study.open(STORED / "v1.study")
+    assert study.plans.row(0, named=True).items() >= {"rt1": 368, "rt2": 32, "rt3": 358}.items()
+    assert train(study).instances == 12

@@ -1,0 +1,121 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from transit_oracle import InputError, Oracle, Settings, Study, generate, load, simulate, train
+from transit_oracle.training import learners
+from transit_oracle.training.train import held_out
+from transit_oracle.training.variants import plans_of_timetable
+
+
+def test_plans_are_varied_and_labelled_by_simulation(study, town):
+    plans = study.plans
+    assert plans.row(0, named=True).items() >= simulate(town).values.items()
+    assert plans["perceived_minutes"].n_unique() >= 35 and plans["vehicles"].n_unique() > 3
+    methods = " ".join(plans["timetable_method"])
+    assert all(word in methods for word in ("none", "even", "exponential", "busiest", "added"))
+
+
+def test_an_input_without_a_period_gets_varied_plans_too(example):
+    days = {tuple(plans_of_timetable(load(example), n)[0][0].day.time) for n in range(8)}
+    assert len(days) >= 5
+
+
+def test_an_interrupted_study_resumes_and_equals_one_made_in_one_go(town, study, tmp_path):
+    def interrupt(task, done, total):
+        if done >= 9:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        generate(town, tmp_path / "study", instances=20, workers=1, progress=interrupt)
+    assert Study.open(tmp_path / "study").instances == 9
+    seen = []
+    resumed = generate(
+        town, tmp_path / "study", instances=20, workers=2, progress=lambda *p: seen.append(p[1])
+    )
+    assert seen[0] == 9 and resumed.plans.equals(study.plans.head(20))
+    assert generate(town, tmp_path / "study", instances=24, workers=1).plans.equals(
+        study.plans.head(24)
+    )
+
+
+def test_a_study_is_not_mixed_with_another_and_names_its_damage(town, tmp_path):
+    generate(town, tmp_path / "study", instances=3, workers=1)
+    other = replace(town, settings=replace(town.settings, block_minutes=20))
+    with pytest.raises(InputError, match="block_minutes is 20 here and 15 there"):
+        generate(other, tmp_path / "study")
+    with pytest.raises(InputError, match="holds other files"):
+        generate(town, tmp_path)
+    shard = next(tmp_path.glob("study/plans/*"))
+    shard.write_bytes(shard.read_bytes()[:-50])
+    with pytest.raises(InputError, match=f"{shard.name}: is damaged"):
+        Study.open(tmp_path / "study")
+
+
+def test_a_study_is_not_written_into_its_input(town_folder, tmp_path):
+    folder = shutil.copytree(town_folder, tmp_path / "town")
+    with pytest.raises(InputError, match="would write to the input"):
+        generate(load(folder, Settings(groups=50)), folder / "study")
+
+
+def test_plans_that_share_a_timetable_stay_on_one_side(study):
+    timetable = study.plans["timetable"].to_numpy()
+    held = held_out(timetable, np.random.default_rng(0))
+    assert held.mean() == 0.2 and not set(timetable[held]) & set(timetable[~held])
+
+
+@pytest.mark.parametrize("model", ["svr", "xgboost", "catboost", "ann"])
+def test_every_model_learns_and_predicts_the_same_after_saving(study, town, tmp_path, model):
+    oracle = train(study, model=model)
+    assert oracle.error["unseen_timetables"] < 0.4 * oracle.error["mean_predictor"]
+    oracle.save(tmp_path / "oracle")
+    estimate = Oracle.load(tmp_path / "oracle").predict(town)
+    assert estimate == oracle.predict(town)
+    assert estimate.values == pytest.approx(simulate(town).values, rel=0.15)
+
+
+def test_exposure_helps_on_unseen_timetables(study, oracle):
+    nine = train(study, features="nine")
+    assert oracle.error["unseen_timetables"] < 0.7 * nine.error["unseen_timetables"]
+
+
+@pytest.fixture
+def curved():
+    rows = np.random.default_rng(0).normal(size=(200, 5)).round(1)
+    return rows, np.sin(rows[:, 0]) + rows[:, 1] * rows[:, 2]
+
+
+def test_stored_trees_predict_as_their_libraries_do(curved):
+    from catboost import CatBoostRegressor
+    from xgboost import XGBRegressor
+
+    rows, target = curved
+    boosted = XGBRegressor(n_estimators=20, base_score=0).fit(rows, target)
+    trees = [(0, *tree) for tree in learners.xgboost_trees(boosted.get_booster())]
+    stored = learners.joined_trees(trees, np.zeros(1))
+    assert stored.predict(rows)[:, 0] == pytest.approx(boosted.predict(rows), abs=1e-5)
+    boosted = CatBoostRegressor(20, verbose=False, allow_writing_files=False).fit(rows, target)
+    trees, bias = learners.catboost_trees(boosted)
+    stored = learners.joined_trees([(0, *tree) for tree in trees], np.array([bias]))
+    assert stored.predict(rows)[:, 0] == pytest.approx(boosted.predict(rows), abs=1e-5)
+
+
+def test_the_stored_kernel_predicts_as_scikit_learn_does(curved):
+    from sklearn.svm import SVR
+
+    rows, target = curved
+    stored = learners.svr(rows, target[:, None], 0)
+    expected = SVR(C=30, epsilon=0.02, gamma=stored.gamma).fit(rows, target).predict(rows + 0.3)
+    assert stored.predict(rows + 0.3)[:, 0] == pytest.approx(expected, abs=0.01)
+
+
+def test_too_few_plans_and_unknown_names_are_refused(study):
+    for options, message in (
+        ({"instances": 5}, "from 12 to"),
+        ({"instances": 500}, "has 120 plans"),
+        ({"model": "xgbost"}, "did you mean 'xgboost'"),
+        ({"features": "ten"}, "not a feature set"),
+    ):
+        with pytest.raises(InputError, match=message):
+            train(study, **options)
