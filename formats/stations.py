@@ -5,7 +5,7 @@ import numpy as np
 from ..network.arrays import Array
 from ..network.messages import suggestion
 from ..network.network import Network
-from .table import Table
+from .table import Table, integer
 
 
 def stations_in(table: Table, column: str, network: Network) -> Array:
@@ -18,8 +18,7 @@ def stations_in(table: Table, column: str, network: Network) -> Array:
                 indexes[-1].setdefault(_folded(label), []).append(station)
 
     def find(text: str) -> int:
-        # Spreadsheets turn the id 7 into 7.0.
-        for key in (_folded(text), text.rstrip("0").removesuffix(".") if "." in text else ""):
+        for key in (_folded(text), _as_id(text)):
             for index in indexes:
                 match index.get(key, []):
                     case []:
@@ -36,3 +35,11 @@ def stations_in(table: Table, column: str, network: Network) -> Array:
 
 def _folded(label: str) -> str:
     return " ".join(label.casefold().replace("\u2019", "'").split())
+
+
+def _as_id(text: str) -> str:
+    """Spreadsheets turn the id 7 into 7.0 or 7E+00."""
+    try:
+        return "" if text.isdigit() else str(integer(text))
+    except ValueError:
+        return ""
