@@ -4,35 +4,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import grouped
 from ..network.plan import Plan
 from .bounds import lower_bounds
-from .kernel import NEVER, Flat, in_place, inlined, wide
+from .kernel import NEVER, Flat, compiled, inlined, wide
 
 MOST_LEGS = 31
 UNLIMITED = 2**31 - 1
 
 # Positions in Scan.state.
-STAMP, BOUND, BEST_LEGS, LEAST_TO_GO, SOONEST, REACHED, MOVED_FROM, MOVED_UNTIL = range(8)
+STAMP, BOUND, BEST_LEGS, LABELS, LAST_SLOT = range(5)
+# In the chains of drives that are due.
+NO_MORE, NOT_DUE = -1, -2
+
+# All that a ride reads and writes of a drive, but for its times, lies in half a cache line.
+_DRIVE = np.dtype(
+    [(name, np.uint32) for name in ("origin", "to", "link", "continues")]
+    + [(name, np.int32) for name in ("change_there", "room", "ridden", "next_due")]
+)
+_DEPARTURE = np.dtype([("planned", np.int32), ("drive", np.uint32), ("link", np.uint32)])
+_LABEL = np.dtype([("ready", np.int32), ("board", np.uint32), ("alight", np.uint32)])
 
 
 class Connections(NamedTuple):
-    """The drives by the slot of time they are planned to depart in. The last slot has no end.
+    """The departures by their station, and then by the slot of time they are planned in.
 
-    A slot is so short that hardly anyone can board twice in it, so its drives need no order.
+    A slot is `1 << slot_bits` seconds long. `departures[first[station, slot]:]` begins with that
+    slot's; the last column of `first` holds where each station's end. `position` is a drive's there.
     """
 
     planned: Flat
-    station: Flat
-    continues: Flat
-    change_time: Flat
-    penalty: int
+    drives: Flat
+    departures: Flat
+    first: Flat
+    origin: Flat
+    position: Flat
     start: int
-    slot_width: int
-    slot_first: Flat
-    slot_station: Flat
-    slot_drive: Flat
-    link: Flat
+    slot_bits: int
+    penalty: int
     link_count: int
     row: Flat
     to_go: Flat
@@ -41,67 +49,82 @@ class Connections(NamedTuple):
 class Scan(NamedTuple):
     """A thread's view of the day (actual times, free places), and the router's labels.
 
-    `moved_*` lists the drives that a delay has put in a later slot. `ready[station, n]` is when one
-    can board there after n boardings, the last of them from drive `board` to drive `alight`.
+    `first` also reaches back to the departures that are late enough to fall in a slot or after it.
+    `due` starts the chain of drives to be scanned in each slot. A station's label for n boardings
+    is when one is ready to board there, and the last leg; `labelled` lists those in use.
     """
 
     time: Flat
-    room: Flat
-    moved_first: Flat
-    moved_station: Flat
-    moved_drive: Flat
-    ridden: Flat
-    earliest: Flat
-    ready: Flat
-    board: Flat
-    alight: Flat
-    reached: Flat
+    drives: Flat
+    first: Flat
+    due: Flat
+    labels: Flat
+    labelled: Flat
     legs: Flat
     state: Flat
 
 
 def connections(plan: Plan, destinations: Flat) -> Connections:
-    day = plan.day
-    departure = day.time[::2]
-    width = int(np.clip(plan.change_time.min() + day.lower[1::2].min(), 60, 300))
-    start = int(departure.min())
-    slots = (int(departure.max()) + 7200 - start) // width
-    first, order = grouped((departure - start) // width, slots)
-    continues = np.ones(day.drive_count, np.bool_)
-    continues[day.first_drive[1:] - 1] = False
-    station = day.station.astype(np.uint32)
-    return Connections(
-        day.time.astype(np.int32),
-        station,
-        continues,
-        plan.change_time.astype(np.int32),
-        int(plan.rules.transfer_penalty),
-        start,
-        width,
-        first.astype(np.uint32),
-        station[2 * order],
-        order.astype(np.uint32),
-        *lower_bounds(plan, destinations),
-    )
+    day, stations = plan.day, plan.network.station_count
+    planned = day.time.astype(np.int32)
+    start = int(planned[::2].min())
+    span, bits = int(planned[::2].max()) - start, 8
+    while (span >> bits) * stations > 8 * day.drive_count + 100_000:
+        bits += 1
+    link, *bounds = lower_bounds(plan, destinations)
+    drives = np.empty(day.drive_count, _DRIVE)
+    drives["origin"], drives["to"], drives["link"] = day.station[::2], day.station[1::2], link
+    drives["change_there"] = plan.change_time[day.station[1::2]]
+    drives["ridden"], drives["next_due"], drives["continues"] = NEVER, NOT_DUE, 1
+    drives["continues"][day.first_drive[1:] - 1] = 0
+    departures, position = np.empty(len(drives), _DEPARTURE), np.empty(len(drives), np.uint32)
+    first = np.zeros((stations, (span >> bits) + 2), np.uint32)
+    _sort(planned, drives, start, bits, departures, first, position)
+    penalty = int(plan.rules.transfer_penalty)
+    index = departures, first, drives["origin"].copy(), position, start, bits
+    return Connections._make((planned, drives, *index, penalty, *bounds))
+
+
+@compiled
+def _sort(
+    planned: Flat,
+    drives: Flat,
+    start: int,
+    bits: int,
+    departures: Flat,
+    first: Flat,
+    position: Flat,
+) -> None:
+    for drive in range(len(drives)):
+        first[drives[drive]["origin"], (planned[2 * drive] - start) >> bits] += 1
+    so_far = 0
+    for station in range(len(first)):
+        for slot in range(first.shape[1]):
+            so_far += wide(first[station, slot])
+            first[station, slot] = so_far
+    for drive in range(len(drives)):
+        slot, station = (planned[2 * drive] - start) >> bits, drives[drive]["origin"]
+        first[station, slot] -= 1
+        position[drive] = first[station, slot]
+        row = departures[position[drive]]
+        row["planned"], row["drive"], row["link"] = planned[2 * drive], drive, drives[drive]["link"]
 
 
 def new_scan(day: Connections, room: Flat) -> Scan:
-    drives, stations = len(day.continues), len(day.change_time)
-    labels = (stations, MOST_LEGS + 1)
-    state = np.zeros(8, np.int64)
+    stations, slots = day.first.shape
+    drives = day.drives.view(np.uint8).copy().view(_DRIVE)
+    drives["room"] = room
+    labels = np.empty(stations * (MOST_LEGS + 1), _LABEL)
+    labels["ready"] = NEVER
+    state = np.zeros(5, np.int64)
     state[STAMP] = NEVER
     return Scan(
         time=day.planned.copy(),
-        room=room.astype(np.int32),
-        moved_first=np.zeros(len(day.slot_first) + 1, np.uint32),
-        moved_station=np.empty(drives, np.uint32),
-        moved_drive=np.empty(drives, np.uint32),
-        ridden=np.full(drives, NEVER, np.int32),
-        earliest=np.full(stations, NEVER, np.int32),
-        ready=np.full(labels, NEVER, np.int32),
-        board=np.zeros(labels, np.int32),
-        alight=np.zeros(labels, np.int32),
-        reached=np.empty(stations, np.uint32),
+        drives=drives,
+        first=day.first.copy(),
+        due=np.full(slots, NO_MORE, np.int32),
+        labels=labels,
+        labelled=np.empty(len(labels) + 1, np.uint32),
         legs=np.zeros((MOST_LEGS + 1, 2), np.int32),
         state=state,
     )
@@ -109,35 +132,22 @@ def new_scan(day: Connections, room: Flat) -> Scan:
 
 @inlined
 def slot_of(day: Connections, time: int) -> int:
-    slot = np.uint32(max(time - day.start, 0)) // np.uint32(day.slot_width)
-    return min(wide(slot), len(day.slot_first) - 2)
+    return max(min((time - day.start) >> day.slot_bits, day.first.shape[1] - 1), 0)
 
 
-@in_place
-def list_moved(day: Connections, scan: Scan, late: Flat, count: int) -> None:
-    """Put those of the late events that are departures into the slots they now fall in."""
-    first, state = scan.moved_first, scan.state
-    moved, begin, end = 0, len(first), 0
-    # A counting sort, which collects the drives in `moved_station` first.
+@inlined
+def index_delays(day: Connections, scan: Scan, late: Flat, count: int, undo: bool) -> None:
+    """Let the router find late departures in the slots they have run into, or undo that."""
+    if undo and 64 * count > day.first.size:
+        for station in range(len(day.first)):
+            changed, planned = scan.first[station], day.first[station]
+            for slot in range(len(planned)):
+                changed[slot] = planned[slot]
+        return
     for index in range(count):
         event = late[index]
         if event % 2 == 0:
-            slot = slot_of(day, scan.time[event])
-            if day.planned[event] < day.start + slot * day.slot_width:
-                scan.moved_station[moved] = event // 2
-                moved += 1
-                begin, end = min(begin, slot), max(end, slot + 1)
-    for slot in range(begin, end + 1):
-        first[slot] = 0
-    for index in range(moved):
-        first[slot_of(day, scan.time[2 * scan.moved_station[index]])] += 1
-    for slot in range(begin, end):
-        first[slot + 1] += first[slot]
-    for index in range(moved):
-        drive = scan.moved_station[index]
-        slot = slot_of(day, scan.time[2 * drive])
-        first[slot] -= 1
-        scan.moved_drive[first[slot]] = drive
-    for index in range(moved):
-        scan.moved_station[index] = day.station[2 * scan.moved_drive[index]]
-    state[MOVED_FROM], state[MOVED_UNTIL] = begin, end
+            station, position = day.origin[event // 2], day.position[event // 2]
+            for slot in range(slot_of(day, day.planned[event]), slot_of(day, scan.time[event])):
+                earlier = min(scan.first[station, slot + 1], position)
+                scan.first[station, slot + 1] = day.first[station, slot + 1] if undo else earlier

@@ -24,7 +24,7 @@ def play(
     day, order, aboard = instance.connections, _precedence(instance), riders(instance)
     tallies = [new_tally(len(test)) for test in tests]
     # Enough pieces to keep the threads level, and to stop soon on Ctrl-C.
-    size = len(instance.journeys) * (1 + len(day.continues) // 100_000)
+    size = len(instance.journeys) * (1 + len(day.drives) // 100_000)
     pieces = 8 * worker_count(workers) + size // 2000
     tasks = [(t, span) for t in range(len(tests)) for span in chunks(len(tests[t]), pieces)]
 

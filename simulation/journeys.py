@@ -114,13 +114,13 @@ def _plan(
         origin, destination = demand[group, 0], demand[group, 1]
         start, waiting = demand[group, 2], demand[group, 3]
         least = start + day.penalty + wide(day.to_go[day.row[destination], day.link_count + origin])
-        guess = least + usual_wait * 3 // 2
+        guess = least + usual_wait // 2
         while waiting > 0:
             cost, count = find_journey(day, scan, origin, start, wide(-1), destination, guess)
             if count == 0:
                 break
             usual_wait += (cost - least - usual_wait) // 16
-            guess = cost + usual_wait
+            guess = cost + 300
             fit = room_for(scan, count, waiting) if compete else waiting
             waiting -= fit
             for value in (group, wide(fit), count):

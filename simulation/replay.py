@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .connections import Connections, Scan, list_moved
+from .connections import Connections, Scan, index_delays
 from .heap import heap_pop
 from .kernel import Flat, in_place, inlined, wide
 from .propagation import Precedence, Spread, propagate, restore
@@ -12,7 +12,7 @@ from .riders import Hits, Riders, find_hits
 from .router import find_journey, occupy, room_for
 from .tally import MISSED, STRANDED, Tally, suffer
 
-_GUESS_MARGIN = 180
+_GUESS_MARGIN = 120
 
 
 class Sources(NamedTuple):
@@ -96,7 +96,7 @@ def replay(
             order, riders, spread, hits, scan.time, sources, tally, scenario
         )
         if broken:
-            list_moved(day, scan, spread.late, late)
+            index_delays(day, scan, spread.late, late, False)
         changes = 0
         for left in range(broken - 1, -1, -1):
             journey = heap_pop(hits.broken, left)
@@ -104,6 +104,8 @@ def replay(
             changes = _plan_again(
                 day, riders, scan, changed, changes, tally, scenario, journey, leg
             )
+        if broken:
+            index_delays(day, scan, spread.late, late, True)
         _restore_room(riders, scan, changed, changes)
         restore(order, spread, scan.time, late)
 
@@ -127,19 +129,19 @@ def _plan_again(
                 scan, changed, changes, riders.board[later], riders.alight[later], -waiting
             )
     arrival = 2 * riders.alight[leg] + 1
-    station = wide(day.station[arrival])
-    start = wide(scan.time[arrival]) + day.change_time[station]
+    station = wide(scan.drives[riders.alight[leg]]["to"])
+    start = wide(scan.time[arrival]) + scan.drives[riders.alight[leg]]["change_there"]
     paid = (leg + 1 - riders.first_leg[journey]) * day.penalty
     destination = wide(riders.destination[journey])
+    guess = riders.last_cost[leg] - paid + _GUESS_MARGIN
     while waiting:
-        guess = riders.last_cost[leg] - paid + _GUESS_MARGIN
         cost, legs = find_journey(day, scan, station, start, wide(-1), destination, guess)
         if legs == 0:
             suffer(tally, scenario, leg, waiting, riders.stranded_delay)
             tally.scenarios[scenario, STRANDED] += waiting
             break
-        riders.last_cost[leg] = cost + paid
-        fit = waiting
+        riders.last_cost[leg] = min(cost + paid, riders.last_cost[leg] + 600)
+        guess, fit = cost + 300, waiting
         if riders.compete:
             fit = room_for(scan, legs, waiting)
             for new in range(legs):
@@ -160,10 +162,10 @@ def _take(scan: Scan, changed: Flat, changes: int, board: int, alight: int, plac
 @inlined
 def _restore_room(riders: Riders, scan: Scan, changed: Flat, changes: int) -> None:
     if changes > len(changed):
-        changed[0, 0], changed[0, 1], changes = 0, len(scan.room) - 1, 1
+        changed[0, 0], changed[0, 1], changes = 0, len(riders.room) - 1, 1
     for index in range(changes):
         for drive in range(changed[index, 0], changed[index, 1] + 1):
-            scan.room[drive] = riders.room[drive]
+            scan.drives[drive]["room"] = riders.room[drive]
 
 
 def new_changed(drives: int) -> Flat:

@@ -63,7 +63,7 @@ def riders(instance: Instance) -> Riders:
         journeys.passengers,
         instance.groups.destination[journeys.group],
         cost,
-        cost[journeys.leg_journey] + 900,
+        cost[journeys.leg_journey] + 420,
         free_places(plan, instance.loads),
     )
     return Riders._make(

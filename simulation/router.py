@@ -1,5 +1,8 @@
 """The one router: a connection scan for the least perceived travel time.
 
+Connections are scanned in the order of their actual departure, slot by slot, but only those that
+leave a station already reached and whose lower bound can still give the best journey.
+
 A journey's cost is its arrival plus the penalty for each boarding. Among equal costs it has the
 fewest boardings; then each leg is the one that arrives first, boarded as early along its trip as
 one can. Every tie is settled outright, so the order of a slot's drives does not matter.
@@ -9,12 +12,10 @@ from .bounds import UNREACHABLE
 from .connections import (
     BEST_LEGS,
     BOUND,
-    LEAST_TO_GO,
+    LABELS,
+    LAST_SLOT,
     MOST_LEGS,
-    MOVED_FROM,
-    MOVED_UNTIL,
-    REACHED,
-    SOONEST,
+    NOT_DUE,
     STAMP,
     Connections,
     Scan,
@@ -23,6 +24,7 @@ from .connections import (
 from .kernel import NEVER, Flat, in_place, inlined, wide
 
 _LONGEST_GUESS = 4 * 3600
+_WIDTH = MOST_LEGS + 1
 
 
 @in_place
@@ -39,25 +41,23 @@ def find_journey(
         rest = wide(to_go[day.link_count + origin])
         least = start + rest + day.penalty
     else:
-        rest = wide(to_go[day.link[aboard]])
+        rest = wide(to_go[scan.drives[aboard]["link"]])
         least = scan.time[2 * aboard] + rest
     if rest == UNREACHABLE:
         return NEVER, 0
+    # A scan whose bound is too low ends soon, and one whose bound is too high floods the network.
     waiting = max(guess - least, 0)
     while True:
         bound = least + waiting if waiting < _LONGEST_GUESS else NEVER - 1
         _scan(day, scan, to_go, origin, start, aboard, destination, bound)
-        legs = _trace(day, scan, destination, aboard)
-        for index in range(scan.state[REACHED]):
-            station = scan.reached[index]
-            scan.earliest[station] = NEVER
-            for boardings in range(MOST_LEGS + 1):
-                scan.ready[station, boardings] = NEVER
+        legs = _trace(scan, destination, aboard)
+        for index in range(scan.state[LABELS]):
+            scan.labels[scan.labelled[index]]["ready"] = NEVER
         if legs:
             return scan.state[BOUND], legs
         if waiting >= _LONGEST_GUESS:
             return NEVER, 0
-        waiting = 2 * waiting + 900
+        waiting += 300 + waiting // 4
 
 
 @inlined
@@ -74,48 +74,56 @@ def _scan(
     state = scan.state
     # Stamps fall from scan to scan, so what earlier scans left in `ridden` never counts.
     if state[STAMP] <= MOST_LEGS:
-        for drive in range(len(scan.ridden)):
-            scan.ridden[drive] = NEVER
+        for drive in range(len(scan.drives)):
+            scan.drives[drive]["ridden"] = NEVER
         state[STAMP] = NEVER
-    state[STAMP] -= MOST_LEGS + 1
-    state[BOUND], state[BEST_LEGS], state[LEAST_TO_GO], state[REACHED] = bound, -1, NEVER, 0
+    state[STAMP] -= _WIDTH
+    state[BOUND], state[BEST_LEGS], state[LABELS], state[LAST_SLOT] = bound, -1, 0, -1
     if aboard < 0:
-        _reach(scan, origin, 0, start, day.penalty + wide(to_go[day.link_count + origin]))
-        scan.alight[origin, 0] = -1
+        _reach(scan, origin, 0, start, 0, 0)
+        _mark_due(day, scan, to_go, origin, 1, start)
     else:
         start = scan.time[2 * aboard + 1]
         _ride(day, scan, to_go, aboard, 0, destination)
-    slot, last = slot_of(day, start), len(day.slot_first) - 2
-    while slot <= last:
-        begins = day.start + slot * day.slot_width
-        if begins + state[LEAST_TO_GO] > state[BOUND]:
-            break
-        ends = begins + day.slot_width if slot < last else NEVER
-        state[SOONEST] = NEVER
-        for moved in range(2 if state[MOVED_FROM] <= slot < state[MOVED_UNTIL] else 1):
-            first = scan.moved_first if moved else day.slot_first
-            stations = scan.moved_station if moved else day.slot_station
-            drives = scan.moved_drive if moved else day.slot_drive
-            for index in range(first[slot], first[slot + 1]):
-                if scan.earliest[stations[index]] < ends:
-                    _board(day, scan, to_go, stations[index], drives[index], destination)
-        # Someone who got ready within the slot may catch a drive of it that is already scanned.
-        if state[SOONEST] >= ends:
+    slot = slot_of(day, start)
+    while slot <= state[LAST_SLOT]:
+        drive = wide(scan.due[slot])
+        if drive < 0:
             slot += 1
+            continue
+        record = scan.drives[drive]
+        scan.due[slot], record["next_due"] = record["next_due"], NOT_DUE
+        legs, labels = 1, wide(record["origin"]) * _WIDTH
+        while scan.labels[labels + legs - 1]["ready"] > scan.time[2 * drive]:
+            legs += 1
+        if record["ridden"] > state[STAMP] + legs:
+            _ride(day, scan, to_go, drive, legs, destination)
 
 
 @inlined
-def _board(
-    day: Connections, scan: Scan, to_go: Flat, station: int, drive: int, destination: int
+def _mark_due(
+    day: Connections, scan: Scan, to_go: Flat, station: int, legs: int, ready: int
 ) -> None:
-    departure = scan.time[2 * drive]
-    if scan.earliest[station] > departure:
-        return
-    legs = 1
-    while scan.ready[station, legs - 1] > departure:
-        legs += 1
-    if legs <= MOST_LEGS and scan.ridden[drive] > scan.state[STAMP] + legs:
-        _ride(day, scan, to_go, drive, legs, destination)
+    """Line up the station's departures that could be leg number `legs` of the best journey."""
+    state = scan.state
+    budget, stamp = state[BOUND] - legs * day.penalty, state[STAMP] + legs
+    latest = budget - wide(to_go[day.link_count + station])
+    begin = scan.first[station, slot_of(day, ready)]
+    end = day.first[station, slot_of(day, max(latest, day.start) + (1 << day.slot_bits))]
+    for index in range(begin, end):
+        row = day.departures[index]
+        spare = budget - wide(to_go[row["link"]])
+        # Most fail here, before anything is fetched that does not lie in a row.
+        if row["planned"] > spare:
+            continue
+        departure = scan.time[2 * row["drive"]]
+        if not ready <= departure <= spare:
+            continue
+        record = scan.drives[row["drive"]]
+        if (record["next_due"] == NOT_DUE) & (record["ridden"] > stamp) & (record["room"] > 0):
+            slot = slot_of(day, departure)
+            record["next_due"], scan.due[slot] = scan.due[slot], row["drive"]
+            state[LAST_SLOT] = max(state[LAST_SLOT], slot)
 
 
 @inlined
@@ -125,69 +133,61 @@ def _ride(
     """Stay aboard from `board` for as long as that can still give the best journey."""
     state, time = scan.state, scan.time
     stamp, penalties = state[STAMP] + legs, legs * day.penalty
-    drive = wide(board)
-    while scan.room[drive] > 0 and scan.ridden[drive] >= stamp:
-        rest = wide(to_go[day.link[drive]])
-        if time[2 * drive] + penalties + rest > state[BOUND] or rest == UNREACHABLE:
+    budget, drive = state[BOUND] - penalties, wide(board)
+    while True:
+        record = scan.drives[drive]
+        hopeless = time[2 * drive] + wide(to_go[record["link"]]) > budget
+        if hopeless | (record["room"] <= 0) | (record["ridden"] < stamp):
             return
-        scan.ridden[drive] = stamp
-        station, arrival = day.station[2 * drive + 1], time[2 * drive + 1]
-        ready = arrival + day.change_time[station]
+        record["ridden"] = stamp
+        station, arrival = wide(record["to"]), time[2 * drive + 1]
+        ready = arrival + record["change_there"]
         if station == destination:
-            cost = arrival + penalties
-            if cost <= state[BOUND] and _is_best(scan, station, legs, ready, drive):
-                _reach(scan, station, legs, ready, NEVER)
-                scan.board[station, legs], scan.alight[station, legs] = board, drive
-                if cost < state[BOUND] or not 0 <= state[BEST_LEGS] < legs:
-                    state[BOUND], state[BEST_LEGS] = cost, legs
+            if arrival <= budget and _is_best(scan, station, legs, ready, drive):
+                _reach(scan, station, legs, ready, board, drive)
+                if arrival < budget or not 0 <= state[BEST_LEGS] < legs:
+                    state[BOUND], state[BEST_LEGS] = arrival + penalties, legs
             return
-        rest = penalties + day.penalty + wide(to_go[day.link_count + station])
-        if ready + rest <= state[BOUND] and _is_best(scan, station, legs, ready, drive):
-            _reach(scan, station, legs, ready, rest)
-            scan.board[station, legs], scan.alight[station, legs] = board, drive
-        if not day.continues[drive]:
+        promising = ready + day.penalty + wide(to_go[day.link_count + station]) <= budget
+        if promising and legs < MOST_LEGS and _is_best(scan, station, legs, ready, drive):
+            _reach(scan, station, legs, ready, board, drive)
+            _mark_due(day, scan, to_go, station, legs + 1, ready)
+        if not record["continues"]:
             return
         drive += 1
 
 
 @inlined
 def _is_best(scan: Scan, station: int, legs: int, ready: int, drive: int) -> bool:
-    if ready < scan.earliest[station]:
-        return True
+    with_fewer = NEVER
     for fewer in range(legs):
-        if scan.ready[station, fewer] <= ready:
-            return False
-    if ready != scan.ready[station, legs]:
-        return ready < scan.ready[station, legs]
-    rival = scan.alight[station, legs]
-    mine, theirs = scan.time[2 * drive], scan.time[2 * rival]
-    return mine < theirs or (mine == theirs and drive <= rival)
+        with_fewer = min(with_fewer, scan.labels[station * _WIDTH + fewer]["ready"])
+    label = scan.labels[station * _WIDTH + legs]
+    if ready != label["ready"]:
+        return ready < min(with_fewer, label["ready"])
+    mine, theirs = scan.time[2 * drive], scan.time[2 * label["alight"]]
+    return ready < with_fewer and (mine < theirs or (mine == theirs and drive <= label["alight"]))
 
 
 @inlined
-def _reach(scan: Scan, station: int, legs: int, ready: int, rest: int) -> None:
-    state = scan.state
-    if scan.earliest[station] == NEVER:
-        scan.reached[state[REACHED]] = station
-        state[REACHED] += 1
-    if ready < scan.ready[station, legs]:
-        state[SOONEST] = min(state[SOONEST], ready)
-    scan.earliest[station] = min(scan.earliest[station], ready)
-    scan.ready[station, legs] = ready
-    state[LEAST_TO_GO] = min(state[LEAST_TO_GO], rest)
+def _reach(scan: Scan, station: int, legs: int, ready: int, board: int, alight: int) -> None:
+    label = scan.labels[station * _WIDTH + legs]
+    scan.labelled[scan.state[LABELS]] = station * _WIDTH + legs
+    scan.state[LABELS] += label["ready"] == NEVER
+    label["ready"], label["board"], label["alight"] = ready, board, alight
 
 
 @inlined
-def _trace(day: Connections, scan: Scan, destination: int, aboard: int) -> int:
+def _trace(scan: Scan, destination: int, aboard: int) -> int:
     boardings = scan.state[BEST_LEGS]
     if boardings < 0:
         return 0
     count = boardings + (1 if aboard >= 0 else 0)
     station = wide(destination)
     for leg in range(count - 1, -1, -1):
-        board = scan.board[station, boardings]
-        scan.legs[leg, 0], scan.legs[leg, 1] = board, scan.alight[station, boardings]
-        station, boardings = wide(day.station[2 * board]), boardings - 1
+        label = scan.labels[station * _WIDTH + boardings]
+        scan.legs[leg, 0], scan.legs[leg, 1] = label["board"], label["alight"]
+        station, boardings = wide(scan.drives[label["board"]]["origin"]), boardings - 1
     return count
 
 
@@ -196,11 +196,11 @@ def room_for(scan: Scan, legs: int, passengers: int) -> int:
     """How many of the passengers fit on the journey just found."""
     for leg in range(legs):
         for drive in range(scan.legs[leg, 0], scan.legs[leg, 1] + 1):
-            passengers = min(passengers, scan.room[drive])
+            passengers = min(passengers, scan.drives[drive]["room"])
     return passengers
 
 
 @inlined
 def occupy(scan: Scan, board: int, alight: int, passengers: int) -> None:
     for drive in range(board, alight + 1):
-        scan.room[drive] -= passengers
+        scan.drives[drive]["room"] -= passengers
