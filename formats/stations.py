@@ -1,5 +1,7 @@
 """Finding the station that a user means, by id or by name."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..network.arrays import Array
@@ -9,6 +11,10 @@ from .table import Table, integer
 
 
 def stations_in(table: Table, column: str, network: Network) -> Array:
+    return np.array(table.parsed(column, station_finder(network)), np.int64)
+
+
+def station_finder(network: Network) -> Callable[[str], int]:
     """An id wins over a name, and a name over a short name."""
     indexes: list[dict[str, list[int]]] = []
     for labels in (network.station_ids, network.station_names, network.station_codes):
@@ -18,7 +24,7 @@ def stations_in(table: Table, column: str, network: Network) -> Array:
                 indexes[-1].setdefault(_folded(label), []).append(station)
 
     def find(text: str) -> int:
-        for key in (_folded(text), _as_id(text)):
+        for key in (_folded(text), plain_id(text)):
             for index in indexes:
                 match index.get(key, []):
                     case []:
@@ -30,14 +36,14 @@ def stations_in(table: Table, column: str, network: Network) -> Array:
                         raise ValueError(f"'{text}' is the name of stations {ids}; use an id")
         raise ValueError(f"'{text}' is an unknown station{suggestion(text, network.station_names)}")
 
-    return np.array(table.parsed(column, find), np.int64)
+    return find
 
 
 def _folded(label: str) -> str:
     return " ".join(label.casefold().replace("\u2019", "'").split())
 
 
-def _as_id(text: str) -> str:
+def plain_id(text: str) -> str:
     """Spreadsheets turn the id 7 into 7.0 or 7E+00."""
     try:
         return "" if text.isdigit() else str(integer(text))

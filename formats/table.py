@@ -204,20 +204,26 @@ def _uncommented(line: str) -> str:
 
 
 def read_named(path: Path, columns: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Read a table whose header names the columns, in any order and letter case."""
+    """Read a table whose header names the columns, in any order and letter case.
+
+    A column written `a|b` must be there under one of those names.
+    """
+    choices = [column.split("|") for column in columns]
+    known = [name for choice in choices for name in choice]
     lines = read_text(path).split("\n")
     closest: list[str] = []
     for delimiter in _DELIMITERS:
         for line_number, cells in _rows(path, lines[:50], delimiter):
             names = [re.sub(r"[\s-]+", "_", cell.lstrip("# ").casefold()) for cell in cells]
-            if set(columns) <= set(names):
+            if all(set(choice) & set(names) for choice in choices):
                 rows = [row for row in _rows(path, lines, delimiter) if row[0] > line_number]
-                return _under_header(path, line_number, names, rows, columns, optional)
-            if len(set(columns) & set(names)) > len(set(columns) & set(closest)):
+                return _under_header(path, line_number, names, rows, known, optional)
+            if len(set(known) & set(names)) > len(set(known) & set(closest)):
                 closest = names
-    missing = next(name for name in columns if name not in closest)
+    missing = "' or '".join(next(choice for choice in choices if not set(choice) & set(closest)))
+    needed = ", ".join(map(" or ".join, choices))
     raise InputError(
-        f"{path}: the header has no column '{missing}'; it needs {', '.join(columns)}"
+        f"{path}: the header has no column '{missing}'; it needs {needed}"
         + (f" and has {', '.join(closest)}" if closest else "")
     )
 

@@ -95,7 +95,17 @@ class Vehicles(Frozen):
 
     @property
     def first_trips(self) -> Array:
-        return np.setdiff1d(np.arange(len(self.next_trip)), self.next_trip)
+        return np.flatnonzero(
+            np.bincount(self.next_trip + 1, minlength=len(self.next_trip) + 1)[1:] == 0
+        )
+
+    def of_trips(self) -> Array:
+        """Each trip's vehicle, numbered as `first_trips` are."""
+        first = np.arange(len(self.next_trip))
+        first[self.next_trip[self.next_trip >= 0]] = np.flatnonzero(self.next_trip >= 0)
+        for _ in range(len(first).bit_length()):
+            first = first[first]
+        return self.first_trips.searchsorted(first)
 
     def in_circles(self) -> Array:
         """Trips that no vehicle starts out for, because they follow each other in a ring."""

@@ -29,7 +29,7 @@ class Connections(NamedTuple):
     """The departures by their station, and then by the slot of time they are planned in.
 
     A slot is `1 << slot_bits` seconds long. `departures[first[station, slot]:]` begins with that
-    slot's; the last column of `first` holds where each station's end. `position` is a drive's there.
+    slot's; the last column of `first` holds where each station's end. `position` is each drive's.
     """
 
     planned: Flat

@@ -4,7 +4,10 @@ import numpy as np
 
 from ..network.arrays import Array
 from ..network.day import Day
+from ..network.messages import InputError
 from .kernel import compiled, inlined
+
+MOST_DRAWS = 100_000_000
 
 
 def draw_events(
@@ -15,6 +18,8 @@ def draw_events(
     Returns where each day's events begin, the events, and for each a uniform number in [0, 1).
     """
     expected = days * (start_chance * day.trip_count + drive_chance * day.drive_count)
+    if expected > MOST_DRAWS:
+        raise InputError(f"{days:,} random days are past the limit of {MOST_DRAWS:,} delays in all")
     size = int(expected + 8 * expected**0.5) + 2 * day.drive_count
     identity, first_drive = day.trip_identity.astype(np.uint64), day.first_drive.copy()
     with np.errstate(over="ignore"):

@@ -10,11 +10,12 @@ from ..network.arrays import Array, Frozen
 from ..network.demand import Groups, ODMatrix
 from ..network.plan import Plan, Source
 from .connections import UNLIMITED, Connections, connections
+from .crowd import journeys_by_lot
 from .journeys import Journeys, plan_journeys
 from .settings import Settings
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Instance(Frozen):
     """A complete plan and how its passengers travel. Make one with `load`.
 
@@ -28,6 +29,10 @@ class Instance(Frozen):
     journeys: Journeys
     routing_seconds: float = 0.0
     matrix: ODMatrix | None = None
+    denied_boardings: int = 0
+
+    def __repr__(self) -> str:
+        return f"<Instance of {self.source.name}: {self.passengers:,} passengers>"
 
     @property
     def passengers(self) -> int:
@@ -77,6 +82,10 @@ def free_places(plan: Plan, loads: Array) -> Array:
     return (plan.rules.capacity or UNLIMITED) - loads
 
 
+def goes_by_lot(plan: Plan, settings: Settings) -> bool:
+    return plan.rules.capacity is not None and settings.capacity_model == "random"
+
+
 def route(
     source: Source, plan: Plan, groups: Groups, settings: Settings, workers: int | None = None
 ) -> Instance:
@@ -102,16 +111,25 @@ def _route_the_rest(instance: Instance, workers: int | None) -> Instance:
     started = time.perf_counter()
     plan, groups, journeys = instance.plan, instance.groups, instance.journeys
     served = np.bincount(journeys.group, journeys.passengers, len(groups)).astype(np.int64)
+    # The few who plan again within a search take what room is left, under either model.
+    by_lot = goes_by_lot(plan, instance.settings) and not len(journeys)
     found = plan_journeys(
         instance.connections,
         groups,
         groups.passengers - served,
         free_places(plan, instance.loads),
-        compete=plan.rules.capacity is not None,
+        compete=plan.rules.capacity is not None and not by_lot,
         workers=workers,
     )
     journeys = Journeys.of(*map(np.concatenate, zip(journeys.as_rows(), found, strict=True)))
+    denied = 0
+    if by_lot:
+        journeys, denied = journeys_by_lot(
+            instance.connections, plan, groups, journeys, instance.settings.seed
+        )
     seconds = time.perf_counter() - started
-    routed = Instance(instance.source, plan, groups, instance.settings, journeys, seconds)
+    routed = Instance(
+        instance.source, plan, groups, instance.settings, journeys, seconds, None, denied
+    )
     vars(routed)["connections"] = instance.connections
     return routed

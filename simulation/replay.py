@@ -1,18 +1,17 @@
-"""The serial kernel: play scenarios on a thread's copy of the day, and undo each afterwards."""
+"""The serial kernels: play scenarios on a thread's copy of the day, and undo each afterwards."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .connections import Connections, Scan, index_delays
+from .foresight import turning_point
 from .heap import heap_pop
 from .kernel import Flat, in_place, inlined, wide
 from .propagation import Precedence, Spread, propagate, restore
 from .riders import Hits, Riders, find_hits
 from .router import find_journey, occupy, room_for
 from .tally import MISSED, STRANDED, Tally, suffer
-
-_GUESS_MARGIN = 120
 
 
 class Sources(NamedTuple):
@@ -22,38 +21,54 @@ class Sources(NamedTuple):
     blocks: Flat
 
 
-@inlined
-def _delay(order: Precedence, spread: Spread, time: Flat, sources: Sources, scenario: int) -> int:
-    begin, end = sources.first[scenario], sources.first[scenario + 1]
-    events, delays = sources.events[begin:end], sources.delays[begin:end]
-    return propagate(order, spread, time, events, delays, sources.blocks[scenario])
-
-
 @in_place
-def follow_plans(
+def delay_vehicles(
     order: Precedence,
     riders: Riders,
     spread: Spread,
     hits: Hits,
     time: Flat,
     sources: Sources,
+    scenario: int,
+) -> tuple[int, int, int]:
+    """The numbers of late events, of journeys that break, and of last legs that are late."""
+    begin, end = sources.first[scenario], sources.first[scenario + 1]
+    events, delays = sources.events[begin:end], sources.delays[begin:end]
+    late = propagate(order, spread, time, events, delays, sources.blocks[scenario])
+    broken, arriving = find_hits(riders, hits, time, spread.late, late)
+    return late, broken, arriving
+
+
+@inlined
+def handed_on_late(riders: Riders, time: Flat, leg: int) -> bool:
+    """Was the leg's vehicle too late from its trip before to start on time?"""
+    return time[riders.inbound[leg, 0]] > riders.inbound[leg, 1]
+
+
+@inlined
+def count_late_arrivals(
+    riders: Riders,
+    hits: Hits,
+    time: Flat,
+    passengers: Flat,
     tally: Tally,
     scenario: int,
-) -> tuple[int, int]:
-    """Delay the vehicles and tally all who get through. Returns the late events and the broken."""
-    late = _delay(order, spread, time, sources, scenario)
-    broken, arriving = find_hits(riders, hits, time, spread.late, late)
+    arriving: int,
+) -> None:
     for index in range(arriving):
         journey = hits.arriving[index]
         if hits.broken_leg[journey] < 0:
             leg = riders.first_leg[journey + 1] - 1
-            event = 2 * riders.alight[leg] + 1
+            delay = time[2 * riders.alight[leg] + 1] - riders.arrival[journey]
             suffer(
-                tally, scenario, leg, riders.passengers[journey], time[event] - order.planned[event]
+                tally,
+                scenario,
+                leg,
+                passengers[journey],
+                delay,
+                False,
+                handed_on_late(riders, time, leg),
             )
-    for index in range(broken):
-        tally.scenarios[scenario, MISSED] += riders.passengers[hits.broken[index]]
-    return late, broken
 
 
 @in_place
@@ -65,13 +80,15 @@ def expose(
     time: Flat,
     sources: Sources,
     tally: Tally,
-    begin: int,
-    end: int,
 ) -> None:
     """Nobody is rerouted: those whose transfer breaks are only counted."""
-    for scenario in range(begin, end):
-        late, broken = follow_plans(order, riders, spread, hits, time, sources, tally, scenario)
+    for scenario in range(len(sources.blocks)):
+        late, broken, arriving = delay_vehicles(
+            order, riders, spread, hits, time, sources, scenario
+        )
+        count_late_arrivals(riders, hits, time, riders.passengers, tally, scenario, arriving)
         for index in range(broken):
+            tally.scenarios[scenario, MISSED] += riders.passengers[hits.broken[index]]
             hits.broken_leg[hits.broken[index]] = -1
         restore(order, spread, time, late)
 
@@ -90,29 +107,31 @@ def replay(
     begin: int,
     end: int,
 ) -> None:
-    """`changed` is a buffer for the legs whose room must be put back."""
+    """With unlimited or central capacity. `changed` is a buffer for the room to be put back."""
+    time = scan.time
     for scenario in range(begin, end):
-        late, broken = follow_plans(
-            order, riders, spread, hits, scan.time, sources, tally, scenario
+        late, broken, arriving = delay_vehicles(
+            order, riders, spread, hits, time, sources, scenario
         )
+        count_late_arrivals(riders, hits, time, riders.passengers, tally, scenario, arriving)
         if broken:
             index_delays(day, scan, spread.late, late, False)
-        changes = 0
-        for left in range(broken - 1, -1, -1):
-            journey = heap_pop(hits.broken, left)
-            leg, hits.broken_leg[journey] = hits.broken_leg[journey], -1
-            changes = _plan_again(
-                day, riders, scan, changed, changes, tally, scenario, journey, leg
-            )
-        if broken:
+            changes = 0
+            for left in range(broken - 1, -1, -1):
+                journey = wide(heap_pop(hits.broken, left))
+                leg, hits.broken_leg[journey] = wide(hits.broken_leg[journey]), -1
+                changes = _plan_again(
+                    day, order, riders, scan, changed, changes, tally, scenario, journey, leg
+                )
+            _restore_room(riders, scan, changed, changes)
             index_delays(day, scan, spread.late, late, True)
-        _restore_room(riders, scan, changed, changes)
-        restore(order, spread, scan.time, late)
+        restore(order, spread, time, late)
 
 
 @inlined
 def _plan_again(
     day: Connections,
+    order: Precedence,
     riders: Riders,
     scan: Scan,
     changed: Flat,
@@ -120,34 +139,34 @@ def _plan_again(
     tally: Tally,
     scenario: int,
     journey: int,
-    leg: int,
+    feeder: int,
 ) -> int:
-    waiting = wide(riders.passengers[journey])
+    given_up, station, start, aboard = turning_point(order, riders, scan, journey, feeder)
+    waiting, destination = wide(riders.passengers[journey]), wide(riders.destination[journey])
     if riders.compete:
-        for later in range(leg + 1, riders.first_leg[journey + 1]):
-            changes = _take(
-                scan, changed, changes, riders.board[later], riders.alight[later], -waiting
-            )
-    arrival = 2 * riders.alight[leg] + 1
-    station = wide(scan.drives[riders.alight[leg]]["to"])
-    start = wide(scan.time[arrival]) + scan.drives[riders.alight[leg]]["change_there"]
-    paid = (leg + 1 - riders.first_leg[journey]) * day.penalty
-    destination = wide(riders.destination[journey])
-    guess = riders.last_cost[leg] - paid + _GUESS_MARGIN
+        for leg in range(given_up - (aboard >= 0), riders.first_leg[journey + 1]):
+            board = wide(riders.board[leg]) if leg >= given_up else aboard
+            changes = _take(scan, changed, changes, board, wide(riders.alight[leg]), -waiting)
+    # What the router's cost would be for a journey as good as the planned one.
+    planned = riders.arrival[journey] + (riders.first_leg[journey + 1] - given_up) * day.penalty
+    handed_on = handed_on_late(riders, scan.time, feeder)
+    guess = planned + riders.last_delay[feeder] + 120
     while waiting:
-        cost, legs = find_journey(day, scan, station, start, wide(-1), destination, guess)
+        cost, legs = find_journey(day, scan, station, start, aboard, destination, guess)
+        fit, delay = waiting, cost - planned
         if legs == 0:
-            suffer(tally, scenario, leg, waiting, riders.stranded_delay)
+            delay = riders.stranded_delay
             tally.scenarios[scenario, STRANDED] += waiting
-            break
-        riders.last_cost[leg] = min(cost + paid, riders.last_cost[leg] + 600)
-        guess, fit = cost + 300, waiting
-        if riders.compete:
-            fit = room_for(scan, legs, waiting)
-            for new in range(legs):
-                changes = _take(scan, changed, changes, scan.legs[new, 0], scan.legs[new, 1], fit)
-        suffer(tally, scenario, leg, fit, cost + paid - riders.cost[journey])
-        waiting -= fit
+        else:
+            # A guess that is too high costs more than one too low, so it rises only slowly.
+            riders.last_delay[feeder] = min(delay, riders.last_delay[feeder] + 600)
+            fit = room_for(scan, legs, waiting) if riders.compete else waiting
+        for new in range(legs if riders.compete else 0):
+            changes = _take(
+                scan, changed, changes, wide(scan.legs[new, 0]), wide(scan.legs[new, 1]), fit
+            )
+        suffer(tally, scenario, feeder, fit, delay, True, handed_on)
+        guess, waiting = cost + 300, waiting - fit
     return changes
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from ..network.arrays import grouped
 from .heap import heap_push
 from .instance import Instance, free_places
-from .kernel import Flat, inlined
+from .kernel import NEVER, Flat, inlined
+from .propagation import Precedence
 from .settings import seconds
 
 # Columns of Riders.alighting.
@@ -17,9 +18,9 @@ LEG, JOURNEY, ONWARD, CHANGE = range(4)
 class Riders(NamedTuple):
     """`alighting[first_alighting[d]:first_alighting[d + 1]]` are the legs that end with drive d.
 
-    ONWARD is the departure event that a leg changes to, or -1 at the destination. A journey's
-    `cost` is its arrival plus the penalty for each leg. `last_cost` is what the router last found
-    after a leg's transfer broke; threads share it, as it is only a guess.
+    ONWARD is the departure event that a leg changes to, or -1 at the destination. `inbound` is the
+    event that ends the trip before a leg's, and its latest time for an on-time start. `last_delay`
+    is what missing a leg's transfer last cost; threads share it, as it is only a guess.
     """
 
     first_alighting: Flat
@@ -29,10 +30,13 @@ class Riders(NamedTuple):
     alight: Flat
     passengers: Flat
     destination: Flat
-    cost: Flat
-    last_cost: Flat
+    departure: Flat
+    arrival: Flat
+    inbound: Flat
+    last_delay: Flat
     room: Flat
     compete: bool
+    foresight: bool
     stranded_delay: int
 
 
@@ -44,32 +48,35 @@ class Hits(NamedTuple):
     arriving: Flat
 
 
-def riders(instance: Instance) -> Riders:
+def riders(instance: Instance, order: Precedence) -> Riders:
     journeys, plan = instance.journeys, instance.plan
     legs = len(journeys.board)
     onward = np.full(legs, -1)
     onward[journeys.feeders] = instance.transfers[1]
     change = plan.change_time[plan.day.station[2 * journeys.alight + 1]]
-    first, order = grouped(journeys.alight, plan.day.drive_count)
+    first, by_drive = grouped(journeys.alight, plan.day.drive_count)
     alighting = np.column_stack((np.arange(legs), journeys.leg_journey, onward, change))
-    cost = instance.perceived + instance.groups.departure[journeys.group]
-    cost += plan.rules.transfer_penalty
+    start = plan.day.first_event[plan.day.drive_trip[journeys.board]]
+    latest = np.where(order.before[start] < 0, NEVER, order.planned[start] - order.lower[start])
     arrays = (
         first,
-        alighting[order],
+        alighting[by_drive],
         journeys.first_leg,
         journeys.board,
         journeys.alight,
         journeys.passengers,
         instance.groups.destination[journeys.group],
-        cost,
-        cost[journeys.leg_journey] + 420,
+        instance.groups.departure[journeys.group],
+        plan.day.time[2 * journeys.alight[journeys.last_leg] + 1],
+        np.column_stack((np.maximum(order.before[start], 0), latest)),
+        np.full(legs, 420),
         free_places(plan, instance.loads),
     )
     return Riders._make(
         (
             *(array.astype(np.int32) for array in arrays),
             plan.rules.capacity is not None,
+            instance.settings.foresight,
             seconds(instance.settings.stranded_minutes),
         )
     )

@@ -1,18 +1,18 @@
 """RT-1 to RT-4: from an instance to its scenarios."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
 from ..network.arrays import grouped, offsets, ranges
-from ..network.clock import parse_clock
+from ..network.clock import LATEST_TIME, parse_clock
 from ..network.messages import InputError
-from .draws import draw_events
 from .instance import Instance
+from .own_tests import RobustnessTest, own_scenarios
 from .scenarios import Scenarios, no_blocks
 from .settings import seconds
-
-MOST_DRAWS = 200_000_000
 
 
 def late_starts(instance: Instance) -> Scenarios:
@@ -23,7 +23,7 @@ def late_starts(instance: Instance) -> Scenarios:
         delays=np.full(len(trips), seconds(instance.settings.late_start_minutes)),
         blocks=no_blocks(len(trips)),
         cause="vehicle",
-        causes=trips,
+        causes=np.arange(len(trips)),
     )
 
 
@@ -64,16 +64,10 @@ def blocked_stations(instance: Instance) -> Scenarios:
 
 
 def random_days(instance: Instance) -> Scenarios:
-    settings, day = instance.settings, instance.plan.day
-    days = settings.random_days
-    if days * day.drive_count * settings.drive_delay_chance > MOST_DRAWS:
-        raise InputError(f"{days:,} random days are past the limit of {MOST_DRAWS:,} delays in all")
-    first, events, numbers = draw_events(
-        day, settings.seed, days, settings.start_delay_chance, settings.drive_delay_chance
-    )
-    mean = 60 * np.array([settings.start_delay_minutes, settings.drive_delay_minutes])[events & 1]
-    delays = np.rint(-mean * np.log(1 - numbers))
-    return Scenarios(first, events, delays, no_blocks(days), repeats=days, sampled=True)
+    settings, days = instance.settings, instance.settings.random_days
+    first, events, delays = settings.delays._draw(instance.plan.day, settings.seed, days)
+    whole = np.minimum(np.rint(delays), LATEST_TIME)
+    return Scenarios(first, events, whole, no_blocks(days), repeats=days, sampled=True)
 
 
 TESTS: dict[str, Callable[[Instance], Scenarios]] = {
@@ -82,9 +76,33 @@ TESTS: dict[str, Callable[[Instance], Scenarios]] = {
     "rt3": blocked_stations,
     "rt4": random_days,
 }
-TITLES = {
+_TITLES = {
     "rt1": "RT-1 late starts",
     "rt2": "RT-2 slow sections",
     "rt3": "RT-3 blocked stations",
     "rt4": "RT-4 random delays",
 }
+
+
+def title(test: str) -> str:
+    return _TITLES.get(test, test)
+
+
+def chosen_tests(
+    tests: Iterable[str | RobustnessTest] | None,
+) -> dict[str, Callable[[Instance], Scenarios]]:
+    """The built-in tests first, then the user's own."""
+    given = list(TESTS if tests is None else tests.split(",") if isinstance(tests, str) else tests)
+    own = [test for test in given if isinstance(test, RobustnessTest)]
+    names = [str(test).strip().casefold().replace("-", "") for test in given if test not in own]
+    for name in names if given else [""]:
+        if name not in TESTS:
+            raise InputError(f"'{name}' is not a test; there are: {', '.join(TESTS)}")
+    chosen = {name: make for name, make in TESTS.items() if name in names}
+    for test in own:
+        if not re.fullmatch(r"\w+", str(test.name)) or test.name in TESTS or test.name in chosen:
+            raise InputError(
+                f"a test needs a name of its own, of letters, digits and _: not '{test.name}'"
+            )
+        chosen[test.name] = partial(own_scenarios, test)
+    return chosen

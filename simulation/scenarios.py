@@ -16,7 +16,7 @@ class Scenarios:
 
     `blocks[s]` is a station (or -1) and the span in which nothing leaves it. The test's value is
     the sum over the scenarios, divided by `repeats`. If they are `sampled` at random, it has a
-    standard error. `causes[s]` is the vehicle (as its first trip), section or station at fault.
+    standard error. `causes[s]` is the vehicle, section or station at fault.
     """
 
     first: Array

@@ -2,41 +2,51 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from ..formats.files import check_writable, write_csv
 from ..network.clock import clock
-from ..network.messages import InputError, Progress, no_progress
+from ..network.messages import Progress, no_progress
 from .driver import play
 from .instance import Instance
-from .robustness_tests import TESTS, block_starts
+from .outcome import Outcome, outcome
+from .own_tests import RobustnessTest
+from .robustness_tests import block_starts, chosen_tests
 from .scenarios import Scenarios
 from .settings import settings_to_json
-from .tally import LOST, MISSED, STRANDED, Tally
+from .tally import Tally
 from .warm_up import warm_up
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One test's result. Passengers are summed or averaged over the scenarios as the value is."""
-
-    value: float
-    standard_error: float | None
-    scenarios: int
-    missed_transfers: float
-    stranded: float
+from .weak_points import WeakPoint, weak_points
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    instance: Instance
+    instance: Instance = field(repr=False)
     tests: dict[str, Outcome]
     seconds: float
+    _played: dict[str, tuple[Scenarios, Tally]] = field(repr=False)
 
     @property
     def values(self) -> dict[str, float]:
         """Each test's perceived delay in passenger-minutes. Lower is more robust."""
-        return {name: outcome.value for name, outcome in self.tests.items()}
+        return {name: result.value for name, result in self.tests.items()}
+
+    def weak_points(self, worst: int | None = None) -> list[WeakPoint]:
+        """Each test's value split by cause, transfer, turnaround, line, pair and hour.
+
+        Each split adds up to the value, unless only its `worst` few places are asked for.
+        """
+        return [
+            point
+            for name, played in self._played.items()
+            for point in weak_points(name, self.instance, *played, worst)
+        ]
+
+    def save_weak_points(self, path: str | Path) -> None:
+        check_writable(Path(path), folder=False, inputs=self.instance.source.paths)
+        write_csv(Path(path), WeakPoint._fields, self.weak_points())
 
     def to_json(self) -> dict[str, Any]:
         instance = self.instance
@@ -47,9 +57,11 @@ class Simulation:
                 "unserved": instance.unserved,
                 "perceived_minutes": instance.perceived_minutes,
                 "max_load": int(instance.loads.max()),
+                "denied_boardings": instance.denied_boardings,
             },
-            "stranded": sum(outcome.stranded for outcome in self.tests.values()),
-            "tests": {name: vars(outcome) for name, outcome in self.tests.items()},
+            "stranded": sum(result.stranded for result in self.tests.values()),
+            "tests": {name: vars(result) for name, result in self.tests.items()},
+            "weak_points": [point._asdict() for point in self.weak_points(3)],
             "seconds": self.seconds,
             "settings": settings_used(instance),
         }
@@ -57,39 +69,21 @@ class Simulation:
 
 def simulate(
     instance: Instance,
-    tests: Iterable[str] | None = None,
+    tests: Iterable[str | RobustnessTest] | None = None,
     *,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Simulation:
-    """Run the named tests (default: `rt1` to `rt4`) on `workers` threads (default: all cores)."""
-    names = test_names(tests)
-    warm_up(progress)
+    """Run the tests (default: `rt1` to `rt4`) on `workers` threads (default: all cores)."""
+    chosen = chosen_tests(tests)
+    warm_up(instance.settings, progress)
     started = time.perf_counter()
-    scenarios = [TESTS[name](instance) for name in names]
-    tallies = play(instance, scenarios, workers, progress)
-    outcomes = dict(zip(names, map(_outcome, scenarios, tallies), strict=True))
-    return Simulation(instance, outcomes, instance.routing_seconds + time.perf_counter() - started)
-
-
-def test_names(tests: Iterable[str] | None) -> list[str]:
-    if tests is None:
-        return list(TESTS)
-    typed = tests.split(",") if isinstance(tests, str) else tests
-    names = [name.strip().casefold().replace("-", "") for name in typed]
-    for name in names or [""]:
-        if name not in TESTS:
-            raise InputError(f"'{name}' is not a test; there are: {', '.join(TESTS)}")
-    return sorted(set(names))
-
-
-def _outcome(test: Scenarios, tally: Tally) -> Outcome:
-    totals = tally.scenarios.sum(axis=0) / test.repeats
-    error = None
-    if test.sampled and len(test) > 1:
-        error = float(tally.scenarios[:, LOST].std(ddof=1) / 60 / len(test) ** 0.5)
-    counts = float(totals[MISSED]), float(totals[STRANDED])
-    return Outcome(float(totals[LOST] / 60), error, len(test), *counts)
+    played = dict(
+        zip(chosen, play(instance, list(chosen.values()), workers, progress), strict=True)
+    )
+    outcomes = {name: outcome(instance, *both) for name, both in played.items()}
+    seconds = instance.routing_seconds + time.perf_counter() - started
+    return Simulation(instance, outcomes, seconds, played)
 
 
 def settings_used(instance: Instance) -> dict[str, Any]:

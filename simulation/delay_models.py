@@ -1,0 +1,183 @@
+"""The models of random delays that RT-4 can draw from."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..formats.delays import Histogram, read_delays
+from ..network.arrays import Array, offsets, owners
+from ..network.checked import MOST_MINUTES, checked
+from ..network.day import MOST_DRIVES, Day
+from ..network.messages import InputError
+from .draws import draw_events
+
+_LONGEST = 60 * MOST_MINUTES
+
+
+class DelayModel(ABC):
+    @abstractmethod
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        """Where each day's delays begin, their events, and their seconds."""
+
+    def _check(self, **most: float) -> None:
+        for name, limit in most.items():
+            value = checked(
+                f"{_NAMES[type(self)]}'s {name}", getattr(self, name), 0, limit, name == "k"
+            )
+            object.__setattr__(self, name, value)
+
+    def __str__(self) -> str:
+        return f"{_NAMES[type(self)]}:{','.join(f'{value:g}' for value in vars(self).values())}"
+
+
+@dataclass(frozen=True)
+class EverydayDelays(DelayModel):
+    """A trip starts late, and a drive is slowed, each by its chance and an exponential delay."""
+
+    start_chance: float = 0.2
+    start_minutes: float = 2
+    drive_chance: float = 0.1
+    drive_minutes: float = 1
+
+    def __post_init__(self) -> None:
+        self._check(
+            start_chance=1, start_minutes=MOST_MINUTES, drive_chance=1, drive_minutes=MOST_MINUTES
+        )
+
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        first, events, numbers = draw_events(day, seed, days, self.start_chance, self.drive_chance)
+        mean = np.where(events & 1, 60 * self.drive_minutes, 60 * self.start_minutes)
+        return first, events, -mean * np.log(1 - numbers)
+
+
+@dataclass(frozen=True)
+class TreeOnTrack(DelayModel):
+    """Each drive is slowed with probability `p`, by an exponential delay of mean `beta` seconds."""
+
+    p: float
+    beta: float
+
+    def __post_init__(self) -> None:
+        self._check(p=1, beta=_LONGEST)
+
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        return EverydayDelays(0, 0, self.p, self.beta / 60)._draw(day, seed, days)
+
+
+@dataclass(frozen=True)
+class U1(DelayModel):
+    """Every drive is slowed by a uniform share of its lower bound, from 0 to `s`."""
+
+    s: float
+
+    def __post_init__(self) -> None:
+        self._check(s=100)
+
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        first, events, numbers = draw_events(day, seed, days, 0, 1)
+        return first, events, numbers * self.s * day.lower[events]
+
+
+@dataclass(frozen=True)
+class U2(DelayModel):
+    """As U1, but for only `k` drives a day, picked at random."""
+
+    s: float
+    k: int
+
+    def __post_init__(self) -> None:
+        self._check(s=100, k=MOST_DRIVES)
+
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        # The k drives with the lowest numbers, from a draw so wide that it all but surely has k.
+        chance = min(1, (self.k + 10 * self.k**0.5 + 40) / day.drive_count)
+        first, events, numbers = draw_events(day, seed, days, 0, chance)
+        today = owners(first)
+        order = np.lexsort((numbers, today))
+        picked = np.sort(order[np.arange(len(order)) - first[today] < self.k])
+        # A number's later digits say nothing of its rank, and so can give the size.
+        size = numbers[picked] * chance * 2**32 % 1
+        counts = np.minimum(np.diff(first), self.k)
+        return offsets(counts), events[picked], size * self.s * day.lower[events[picked]]
+
+
+@dataclass(frozen=True)
+class ObservedDelays(DelayModel):
+    """Starts and drives draw from histograms of (seconds, count). Get one from `read`."""
+
+    starts: Histogram
+    drives: Histogram
+
+    def __post_init__(self) -> None:
+        for name, histogram in vars(self).items():
+            bins = (
+                (
+                    checked("a delay", seconds, 0, _LONGEST, True),
+                    checked("a count", count, 0, 1e300),
+                )
+                for seconds, count in histogram
+            )
+            object.__setattr__(self, name, tuple(sorted(bins)))
+
+    @staticmethod
+    def read(path: str | Path) -> "ObservedDelays":
+        """From a CSV with `delay_minutes` or `delay_seconds`, and perhaps `kind` and `count`."""
+        return ObservedDelays(*read_delays(Path(path)))
+
+    def __str__(self) -> str:
+        starts, drives = (sum(count for _, count in bins) for bins in (self.starts, self.drives))
+        return f"observed at {starts:,g} starts and {drives:,g} drives"
+
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        kinds = [np.array([*bins, (0, 0)], np.float64).T for bins in (self.starts, self.drives)]
+        late = [np.cumsum(count * (seconds > 0)) / (count.sum() or 1) for seconds, count in kinds]
+        first, events, numbers = draw_events(day, seed, days, late[0][-1], late[1][-1])
+        delays = np.zeros(len(events))
+        for kind, ((seconds, _), shares) in enumerate(zip(kinds, late, strict=True)):
+            some = events & 1 == kind
+            delays[some] = seconds[
+                shares[:-1].searchsorted(numbers[some] * shares[-1], side="right")
+            ]
+        return first, events, delays
+
+
+_MODELS: dict[str, Any] = {
+    "everyday": EverydayDelays,
+    "tree": TreeOnTrack,
+    "u1": U1,
+    "u2": U2,
+    "observed": ObservedDelays,
+}
+_NAMES = {model: name for name, model in _MODELS.items()}
+
+
+def delays_to_json(model: DelayModel) -> dict[str, Any]:
+    return {"model": _NAMES[type(model)], **vars(model)}
+
+
+def delays_from_json(stored: dict[str, Any]) -> DelayModel:
+    return _MODELS[stored["model"]](
+        **{key: value for key, value in stored.items() if key != "model"}
+    )
+
+
+def delays_from_text(text: str) -> DelayModel:
+    """Read `tree:0.05,120` and the like, or the name of a CSV file."""
+    name, _, arguments = text.strip().casefold().partition(":")
+    if name not in _MODELS or name == "observed":
+        if Path(text).exists() or name.endswith(".csv"):
+            return ObservedDelays.read(text)
+        raise InputError(
+            f"delays are everyday, u1:S, u2:S,K, tree:P,BETA or a CSV file, not '{text}'"
+        )
+    try:
+        numbers = [float(part) for part in arguments.split(",")] if arguments else []
+        return _MODELS[name](*numbers)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        form = ",".join(entry.name.upper() for entry in fields(_MODELS[name]))
+        raise InputError(f"delays '{text}' must be written {name}:{form}") from None

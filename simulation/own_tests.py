@@ -1,0 +1,100 @@
+"""Tests that users write in Python."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..formats.stations import station_finder
+from ..network.arrays import offsets
+from ..network.checked import MOST_MINUTES, checked
+from ..network.clock import LATEST_TIME
+from ..network.messages import InputError, naming
+from .instance import Instance
+from .scenarios import Scenarios, no_blocks
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Source delays in seconds, by the numbers in the column `drive`.
+
+    `late` drives may leave only so long after their plan, and `slowed` ones take so much longer
+    than their lower bound. `blocked` is a station's id or name, and the seconds after midnight
+    from when and until when nothing leaves it.
+    """
+
+    late: Mapping[int, float] = field(default_factory=dict)
+    slowed: Mapping[int, float] = field(default_factory=dict)
+    blocked: tuple[str, int, int] | None = None
+
+
+@dataclass(frozen=True)
+class RobustnessTest:
+    """`scenarios` gets a plan's drives as a table, and gives the test's scenarios.
+
+    The value is their sum or, if they are `sampled` at random, their mean with a standard error.
+    """
+
+    name: str
+    scenarios: Callable[["pl.DataFrame"], Iterable[Scenario]]
+    sampled: bool = False
+
+
+def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
+    given, day = list(test.scenarios(drive_table(instance))), instance.plan.day
+    blocks, sources = no_blocks(len(given)), []
+    find_station = station_finder(instance.plan.network)
+    for index, scenario in enumerate(given):
+        with naming(f"test {test.name}, scenario {index + 1}"):
+            if not isinstance(scenario, Scenario):
+                raise InputError(f"{scenario!r} is not a Scenario")
+            delays = {
+                2 * checked("a drive", drive, 0, day.drive_count - 1, True) + parity: round(
+                    checked("a delay in seconds", delay, 0, 60 * MOST_MINUTES)
+                )
+                for parity, some in enumerate((scenario.late, scenario.slowed))
+                for drive, delay in some.items()
+            }
+            if scenario.blocked is not None:
+                name, *span = scenario.blocked
+                begin, end = (checked("a block's time", at, 0, LATEST_TIME, True) for at in span)
+                try:
+                    blocks[index] = find_station(str(name)), begin, end
+                except ValueError as error:
+                    raise InputError(str(error)) from None
+                here = 2 * np.flatnonzero(day.station[::2] == blocks[index, 0])
+                held = here[(begin <= day.time[here]) & (day.time[here] < end)]
+                delays = dict.fromkeys(held.tolist(), 0) | delays
+        sources.append(np.array(sorted(delays.items()), np.int64).reshape(-1, 2))
+    events, seconds = np.concatenate([np.zeros((0, 2), np.int64), *sources]).T
+    repeats = max(len(given), 1) if test.sampled else 1
+    return Scenarios(
+        offsets(list(map(len, sources))), events, seconds, blocks, repeats, test.sampled
+    )
+
+
+def drive_table(instance: Instance) -> "pl.DataFrame":
+    import polars as pl
+
+    network, day = instance.plan.network, instance.plan.day
+    ids, names = pl.Series(network.station_ids), pl.Series(network.station_names)
+    return pl.DataFrame(
+        {
+            "drive": np.arange(day.drive_count),
+            "trip": day.drive_trip,
+            "vehicle": instance.plan.vehicles.of_trips()[day.drive_trip] + 1,
+            "line": pl.Series(day.line_ids)[day.trip_line[day.drive_trip]],
+            "section": pl.Series(network.section_ids)[day.section],
+            "origin": ids[day.station[::2]],
+            "origin_name": names[day.station[::2]],
+            "destination": ids[day.station[1::2]],
+            "destination_name": names[day.station[1::2]],
+            "departure": day.time[::2],
+            "arrival": day.time[1::2],
+            "passengers": instance.loads,
+        }
+    )

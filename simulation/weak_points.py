@@ -1,0 +1,93 @@
+"""Splitting a test's value by what caused it and by where it was suffered."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network.arrays import Array, sums
+from ..network.clock import clock
+from .instance import Instance
+from .scenarios import Scenarios
+from .tally import AFTER_TURNAROUND, AT_TRANSFER, LOST, Tally
+
+ELSEWHERE = "(elsewhere)"
+CAUSES = ("vehicle", "section", "station")
+_Split = tuple[str, Array, Array, Callable[..., str]]
+
+
+class WeakPoint(NamedTuple):
+    """The passenger-minutes of a test's value that fall to one place, in the split named `by`."""
+
+    test: str
+    by: str
+    name: str
+    minutes: float
+
+
+def weak_points(
+    name: str, instance: Instance, test: Scenarios, tally: Tally, worst: int | None
+) -> Iterator[WeakPoint]:
+    """Each split's places, worst first. With all of them, a split adds up to the value."""
+    total = int(tally.scenarios[:, LOST].sum())
+    for by, keys, lost, describe in _splits(instance, test, tally):
+        places, place = np.unique(keys[lost > 0], axis=0, return_inverse=True)
+        parts = sums(place.ravel(), lost[lost > 0], len(places)) / test.repeats / 60
+        for index in np.argsort(-parts, kind="stable")[:worst]:
+            yield WeakPoint(name, by, describe(*places[index].tolist()), float(parts[index]))
+        if worst is None and (rest := total - int(lost.sum())):
+            yield WeakPoint(name, by, ELSEWHERE, rest / test.repeats / 60)
+
+
+def _splits(instance: Instance, test: Scenarios, tally: Tally) -> Iterator[_Split]:
+    """A split's name, its rows' keys and passenger-seconds, and how to name a key."""
+    plan, journeys, groups = instance.plan, instance.journeys, instance.groups
+    day, lines, stations = plan.day, plan.day.line_ids, _station_names(instance)
+    vehicle, first_trips = plan.vehicles.of_trips(), plan.vehicles.first_trips
+    trip, arrival = day.drive_trip[journeys.alight], 2 * journeys.alight + 1
+    line, lost = day.trip_line[trip], tally.legs[:, LOST]
+
+    def vehicle_name(number: int) -> str:
+        event, first = day.first_event[first_trips[number]], first_trips[number]
+        start = f"{stations[day.station[event]]} at {clock(int(day.time[event]))}"
+        return f"vehicle {number + 1} (line {lines[day.trip_line[first]]} from {start})"
+
+    def section_name(section: int) -> str:
+        left, right = (stations[end] for end in plan.network.section_ends[section])
+        link = "to" if plan.network.directed else "-"
+        return f"{left} {link} {right} (section {plan.network.section_ids[section]})"
+
+    def change_name(station: int, before: int, after: int) -> str:
+        return f"{stations[station]}, line {lines[before]} to line {lines[after]}"
+
+    if test.cause is None or test.causes is None:
+        # Many delays meet in such a scenario: the vehicle that brought it to the passenger counts.
+        yield "vehicle", vehicle[trip, None], lost, vehicle_name
+    else:
+        names = {"vehicle": vehicle_name, "section": section_name, "station": stations.__getitem__}
+        yield test.cause, test.causes[:, None], tally.scenarios[:, LOST], names[test.cause]
+    transfer = np.column_stack((day.station[arrival], line, np.roll(line, -1)))
+    yield "transfer", transfer, tally.legs[:, AT_TRANSFER], change_name
+    line_before = np.zeros(day.trip_count + 1, np.int64)
+    line_before[plan.vehicles.next_trip] = day.trip_line
+    turnaround = np.column_stack((day.station[day.first_event[trip]], line_before[trip], line))
+    yield "turnaround", turnaround, tally.legs[:, AFTER_TURNAROUND], change_name
+    yield "line", line[:, None], lost, lambda number: f"line {lines[number]}"
+    pair = np.column_stack((groups.origin, groups.destination))[
+        journeys.group[journeys.leg_journey]
+    ]
+    yield "pair", pair, lost, lambda origin, end: f"{stations[origin]} to {stations[end]}"
+    yield (
+        "hour",
+        day.time[arrival, None] // 3600,
+        lost,
+        lambda hour: f"{hour:02}:00-{hour + 1:02}:00",
+    )
+
+
+def _station_names(instance: Instance) -> list[str]:
+    """With the id, where two stations share a name."""
+    network = instance.plan.network
+    _, name, count = np.unique(network.station_names, return_inverse=True, return_counts=True)
+    labels = zip(network.station_names, network.station_ids, count[name], strict=True)
+    return [label if alike == 1 else f"{label} ({id})" for label, id, alike in labels]
