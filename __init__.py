@@ -7,21 +7,44 @@ if TYPE_CHECKING:
     from .features import extract_features
     from .network import InputError
     from .oracle import Estimate, Oracle
-    from .planning import load, save_plan
+    from .planning import compare, load, save_plan
     from .report import save_improvement
     from .search import Improvement, improve
-    from .simulation import Instance, Settings, Simulation, simulate
+    from .simulation import (
+        U1,
+        U2,
+        EverydayDelays,
+        Instance,
+        ObservedDelays,
+        RobustnessTest,
+        Scenario,
+        Settings,
+        Simulation,
+        TreeOnTrack,
+        Waiting,
+        simulate,
+        sweep,
+    )
     from .training import Study, generate, train
 
 __all__ = [
+    "U1",
+    "U2",
     "Estimate",
+    "EverydayDelays",
     "Improvement",
     "InputError",
     "Instance",
+    "ObservedDelays",
     "Oracle",
+    "RobustnessTest",
+    "Scenario",
     "Settings",
     "Simulation",
     "Study",
+    "TreeOnTrack",
+    "Waiting",
+    "compare",
     "extract_features",
     "generate",
     "improve",
@@ -29,6 +52,7 @@ __all__ = [
     "save_improvement",
     "save_plan",
     "simulate",
+    "sweep",
     "train",
 ]
 

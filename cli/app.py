@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import oracles, plans
+from . import oracles, plans, simulations
 from .shared import command
 
 app = typer.Typer(
@@ -19,7 +19,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _function in (
-    *(oracles.demo, plans.info, plans.simulate, plans.features),
+    *(
+        oracles.demo,
+        plans.info,
+        simulations.simulate,
+        simulations.compare,
+        simulations.sweep,
+        plans.features,
+    ),
     *(oracles.generate, oracles.train, oracles.predict, oracles.improve),
 ):
     app.command()(command(_function))

@@ -48,7 +48,7 @@ def generate(
 ) -> None:
     """Make varied plans and label them by simulation."""
     from ..formats.files import check_writable
-    from ..simulation.robustness_tests import TITLES
+    from ..simulation.robustness_tests import title
     from ..training import generate
 
     check_writable(out, folder=True, inputs=shared.inputs(input))
@@ -57,8 +57,8 @@ def generate(
         start, out, instances=instances, workers=shared.workers, progress=terminal.progress
     )
     rows = [
-        (title, study.plans[test].min(), study.plans[test].median(), study.plans[test].max())
-        for test, title in TITLES.items()
+        (title(test), study.plans[test].min(), study.plans[test].median(), study.plans[test].max())
+        for test in study.tests
     ]
     timetables = study.plans["timetable"].n_unique()
     terminal.show(
@@ -90,11 +90,11 @@ def train(
 def predict(shared: Shared, terminal: Terminal, oracle: OracleFile, input: Input) -> None:
     """Estimate the four tests without simulating."""
     from ..oracle import Oracle
-    from ..simulation.robustness_tests import TITLES
+    from ..simulation.robustness_tests import title
 
     loaded = Oracle.load(oracle)
     estimate = loaded.predict(_adopted(shared, terminal, loaded, input))
-    rows = [(TITLES[t], value, f"{estimate.scores[t]:.1f}") for t, value in estimate.values.items()]
+    rows = [(title(t), value, f"{estimate.scores[t]:.1f}") for t, value in estimate.values.items()]
     terminal.show(
         estimate.to_json(),
         table(("Test", "Estimated delay (passenger-min)", "Estimated score"), rows),
@@ -190,7 +190,7 @@ def _error_table(oracle: "Oracle") -> Table:
         "random_split": "On a random split",
         "mean_predictor": "Predicting the mean, on unseen timetables",
     }
-    rows = [(title, f"{oracle.error[name]:.2f}") for name, title in names.items()]
+    rows = [(label, f"{oracle.error[name]:.2f}") for name, label in names.items()]
     return table(("The oracle's mean absolute error", "Points"), rows)
 
 

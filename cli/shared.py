@@ -42,6 +42,27 @@ class Shared:
     hours: Annotated[
         str | None, Option(metavar="HH:MM-HH:MM", help="Hours of service.  [default: 06:00-22:00]")
     ] = None
+    capacity_model: Annotated[
+        str | None,
+        Option(metavar="central|random", help="How places are given out.  [default: central]"),
+    ] = None
+    wait: Annotated[
+        str | None,
+        Option(
+            metavar="POLICY",
+            help="Waiting for late passengers: never (default), always, minutes, or a CSV.",
+        ),
+    ] = None
+    delays: Annotated[
+        str | None,
+        Option(
+            metavar="MODEL",
+            help="RT-4's delays: everyday (default), u1:S, u2:S,K, tree:P,BETA, or a CSV.",
+        ),
+    ] = None
+    foresight: Annotated[
+        bool, Option("--foresight", help="Passengers plan again once a miss is foreseeable.")
+    ] = False
     set: Annotated[
         list[str] | None,
         Option(
@@ -56,8 +77,15 @@ class Shared:
 
     def given(self) -> dict[str, Any]:
         """The settings that were typed."""
+        from ..simulation.delay_models import delays_from_text
+        from ..simulation.waiting import waiting_from_text
+
         values = {
             "seed": self.seed,
+            "capacity_model": None if self.capacity_model is None else typed(self.capacity_model),
+            "waiting": None if self.wait is None else waiting_from_text(self.wait),
+            "delays": None if self.delays is None else delays_from_text(self.delays),
+            "foresight": self.foresight or None,
             "groups": self.groups,
             "passengers": self.passengers,
             "capacity": None if self.capacity is None else typed(self.capacity),
@@ -79,7 +107,8 @@ class Shared:
         return load(input, self.settings(), **options)
 
     def inputs(self, input: str) -> tuple[Path, ...]:
-        return tuple(Path(place) for place in (input, self.demand) if place not in (None, "demo"))
+        places = (input, self.demand, self.wait, self.delays)
+        return tuple(Path(place) for place in places if place and place != "demo")
 
 
 def typed(text: str) -> Any:

@@ -65,11 +65,13 @@ class Dataset:
 
     def conflict(self, given: dict[str, Any]) -> str | None:
         """The first given setting that is neither as it was set nor as the data had it."""
-        checked, own = settings_to_json(settings_from_json(given)), settings_to_json(self.settings)
+        wanted = settings_from_json(given)
         for name in given:
-            if checked[name] not in (own[name], self.used.get(name, own[name])):
-                here, there = ("not set" if v is None else v for v in (checked[name], own[name]))
-                return f"{name} is {here} here and {self.used.get(name) or there} there"
+            here, there = getattr(wanted, name), getattr(self.settings, name)
+            if there is None and here is not None:
+                there = getattr(settings_from_json({name: self.used[name]}), name)
+            if here != there:
+                return f"{name} is {_shown(here)} here and {_shown(there)} there"
         return None
 
     def adopt(
@@ -151,6 +153,16 @@ class Dataset:
         in_range = all(v.dtype.kind == "i" and 0 <= v.min() <= v.max() < n for v, n in ranges)
         if not in_range or self.groups.digest() != self.demands[0]:
             raise ValueError("its passengers or lines do not fit its network")
+
+
+def _shown(setting: Any) -> str:
+    return (
+        ", ".join(setting)
+        if isinstance(setting, tuple)
+        else "not set"
+        if setting is None
+        else str(setting)
+    )
 
 
 def _network_facts(network: Network) -> Facts:

@@ -10,6 +10,7 @@ from ..features.extract import extract_features, feature_names
 from ..formats.archive import read_archive, write_archive
 from ..network.messages import Progress, no_progress
 from ..simulation.instance import Instance
+from ..simulation.settings import Settings
 from .dataset import Dataset
 from .model import Model
 
@@ -56,11 +57,19 @@ class Oracle:
         return Estimate({test: scores[test] * self.worst[test] / 100 for test in scores}, scores)
 
     def to_json(self) -> dict[str, Any]:
+        return self._summary() | {"settings": self._dataset.used}
+
+    @property
+    def settings(self) -> Settings:
+        """Those it was trained under, such as the waiting policy. All its estimates assume them."""
+        return self._dataset.settings
+
+    def _summary(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def save(self, path: str | Path) -> None:
         parts = {"dataset": self._dataset.to_json(), "fitted": self._fitted.to_json()}
-        write_archive(Path(path), "oracle", _VERSION, self.to_json() | parts)
+        write_archive(Path(path), "oracle", _VERSION, self._summary() | parts)
 
     @staticmethod
     def load(path: str | Path) -> "Oracle":

@@ -16,6 +16,7 @@ from ..network.periodic import Timetable
 from ..network.plan import Plan, Source
 from ..simulation.instance import Instance, route
 from ..simulation.settings import Settings, seconds
+from ..simulation.waiting import resolved_rules
 from ..simulation.warm_up import warm_up
 from .gravity import gravity_matrix
 from .groups import departure_window, draw_groups, resized, share_carried
@@ -56,7 +57,7 @@ def complete(
     progress: Progress = no_progress,
 ) -> Instance:
     demand = demand or source.groups or source.matrix
-    warm_up(progress)
+    warm_up(settings, progress)
     with naming(source.name):
         if demand is None:
             demand = gravity_matrix(source.network)
@@ -93,6 +94,7 @@ def complete(
             )
         lines = lines or lines_of(day, network, rules, hours)
         plan = Plan(network, rules, planned.change_time, lines, day, vehicles, timetable).check()
+    resolved_rules(settings.waiting, plan)
     instance = route(source, plan, groups, settings, workers)
     if instance.unserved:
         notice(f"{instance.unserved:,} of {instance.passengers:,} passengers have no journey.")

@@ -5,9 +5,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..search.improvement import Comparison
+from ..search.improvement import BeforeAfter
 from ..search.state import Step
-from ..simulation.robustness_tests import TITLES
+from ..simulation.robustness_tests import title
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#98a2ad"
 
@@ -34,14 +34,14 @@ def course_chart(course: Sequence[Step]) -> go.Figure:
     return figure
 
 
-def scores_chart(comparison: Comparison) -> go.Figure:
+def scores_chart(comparison: BeforeAfter) -> go.Figure:
     figure = _figure("", "Simulated score (points)")
     for name, plan, colour in (
         ("Start", comparison.start, GREY),
         ("Improved", comparison.improved, BLUE),
     ):
         figure.add_bar(
-            x=[TITLES[test].replace(" ", "<br>", 1) for test in plan.scores],
+            x=[title(test).replace(" ", "<br>", 1) for test in plan.scores],
             y=list(plan.scores.values()),
             name=name,
             marker_color=colour,

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..formats.files import atomically, check_writable
 from ..planning.save import check_plan_folder, save_plan
-from ..search.improvement import Comparison, Improvement, percent_change
-from ..simulation.robustness_tests import TITLES
+from ..search.improvement import BeforeAfter, Improvement, percent_change
+from ..simulation.robustness_tests import title
 from ..simulation.simulate import settings_used
 from .charts import course_chart, scores_chart
 from .page import write_page
@@ -20,6 +20,7 @@ def save_improvement(result: Improvement, folder: str | Path) -> None:
     save_plan(result.improved, folder / "improved")
     with atomically(folder / "result.json") as draft:
         draft.write_text(json.dumps(result.to_json(), indent=1) + "\n", encoding="utf-8")
+    settings = result.start.settings
     both = zip(comparison_rows(result.fresh), comparison_rows(result.searched), strict=True)
     write_page(
         folder / "report.html",
@@ -30,7 +31,15 @@ def save_improvement(result: Improvement, folder: str | Path) -> None:
         scores=scores_chart(result.fresh),
         course=course_chart(result.course),
         rows=[fresh + searched[1:] for fresh, searched in both],
-        settings=result.options | settings_used(result.start),
+        settings=result.options
+        | settings_used(result.start)
+        | {
+            "delays": str(settings.delays),
+            "waiting": str(settings.waiting),
+            "weights": [
+                f"{test} {weight:.3g}" for test, weight in result.options["weights"].items()
+            ],
+        },
     )
 
 
@@ -42,9 +51,9 @@ def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
         check_writable(folder / name, folder=False, inputs=inputs)
 
 
-def comparison_rows(comparison: Comparison) -> list[list[str]]:
+def comparison_rows(comparison: BeforeAfter) -> list[list[str]]:
     start, improved = comparison.start, comparison.improved
-    figures = [(f"{TITLES[t]} (min)", start.values[t], improved.values[t], 0) for t in start.values]
+    figures = [(f"{title(t)} (min)", start.values[t], improved.values[t], 0) for t in start.values]
     figures += [
         ("Mean score (points)", start.mean_score, improved.mean_score, 1),
         ("Perceived travel time (min)", start.perceived_minutes, improved.perceived_minutes, 0),

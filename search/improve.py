@@ -1,21 +1,22 @@
 """From an oracle and a plan to a more robust plan, with the gain confirmed by simulation."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..network.arrays import digest
+from ..network.checked import checked
 from ..network.messages import Progress, no_progress, notice
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..simulation.instance import Instance, route
-from ..simulation.settings import checked
+from ..simulation.own_tests import RobustnessTest
 from ..simulation.simulate import simulate
 from .fresh import fresh_conditions
-from .improvement import Comparison, Figures, Improvement
+from .improvement import BeforeAfter, Figures, Improvement
 from .local_search import local_search
 from .neighbours import Neighbourhood
 from .options import Limits, Objective
@@ -34,6 +35,7 @@ def improve(
     extra_vehicles: int = 0,
     moves: str = "periodic",
     weights: Mapping[str, float] | None = None,
+    own_tests: Iterable[RobustnessTest] = (),
     steps: int = DEFAULT_STEPS,
     time_limit: float | None = None,
     seed: int = 0,
@@ -43,10 +45,14 @@ def improve(
 ) -> Improvement:
     """Search for a lower mean score, for at most `max_slowdown` percent more travel time.
 
-    `weights` weighs the tests by name. The search takes no new step after `time_limit` seconds.
-    It keeps its place in the file `checkpoint`, and resumes from there.
+    `weights` weighs the tests by name; `own_tests` are those of yours that the oracle predicts.
+    The search takes no new step after `time_limit` seconds. It keeps its place in the file
+    `checkpoint`, and resumes from there.
     """
-    limits, objective = Limits(max_slowdown, extra_vehicles, moves), Objective(oracle, weights)
+    limits, objective = (
+        Limits(max_slowdown, extra_vehicles, moves),
+        Objective(oracle, weights, own_tests),
+    )
     steps, seed = checked("steps", steps, 0, 10**6, True), checked("seed", seed, 0, 2**32 - 1, True)
     seconds = np.inf if time_limit is None else checked("time_limit", time_limit, 0, 10**9)
     start = oracle._dataset.adopt(input, None, workers, progress)
@@ -79,7 +85,7 @@ def improve(
             save_state(Path(checkpoint), search, state)
     progress("Searching", steps, steps)
     improved = reroute(state.plan.in_trip_order())
-    fresh = Comparison(*map(figures, _on_fresh_conditions(start, improved, seed, workers)))
+    fresh = BeforeAfter(*map(figures, _on_fresh_conditions(start, improved, seed, workers)))
     if state.score == before.mean_score:
         notice("Found no better plan within the limits: the improved plan is the start.")
     elif fresh.gain_percent <= 0:
@@ -88,7 +94,7 @@ def improve(
         notice(
             f"On fresh departures the slowdown is {fresh.slowdown_percent:.1f}%: past the limit."
         )
-    searched = Comparison(before, figures([improved]))
+    searched = BeforeAfter(before, figures([improved]))
     return Improvement(start, improved, searched, fresh, tuple(state.course), options)
 
 
@@ -104,7 +110,9 @@ def _on_fresh_conditions(
 
 def _figures(instances: list[Instance], objective: Objective, workers: int | None) -> Figures:
     """The means over one plan's instances."""
-    results = [simulate(instance, workers=workers).values for instance in instances]
+    results = [
+        simulate(instance, objective.tests, workers=workers).values for instance in instances
+    ]
     values = {test: float(np.mean([result[test] for result in results])) for test in results[0]}
     return Figures(
         values=values,

@@ -19,7 +19,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class BeforeAfter:
     """Both plans under the same passengers and delays."""
 
     start: Figures
@@ -49,8 +49,8 @@ class Improvement:
 
     start: Instance
     improved: Instance
-    searched: Comparison
-    fresh: Comparison
+    searched: BeforeAfter
+    fresh: BeforeAfter
     course: tuple[Step, ...]
     options: dict[str, Any]
 

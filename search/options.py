@@ -1,14 +1,16 @@
 """What a search may do, and what it aims at."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..network.arrays import Array
+from ..network.checked import checked
 from ..network.messages import InputError
 from ..oracle.oracle import Oracle
-from ..simulation.settings import checked
+from ..simulation.own_tests import RobustnessTest
+from ..simulation.robustness_tests import TESTS
 
 MOVES = ("periodic", "single")
 
@@ -29,9 +31,11 @@ class Limits:
 
 
 class Objective:
-    """The weighted mean of the tests' scores."""
+    """The weighted mean of the scores. An oracle holds no code, so own tests are passed in."""
 
-    def __init__(self, oracle: Oracle, weights: Mapping[str, float] | None) -> None:
+    def __init__(
+        self, oracle: Oracle, weights: Mapping[str, float] | None, own: Iterable[RobustnessTest]
+    ) -> None:
         given = dict.fromkeys(oracle.worst, 1.0) if weights is None else weights
         for test, weight in given.items():
             if test not in oracle.worst:
@@ -40,13 +44,21 @@ class Objective:
         if not (total := sum(given.values())):
             raise InputError("weights: at least one must be above zero")
         self.weights = {test: given.get(test, 0) / total for test in oracle.worst}
+        known = {test: test for test in TESTS} | {test.name: test for test in own}
+        for test, weight in self.weights.items():
+            if weight and test not in known:
+                raise InputError(
+                    f"the oracle predicts '{test}', which the search must simulate: pass that "
+                    "RobustnessTest in own_tests, or give weights without it"
+                )
+        self.tests = [known[test] for test in oracle.worst if test in known]
         self.worst = oracle.worst
 
     def scores(self, values: Mapping[str, float]) -> dict[str, float]:
-        return {test: 100 * values[test] / worst for test, worst in self.worst.items()}
+        return {test: 100 * value / self.worst[test] for test, value in values.items()}
 
     def of_values(self, values: Mapping[str, float]) -> float:
-        return float(self.of_scores(np.array(list(self.scores(values).values()))))
+        return sum(self.weights[test] * score for test, score in self.scores(values).items())
 
     def of_scores(self, scores: Array) -> Array:
         return scores @ np.array(list(self.weights.values()))

@@ -34,16 +34,42 @@ class Naive:
             ):
                 if legs:
                     self.journeys.append((group, count, legs))
+        self.holds = [(*link, math.inf) for link in zip(*vars(day.headways).values(), strict=True)]
+        for _, _, legs in self.journeys:
+            for (_, alight), (board, _) in pairwise(legs):
+                latest = self.planned[2 * board] + 60 * self.minutes_waited(alight, board)
+                self.holds.append(
+                    (2 * alight + 1, 2 * board, self.change[self.station[2 * board]], latest)
+                )
 
-    def best_journey(self, time, load, origin, start, destination):
-        """Round k finds the earliest arrival everywhere with k legs."""
-        ready, best = {origin: (start, [])}, (math.inf, None)
-        for count in range(1, len(self.change) + 1):
+    def minutes_waited(self, alight, board):
+        day, waiting = self.day, self.settings.waiting
+        lines = [day.line_ids[day.trip_line[day.drive_trip[drive]]] for drive in (alight, board)]
+        connection = [self.plan.network.station_ids[self.station[2 * board]], *lines]
+        minutes, most_named = waiting.minutes, 0
+        for rule in waiting.rules:
+            named = [
+                (a, b)
+                for a, b in zip(
+                    (rule.station, rule.from_line, rule.to_line), connection, strict=True
+                )
+                if a
+            ]
+            if all(a == b for a, b in named) and len(named) >= most_named:
+                minutes, most_named = rule.minutes, len(named)
+        return math.inf if minutes is None else minutes
+
+    def best_journey(self, time, load, origin, start, destination, aboard):
+        """Round k finds the earliest arrival everywhere with k boardings."""
+        ready, best = {origin: (start, [])} if aboard is None else {}, (math.inf, None)
+        for count in range(aboard is None, len(self.change) + 1):
             arrivals = {}
             for trip in self.trips:
                 board = None
                 for drive in trip:
                     here = self.station[2 * drive]
+                    if count == 0 and drive == aboard:
+                        board, so_far = drive, []
                     if board is None and ready.get(here, (math.inf,))[0] <= time[2 * drive]:
                         board, so_far = drive, ready[here][1]
                     if load[drive] >= self.capacity:
@@ -64,9 +90,9 @@ class Naive:
                     best = arrival + count * self.penalty, legs
         return best[1]
 
-    def place(self, time, load, origin, start, destination, size):
+    def place(self, time, load, origin, start, destination, size, aboard=None):
         while size:
-            legs = self.best_journey(time, load, origin, start, destination)
+            legs = self.best_journey(time, load, origin, start, destination, aboard)
             count = min([size, *(self.capacity - load[drive] for drive in drives(legs or []))])
             load.update(dict.fromkeys(drives(legs or []), count))
             size -= count
@@ -77,7 +103,7 @@ class Naive:
 
     def actual_times(self, delays, block=(-1, 0, 0)):
         """Apply the rules to every event, over and over, until nothing changes."""
-        headways, time = self.day.headways, list(self.planned)
+        time = list(self.planned)
         while True:
             before = list(time)
             for event, planned in enumerate(self.planned):
@@ -86,8 +112,9 @@ class Naive:
                 if event in self.before:
                     previous, lower = self.before[event]
                     options.append(time[previous] + lower + (delay if event % 2 else 0))
-                for index in (headways.head == event).nonzero()[0]:
-                    options.append(time[headways.tail[index]] + int(headways.lower[index]))
+                for tail, head, lower, latest in self.holds:
+                    if head == event and time[tail] + lower <= latest:
+                        options.append(time[tail] + int(lower))
                 time[event] = max(options)
                 blocked = event % 2 == 0 and self.station[event] == block[0]
                 if blocked and block[1] <= time[event] < block[2]:
@@ -102,28 +129,52 @@ class Naive:
                 return index
         return None
 
+    def turning_point(self, time, group, legs, ridden):
+        """The legs behind the group when it plans again, its station and time, and its drive."""
+        arrival = 2 * legs[ridden - 1][1] + 1
+        change = self.change[self.station[arrival]]
+        if not self.settings.foresight:
+            return ridden, self.station[arrival], time[arrival] + change, None
+        event, to_go, doomed = arrival, change, []
+        while time[event] + to_go > time[2 * legs[ridden][0]]:
+            doomed.append(time[event])
+            if event not in self.before:
+                break
+            event, lower = self.before[event]
+            to_go += lower
+        known, ready = min(doomed), self.groups[group][2]
+        for index, (board, alight) in enumerate(legs):
+            if known < time[2 * board]:
+                return index, self.station[2 * board], max(known, ready), None
+            for drive in range(board, alight + 1):
+                if known <= time[2 * drive + 1]:
+                    return index, None, None, drive
+            ready = time[2 * alight + 1] + self.change[self.station[2 * alight + 1]]
+
     def outcome(self, time, reroute=True):
         """Passenger-seconds lost, passengers who miss a transfer, and those stranded."""
-        lost = missing = stranded = 0
-        load = Counter(self.load)
+        missing = stranded = 0
+        load, delays = Counter(self.load), []
         for group, size, legs in self.journeys:
             planned, parts = self.perceived(self.planned, group, legs), [(legs, size)]
             if (ridden := self.missed(time, legs)) is not None:
                 missing += size
-                load.subtract(dict.fromkeys(drives(legs[ridden:]), size))
-                arrival = 2 * legs[ridden - 1][1] + 1
-                here = self.station[arrival]
-                start, destination = time[arrival] + self.change[here], self.groups[group][1]
-                onward = self.place(time, load, here, start, destination, size) if reroute else []
-                parts = [(rest and legs[:ridden] + rest, count) for rest, count in onward]
+                done, here, start, aboard = self.turning_point(time, group, legs, ridden)
+                given_up = (
+                    legs[done:] if aboard is None else [(aboard, legs[done][1]), *legs[done + 1 :]]
+                )
+                load.subtract(dict.fromkeys(drives(given_up), size))
+                onward = self.place(time, load, here, start, self.groups[group][1], size, aboard)
+                parts = [(rest and legs[:done] + rest, count) for rest, count in onward if reroute]
             for actual, count in parts:
                 if actual:
-                    lost += count * max(0, self.perceived(time, group, actual) - planned)
+                    delays += [max(0, self.perceived(time, group, actual) - planned)] * count
                 else:
-                    lost += count * 60 * self.settings.stranded_minutes
+                    delays += [60 * self.settings.stranded_minutes] * count
                     stranded += count
         assert max(load.values(), default=0) <= self.capacity
-        return lost, missing, stranded
+        self.delays += delays
+        return sum(delays), missing, stranded
 
     def scenarios(self, test):
         """Each scenario's actual times, and what the sum over them is divided by."""
@@ -146,6 +197,7 @@ class Naive:
 
     def test(self, test, reroute=True):
         days, repeats = self.scenarios(test)
+        self.delays = []
         lost, missing, stranded = map(
             sum, zip(*(self.outcome(t, reroute) for t in days), strict=True)
         )

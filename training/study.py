@@ -13,7 +13,6 @@ from ..formats.files import atomically
 from ..network.arrays import Array
 from ..network.messages import InputError
 from ..oracle.dataset import Dataset
-from ..simulation.robustness_tests import TESTS
 
 _VERSION = 1
 _HEAD = "study.zip"
@@ -27,6 +26,7 @@ class Study:
     """
 
     plans: pl.DataFrame
+    tests: tuple[str, ...]
     _dataset: Dataset
 
     @property
@@ -36,12 +36,12 @@ class Study:
     @staticmethod
     def open(folder: str | Path) -> "Study":
         folder = Path(folder)
-        dataset = read_head(folder)
-        shards = [read_shard(path) for path in sorted(folder.glob("plans/*.parquet"))]
+        dataset, tests = read_head(folder)
+        shards = [read_shard(path, tests) for path in sorted(folder.glob("plans/*.parquet"))]
         if not shards:
             raise InputError(f"{folder}: has no plans yet; run generate again to go on")
         try:
-            return Study(pl.concat(shards), dataset)
+            return Study(pl.concat(shards), tests, dataset)
         except pl.exceptions.PolarsError:
             raise InputError(f"{folder / 'plans'}: the files are not all of one study") from None
 
@@ -50,14 +50,15 @@ def is_study(path: Path) -> bool:
     return (path / _HEAD).is_file()
 
 
-def read_head(folder: Path) -> Dataset:
-    return read_archive(
-        folder / _HEAD, "study", _VERSION, lambda s: Dataset.from_json(s["dataset"])
-    )
+def read_head(folder: Path) -> tuple[Dataset, tuple[str, ...]]:
+    def build(stored: dict[str, Any]) -> tuple[Dataset, tuple[str, ...]]:
+        return Dataset.from_json(stored["dataset"]), tuple(map(str, stored["tests"]))
+
+    return read_archive(folder / _HEAD, "study", _VERSION, build)
 
 
-def write_head(folder: Path, dataset: Dataset) -> None:
-    write_archive(folder / _HEAD, "study", _VERSION, {"dataset": dataset.to_json()})
+def write_head(folder: Path, dataset: Dataset, tests: tuple[str, ...]) -> None:
+    write_archive(folder / _HEAD, "study", _VERSION, {"dataset": dataset.to_json(), "tests": tests})
 
 
 def shard_path(folder: Path, timetable: int) -> Path:
@@ -73,11 +74,11 @@ def write_shard(path: Path, plans: pl.DataFrame) -> None:
         plans.write_parquet(draft)
 
 
-def read_shard(path: Path) -> pl.DataFrame:
+def read_shard(path: Path, tests: tuple[str, ...]) -> pl.DataFrame:
     try:
         with path.open("rb") as file:
             plans = pl.read_parquet(file)
-        numbers = columns(plans, ("timetable", *TESTS, *feature_names("all")))
+        numbers = columns(plans, ("timetable", *tests, *feature_names("all")))
         if len(plans) and all(np.isfinite(column).all() for column in numbers.values()):
             return plans
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, TypeError):

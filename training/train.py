@@ -6,10 +6,9 @@ import numpy as np
 
 from ..features.extract import feature_names
 from ..network.arrays import Array
+from ..network.checked import checked
 from ..network.messages import InputError, Progress, no_progress
 from ..oracle.oracle import Oracle
-from ..simulation.robustness_tests import TESTS
-from ..simulation.settings import checked
 from .fit import fit
 from .learners import learner
 from .study import Study, columns
@@ -40,7 +39,7 @@ def train(
         study = replace(study, plans=study.plans.head(instances))
     check_training(study.instances, model, features)
     vectors = columns(study.plans, feature_names(features))
-    values = np.column_stack(list(columns(study.plans, tuple(TESTS)).values()))
+    values = np.column_stack(list(columns(study.plans, study.tests).values()))
     worst = np.where(values.max(axis=0) > 0, values.max(axis=0), 1.0)
     scores = 100 * values / worst
     random = np.random.default_rng([seed, 3])
@@ -59,7 +58,7 @@ def train(
     progress("Fitting the model", 2, 3)
     fitted = fit(vectors, scores, learn, seed)
     progress("Fitting the model", 3, 3)
-    at_100 = dict(zip(TESTS, worst.tolist(), strict=True))
+    at_100 = dict(zip(study.tests, worst.tolist(), strict=True))
     return Oracle(model, features, study.instances, error, at_100, study._dataset, fitted)
 
 

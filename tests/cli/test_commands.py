@@ -33,6 +33,7 @@ def test_info_simulate_and_features(example):
         "unserved": 0,
         "perceived_minutes": 398,
         "max_load": 10,
+        "denied_boardings": 0,
     }
     assert simulated["seconds"] > 0 and simulated["settings"]["block_at"] == ["08:00"]
     assert result("simulate", example, "--set", "late_start_minutes=0")["values"]["rt1"] == 0
@@ -117,3 +118,33 @@ def test_ctrl_c_stops_cleanly_and_keeps_the_work(town_folder, tmp_path):
     assert process.returncode == 130 and "Stopped" in errors and "Traceback" not in errors
     arguments[3] = tmp_path / "study"
     assert "already there" in run(*arguments, 12).stderr
+
+
+def test_compare_sweep_and_weak_points(example, tmp_path):
+    plans = result("compare", example, example, "--wait", "always")["plans"]
+    assert [plan["values"]["rt1"] for plan in plans] == [98, 98]
+    points = result("sweep", example, "--p", "0,0.5", "--beta", "60")["sweep"]
+    assert [(point["p"], point["r"] > 1) for point in points] == [(0, False), (0.5, True)]
+    shown = run("simulate", example, "--weak-points", tmp_path / "weak.csv", "--foresight").stdout
+    assert "B, line 1 to line 2" in shown and "over 5 min late" in shown
+    assert (tmp_path / "weak.csv").read_text().startswith("test,by,name,minutes\n")
+    check_refused(["compare", example], "at least two")
+    check_refused(["sweep", example, "--p", "often"], "p must be a number")
+    check_refused(["simulate", example, "--wait", "-1"], "-1 is below 0")
+
+
+def test_an_oracle_keeps_its_policy_and_delays_without_their_files(example, tmp_path):
+    rules, log, oracle = tmp_path / "rules.csv", tmp_path / "log.csv", tmp_path / "oracle"
+    rules.write_text("station,from_line,to_line,wait_minutes\nB,1,2,3\n")
+    log.write_text("delay_seconds\n0\n45\n")
+    model = ("--wait", rules, "--delays", log, "--capacity-model", "random")
+    trained = result("train", example, "--out", oracle, "--instances", 12, "--workers", 1, *model)
+    assert trained["settings"]["waiting"] == {"minutes": 0, "rules": [["B", "1", "2", 3]]}
+    expected = result("simulate", example, *model)["values"]
+    assert run("predict", oracle, example, *model).exit_code == 0
+    rules.unlink(), log.unlink()
+    improved = result("improve", oracle, example, "--out", tmp_path / "out", "--steps", 2)
+    assert improved["start"]["values"] == expected and expected["rt1"] == 98
+    check_refused(
+        ["predict", oracle, example, "--wait", "always"], "waiting is always here and never, but"
+    )

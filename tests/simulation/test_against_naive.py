@@ -9,7 +9,8 @@ from days import random_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from naive import Naive, journeys_of
-from transit_oracle import simulate
+from transit_oracle import EverydayDelays, Waiting, simulate
+from transit_oracle.formats.waiting import WaitingRule
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -20,6 +21,12 @@ def check_equal(instance):
     for name, outcome in simulate(instance, workers=1).tests.items():
         found = outcome.value, outcome.missed_transfers, outcome.stranded
         assert found == pytest.approx(naive.test(name), abs=1e-9), name
+        if delays := sorted(naive.delays):
+            assert outcome.share_over_5_minutes == pytest.approx(
+                sum(d > 300 for d in delays) / len(delays)
+            )
+            percentile = min(delays[math.ceil(0.95 * len(delays) - 1e-9) - 1], 4 * 3600)
+            assert outcome.percentile_95_minutes == percentile / 60
 
 
 @pytest.mark.parametrize("capacity", [None, 4, 12])
@@ -30,17 +37,39 @@ def test_the_compiled_simulator_equals_the_naive_one(seed, capacity, headways):
     check_equal(random_instance(seed, capacity, headways))
 
 
+RULES = WaitingRule("", "1", "", 2), WaitingRule("2", "1", "2", 0), WaitingRule("2", "", "", None)
+
+
+@pytest.mark.parametrize("waiting", [Waiting(None), Waiting(3), Waiting(1, RULES)], ids=str)
+@settings(max_examples=25)
+@given(seed=seeds, capacity=st.sampled_from([None, 8]), foresight=st.booleans())
+def test_waiting_for_late_passengers(seed, capacity, waiting, foresight):
+    check_equal(random_instance(seed, capacity, True, waiting=waiting, foresight=foresight))
+
+
+@settings(max_examples=120)
+@given(seed=seeds, capacity=st.sampled_from([None, 5, 12]))
+def test_foresight(seed, capacity):
+    check_equal(random_instance(seed, capacity, foresight=True))
+
+
 @settings(max_examples=20)
 @given(seed=seeds)
 def test_delays_that_run_far_past_the_last_trip(seed):
     long = {"late_start_minutes": 600, "slow_section_minutes": 200, "block_minutes": 300}
-    check_equal(random_instance(seed, 10, drive_delay_minutes=100, stranded_minutes=7, **long))
+    check_equal(
+        random_instance(
+            seed, 10, delays=EverydayDelays(drive_minutes=100), stranded_minutes=7, **long
+        )
+    )
 
 
 def test_the_kernels_also_work_uncompiled_where_every_index_is_checked():
     program = (
         "from test_against_naive import *\n"
-        "for seed in range(8): check_equal(random_instance(seed, [None, 6][seed % 2], seed > 3))"
+        "for seed in range(8): check_equal(random_instance(seed, [None, 6][seed % 2], seed > 3,"
+        " foresight=seed % 3 == 0))\n"
+        "simulate(random_instance(1, 4, capacity_model='random', foresight=True))"
     )
     here = Path(__file__).parent
     path = os.pathsep.join(map(str, (here, here.parent)))

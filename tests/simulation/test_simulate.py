@@ -3,15 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from days import random_instance
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from naive import journeys_of
 from transit_oracle import InputError, Settings, load, simulate
 from transit_oracle.network.day import Headways
 from transit_oracle.simulation.instance import retimed
 from transit_oracle.simulation.robustness_tests import TESTS, block_starts
-
-seeds = st.integers(0, 2**32 - 1)
 
 
 @pytest.mark.parametrize("capacity", [None, "unlimited"])
@@ -35,14 +30,6 @@ def test_those_who_find_no_room_after_a_missed_transfer_are_stranded(example):
 
 def test_blocks_start_in_the_busiest_hour(example):
     assert block_starts(load(example)) == [8 * 3600 + 900 * quarter for quarter in range(4)]
-
-
-@settings(max_examples=20)
-@given(seed=seeds, capacity=st.sampled_from([None, 5]))
-def test_the_workers_do_not_change_the_result(seed, capacity):
-    one, three = (random_instance(seed, capacity, workers=count) for count in (1, 3))
-    assert journeys_of(one) == journeys_of(three)
-    assert simulate(one, workers=1).tests == simulate(three, workers=3).tests
 
 
 def test_random_delays_have_their_stated_distribution(town):
@@ -123,6 +110,8 @@ def test_headways_in_a_circle_are_refused(example):
         {"block_at": []},
         {"hours": ("22:00", "06:00")},
         {"random_days": None},
+        {"waiting": 3},
+        {"capacity_model": "fair"},
     ],
 )
 def test_bad_settings_are_named(bad):

@@ -3,7 +3,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from transit_oracle import InputError, Oracle, Settings, Study, generate, load, simulate, train
+from transit_oracle import (
+    InputError,
+    Oracle,
+    RobustnessTest,
+    Scenario,
+    Settings,
+    Study,
+    generate,
+    improve,
+    load,
+    simulate,
+    train,
+)
 from transit_oracle.training import learners
 from transit_oracle.training.train import held_out
 from transit_oracle.training.variants import plans_of_timetable
@@ -119,3 +131,27 @@ def test_too_few_plans_and_unknown_names_are_refused(study):
     ):
         with pytest.raises(InputError, match=message):
             train(study, **options)
+
+
+def test_an_oracle_learns_a_test_of_the_users_own_and_the_search_uses_it(town, tmp_path):
+    def roadworks(drives):
+        yield Scenario(slowed=dict.fromkeys(drives.filter(origin_name="Stop 6")["drive"], 180))
+
+    own = RobustnessTest("roadworks", roadworks)
+    generate(town, tmp_path / "study", instances=150, tests=["rt4", own])
+    train(Study.open(tmp_path / "study")).save(tmp_path / "oracle")
+    oracle = Oracle.load(tmp_path / "oracle")
+    assert oracle.error["unseen_timetables"] < 0.5 * oracle.error["mean_predictor"]
+    assert oracle.predict(town).values == pytest.approx(
+        simulate(town, ["rt4", own]).values, rel=0.15
+    )
+    with pytest.raises(InputError, match="pass that RobustnessTest"):
+        improve(oracle, town)
+    assert (
+        improve(
+            oracle, town, own_tests=[own], weights={"roadworks": 1}, steps=10
+        ).fresh.gain_percent
+        > 0
+    )
+    with pytest.raises(InputError, match="its tests are rt4, roadworks"):
+        generate(town, tmp_path / "study")

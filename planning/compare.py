@@ -1,0 +1,112 @@
+"""Variants of a plan side by side, on the same passengers and the same delays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..formats.inputs import read_source
+from ..network.demand import Groups
+from ..network.messages import InputError, Progress, no_progress, notice
+from ..network.plan import Source
+from ..simulation.instance import Instance
+from ..simulation.own_tests import RobustnessTest
+from ..simulation.robustness_tests import chosen_tests
+from ..simulation.settings import Settings
+from ..simulation.simulate import Simulation, simulate
+from ..simulation.tally import LOST
+from .complete import complete, load
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A plan's value less the first plan's, in passenger-minutes.
+
+    For a sampled test the days are paired, and `beyond_noise` is a two-sided t-test at 5%.
+    """
+
+    minutes: float
+    standard_error: float | None = None
+    beyond_noise: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`differences` has an entry for each plan after the first."""
+
+    plans: list[Simulation]
+    differences: list[dict[str, Difference]]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "plans": [{"input": plan.instance.source.name} | plan.to_json() for plan in self.plans],
+            "differences": [{t: vars(d) for t, d in tests.items()} for tests in self.differences],
+        }
+
+
+def compare(
+    inputs: Sequence[str | Path],
+    settings: Settings | None = None,
+    *,
+    tests: Iterable[str | RobustnessTest] | None = None,
+    demand: str | Path | None = None,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """Simulate each input with the first one's passengers."""
+    if isinstance(inputs, str) or len(inputs) < 2:
+        raise InputError("comparing takes at least two inputs")
+    tests = tests if tests is None or isinstance(tests, str) else list(tests)
+    chosen_tests(tests)
+    others = [read_source(place) for place in inputs[1:]]
+    first = load(inputs[0], settings, demand=demand, workers=workers, progress=progress)
+    instances = [first]
+    for source in others:
+        notice(f"{source.name} gets the passengers of {first.source.name}.")
+        instances.append(
+            complete(source, first.settings, _groups_in(source, first), workers, progress)
+        )
+        _note_unlike(first, instances[-1])
+    plans = [
+        simulate(instance, tests, workers=workers, progress=progress) for instance in instances
+    ]
+    return Comparison(
+        plans, [{t: _difference(plans[0], plan, t) for t in plan.tests} for plan in plans[1:]]
+    )
+
+
+def _groups_in(source: Source, first: Instance) -> Groups:
+    position = {station: index for index, station in enumerate(source.network.station_ids)}
+    network, groups = first.plan.network, first.groups
+    there = np.array([position.get(station, -1) for station in network.station_ids])
+    for lacking in np.intersect1d(np.flatnonzero(there < 0), (groups.origin, groups.destination)):
+        raise InputError(
+            f"{source.name}: has no station {network.station_ids[lacking]} "
+            f"({network.station_names[lacking]}), where passengers of {first.source.name} travel"
+        )
+    return replace(groups, origin=there[groups.origin], destination=there[groups.destination])
+
+
+def _note_unlike(first: Instance, other: Instance) -> None:
+    name = other.source.name
+    if other.unserved != first.unserved:
+        notice(
+            f"{name} leaves {other.unserved:,} passengers unserved, not {first.unserved:,}. "
+            "The tests leave the unserved out, which flatters the plan that has more."
+        )
+    if other.plan.rules.transfer_penalty != first.plan.rules.transfer_penalty:
+        notice(
+            f"{name} has another transfer penalty; set one with --set transfer_penalty_minutes=N."
+        )
+
+
+def _difference(first: Simulation, other: Simulation, test: str) -> Difference:
+    minutes = other.values[test] - first.values[test]
+    before, after = (plan._played[test][1].scenarios[:, LOST] for plan in (first, other))
+    if first.tests[test].standard_error is None or len(before) != len(after):
+        return Difference(minutes)
+    error = float((after - before).std(ddof=1) / 60 / len(before) ** 0.5)
+    return Difference(minutes, error, bool(abs(minutes) > stdtrit(len(before) - 1, 0.975) * error))
