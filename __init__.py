@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from .features import extract_features
     from .network import InputError
     from .oracle import Estimate, Oracle
-    from .planning import compare, load, save_plan
+    from .planning import compare, load, plan_lines, plan_timetable, plan_vehicles, save_plan
     from .report import save_improvement
     from .search import Improvement, improve
     from .simulation import (
@@ -49,6 +49,9 @@ __all__ = [
     "generate",
     "improve",
     "load",
+    "plan_lines",
+    "plan_timetable",
+    "plan_vehicles",
     "save_improvement",
     "save_plan",
     "simulate",

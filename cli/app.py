@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from . import oracles, plans, simulations
+from . import oracles, planning, plans, simulations
 from .shared import command
 
 app = typer.Typer(
     help="Learn how a timetable holds up for its passengers under delays, and make it hold up "
-    "better.\n\nINPUT is a LinTim folder at any planning stage, or 'demo' for the built-in city.",
+    "better.\n\nINPUT is a LinTim folder at any planning stage, a TimPassLib folder, a PESPlib "
+    "file, or 'demo' for the built-in city.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -30,6 +31,10 @@ for _function in (
     *(oracles.generate, oracles.train, oracles.predict, oracles.improve),
 ):
     app.command()(command(_function))
+plan = typer.Typer(help="Plan one stage: lines, timetable or vehicles.", no_args_is_help=True)
+for _function in (planning.lines, planning.timetable, planning.vehicles):
+    plan.command()(command(_function))
+app.add_typer(plan, name="plan")
 
 
 def _version(asked: bool) -> None:

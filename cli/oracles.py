@@ -62,9 +62,14 @@ def generate(
     ]
     timetables = study.plans["timetable"].n_unique()
     terminal.show(
-        {"instances": study.instances, "timetables": timetables},
+        {
+            "instances": study.instances,
+            "timetables": timetables,
+            "largest_gap": study.largest_gap(),
+        },
         table(("Delay (passenger-min)", "Least", "Median", "Most"), rows),
-        f"{out} holds {study.instances:,} plans on {timetables:,} timetables.",
+        f"{out} holds {study.instances:,} plans on {timetables:,} timetables. "
+        f"The widest gap between their mean scores is {study.largest_gap():.1f} points.",
     )
 
 

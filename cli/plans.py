@@ -14,15 +14,23 @@ Features = Annotated[
 
 def info(shared: Shared, terminal: Terminal, input: Input) -> None:
     """Say what was read and what was assumed."""
-    from ..planning.summary import summary
+    from ..formats.inputs import read_source
+    from ..planning.complete import complete
+    from ..planning.planner import given_demand
+    from ..planning.summary import periodic_summary, summary
 
-    facts = summary(shared.load(input, terminal))
+    source, settings = read_source(input), shared.settings()
+    if source.periodic and not source.network.station_count:
+        facts = periodic_summary(source.periodic)
+    else:
+        demand = given_demand(shared.demand, source)
+        facts = summary(complete(source, settings, demand, shared.workers, terminal.progress))
     rows = [
         (name.replace("_minutes", " (min)").capitalize(), "none" if value is None else value)
         for name, value in facts.items()
         if name != "given"
     ]
-    given = f"Given in the input: {', '.join(['network', *facts['given']])}."
+    given = f"Given in the input: {', '.join(facts['given'])}."
     terminal.show(facts | {"assumed": terminal.notices}, table(("", ""), rows), given)
 
 

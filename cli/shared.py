@@ -16,7 +16,7 @@ from .terminal import Terminal
 if TYPE_CHECKING:
     from ..simulation import Instance, Settings
 
-Input = Annotated[str, Argument(metavar="INPUT", help="A LinTim folder, or 'demo'.")]
+Input = Annotated[str, Argument(metavar="INPUT", help="A dataset, or 'demo'.")]
 
 
 @dataclass(frozen=True)

@@ -111,6 +111,15 @@ def compare(
         ("Unserved passengers", *(plan.instance.unserved for plan in plans)),
         ("Vehicles", *(plan.instance.vehicles for plan in plans)),
     ]
+    if points := result.trade_off:
+        rows += [
+            ("Robustness coefficient R", *(f"{point.r:.4f}" for point in points)),
+            ("Travel time ratio T", *(f"{point.t:.4f}" for point in points)),
+            (
+                "Least λR + (1 - λ)T for λ in",
+                *("{:.2f} to {:.2f}".format(*p.best_for) if p.best_for else "none" for p in points),
+            ),
+        ]
     verdicts = [
         _verdict(name, differences["rt4"])
         for name, differences in zip(inputs[1:], result.differences, strict=True)

@@ -6,6 +6,8 @@ from ..network.messages import InputError
 from ..network.plan import Source
 from .demo import demo_city
 from .lintim import read_lintim
+from .pesplib import read_pesplib
+from .timpasslib import ACTIVITIES, EVENTS, read_timpasslib
 
 
 def read_source(place: str | Path) -> Source:
@@ -15,8 +17,12 @@ def read_source(place: str | Path) -> Source:
     path = Path(place)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if not (path / "basis").is_dir():
-        raise InputError(
-            f"{path}: not a LinTim dataset, a folder with basis/Stop.giv and basis/Edge.giv"
-        )
-    return read_lintim(path)
+    if not path.is_dir():
+        return read_pesplib(path)
+    if (path / "basis").is_dir():
+        return read_lintim(path)
+    if EVENTS.is_in(path) or ACTIVITIES.is_in(path):
+        return read_timpasslib(path)
+    raise InputError(
+        f"{path}: neither a LinTim folder, with basis/, nor a TimPassLib one, with Events.csv"
+    )

@@ -185,7 +185,18 @@ def read_fixed(
 
     In a `numeric` table, rows above the first that holds a number are titles and headers.
     """
-    lines = [_uncommented(line) for line in read_text(path).split("\n")]
+    return fixed_table(path, read_text(path).split("\n"), columns, optional, numeric=numeric)
+
+
+def fixed_table(
+    path: Path,
+    lines: list[str],
+    columns: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    numeric: bool = True,
+) -> Table:
+    lines = [_uncommented(line) for line in lines]
     sample = [line for line in lines if line.strip()][:50]
     delimiter = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
     rows = list(_rows(path, lines, delimiter))

@@ -32,6 +32,7 @@ class Source(Frozen):
     day: Day | None = None
     vehicles: Vehicles | None = None
     paths: tuple[Path, ...] = ()
+    format: str = "lintim"
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,5 +3,7 @@
 from .compare import compare
 from .complete import load
 from .save import save_plan
+from .stages import plan_lines, plan_vehicles
+from .timetable import plan_timetable
 
-__all__ = ["compare", "load", "save_plan"]
+__all__ = ["compare", "load", "plan_lines", "plan_timetable", "plan_vehicles", "save_plan"]

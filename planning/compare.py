@@ -19,6 +19,7 @@ from ..simulation.settings import Settings
 from ..simulation.simulate import Simulation, simulate
 from ..simulation.tally import LOST
 from .complete import complete, load
+from .trade_off import TradeOff, trade_offs
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,15 @@ class Difference:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`differences` has an entry for each plan after the first."""
+    """`differences` has an entry for each plan after the first; `trade_off` for each, with RT-4."""
 
     plans: list[Simulation]
     differences: list[dict[str, Difference]]
+    trade_off: list[TradeOff]
 
     def to_json(self) -> dict[str, Any]:
         return {
+            "trade_off": [vars(plan) for plan in self.trade_off],
             "plans": [{"input": plan.instance.source.name} | plan.to_json() for plan in self.plans],
             "differences": [{t: vars(d) for t, d in tests.items()} for tests in self.differences],
         }
@@ -73,9 +76,10 @@ def compare(
     plans = [
         simulate(instance, tests, workers=workers, progress=progress) for instance in instances
     ]
-    return Comparison(
-        plans, [{t: _difference(plans[0], plan, t) for t in plan.tests} for plan in plans[1:]]
-    )
+    differences = [{t: _difference(plans[0], plan, t) for t in plan.tests} for plan in plans[1:]]
+    r = [plan.tests["rt4"].r or 1.0 for plan in plans if "rt4" in plan.tests]
+    minutes = [one.perceived_minutes / max(one.passengers - one.unserved, 1) for one in instances]
+    return Comparison(plans, differences, trade_offs(r, minutes) if r and minutes[0] else [])
 
 
 def _groups_in(source: Source, first: Instance) -> Groups:

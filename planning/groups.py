@@ -3,11 +3,45 @@
 import numpy as np
 
 from ..network.arrays import sums
+from ..network.clock import clock
 from ..network.day import Day
 from ..network.demand import Groups, ODMatrix
+from ..network.messages import notice
 from ..network.network import Network, Rules
 from ..network.paths import shortest_paths
+from ..simulation.settings import Settings
 from .loads import passengers_by_section, riding_cost
+
+
+def groups_for(
+    network: Network,
+    rules: Rules,
+    demand: Groups | ODMatrix,
+    settings: Settings,
+    day: Day,
+    hours: tuple[int, int],
+) -> Groups:
+    if isinstance(demand, Groups):
+        if settings.passengers in (None, demand.passengers.sum()):
+            return demand
+        notice(f"Scaled the given groups to {settings.passengers:,} passengers.")
+        return resized(demand, settings.passengers or 0)
+    window = departure_window(network, rules, demand, hours)
+    total = max(1, round(demand.passengers.sum()))
+    passengers = settings.passengers or total
+    part = (window[1] - window[0]) / (hours[1] - hours[0])
+    if not settings.passengers and (share := share_carried(network, rules, demand, day, part)) < 1:
+        passengers = max(1, int(total * share))
+        notice(
+            f"Vehicles of {rules.capacity} places cannot carry the matrix's {total:,} passengers: "
+            f"scaled it by {share:.3g} to {passengers:,}. Set another total with --passengers."
+        )
+    groups = draw_groups(demand, settings.groups, passengers, window, settings.seed)
+    notice(
+        f"Drew {len(groups):,} groups from the OD matrix, setting out evenly from "
+        f"{clock(window[0])} to {clock(window[1])}."
+    )
+    return groups
 
 
 def departure_window(

@@ -15,7 +15,11 @@ from ..network.network import Line, Network, Rules, SectionLoads
 _MOST_NODES = 200
 
 
-def cheapest_lines(network: Network, pool: Sequence[Line], loads: SectionLoads) -> tuple[Line, ...]:
+def cheapest_lines(
+    network: Network, pool: Sequence[Line], loads: SectionLoads, time_limit: float | None = None
+) -> tuple[tuple[Line, ...], float]:
+    """The lines, and a cost that no concept from this pool is below."""
+    limit = {"node_limit": _MOST_NODES} if time_limit is None else {"time_limit": time_limit}
     section = np.concatenate([line.sections for line in pool])
     line = np.repeat(np.arange(len(pool)), [len(line.sections) for line in pool])
     serves = csr_array((np.ones(len(line)), (section, line)), (network.section_count, len(pool)))
@@ -30,17 +34,18 @@ def cheapest_lines(network: Network, pool: Sequence[Line], loads: SectionLoads) 
         integrality=np.ones(len(pool)),
         bounds=Bounds(0, np.inf),
         constraints=bounds,
-        options={"node_limit": _MOST_NODES, "mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, **limit},
     )
     if result.x is None:
-        raise InputError("found no frequencies for the pool's lines within the edges' bounds")
+        why = "there are no" if result.status == 2 else "in the time, found no"
+        raise InputError(f"{why} frequencies for the pool's lines within the edges' bounds")
     if (gap := result.mip_gap or 0) > 1e-9:
         notice(f"The line concept costs at most {gap:.1%} more than the cheapest.")
     frequency = np.rint(result.x).astype(int).tolist()
     lines = tuple(replace(line, frequency=f) for line, f in zip(pool, frequency, strict=True) if f)
     if not lines:
         raise InputError("no edge has a lower frequency above zero, so no line would run")
-    return lines
+    return lines, float(result.mip_dual_bound)
 
 
 def lines_of(day: Day, network: Network, rules: Rules, hours: tuple[int, int]) -> tuple[Line, ...]:

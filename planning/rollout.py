@@ -66,13 +66,13 @@ def _headways(day: Day, timetable: Timetable) -> Headways:
     first, events = grouped(day.periodic_event, net.event_count)
     which = np.repeat(np.arange(len(tails)), np.diff(first)[tails])
     tail = events[ranges(first[tails], first[tails + 1])]
-    head = _find(
+    head = find_keys(
         day.periodic_event << 32 | day.time, heads[which] << 32 | day.time[tail] + lasts[which]
     )
     return Headways(tail[head >= 0], head[head >= 0], lower[which][head >= 0])
 
 
-def _find(keys: Array, wanted: Array) -> Array:
+def find_keys(keys: Array, wanted: Array) -> Array:
     """Where each wanted key stands, or -1."""
     order = keys.argsort(kind="stable")
     at = order[np.minimum(keys[order].searchsorted(wanted), len(keys) - 1)]
@@ -95,5 +95,5 @@ def activity_passengers(instance: Instance, net: PeriodicNetwork) -> Array:
         journeys.leg_passengers[journeys.feeders], on_board(instance)[day.within_trip]
     )
     keys = np.where(net.kind <= Activity.TRANSFER, net.tail << 32 | net.head, -1)
-    activity = _find(keys, day.periodic_event[tail] << 32 | day.periodic_event[head])
+    activity = find_keys(keys, day.periodic_event[tail] << 32 | day.periodic_event[head])
     return sums(activity[activity >= 0], riding[activity >= 0], len(keys))

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..formats.files import check_writable
-from ..formats.lintim.write import check_replaceable, write_lintim
 from ..formats.lintim.write_day import Passengers
+from ..formats.outputs import write_source
 from ..network.arrays import sums
 from ..simulation.instance import Instance
 from .rollout import on_board
@@ -15,7 +14,6 @@ from .rollout import on_board
 
 def save_plan(instance: Instance, folder: str | Path) -> None:
     """Write every stage of the plan and its groups, as a LinTim folder that `load` reads back."""
-    check_plan_folder(Path(folder), instance.source.paths)
     plan, journeys, pool = instance.plan, instance.journeys, instance.source.pool
     in_pool = {line.id for line in pool or ()} >= {line.id for line in plan.lines}
     source = replace(
@@ -30,9 +28,4 @@ def save_plan(instance: Instance, folder: str | Path) -> None:
     ends = np.append(2 * first, 2 * last + 1)
     at_events = sums(ends, np.tile(journeys.passengers, 2), len(plan.day.time))
     passengers = Passengers(at_events.astype(np.int64), on_board(instance).astype(np.int64))
-    write_lintim(Path(folder), source, passengers)
-
-
-def check_plan_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
-    check_writable(folder, folder=True, inputs=inputs)
-    check_replaceable(folder)
+    write_source(Path(folder), source, passengers)

@@ -2,12 +2,25 @@
 
 from typing import Any
 
+from ..network.periodic import PeriodicNetwork
 from ..simulation.instance import Instance
+
+
+def periodic_summary(net: PeriodicNetwork) -> dict[str, Any]:
+    """For an input that has nothing but a periodic network."""
+    nothing = dict.fromkeys(("stations", "sections", "lines", "trips", "drives", "vehicles"), 0)
+    counts = {
+        "events": net.event_count,
+        "activities": len(net.kind),
+        "period_minutes": net.period / 60,
+    }
+    return nothing | counts | {"given": ["periodic network"]}
 
 
 def summary(instance: Instance) -> dict[str, Any]:
     source, plan = instance.source, instance.plan
     stages = {
+        "network": source.network,
         "demand": source.groups or source.matrix,
         "lines": source.lines or source.periodic or source.day,
         "timetable": source.timetable or source.day,

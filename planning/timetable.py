@@ -1,53 +1,165 @@
-"""The best periodic timetable for travel time: MATCH in turn with routing the passengers."""
+"""Planning a periodic timetable on request, and what it is worth."""
 
-from collections.abc import Callable
+import math
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..network.messages import InputError, Progress
+from ..network.arrays import Array
+from ..network.demand import Groups
+from ..network.messages import InputError, Progress, naming, no_progress, notice
 from ..network.periodic import PeriodicNetwork, Timetable
-from ..simulation.instance import Instance
-from .match import Match
-from .rollout import activity_passengers
-from .spacing import spacing
+from ..simulation.settings import Settings
+from .circulations import with_turnarounds
+from .planner import DAY_ROUNDS, Planner
+from .stages import NO_DAY, Planned, checked_seconds, planner_for
+from .timetabling.effort import Effort
+from .timetabling.incumbent import Incumbent, Reroute
+from .timetabling.light import light_robust
+from .timetabling.methods import method_named, solve
+from .timetabling.period_routing import PeriodRouting
+from .timetabling.problem import Weights
+from .timetabling.slack import Slack, wished_slack, within_bounds
 
-_RANDOM_TIMETABLES = 3
-_ROUNDS = 10
+_ROUNDS = {"given": 4, "period": 40, "day": DAY_ROUNDS}
+_ROUTINGS = {
+    "given": "Passengers stay on the activities that the input gives them",
+    "period": "Passengers take shortest paths through the period, with no wait at the origin",
+    "day": "Passengers plan their journeys over the day, and wait at the origin too",
+}
 
 
-def fastest_timetable(
-    net: PeriodicNetwork,
-    unit: int,
-    travel: Callable[[Timetable], Instance],
-    seed: int,
-    progress: Progress,
-) -> Timetable:
-    """`travel` routes the passengers through a timetable's day."""
-    random = np.random.default_rng([seed, 1])
-    match = Match(net, unit, np.zeros(len(net.kind), np.int64))
-    # Routes over random timetables show which transfers matter, without favouring any yet.
-    guesses = [travel(match.at_random(random)) for _ in range(_RANDOM_TIMETABLES)]
-    passengers = np.mean([activity_passengers(guess, net) for guess in guesses], axis=0)
-    choices = spacing(guesses[0], net)
-    best = None
-    for done in range(_ROUNDS):
-        progress("Planning the timetable", done, _ROUNDS)
-        timetable = match.solve(passengers, choices, 0, random)
-        if len(broken := timetable.broken_activities()):
-            if best is None and done == _ROUNDS - 1:
-                raise InputError(
-                    f"found no timetable that keeps activity {net.activity_ids[broken[0]]} within "
-                    "its bounds; put one in timetabling/Timetable-periodic.tim"
-                )
-            continue
-        instance = travel(timetable)
-        riding = activity_passengers(instance, net)
-        rank = instance.perceived_minutes + instance.unserved * 24 * 60
-        if best is None or rank < best[0]:
-            best = rank, timetable.time, riding
-        passengers = (passengers + riding) / 2
-    progress("Planning the timetable", _ROUNDS, _ROUNDS)
-    assert best is not None
-    weighted = net if net.passengers.any() else replace(net, passengers=best[2])
-    return Timetable(weighted, best[1])
+def plan_timetable(
+    input: str | Path,
+    settings: Settings | None = None,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    routing: str | None = None,
+    slack: str = "none",
+    slack_on: str = "drive,dwell",
+    fix_vehicles: bool = False,
+    warm_start: bool = False,
+    demand: str | Path | None = None,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Planned:
+    """A periodic timetable for the least travel time, given the `slack` asked for.
+
+    The method `given` only evaluates the input's own, and `warm_start` goes on from it. Ctrl-C ends
+    the search with the best so far.
+    """
+    wish, time_limit = Slack.parse(slack, slack_on), checked_seconds(time_limit)
+    if method != "given":
+        method_named(method)
+    elif wish.strategy != "none" or fix_vehicles:
+        raise InputError("the method given only evaluates, so it takes no slack or vehicles")
+    if routing not in (None, *_ROUTINGS):
+        raise InputError(f"routing must be one of {', '.join(_ROUTINGS)}, not '{routing}'")
+    planner = planner_for(input, settings, demand, workers, progress)
+    effort = Effort(planner.settings.seed, time_limit, planner.workers, progress)
+    with naming(planner.source.name):
+        source, net = planner.with_lines, planner.net
+        if (method == "given" or warm_start) and source.timetable is None:
+            raise InputError("has no periodic timetable to start from")
+        if routing is None:
+            weighted = source.format == "pesplib" or (net.passengers.any() and not demand)
+            routing = "given" if weighted else "period" if source.format == "timpasslib" else "day"
+            notice(f"{_ROUTINGS[routing]} (set with --routing).")
+        if routing != "given" or wish.strategy != "none" or fix_vehicles:
+            planner.need_stations()
+        unit, (weights, reroute) = source.rules.time_unit, _routing(planner, net, routing)
+        least = _least_slack(net, unit, wish, weights, effort.seed)
+        if fix_vehicles:
+            net = with_turnarounds(net, source.network, source.rules, least)
+            least = np.pad(least, (0, len(net.kind) - len(least)))
+            weights, reroute = _routing(planner, net, routing)
+        best = Incumbent(net, unit, least, weights, reroute)
+        if routing != "day":
+            best.bound = _paths(planner, net).route(0 * least)[0] if reroute else 0
+        if source.timetable and (method == "given" or warm_start):
+            best.offer(Timetable(net, source.timetable.time))
+        with effort.ending_on_interrupt():
+            timetable = (
+                best.timetable
+                if method == "given"
+                else solve(best, method, effort, _ROUNDS[routing])
+            )
+    assert timetable
+    if effort.interrupted:
+        notice("Stopped early, with the best so far. Go on from it with --warm-start.")
+    if wish.strategy == "light":
+        timetable = light_robust(timetable, unit, best.weights.passengers, *wish.numbers)
+        (best.value, best.weights), best.bound = best.rate(timetable), -math.inf
+    if len(broken := timetable.broken_activities()):
+        raise RuntimeError(f"the planned timetable breaks activity {net.activity_ids[broken[0]]}")
+    net = replace(net, passengers=best.weights.passengers)
+    timetable = Timetable(net, timetable.time)
+    figures = _figures(best, timetable, routing) | {
+        "method": method,
+        "routing": routing,
+        "slack": str(wish),
+    }
+    return Planned(figures, replace(source, **NO_DAY, periodic=net, timetable=timetable))
+
+
+def _routing(
+    planner: Planner, net: PeriodicNetwork, routing: str
+) -> tuple[Weights, Reroute | None]:
+    if routing == "given":
+        return Weights(net.passengers), None
+    if routing == "day":
+        return planner.day_routing(net)
+    paths = _paths(planner, net)
+
+    def reroute(timetable: Timetable) -> tuple[float, Weights]:
+        total, passengers, _ = paths.route(timetable.slack)
+        return total, Weights(passengers, choose=True)
+
+    _, passengers, unserved = paths.route(0 * net.lower)
+    if unserved:
+        notice(f"{unserved:,g} passengers have no path through the period, and are left out.")
+    return Weights(passengers, choose=True), reroute
+
+
+def _paths(planner: Planner, net: PeriodicNetwork) -> PeriodRouting:
+    source = planner.with_lines
+    matrix = source.matrix or planner.demand
+    matrix = matrix.matrix() if isinstance(matrix, Groups) else matrix
+    return PeriodRouting(net, matrix, source.network.station_count, source.rules.transfer_penalty)
+
+
+def _least_slack(
+    net: PeriodicNetwork, unit: int, wish: Slack, weights: Weights, seed: int
+) -> Array:
+    wished = wished_slack(net, unit, wish, weights.passengers, np.random.default_rng([seed, 5]))
+    least = within_bounds(net, unit, wished)
+    if (cut := np.flatnonzero(least < wished)).size and wish.strategy == "strict":
+        raise InputError(
+            f"no timetable is strictly robust: drive {net.activity_ids[cut[0]]} needs "
+            f"{wished[cut[0]] / 60:g} min of slack, which its upper bound does not allow; try light"
+        )
+    if cut.size:
+        minutes = (wished - least).sum() / 60
+        notice(
+            f"Upper bounds cut the slack of {len(cut):,} activities, by {minutes:,g} min in all."
+        )
+    return least
+
+
+def _figures(best: Incumbent, timetable: Timetable, routing: str) -> dict[str, Any]:
+    net = timetable.network
+    slack = float(net.passengers @ timetable.slack) / 60
+    duration = float(net.passengers @ net.lower) / 60 + slack
+    # The search's own value leaves out what no timetable can change.
+    objective = duration if routing == "given" else best.value / 60
+    bound = objective - max(best.value - best.bound, 0) / 60 if math.isfinite(best.bound) else None
+    return {
+        "weighted_duration": round(duration, 6),
+        "weighted_slack": round(slack, 6),
+        "perceived_minutes": None if routing == "given" else round(objective, 6),
+        "optimal": bool(best.is_optimal),
+        "bound": bound and round(bound, 6),
+    }

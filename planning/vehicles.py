@@ -1,7 +1,7 @@
-"""The vehicle schedule: the fewest vehicles, and among those the least empty running.
+"""The cheapest vehicle schedule, as a min-cost flow through time.
 
-It is a min-cost flow through time. Each terminus has a line of arrivals and a line of departures
-along which vehicles wait, so the arcs grow with the trips, not with the pairs of trips.
+Each terminus has a line of arrivals and a line of departures along which vehicles wait, so the arcs
+grow with the trips, not with the pairs of trips.
 """
 
 from collections import defaultdict, deque
@@ -13,10 +13,23 @@ from ..network.arrays import Array
 from ..network.day import Day, Vehicles
 from ..network.network import Network
 from ..network.paths import NO_PATH, running_times
+from .vehicle_costs import VehicleCosts, depot_km, empty_km
+
+# The solver takes whole numbers.
+_PARTS_OF_A_COST = 10_000
 
 
-def schedule_vehicles(day: Day, network: Network, min_turnaround: int, buffer: int = 0) -> Vehicles:
-    """Plan with `buffer` seconds to spare at each turnaround, which are then its slack."""
+def schedule_vehicles(
+    day: Day,
+    network: Network,
+    min_turnaround: int,
+    buffer: int = 0,
+    costs: VehicleCosts | None = None,
+) -> Vehicles:
+    """Without `costs`: the fewest vehicles, and among those the least time running empty.
+
+    Each turnaround gets `buffer` seconds to spare, which are then its slack.
+    """
     origin, terminus = day.station[day.first_event], day.station[day.last_event]
     start = day.time[day.first_event]
     # A trip that took no time could follow itself.
@@ -25,10 +38,31 @@ def schedule_vehicles(day: Day, network: Network, min_turnaround: int, buffer: i
     ends, starts = np.unique(terminus), np.unique(origin)
     empty = running_times(network, ends[:, None], starts[None, :])
     end_row, start_column = ends.searchsorted(terminus), starts.searchsorted(origin)
-    links = _links(
-        end_row[arrivals], free[arrivals], start_column[departures], start[departures], empty
-    )
-    flow = _flow(terminus[arrivals], origin[departures], links)
+    row, column = end_row[arrivals], start_column[departures]
+    # With a cost on short turnarounds, there are links for each minute that they might spare.
+    ample = costs.ample_minutes if costs and costs.short_minute else 0
+    levels = [
+        _links(row, free[arrivals] + 60 * m, column, start[departures], empty)
+        for m in range(ample + 1)
+    ]
+    links = np.concatenate(levels)
+    if costs is None:
+        prices = links[:, 2], 0 * row, np.full(len(row), 1 + len(row) * links[:, 2].max(initial=0))
+    else:
+        short = np.repeat(ample - np.arange(ample + 1), list(map(len, levels)))
+        km = empty_km(network, ends[:, None], starts[None, :])[
+            row[links[:, 0]], column[links[:, 1]]
+        ]
+        out, back = depot_km(network, costs.depots, origin[departures], terminus[arrivals])
+        money = (
+            costs.empty_km * km + costs.short_minute * short,
+            costs.empty_km * back,
+            costs.vehicle + costs.empty_km * out,
+        )
+        prices = [np.rint(part * _PARTS_OF_A_COST).astype(np.int64) for part in money]
+        # Where sections have no length, or kilometres no price, less empty time still wins.
+        prices[0] += links[:, 2] // 60
+    flow = _flow(row, column, links, *prices)
     # Vehicles leave each terminus in the order they came, and then take trips in the order they
     # get to the start, which spreads the slack evenly.
     waiting: dict[int, deque[int]] = defaultdict(deque)
@@ -67,17 +101,19 @@ def _links(end: Array, free: Array, origin: Array, start: Array, empty: Array) -
     return np.concatenate(links)
 
 
-def _flow(terminus: Array, origin: Array, links: Array) -> Array:
+def _flow(
+    terminus: Array, origin: Array, links: Array, on_links: Array, to_end: Array, to_start: Array
+) -> Array:
+    """The last three are the prices of the links, and of ending or starting a day at each trip."""
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     trips = len(terminus)
     depot, nodes = 2 * trips, np.arange(trips)
     waits = np.append(np.diff(terminus) == 0, False)
     follows = np.append(False, np.diff(origin) == 0)
-    vehicle_cost = 1 + trips * int(links[:, 2].max(initial=0))
     tail = np.concatenate((links[:, 0], nodes, np.where(follows, trips + nodes - 1, depot)))
     head = np.concatenate((trips + links[:, 1], np.where(waits, nodes + 1, depot), trips + nodes))
-    cost = np.concatenate((links[:, 2], 0 * nodes, np.where(follows, 0, vehicle_cost)))
+    cost = np.concatenate((on_links, to_end * ~waits, to_start * ~follows))
     solver: Any = SimpleMinCostFlow()
     solver.add_arcs_with_capacity_and_unit_cost(tail, head, np.full(len(tail), trips), cost)
     solver.set_nodes_supplies(np.arange(depot), np.repeat([1, -1], trips))

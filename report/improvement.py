@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 
 from ..formats.files import atomically, check_writable
-from ..planning.save import check_plan_folder, save_plan
+from ..formats.outputs import check_plan_folder
+from ..planning.save import save_plan
 from ..search.improvement import BeforeAfter, Improvement, percent_change
 from ..simulation.robustness_tests import title
 from ..simulation.simulate import settings_used

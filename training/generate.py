@@ -1,7 +1,7 @@
 """Making plans and labelling them by simulation, on all cores, with resuming."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 
 from ..features.extract import extract_features, feature_names
 from ..formats.files import check_writable
+from ..network.arrays import digest
 from ..network.checked import checked
 from ..network.messages import InputError, Progress, no_progress, notice
 from ..oracle.dataset import Dataset
@@ -20,11 +21,13 @@ from ..simulation.robustness_tests import TESTS, chosen_tests
 from ..simulation.simulate import simulate
 from ..simulation.threads import leave_interrupts_to_parent, worker_count
 from .study import (
+    Head,
     Study,
     as_table,
+    distinct,
     is_study,
     read_head,
-    read_shard,
+    read_shards,
     shard_path,
     write_head,
     write_shard,
@@ -34,7 +37,9 @@ from .variants import PLANS_PER_TIMETABLE, plans_of_timetable
 DEFAULT_INSTANCES = 600
 MOST_INSTANCES = 1_000_000
 _FACTS = (
+    "number",
     "timetable",
+    "schedule",
     "timetable_method",
     "vehicle_method",
     "vehicles",
@@ -67,73 +72,81 @@ def generate(
         )
     dataset, folder = Dataset.of(start), None if out is None else Path(out)
     if folder is not None:
-        _prepare(folder, dataset, names, start)
-    wanted = {
-        number: min(PLANS_PER_TIMETABLE, instances - begin)
-        for number, begin in enumerate(range(0, instances, PLANS_PER_TIMETABLE))
-    }
-    made: dict[int, pl.DataFrame] = {}
-    for number, count in wanted.items():
-        stored = folder is not None and (path := shard_path(folder, number)).exists() and path
-        if stored and len(plans := read_shard(stored, names)) >= count:
-            made[number] = plans
-    done = sum(wanted[number] for number in made)
-    if done:
-        notice(f"{folder}: keeping the {done:,} plans that are already there.")
-    progress("Labelling plans", done, instances)
-    missing = [number for number in wanted if number not in made]
-    jobs = max(1, min(worker_count(workers), len(missing)))
+        instances = _prepare(folder, Head(dataset, names, instances), start)
+    made = read_shards(folder, names) if folder else {}
+    if made:
+        notice(f"{folder}: keeping the {len(distinct(made, instances)):,} plans already there.")
+
+    def keep(plans: pl.DataFrame) -> None:
+        made[number := plans["number"][0]] = plans
+        if folder is not None:
+            write_shard(shard_path(folder, number), plans)
+
+    # Duplicates are dropped, so more timetables may be needed; a tiny network may run out of them.
+    count, most = 0, 10 + instances
+    while (
+        done := len(distinct({n: made[n] for n in range(count)}, instances))
+    ) < instances and count < most:
+        numbers = range(
+            count, count := min(most, count - (done - instances) // PLANS_PER_TIMETABLE)
+        )
+        done += sum(len(made[number]) for number in numbers if number in made)
+        progress("Labelling plans", min(done, instances), instances)
+        for plans in _labelled(start, tests, [n for n in numbers if n not in made], workers):
+            keep(plans)
+            progress("Labelling plans", min(done := done + len(plans), instances), instances)
+    if done < instances:
+        notice(f"Found only {done:,} different plans.")
+    return Study(distinct(made, instances), names, dataset)
+
+
+def _labelled(
+    start: Instance, tests: list[str | RobustnessTest], numbers: list[int], workers: int | None
+) -> Iterator[pl.DataFrame]:
+    jobs = worker_count(workers) if len(numbers) > 1 else 1
     parallel = Parallel(
         jobs,
         return_as="generator_unordered",
         max_nbytes=None,
         initializer=leave_interrupts_to_parent,
     )
-    labelled: Any = parallel(delayed(_label)(start, tests, n, wanted[n]) for n in missing)
+    labelled: Any = parallel(delayed(_label)(start, tests, number) for number in numbers)
     try:
         for rows in labelled:
-            number = rows[0]["timetable"]
-            made[number] = as_table(rows)
-            if folder is not None:
-                write_shard(shard_path(folder, number), made[number])
-            done += len(rows)
-            progress("Labelling plans", done, instances)
+            yield as_table(rows)
     finally:
         # Stopping early is meant, and needs no warning about the tasks it cancels.
         with warnings.catch_warnings(action="ignore"):
             labelled.close()
-    return (
-        Study.open(folder)
-        if folder
-        else Study(pl.concat([made[n] for n in wanted]), names, dataset)
-    )
 
 
-def _prepare(folder: Path, dataset: Dataset, tests: tuple[str, ...], start: Instance) -> None:
+def _prepare(folder: Path, head: Head, start: Instance) -> int:
+    """Returns the plans that the study is to have, which never get fewer."""
     check_writable(folder, folder=True, inputs=start.source.paths)
     if is_study(folder):
-        stored, its_tests = read_head(folder)
-        other_tests = its_tests != tests and f"its tests are {', '.join(its_tests)}"
-        if difference := other_tests or stored.difference(dataset):
+        stored = read_head(folder)
+        other_tests = stored.tests != head.tests and f"its tests are {', '.join(stored.tests)}"
+        if difference := other_tests or stored.dataset.difference(head.dataset):
             raise InputError(
                 f"{folder}: is another study ({difference}); delete it or choose another place"
             )
+        kept = len(distinct(read_shards(folder, head.tests), stored.instances))
+        head = head._replace(instances=max(head.instances, kept))
     elif folder.exists() and any(not path.name.endswith(".part") for path in folder.iterdir()):
         raise InputError(f"{folder}: holds other files and is no study; choose another place")
-    else:
-        write_head(folder, dataset, tests)
+    write_head(folder, head)
+    return head.instances
 
 
-def _label(
-    start: Instance, tests: list[str | RobustnessTest], number: int, count: int
-) -> list[dict[str, Any]]:
-    plans = plans_of_timetable(start, number)[:count]
+def _label(start: Instance, tests: list[str | RobustnessTest], number: int) -> list[dict[str, Any]]:
+    plans = plans_of_timetable(start, number)
     # Journeys do not depend on which vehicle runs a trip.
     routed = route(start.source, plans[0][0], start.groups, start.settings, workers=1)
     rows = []
     for plan, *methods in plans:
         instance = replace(routed, plan=plan)
+        digests = digest(plan.day.time), digest(plan.vehicles.next_trip)
         figures = instance.vehicles, instance.perceived_minutes, instance.unserved
-        row = dict(zip(_FACTS, (number, *methods, *figures), strict=True))
+        row = dict(zip(_FACTS, (number, *digests, *methods, *figures), strict=True))
         rows.append(row | simulate(instance, tests, workers=1).values | extract_features(instance))
     return rows

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ from ..features.extract import feature_names
 from ..formats.archive import read_archive, write_archive
 from ..formats.files import atomically
 from ..network.arrays import Array
-from ..network.messages import InputError
+from ..network.messages import InputError, naming
 from ..oracle.dataset import Dataset
 
 _VERSION = 1
@@ -23,6 +23,7 @@ class Study:
     """Labelled plans. Get one from `generate` or `Study.open`.
 
     `plans` has a row for each: how it was made, its simulated values and its feature vectors.
+    Plans with the same times have the same `timetable`.
     """
 
     plans: pl.DataFrame
@@ -36,29 +37,57 @@ class Study:
     @staticmethod
     def open(folder: str | Path) -> "Study":
         folder = Path(folder)
-        dataset, tests = read_head(folder)
-        shards = [read_shard(path, tests) for path in sorted(folder.glob("plans/*.parquet"))]
-        if not shards:
+        head = read_head(folder)
+        if not (shards := read_shards(folder, head.tests)):
             raise InputError(f"{folder}: has no plans yet; run generate again to go on")
-        try:
-            return Study(pl.concat(shards), tests, dataset)
-        except pl.exceptions.PolarsError:
-            raise InputError(f"{folder / 'plans'}: the files are not all of one study") from None
+        with naming(folder):
+            return Study(distinct(shards, head.instances), head.tests, head.dataset)
+
+    def largest_gap(self) -> float:
+        """The widest range of mean scores, in points, that lies between plans and has none."""
+        values = self.plans.select(self.tests).to_numpy()
+        scores = np.sort((100 * values / np.maximum(values.max(axis=0), 1e-9)).mean(axis=1))
+        return float(np.diff(scores).max(initial=0))
+
+
+class Head(NamedTuple):
+    dataset: Dataset
+    tests: tuple[str, ...]
+    instances: int
 
 
 def is_study(path: Path) -> bool:
     return (path / _HEAD).is_file()
 
 
-def read_head(folder: Path) -> tuple[Dataset, tuple[str, ...]]:
-    def build(stored: dict[str, Any]) -> tuple[Dataset, tuple[str, ...]]:
-        return Dataset.from_json(stored["dataset"]), tuple(map(str, stored["tests"]))
+def read_head(folder: Path) -> Head:
+    def build(stored: dict[str, Any]) -> Head:
+        tests = tuple(map(str, stored["tests"]))
+        return Head(Dataset.from_json(stored["dataset"]), tests, int(stored["instances"]))
 
     return read_archive(folder / _HEAD, "study", _VERSION, build)
 
 
-def write_head(folder: Path, dataset: Dataset, tests: tuple[str, ...]) -> None:
-    write_archive(folder / _HEAD, "study", _VERSION, {"dataset": dataset.to_json(), "tests": tests})
+def write_head(folder: Path, head: Head) -> None:
+    write_archive(
+        folder / _HEAD, "study", _VERSION, head._asdict() | {"dataset": head.dataset.to_json()}
+    )
+
+
+def distinct(shards: dict[int, pl.DataFrame], most: int) -> pl.DataFrame:
+    """The first so many plans that are not the same as an earlier one."""
+    if not shards:
+        return pl.DataFrame()
+    try:
+        plans = pl.concat([shards[number] for number in sorted(shards)])
+    except pl.exceptions.PolarsError:
+        raise InputError("the files in plans/ are not all of one study") from None
+    return plans.unique(["timetable", "schedule"], keep="first", maintain_order=True).head(most)
+
+
+def read_shards(folder: Path, tests: tuple[str, ...]) -> dict[int, pl.DataFrame]:
+    shards = (_read_shard(path, tests) for path in folder.glob("plans/*.parquet"))
+    return {plans["number"][0]: plans for plans in shards}
 
 
 def shard_path(folder: Path, timetable: int) -> Path:
@@ -74,11 +103,11 @@ def write_shard(path: Path, plans: pl.DataFrame) -> None:
         plans.write_parquet(draft)
 
 
-def read_shard(path: Path, tests: tuple[str, ...]) -> pl.DataFrame:
+def _read_shard(path: Path, tests: tuple[str, ...]) -> pl.DataFrame:
     try:
         with path.open("rb") as file:
             plans = pl.read_parquet(file)
-        numbers = columns(plans, ("timetable", *tests, *feature_names("all")))
+        numbers = columns(plans, ("number", *tests, *feature_names("all")))
         if len(plans) and all(np.isfinite(column).all() for column in numbers.values()):
             return plans
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, TypeError):

@@ -42,9 +42,11 @@ def train(
     values = np.column_stack(list(columns(study.plans, study.tests).values()))
     worst = np.where(values.max(axis=0) > 0, values.max(axis=0), 1.0)
     scores = 100 * values / worst
+    if study.plans["timetable"].n_unique() < 4:
+        raise InputError("training takes at least 4 different timetables")
     random = np.random.default_rng([seed, 3])
     splits = {
-        "unseen_timetables": held_out(study.plans["timetable"].to_numpy(), random),
+        "unseen_timetables": held_out(study.plans["timetable"].rank("dense").to_numpy(), random),
         "random_split": held_out(np.arange(study.instances), random),
     }
     error = {}

@@ -1,70 +1,98 @@
-"""Varied plans of a dataset. Timetable number n is the same whoever makes it, and whenever."""
+"""Varied plans of a dataset. Timetable number n is the same whoever makes it, and whenever.
 
+Each gets a `care` between 0 and 1, which sets how much slack it has. The numbers fill that range
+evenly at any count, so that the scores lie in no clusters with gaps between.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from ..network.day import Vehicles
+from ..network.messages import InputError
 from ..network.plan import Plan
-from ..planning.complete import service_hours
-from ..planning.match import Match
-from ..planning.rollout import activity_passengers, roll_out
+from ..planning.circulations import vehicles_along
 from ..planning.shift import KINDS, Activities, least_turnaround
-from ..planning.slack import STRATEGIES, planned_slack
-from ..planning.spacing import spacing
+from ..planning.vehicle_costs import VehicleCosts
 from ..planning.vehicles import schedule_vehicles
 from ..simulation.instance import Instance
+from .timetables import new_timetable
 
 PLANS_PER_TIMETABLE = 3
-_TURNAROUND_BUFFERS = (1, 2, 3, 5, 8, 12, 20)
 _MOST_PUSHES = 400
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def plans_of_timetable(start: Instance, number: int) -> list[tuple[Plan, str, str]]:
-    """One timetable under several vehicle schedules, with how each of the two was made."""
+    """One timetable under up to three different vehicle schedules, with how each was made."""
     random = np.random.default_rng([start.settings.seed, 2, number])
+    care = number // 2 * _GOLDEN % 1
     if number == 0:
         plan, method = start.plan, "start"
     else:
-        plan, method = (number % 2 and _matched(start, random)) or _pushed(start, random)
-    plans = [(plan.check(), method, "fewest vehicles" if number else "start")]
-    for minutes in random.choice(_TURNAROUND_BUFFERS, PLANS_PER_TIMETABLE - 1, replace=False):
-        vehicles = schedule_vehicles(
-            plan.day, plan.network, least_turnaround(start.plan), 60 * minutes
+        plan, method = (number % 2 and new_timetable(start, care, random)) or _pushed(
+            start, care, random
         )
-        plans.append((replace(plan, vehicles=vehicles).check(), method, f"{minutes} min to spare"))
-    return plans
+    plans: dict[bytes, tuple[Plan, str, str]] = {}
+    for vehicles, how in _schedules(plan, start.plan, random):
+        plans.setdefault(
+            vehicles.next_trip.tobytes(), (replace(plan, vehicles=vehicles).check(), method, how)
+        )
+        if len(plans) == PLANS_PER_TIMETABLE:
+            break
+    return list(plans.values())
 
 
-def _matched(start: Instance, random: np.random.Generator) -> tuple[Plan, str] | None:
-    """A new periodic timetable, from a slack strategy and unsure passenger numbers."""
-    plan = start.plan
-    if plan.timetable is None:
-        return None
-    net, unit = plan.timetable.network, plan.rules.time_unit
-    passengers = activity_passengers(start, net)
-    strategy, share = str(random.choice(list(STRATEGIES))), random.uniform(0.01, 0.25)
-    slack = planned_slack(replace(net, passengers=passengers), unit, strategy, share, random)
-    buffer = int(random.choice((0, 0, 1, 2, 3, 5)))
-    passengers = passengers * random.lognormal(0, random.uniform(0.2, 1.5), len(passengers))
-    timetable = Match(net, unit, slack).solve(passengers, spacing(start, net), 60 * buffer, random)
-    if len(timetable.broken_activities()):
-        return None
-    day = roll_out(timetable, plan.network, plan.lines, service_hours(start.source, start.settings))
-    vehicles = schedule_vehicles(day, plan.network, least_turnaround(plan))
-    amount = "" if strategy == "none" else f" {share:.0%}"
-    method = f"match, slack {strategy}{amount}, {buffer} min to spare at transfers"
-    return replace(plan, day=day, vehicles=vehicles, timetable=timetable), method
+def _schedules(
+    plan: Plan, start: Plan, random: np.random.Generator
+) -> Iterator[tuple[Vehicles, str]]:
+    day, network, least = plan.day, plan.network, least_turnaround(start)
+    if plan.vehicles is start.vehicles:
+        yield plan.vehicles, "as the start"
+    else:
+        yield (
+            plan.vehicles,
+            "fixed before timetabling"
+            if vehicles_along(plan.timetable, day)
+            else "fewest vehicles",
+        )
+    for _ in range(2 * PLANS_PER_TIMETABLE):
+        minutes = int(21 ** random.random())
+        if random.random() < 0.6:
+            yield schedule_vehicles(day, network, least, 60 * minutes), f"{minutes} min to spare"
+            continue
+        depots = (int(random.choice(day.station)),) if random.random() < 0.3 else ()
+        costs = VehicleCosts(1000, 1.5, float(f"{100 ** random.random():.2g}"), min(minutes, 5))
+        how = (
+            f"a short minute of {costs.ample_minutes} costs {costs.short_minute / 1000:g} vehicles"
+        )
+        yield _with_depot(plan, least, costs, depots, how)
 
 
-def _pushed(start: Instance, random: np.random.Generator) -> tuple[Plan, str]:
+def _with_depot(
+    plan: Plan, least: int, costs: VehicleCosts, depots: tuple[int, ...], how: str
+) -> tuple[Vehicles, str]:
+    if depots:
+        # Not every station is joined to all termini.
+        with suppress(InputError):
+            vehicles = schedule_vehicles(
+                plan.day, plan.network, least, 0, replace(costs, depots=depots)
+            )
+            return vehicles, f"{how}, depot at station {plan.network.station_ids[depots[0]]}"
+    return schedule_vehicles(plan.day, plan.network, least, 0, costs), how
+
+
+def _pushed(start: Instance, care: float, random: np.random.Generator) -> tuple[Plan, str]:
     """The start with slack added here and there, which is the kind of plan a search visits."""
     activities = Activities(start)
     ranked = [some for kind in KINDS if len(some := activities.most_promising(kind))]
     steps, pushes = np.zeros(activities.count, np.int64), 0
     if ranked:
-        most = min(_MOST_PUSHES, sum(map(len, ranked)))
+        most = min(_MOST_PUSHES, max(sum(map(len, ranked)), 20))
         mix, reach = random.dirichlet(np.ones(len(ranked))), random.uniform(0.05, 0.5)
-        for kind in random.choice(len(ranked), 1 + int(most * random.random() ** 1.5), p=mix):
+        for kind in random.choice(len(ranked), 1 + int(most * care**1.5), p=mix):
             some = ranked[kind]
             activity = some[int(random.exponential(reach * len(some))) % len(some)]
             if (moved := activities.push(activity)) is not None:

@@ -26,8 +26,11 @@ _COSTS = {
 _Entries = dict[str, tuple[Table, int]]
 
 
-def read_config(path: Path) -> tuple[Rules, bool]:
-    """The dataset's rules, and whether its network is directed."""
+def read_config(path: Path, expected: tuple[str, ...] | None = None) -> tuple[Rules, bool]:
+    """The dataset's rules, and whether its network is directed.
+
+    A default is announced for each `expected` setting that is missing; for all, if that is None.
+    """
     entries: _Entries = {}
     if path.exists():
         _collect(path, entries, ())
@@ -37,7 +40,7 @@ def read_config(path: Path) -> tuple[Rules, bool]:
 
     def setting(name: str, parse: Callable[[str], Any], default: Any, shown: str = "") -> Any:
         if name not in entries:
-            if shown:
+            if shown and (expected is None or name in expected):
                 assumed.append(f"{name} {shown}")
             return default
         table, row = entries[name]

@@ -8,6 +8,7 @@ from ...network.arrays import Array
 from ...network.messages import InputError
 from ...network.network import Network, Rules
 from ...network.periodic import Activity, PeriodicNetwork, Timetable
+from ..table import Table
 from .activities import read_activities
 from .tables import PERIODIC_ACTIVITIES, PERIODIC_EVENTS, TIMETABLE, seconds
 
@@ -24,11 +25,17 @@ def read_periodic(
     activities = found[1] or PERIODIC_ACTIVITIES.read(folder)
     if not events:
         raise InputError(f"{events.path}: has no rows")
+    return periodic_from(events, activities, found[2], network, rules)
+
+
+def periodic_from(
+    events: Table, activities: Table, times: Table | None, network: Network, rules: Rules
+) -> tuple[PeriodicNetwork, Timetable | None, Array]:
     read = read_activities(events, activities, network, rules.time_unit)
     drives = read.kind == Activity.DRIVE
     events.refuse(
         ~np.isin(np.arange(len(events)), (read.tail[drives], read.head[drives])),
-        f"the event has no drive in {PERIODIC_ACTIVITIES.name}",
+        f"the event has no drive in {activities.path.name}",
     )
     line_ids, line = np.unique(events.integers("line-id"), return_inverse=True)
     periodic = PeriodicNetwork(
@@ -49,10 +56,10 @@ def read_periodic(
         passengers=activities.numbers("passengers"),
     )
     change_times = read.change_times(network.station_count)
-    if (times := found[2]) is None:
+    if times is None:
         return periodic, None, change_times
     times.ids("event-id")
-    event = times.positions("event-id", read.event_ids, PERIODIC_EVENTS.name)
+    event = times.positions("event-id", read.event_ids, events.path.name)
     time = np.full(len(events), -1)
     time[event] = seconds(times, "time", rules.time_unit, least=-(10**6)) % rules.period
     if (time < 0).any():

@@ -6,16 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from ...network.day import Day
-from ...network.demand import Groups
 from ...network.messages import notice
 from ...network.periodic import Timetable
 from ...network.plan import Source
-from ..demand import read_demand
-from .basis import read_lines, read_loads, read_matrix, read_network
+from .basis import read_demands, read_lines, read_loads, read_network
 from .config import read_config
 from .day import read_day
 from .periodic import read_periodic
-from .tables import EVENTS, TIMETABLE
+from .tables import EVENTS, OD, TIMETABLE
 from .trips import read_trips
 from .vehicles import read_vehicles
 
@@ -23,10 +21,7 @@ from .vehicles import read_vehicles
 def read_lintim(folder: Path) -> Source:
     rules, directed = read_config(folder / "basis" / "Config.cnf")
     network = read_network(folder, rules, directed)
-    matrix, groups = read_matrix(folder, network), None
-    if (folder / "demand.csv").exists():
-        demand = read_demand(folder / "demand.csv", network)
-        matrix, groups = (matrix, demand) if isinstance(demand, Groups) else (demand, None)
+    matrix, groups = read_demands(folder, OD.read_if_filled(folder), network)
     pool, lines = read_lines(folder, network, rules)
     no_changes = np.full(network.station_count, np.inf)
     periodic, timetable, changes = read_periodic(folder, network, rules) or (None, None, no_changes)

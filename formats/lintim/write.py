@@ -6,49 +6,39 @@ from pathlib import Path
 import numpy as np
 
 from ...network.arrays import Array
-from ...network.messages import InputError
 from ...network.network import Line, Network
 from ...network.periodic import Activity, PeriodicNetwork
 from ...network.plan import Source
 from ..demand import write_demand
-from ..files import atomically
 from . import tables
-from .config import WRITTEN_BY, write_config
+from .config import write_config
 from .write_day import Passengers, write_day
 
 
-def check_replaceable(folder: Path) -> None:
-    """Only a folder that was written here may be written over."""
-    config = folder / "basis" / "Config.cnf"
-    ours = config.is_file() and config.read_bytes().startswith(WRITTEN_BY.encode())
-    if folder.exists() and not ours and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: holds other files, which would be lost; choose another place")
-
-
-def write_lintim(folder: Path, source: Source, passengers: Passengers | None = None) -> None:
-    check_replaceable(folder)
+def write_lintim(folder: Path, source: Source, passengers: Passengers | None) -> None:
     network, unit = source.network, source.rules.time_unit
-    with atomically(folder) as draft:
-        _write_network(draft, network, unit)
-        write_config(draft / "basis" / "Config.cnf", source.rules, network.directed)
-        if (matrix := source.matrix) is not None:
-            ids = np.array(network.station_ids)
-            pairs = (ids[matrix.origin], ids[matrix.destination], _numbers(matrix.passengers))
-            tables.OD.write(draft, zip(*pairs, strict=True))
-        if source.groups is not None:
-            write_demand(draft / "demand.csv", source.groups, network)
-        if (loads := source.loads) is not None:
-            columns = (_numbers(loads.passengers), loads.min_frequency, loads.max_frequency)
-            tables.LOADS.write(draft, zip(network.section_ids, *columns, strict=True))
-        if pool := source.pool or source.lines:
-            _write_lines(draft, network, pool, source.lines)
-        if source.periodic is not None:
-            _write_periodic(draft, source.periodic, network, unit)
-        if (timetable := source.timetable) is not None:
-            times = _numbers(timetable.time / unit)
-            tables.TIMETABLE.write(draft, zip(timetable.network.event_ids, times, strict=True))
-        if source.day is not None:
-            write_day(draft, source, source.day, passengers)
+    (folder / "basis").mkdir(parents=True)
+    write_config(folder / "basis" / "Config.cnf", source.rules, network.directed)
+    if network.station_count:
+        _write_network(folder, network, unit)
+    if (matrix := source.matrix) is not None:
+        ids = np.array(network.station_ids)
+        pairs = (ids[matrix.origin], ids[matrix.destination], _numbers(matrix.passengers))
+        tables.OD.write(folder, zip(*pairs, strict=True))
+    if source.groups is not None:
+        write_demand(folder / "demand.csv", source.groups, network)
+    if (loads := source.loads) is not None:
+        columns = (_numbers(loads.passengers), loads.min_frequency, loads.max_frequency)
+        tables.LOADS.write(folder, zip(network.section_ids, *columns, strict=True))
+    if pool := source.pool or source.lines:
+        _write_lines(folder, network, pool, source.lines)
+    if source.periodic is not None and network.station_count:
+        _write_periodic(folder, source.periodic, network, unit)
+    if (timetable := source.timetable) is not None:
+        times = _numbers(timetable.time / unit)
+        tables.TIMETABLE.write(folder, zip(timetable.network.event_ids, times, strict=True))
+    if source.day is not None:
+        write_day(folder, source, source.day, passengers)
 
 
 def _numbers(values: Array) -> list[str]:

@@ -148,3 +148,34 @@ def test_an_oracle_keeps_its_policy_and_delays_without_their_files(example, tmp_
     check_refused(
         ["predict", oracle, example, "--wait", "always"], "waiting is always here and never, but"
     )
+
+
+def test_the_planning_chain(town_folder, tmp_path):
+    lines, timetable, vehicles = (tmp_path / name for name in ("lines", "timetable", "vehicles"))
+    assert result("plan", "lines", town_folder, "--out", lines)["optimal"]
+    planned = result(
+        "plan", "timetable", lines, "--out", timetable, "--slack", "even:0.1", "--groups", 200
+    )
+    assert planned["weighted_duration"] > planned["weighted_slack"] > 0
+    count = result("plan", "vehicles", timetable, "--out", vehicles, "--depot", "Stop 6")[
+        "vehicles"
+    ]
+    info = result("info", vehicles)
+    assert info["vehicles"] == count and info["given"] == [
+        "network",
+        "demand",
+        "lines",
+        "timetable",
+        "vehicles",
+    ]
+    check_refused(["plan", "lines", lines, "--out", lines], "would write to the input")
+    check_refused(
+        ["plan", "timetable", lines, "--out", timetable, "--method", "mach"], "did you mean 'match'"
+    )
+    check_refused(
+        ["plan", "timetable", lines, "--out", timetable, "--slack", "rich:5"], "rich:MINUTES,SHARE"
+    )
+    check_refused(
+        ["plan", "vehicles", lines, "--out", vehicles, "--depot", "Moon"],
+        "'Moon' is an unknown station",
+    )

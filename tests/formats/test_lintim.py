@@ -7,7 +7,7 @@ import pytest
 from days import replace_text
 from transit_oracle import InputError, Settings, load, save_plan, simulate
 from transit_oracle.formats.inputs import read_source
-from transit_oracle.formats.lintim import write_lintim
+from transit_oracle.formats.outputs import write_source
 
 DATASETS = ["athens", "goevb", "grid", "grid_match", "lowersaxony", "ring"]
 DATASETS += ["toy", "toy_day", "toy_pesp", "toy_vehicles"]
@@ -29,7 +29,7 @@ def assert_same(left, right, path=""):
 @pytest.mark.parametrize("name", DATASETS)
 def test_every_dataset_is_read_and_survives_writing(data, tmp_path, name):
     source = read_source(data / "lintim" / name)
-    write_lintim(tmp_path / "copy", source)
+    write_source(tmp_path / "copy", source)
     copy = read_source(tmp_path / "copy")
     for stage, content in vars(source).items():
         if content is not None and stage not in ("name", "paths"):

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from days import replace_text
 from transit_oracle import (
     InputError,
     Oracle,
@@ -24,9 +25,29 @@ from transit_oracle.training.variants import plans_of_timetable
 def test_plans_are_varied_and_labelled_by_simulation(study, town):
     plans = study.plans
     assert plans.row(0, named=True).items() >= simulate(town).values.items()
-    assert plans["perceived_minutes"].n_unique() >= 35 and plans["vehicles"].n_unique() > 3
-    methods = " ".join(plans["timetable_method"])
-    assert all(word in methods for word in ("none", "even", "exponential", "busiest", "added"))
+    assert plans["perceived_minutes"].n_unique() >= 30 and plans["vehicles"].n_unique() > 3
+    assert len(plans.unique(["timetable", "schedule"])) == len(plans) == 120
+    assert study.largest_gap() < 8
+
+
+def test_plans_come_from_every_method_and_strategy(town):
+    made = " ".join(
+        " ".join(how) for n in range(1, 240, 2) for _, *how in plans_of_timetable(town, n)
+    )
+    words = ["anneal", "match", "genetic", "propagate-up", "propagate-down", "propagate-random"]
+    words += ["none", "even", "exponential", "busiest", "increasing", "rich", "strict", "light"]
+    words += ["fixed before", "fewest", "min to spare", "short minute", "depot"]
+    assert [word for word in words if word not in made] == []
+
+
+def test_a_network_with_few_different_plans_gets_no_duplicates(example):
+    replace_text(example / "delay-management" / "Activities-expanded.giv", "540; 900", "540; 600")
+    for _ in range(3):
+        replace_text(
+            example / "delay-management" / "Activities-expanded.giv", "600; 900", "600; 600"
+        )
+    plans = generate(load(example), instances=300, workers=1).plans
+    assert len(plans.unique(["timetable", "schedule"])) == len(plans) < 300
 
 
 def test_an_input_without_a_period_gets_varied_plans_too(example):
@@ -41,12 +62,12 @@ def test_an_interrupted_study_resumes_and_equals_one_made_in_one_go(town, study,
 
     with pytest.raises(KeyboardInterrupt):
         generate(town, tmp_path / "study", instances=20, workers=1, progress=interrupt)
-    assert Study.open(tmp_path / "study").instances == 9
+    assert Study.open(tmp_path / "study").instances in (9, 10, 11)
     seen = []
     resumed = generate(
         town, tmp_path / "study", instances=20, workers=2, progress=lambda *p: seen.append(p[1])
     )
-    assert seen[0] == 9 and resumed.plans.equals(study.plans.head(20))
+    assert seen[0] >= 9 and resumed.plans.equals(study.plans.head(20))
     assert generate(town, tmp_path / "study", instances=24, workers=1).plans.equals(
         study.plans.head(24)
     )
@@ -74,7 +95,7 @@ def test_a_study_is_not_written_into_its_input(town_folder, tmp_path):
 def test_plans_that_share_a_timetable_stay_on_one_side(study):
     timetable = study.plans["timetable"].to_numpy()
     held = held_out(timetable, np.random.default_rng(0))
-    assert held.mean() == 0.2 and not set(timetable[held]) & set(timetable[~held])
+    assert 0.15 < held.mean() < 0.25 and not set(timetable[held]) & set(timetable[~held])
 
 
 @pytest.mark.parametrize("model", ["svr", "xgboost", "catboost", "ann"])

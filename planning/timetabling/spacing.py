@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array, owners
-from ..network.periodic import PeriodicNetwork
-from ..simulation.instance import Instance
+from ...network.arrays import Array, owners
+from ...network.periodic import PeriodicNetwork
+from ...simulation.instance import Instance
 
 
 class Spacing(NamedTuple):
@@ -19,6 +19,9 @@ class Spacing(NamedTuple):
     first: Array
     second: Array
     passengers: Array
+
+
+NO_SPACING = Spacing(*np.zeros((3, 0), np.int64))
 
 
 def spacing(instance: Instance, net: PeriodicNetwork) -> Spacing:

@@ -1,0 +1,112 @@
+"""TimPassLib folders: a periodic network with an OD matrix, and perhaps a timetable."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..network.arrays import Array
+from ..network.messages import InputError, notice
+from ..network.network import Network, Rules
+from ..network.periodic import Activity
+from ..network.plan import Source
+from .lintim.basis import read_demands
+from .lintim.config import read_config
+from .lintim.periodic import periodic_from
+from .lintim.tables import ACTIVITY_TYPES, LintimFile, bounds
+from .table import Table
+
+CONFIG = "Config.csv"
+EVENTS = LintimFile(
+    "Events.csv", "event-id type stop-id line-id line-direction line-freq-repetition"
+)
+ACTIVITIES = LintimFile(
+    "Activities.csv", "activity-id type tail-event-id head-event-id lower-bound upper-bound"
+)
+OD = LintimFile("OD.csv", "left-stop-id right-stop-id customers")
+TIMETABLE = LintimFile("Timetable.csv", "event-id time")
+
+
+def read_timpasslib(folder: Path) -> Source:
+    rules, _ = read_config(folder / CONFIG, ("period_length", "ean_change_penalty"))
+    events, activities, od = EVENTS.read(folder), ACTIVITIES.read(folder), OD.read_if_filled(folder)
+    if not events:
+        raise InputError(f"{events.path}: has no rows")
+    network = _network(events, activities, od, rules)
+    activities = replace(
+        activities, cells=activities.cells | {"passengers": ["0"] * len(activities)}
+    )
+    periodic, timetable, changes = periodic_from(
+        events, activities, TIMETABLE.read_if_filled(folder), network, rules
+    )
+    notice("TimPassLib has no vehicles: assumed unlimited places, and empty runs along the drives.")
+    matrix, groups = read_demands(folder, od, network)
+    change_time = np.where(np.isinf(changes), rules.change_time, changes).astype(np.int64)
+    stages = {"matrix": matrix, "groups": groups, "periodic": periodic, "timetable": timetable}
+    return Source(
+        str(folder), network, rules, change_time, **stages, paths=(folder,), format="timpasslib"
+    )
+
+
+def _network(events: Table, activities: Table, od: Table | None, rules: Rules) -> Network:
+    """The stops that are named anywhere, with a section wherever something drives."""
+    stop = events.integers("stop-id")
+    named = [od.integers(f"{side}-stop-id") for side in ("left", "right")] if od else []
+    ids = np.unique(np.concatenate([stop, *named]))
+    drives = activities.where(activities.choices("type", ACTIVITY_TYPES) == Activity.DRIVE)
+    at = [
+        drives.positions(f"{end}-event-id", events.ids("event-id"), EVENTS.name)
+        for end in ("tail", "head")
+    ]
+    ends, section = np.unique(np.sort(ids.searchsorted(stop[at]).T), axis=0, return_inverse=True)
+    lower, upper = np.full(len(ends), 1 << 40), np.zeros(len(ends), np.int64)
+    for pick, section_bound, drive_bound in zip(
+        (np.minimum, np.maximum), (lower, upper), bounds(drives, rules.time_unit), strict=True
+    ):
+        pick.at(section_bound, section.ravel(), drive_bound)
+    names, numbers = tuple(map(str, ids)), tuple(str(n + 1) for n in range(len(ends)))
+    return Network(
+        names,
+        names,
+        names,
+        np.zeros((len(ids), 2)),
+        numbers,
+        ends,
+        np.zeros(len(ends)),
+        lower,
+        upper,
+        False,
+    )
+
+
+def write_timpasslib(folder: Path, source: Source) -> None:
+    """Into a folder that is being written."""
+    if (net := source.periodic) is None:
+        return
+    rules, ids = source.rules, np.array(source.network.station_ids)
+
+    def units(seconds: Array) -> list[str]:
+        return [f"{value:.12g}" for value in seconds / rules.time_unit]
+
+    names = ("period_length", "ean_change_penalty")
+    config = zip(names, units(np.array((rules.period, rules.transfer_penalty))), strict=True)
+    LintimFile(CONFIG, "config_key value").write(folder, config)
+    kinds, lines = (
+        np.where(net.is_arrival, '"arrival"', '"departure"'),
+        np.array(net.line_ids)[net.line],
+    )
+    direction = np.where(net.is_return, "<", ">")
+    EVENTS.write(
+        folder,
+        zip(net.event_ids, kinds, ids[net.station], lines, direction, net.repetition, strict=True),
+    )
+    kinds = np.array([f'"{name}"' for name in ACTIVITY_TYPES])[net.kind]
+    ends = net.event_ids[net.tail], net.event_ids[net.head]
+    ACTIVITIES.write(
+        folder, zip(net.activity_ids, kinds, *ends, units(net.lower), units(net.upper), strict=True)
+    )
+    if (matrix := source.matrix) is not None:
+        sizes = (f"{size:.15g}" for size in matrix.passengers)
+        OD.write(folder, zip(ids[matrix.origin], ids[matrix.destination], sizes, strict=True))
+    if source.timetable is not None:
+        TIMETABLE.write(folder, zip(net.event_ids, units(source.timetable.time), strict=True))

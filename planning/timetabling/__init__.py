@@ -1,0 +1,1 @@
+"""Periodic timetabling: one problem type, and methods behind one interface."""

@@ -1,0 +1,85 @@
+"""A training timetable made anew: any method, any slack strategy, and unsure passenger numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..network.periodic import Activity, PeriodicNetwork
+from ..network.plan import Plan
+from ..planning.circulations import vehicles_along, with_turnarounds
+from ..planning.planner import service_hours
+from ..planning.rollout import activity_passengers, roll_out
+from ..planning.shift import least_turnaround
+from ..planning.timetabling.effort import Effort
+from ..planning.timetabling.incumbent import Incumbent
+from ..planning.timetabling.light import light_robust
+from ..planning.timetabling.methods import METHODS, cycle_count
+from ..planning.timetabling.problem import Weights
+from ..planning.timetabling.slack import Slack, wished_slack, within_bounds
+from ..planning.timetabling.spacing import spacing
+from ..planning.vehicles import schedule_vehicles
+from ..simulation.instance import Instance
+
+# Mostly good timetables, since those are what planners bring.
+_METHODS = {"anneal": 8, "match": 6, "genetic": 2, "exact": 1}
+_METHODS |= dict.fromkeys(("propagate-up", "propagate-down", "propagate-random"), 1)
+_MOST_CYCLES = 40
+_MOST_EVENTS_FOR_LIGHT = 2500
+
+
+def new_timetable(
+    start: Instance, care: float, random: np.random.Generator
+) -> tuple[Plan, str] | None:
+    """None if the plan has no period, or this mix finds no timetable."""
+    plan = start.plan
+    if plan.timetable is None:
+        return None
+    net, unit = plan.timetable.network, plan.rules.time_unit
+    rules = replace(plan.rules, min_turnaround=least_turnaround(plan))
+    passengers, slack = activity_passengers(start, net), _slack(net, care, random)
+    buffer = int(random.random() * 6 * care)
+    least = wished_slack(net, unit, slack, passengers, random)
+    least = within_bounds(
+        net, unit, least + 60 * buffer // unit * unit * (net.kind == Activity.TRANSFER)
+    )
+    fixed = (
+        random.random() < 0.1 and not plan.network.directed and Activity.TURNAROUND not in net.kind
+    )
+    if fixed:
+        net = with_turnarounds(net, plan.network, rules, least)
+        least, passengers = (np.pad(v, (0, len(net.kind) - len(v))) for v in (least, passengers))
+    unsure = passengers * random.lognormal(0, random.uniform(0.2, 1.5), len(passengers))
+    best = Incumbent(net, unit, least, Weights(unsure, True, spacing(start, net)))
+    method = str(
+        random.choice(list(_METHODS), p=np.array(list(_METHODS.values())) / sum(_METHODS.values()))
+    )
+    if method == "exact" and cycle_count(best) > _MOST_CYCLES:
+        method = "anneal"
+    METHODS[method](best, Effort(int(random.integers(2**31))), 1)
+    if (timetable := best.timetable) is None:
+        return None
+    if slack.strategy == "light":
+        timetable = light_robust(timetable, unit, passengers, *slack.numbers)
+    day = roll_out(timetable, plan.network, plan.lines, service_hours(start.source, start.settings))
+    vehicles = vehicles_along(timetable, day) or schedule_vehicles(
+        day, plan.network, rules.min_turnaround
+    )
+    how = f"{method}, slack {slack}, {buffer} min to spare at transfers"
+    return replace(plan, day=day, vehicles=vehicles, timetable=timetable), how
+
+
+def _slack(net: PeriodicNetwork, care: float, random: np.random.Generator) -> Slack:
+    share, riding = 0.25 * care, net.kind <= Activity.DWELL
+    minutes = share * net.lower[riding].sum() / 60
+    on = (("drive", "dwell"), ("drive",), ("dwell",))[random.integers(3)]
+    choices = [
+        Slack(),
+        Slack("even", (share,)),
+        Slack("exponential", (share,), on),
+        Slack("busiest-dwells", (share,)),
+        Slack("increasing", (minutes / riding.sum(),), on),
+        Slack("rich", (minutes, random.uniform(0.1, 1)), on),
+        Slack("strict", (share,)),
+        Slack("light", (0.2, share / 2)),
+    ]
+    return choices[random.integers(len(choices) - (net.event_count > _MOST_EVENTS_FOR_LIGHT))]
