@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard simulation/*.py planning/*.py features/*.py search/*.py)
+KERNELS := $(wildcard simulation/*.py planning/*.py planning/*/*.py features/*.py search/*.py)
 
 .PHONY: demo test install
 
@@ -28,5 +28,5 @@ $(BIN)/python:
 
 # numba notices a change in a kernel's own file, but not in a file that the kernel calls.
 .venv/kernels: $(KERNELS) | $(BIN)/python
-	rm -f */__pycache__/*.nbi */__pycache__/*.nbc
+	rm -f */__pycache__/*.nb[ic] planning/*/__pycache__/*.nb[ic]
 	touch $@

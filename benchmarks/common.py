@@ -4,19 +4,20 @@ import logging
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import transit_oracle as to
 from transit_oracle.simulation.instance import route
 
-_DATA = os.environ.get("TRANSIT_ORACLE_DATA", Path(__file__).parents[2] / "shared" / "data")
+DATA = Path(os.environ.get("TRANSIT_ORACLE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 ALL_TESTS = ["rt1", "rt2", "rt3", "rt4"]
 
 logging.getLogger("transit_oracle").setLevel(logging.ERROR)
 
 
 def dataset(name: str) -> Path:
-    return Path(_DATA).resolve() / "lintim" / name
+    return DATA.resolve() / "lintim" / name
 
 
 def route_and_simulate(instance: to.Instance, tests: list[str], workers: int) -> dict[str, float]:
@@ -37,6 +38,6 @@ def side_by_side(runs: dict[str, Callable[[], object]], rounds: int) -> dict[str
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|")
+    for row in chain((header, ["---"] * len(header)), rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
     print(flush=True)

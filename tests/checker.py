@@ -1,4 +1,4 @@
-"""The one checker of planned output. It reads the written files, and imports nothing of the product."""
+"""The one checker of planned output. It reads the files, and imports nothing of the product."""
 
 import heapq
 import math

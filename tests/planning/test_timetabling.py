@@ -21,6 +21,7 @@ from transit_oracle import (
     simulate,
     train,
 )
+from transit_oracle.planning import timetable
 from transit_oracle.planning.timetabling.methods import METHODS
 
 LISTED = {
@@ -116,10 +117,10 @@ def test_from_nothing_to_near_the_best_known_on_any_workers(data, tmp_path, name
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name not in ("exact", "auto")])
-def test_every_heuristic_keeps_headways_and_a_period_of_120(data, tmp_path, method):
+def test_every_heuristic_keeps_headways_and_a_period_of_120(data, tmp_path, monkeypatch, method):
     folder = data / "timpasslib" / "Schweiz_Fernverkehr"
-    limit = {"anneal": 3, "genetic": 6}.get(method)
-    plan_timetable(folder, method=method, time_limit=limit).save(tmp_path / "out")
+    monkeypatch.setitem(timetable._ROUNDS, "period", 10 if method == "genetic" else 1)
+    plan_timetable(folder, method=method).save(tmp_path / "out")
     check_timetable(tmp_path / "out", folder / "Activities.csv")
 
 

@@ -23,7 +23,7 @@ seeds, turnarounds = st.integers(0, 2**32 - 1), st.sampled_from([1, 120, 600])
 
 
 def between_trips(plan, turnaround):
-    """The least seconds between all stations; and for all pairs of trips, the empty run and the slack."""
+    """Seconds between all stations; and for all pairs of trips, the empty run and the slack."""
     network, day = plan.network, plan.day
     direct = np.zeros((network.station_count,) * 2)
     direct[tuple(network.section_ends.T)] = network.section_lower

@@ -27,7 +27,10 @@ def test_plans_are_varied_and_labelled_by_simulation(study, town):
     assert plans.row(0, named=True).items() >= simulate(town).values.items()
     assert plans["perceived_minutes"].n_unique() >= 30 and plans["vehicles"].n_unique() > 3
     assert len(plans.unique(["timetable", "schedule"])) == len(plans) == 120
-    assert study.largest_gap() < 8
+    values = plans.select(study.tests).to_numpy()
+    scores = np.sort((100 * values / values.max(axis=0)).mean(axis=1))
+    assert np.histogram(scores, 8)[0].min() > 0 and np.ptp(scores) > 70
+    assert study.largest_gap() == np.diff(scores).max()
 
 
 def test_plans_come_from_every_method_and_strategy(town):
@@ -41,10 +44,10 @@ def test_plans_come_from_every_method_and_strategy(town):
 
 
 def test_a_network_with_few_different_plans_gets_no_duplicates(example):
-    replace_text(example / "delay-management" / "Activities-expanded.giv", "540; 900", "540; 600")
+    replace_text(example / "delay-management" / "Activities-expanded.giv", "540; 1140", "540; 600")
     for _ in range(3):
         replace_text(
-            example / "delay-management" / "Activities-expanded.giv", "600; 900", "600; 600"
+            example / "delay-management" / "Activities-expanded.giv", "600; 1200", "600; 600"
         )
     plans = generate(load(example), instances=300, workers=1).plans
     assert len(plans.unique(["timetable", "schedule"])) == len(plans) < 300

@@ -1,0 +1,58 @@
+"""Every timetabling method on the public instances, from nothing, as percent above the best known.
+
+Arguments: the seconds for each run (default 10), then any methods or instances to keep to.
+"""
+
+import sys
+
+import transit_oracle as to
+from common import DATA, print_table
+from transit_oracle.planning.timetabling.methods import METHODS
+
+# The figure that each source publishes, and its best value.
+INSTANCES = {
+    "lintim/toy_pesp": ("weighted_duration", 19_154),
+    "lintim/grid_match": ("weighted_duration", 63_691),
+    "timpasslib/toy_2": ("perceived_minutes", 19_114),
+    "timpasslib/grid": ("perceived_minutes", 48_827),
+    "timpasslib/regional": ("perceived_minutes", 1_827_124),
+    "timpasslib/Erding_NDP_S020": ("perceived_minutes", 12_228_304),
+    "timpasslib/Schweiz_Fernverkehr": ("perceived_minutes", 61_855_004),
+    "pesplib/R1L1.txt": ("weighted_slack", 29_824_049),
+    "pesplib/BL1.txt": ("weighted_slack", 6_134_104),
+    "pesplib/R4L4.txt": ("weighted_slack", 35_799_285),
+}
+
+
+def above_best(instance: str, method: str, seconds: float) -> str:
+    figure, best = INSTANCES[instance]
+    try:
+        found = to.plan_timetable(DATA / instance, method=method, time_limit=seconds).figures
+    except to.InputError as error:
+        if "found no timetable" not in str(error):
+            raise
+        return "none"
+    return f"{100 * (found[figure] / best - 1):+.1f}" + (" (proven)" if found["optimal"] else "")
+
+
+def main() -> None:
+    seconds, chosen = float(sys.argv[1]) if sys.argv[1:] else 10, sys.argv[2:]
+    names = {instance.split("/")[1].removesuffix(".txt"): instance for instance in INSTANCES}
+    methods = [method for method in METHODS if method in chosen] or list(METHODS)
+    for method in ("anneal", "propagate-up"):
+        above_best("lintim/toy_pesp", method, 0.1)  # compiles the kernels
+    print_table(
+        ("Instance", "Best known", *methods),
+        (
+            (
+                name,
+                f"{INSTANCES[names[name]][1]:,}",
+                *(above_best(names[name], m, seconds) for m in methods),
+            )
+            for name in [name for name in names if name in chosen] or names
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()
