@@ -17,12 +17,13 @@ def read_source(place: str | Path) -> Source:
     path = Path(place)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if not path.is_dir():
-        return read_pesplib(path)
     if (path / "basis").is_dir():
         return read_lintim(path)
     if EVENTS.is_in(path) or ACTIVITIES.is_in(path):
         return read_timpasslib(path)
+    if not path.is_dir() and (source := read_pesplib(path)):
+        return source
     raise InputError(
-        f"{path}: neither a LinTim folder, with basis/, nor a TimPassLib one, with Events.csv"
+        f"{path}: is not a LinTim folder (with basis/), a TimPassLib folder (with Events.csv) "
+        "or a PESPlib file"
     )

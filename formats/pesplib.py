@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from zipfile import is_zipfile
 
 import numpy as np
 
@@ -14,14 +15,16 @@ from .table import fixed_table, read_text
 
 _COLUMNS = ["activity-id", "tail-event-id", "head-event-id", "lower-bound", "upper-bound", "weight"]
 _COUNTS = re.compile(r"\s*(\d{1,9})[\s;,]+(\d{1,9})[\s;,]+(\d{1,9})[\s;,]*")
+_NUMBERS = re.compile(r'[\s"]*\d+([\s";,|]+\d+){2}')
 _LONGEST_PERIOD = 1440
 
 
-def read_pesplib(path: Path) -> Source:
-    lines = read_text(path).split("\n")
-    first = next((n for n, line in enumerate(lines) if line.strip()[:1].isdigit()), None)
+def read_pesplib(path: Path) -> Source | None:
+    """None if the file is of another kind."""
+    lines = [] if is_zipfile(path) else read_text(path).split("\n")
+    first = next((n for n, line in enumerate(lines[:50]) if _NUMBERS.match(line)), None)
     if first is None:
-        raise InputError(f"{path}: not a PESPlib file, nor a LinTim or TimPassLib folder")
+        return None
     stated, period = None, 60
     if counts := _COUNTS.fullmatch(lines[first]):
         stated, period, lines[first] = int(counts[1]), int(counts[3]), ""
@@ -32,7 +35,9 @@ def read_pesplib(path: Path) -> Source:
     else:
         notice(f"{path} does not state its period: assumed 60.")
     table = fixed_table(path, lines, _COLUMNS)
-    if not table or stated not in (None, len(table)):
+    if not table:
+        raise InputError(f"{path}: has no activities")
+    if stated not in (None, len(table)):
         raise InputError(
             f"{path}: has {len(table):,} activities, but its first line says {stated:,}"
         )

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -26,9 +26,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Table:
+    """With `points_may_group`, the file may be from where 9.100 is nine thousand one hundred."""
+
     path: Path
     line_numbers: list[int]
     cells: dict[str, list[str]]
+    points_may_group: bool = False
 
     def __len__(self) -> int:
         return len(self.line_numbers)
@@ -45,7 +48,7 @@ class Table:
     def where(self, keep: Array) -> "Table":
         rows = np.flatnonzero(keep).tolist()
         cells = {name: [column[row] for row in rows] for name, column in self.cells.items()}
-        return Table(self.path, [self.line_numbers[row] for row in rows], cells)
+        return replace(self, line_numbers=[self.line_numbers[row] for row in rows], cells=cells)
 
     def parsed(self, column: str, parse: Callable[[str], T]) -> list[T]:
         """Apply `parse`, whose ValueError gives the cause, to each cell."""
@@ -59,16 +62,23 @@ class Table:
         return [values[text] for text in cells]
 
     def numbers(self, column: str, least: float = 0, most: float = 1e15) -> Array:
-        return np.array(self.parsed(column, lambda text: number(text, least, most)), np.float64)
+        def parse(text: str) -> float:
+            if self.points_may_group and "." in text and _MAYBE_THOUSANDS.fullmatch(text):
+                raise ValueError(f"'{text}' is ambiguous: write {text.replace('.', '')} or {text}0")
+            return number(text, least, most)
+
+        return np.array(self.parsed(column, parse), np.float64)
 
     def integers(self, column: str, least: int = 0, most: int = 10**15) -> Array:
         return np.array(self.parsed(column, lambda text: integer(text, least, most)), np.int64)
 
     def choices(self, column: str, known: Mapping[str, int]) -> Array:
         def choose(text: str) -> int:
-            if text.casefold() not in known:
+            # A spreadsheet keeps LinTim's quotes as part of the word, and quotes that again.
+            word = text.strip('" ').casefold()
+            if word not in known:
                 raise ValueError(f"'{text}' is not one of: {', '.join(known)}")
-            return known[text.casefold()]
+            return known[word]
 
         return np.array(self.parsed(column, choose), np.int64)
 
@@ -228,7 +238,8 @@ def read_named(path: Path, columns: Sequence[str], optional: Sequence[str] = ())
             names = [re.sub(r"[\s-]+", "_", cell.lstrip("# ").casefold()) for cell in cells]
             if all(set(choice) & set(names) for choice in choices):
                 rows = [row for row in _rows(path, lines, delimiter) if row[0] > line_number]
-                return _under_header(path, line_number, names, rows, known, optional)
+                table = _under_header(path, line_number, names, rows, known, optional)
+                return replace(table, points_may_group=delimiter != ",")
             if len(set(known) & set(names)) > len(set(known) & set(closest)):
                 closest = names
     missing = "' or '".join(next(choice for choice in choices if not set(choice) & set(closest)))

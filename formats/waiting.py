@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..network.checked import MOST_MINUTES
+from ..network.messages import InputError
 from .table import number, read_named
 
 
@@ -20,6 +21,8 @@ class WaitingRule:
 
 def read_waiting_rules(path: Path) -> tuple[WaitingRule, ...]:
     table = read_named(path, ["station", "from_line", "to_line", "wait_minutes"])
+    if not table:
+        raise InputError(f"{path}: has no rules")
     rules: dict[tuple[str, str, str], WaitingRule] = {}
     for row, minutes in enumerate(table.parsed("wait_minutes", wait_minutes)):
         cells = (table.cells[column][row] for column in ("station", "from_line", "to_line"))

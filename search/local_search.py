@@ -6,10 +6,9 @@ from ..network.plan import Plan
 from ..simulation.instance import Instance
 from .neighbours import Neighbourhood
 from .slowdown import SlowdownLimit
-from .state import State, Step
+from .state import REROUTE_EVERY, State, Step
 
-_REROUTE_EVERY = 10
-_MOST_SETBACKS = 4
+_MOST_SETBACKS = 6
 _MOST_FRUITLESS = 3
 
 
@@ -24,6 +23,7 @@ def local_search(
     """Update `state`, whose plan is always the best simulated, and yield it after each check."""
     best = reroute(state.plan)
     while state.setbacks < _MOST_SETBACKS:
+        barred_before = set(state.barred)
         plan, moves = _descend(best, state, neighbourhood, limit, go_on)
         if not moves:
             return
@@ -35,8 +35,11 @@ def local_search(
         state.course[-1] = Step(step, neighbourhood.estimate(reached), slowdown, score, kept)
         if kept:
             best, state.plan, state.score, state.setbacks = reached, plan, score, 0
+            state.stride = min(2 * state.stride, REROUTE_EVERY)
         else:
-            state.barred.update(moves)
+            # The way may have been good for a while, so go half of it. Only a lone move is to blame.
+            state.barred = state.barred | set(moves) if len(moves) == 1 else barred_before
+            state.stride = max(len(moves) // 2, 1)
             state.setbacks += 1
         yield state
 
@@ -53,8 +56,7 @@ def _descend(
     so_far, allowed = limit.measured(routed), limit.allowed(routed)
     moves: list[int] = []
     fruitless = 0
-    # After a setback, look sooner.
-    while len(moves) < max(_REROUTE_EVERY >> state.setbacks, 1) and fruitless < _MOST_FRUITLESS:
+    while len(moves) < state.stride and fruitless < _MOST_FRUITLESS:
         step = state.course[-1].step + 1
         if not go_on(step):
             break

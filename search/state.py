@@ -11,6 +11,7 @@ from ..network.periodic import Timetable
 from ..network.plan import Plan
 
 _VERSION = 1
+REROUTE_EVERY = 10
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class State:
     course: list[Step]
     barred: set[int] = field(default_factory=set)
     setbacks: int = 0
+    stride: int = REROUTE_EVERY
 
 
 def save_state(path: Path, search: str, state: State) -> None:
@@ -45,6 +47,7 @@ def save_state(path: Path, search: str, state: State) -> None:
         "course": [vars(step) for step in state.course],
         "barred": sorted(state.barred),
         "setbacks": state.setbacks,
+        "stride": state.stride,
     }
     write_archive(path, "search", _VERSION, content)
 
@@ -61,6 +64,13 @@ def load_state(path: Path, search: str, start: Plan) -> State | None:
         plan = replace(start, day=day, vehicles=vehicles, timetable=timetable).check()
         course = [Step(**step) for step in stored["course"]]
         notice(f"Resuming the search after step {course[-1].step}.")
-        return State(plan, stored["score"], course, set(stored["barred"]), stored["setbacks"])
+        return State(
+            plan,
+            stored["score"],
+            course,
+            set(stored["barred"]),
+            stored["setbacks"],
+            stored["stride"],
+        )
 
     return read_archive(path, "search", _VERSION, build) if path.exists() else None

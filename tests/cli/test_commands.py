@@ -92,6 +92,7 @@ def test_bad_input_gets_one_message_and_status_2(example, tmp_path):
     check_refused(["simulate", example, "--tests", "rt7"], "'rt7' is not a test")
     check_refused(["simulate", example, "--workers", 0], "workers must be")
     check_refused(["simulate", example, "--set", "block_minute=3"], "did you mean 'block_minutes'")
+    check_refused(["info", tmp_path / "oracle"], "is not a LinTim folder")
     check_refused(["predict", tmp_path / "oracle", example], "oracle: damaged")
     check_refused(["train", example, "--out", example / "oracle"], "would write to the input")
     replace_text(example / "demand.csv", "08:30:00,2", "08:3")

@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 import numpy as np
 import pytest
 from days import replace_text
-from transit_oracle import InputError, Settings, load, save_plan, simulate
+from transit_oracle import InputError, Settings, load, plan_timetable, save_plan, simulate
 from transit_oracle.formats.inputs import read_source
 from transit_oracle.formats.outputs import write_source
 
@@ -71,6 +71,11 @@ def test_the_order_of_rows_changes_nothing(town, tmp_path):
         header, *rows = path.read_text().splitlines()
         path.write_text("\n".join([header, *rows[::-1]]))
     assert simulate(load(tmp_path / "plan", town.settings)).values == simulate(town).values
+
+
+def test_a_table_that_a_spreadsheet_quoted_again_is_read(example):
+    replace_text(example / EVENTS, '"arrival"', '"""arrival"""')
+    assert load(example).perceived_minutes == 398
 
 
 def test_a_folder_with_other_files_is_not_written_over(example, town):
@@ -155,3 +160,40 @@ def test_any_damage_gives_a_result_or_a_clear_error(example):
             assert str(example) in str(error)
         path.write_text(text)
     assert 100 < refused < 400
+
+
+@pytest.mark.parametrize("name", ["timpasslib", "pesplib"])
+def test_any_damage_to_a_periodic_input_gives_a_result_or_a_clear_error(tmp_path, name):
+    files = {
+        "Config.csv": "period_length; 20\nean_change_penalty; 2\n",
+        "Events.csv": "1; departure; 1; 1; >; 1\n2; arrival; 2; 1; >; 1\n"
+        "3; departure; 2; 2; >; 1\n4; arrival; 3; 2; >; 1\n",
+        "Activities.csv": "1; drive; 1; 2; 4; 6\n2; drive; 3; 4; 5; 5\n"
+        "3; change; 2; 3; 2; 21\n4; headway; 1; 3; 2; 18\n",
+        "OD.csv": "1; 3; 10\n2; 3; 4\n",
+    }
+    if name == "pesplib":
+        files = {"a.txt": "3 3 20\n1; 1; 2; 4; 6; 9\n2; 2; 3; 1; 5; 2\n3; 3; 1; 9; 28; 1\n"}
+    place, random, refused = (
+        tmp_path / "a.txt" if name == "pesplib" else tmp_path,
+        np.random.default_rng(2),
+        0,
+    )
+    for _ in range(250):
+        damaged = random.choice(list(files))
+        for file, text in files.items():
+            at, piece = (
+                random.integers(len(text)),
+                random.choice(["", "0", "1", "-1", "7", "x", ";", "\n", ".5", "1e9"]),
+            )
+            (tmp_path / file).write_text(
+                text[:at] + piece + text[at + random.integers(3) :] if file == damaged else text
+            )
+        try:
+            plan_timetable(place, method="match", workers=1)
+            if name == "timpasslib":
+                simulate(load(place, Settings(hours=("08:00", "10:00")), workers=1), workers=1)
+        except InputError as error:
+            refused += 1
+            assert str(tmp_path) in str(error)
+    assert 50 < refused < 250

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from transit_oracle import InputError, improve, load, save_improvement, simulate
 from transit_oracle.search.fresh import fresh_conditions
+from transit_oracle.search.slowdown import SlowdownLimit
 from transit_oracle.simulation.robustness_tests import block_starts
 
 
@@ -47,6 +48,13 @@ def test_a_tight_limit_on_travel_time_holds(oracle, town, percent):
     assert (
         improve(oracle, town, max_slowdown=percent, steps=20).searched.slowdown_percent <= percent
     )
+
+
+def test_overshooting_the_limit_gives_up_only_the_last_moves(oracle, town, monkeypatch):
+    monkeypatch.setattr(SlowdownLimit, "added", lambda *_: 0.0)
+    result = improve(oracle, town, max_slowdown=3, steps=30)
+    assert next(step.kept for step in result.course[1:] if step.kept is not None) is False
+    assert result.searched.gain_percent > 10 and result.searched.slowdown_percent <= 3
 
 
 def test_a_misleading_oracle_cannot_make_the_plan_worse(oracle, improvement):

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from days import replace_text
 from transit_oracle import (
     InputError,
     Oracle,
@@ -43,14 +42,11 @@ def test_plans_come_from_every_method_and_strategy(town):
     assert [word for word in words if word not in made] == []
 
 
-def test_a_network_with_few_different_plans_gets_no_duplicates(example):
-    replace_text(example / "delay-management" / "Activities-expanded.giv", "540; 1140", "540; 600")
-    for _ in range(3):
-        replace_text(
-            example / "delay-management" / "Activities-expanded.giv", "600; 1200", "600; 600"
-        )
-    plans = generate(load(example), instances=300, workers=1).plans
-    assert len(plans.unique(["timetable", "schedule"])) == len(plans) < 300
+def test_duplicates_are_dropped_and_made_up_for(example):
+    plans = generate(load(example), instances=100, workers=1).plans
+    assert len(plans.unique(["timetable", "schedule"])) == len(plans) == 100
+    made = sum(len(plans_of_timetable(load(example), n)) for n in range(plans["number"].max()))
+    assert made > 100
 
 
 def test_an_input_without_a_period_gets_varied_plans_too(example):
@@ -171,11 +167,8 @@ def test_an_oracle_learns_a_test_of_the_users_own_and_the_search_uses_it(town, t
     )
     with pytest.raises(InputError, match="pass that RobustnessTest"):
         improve(oracle, town)
-    assert (
-        improve(
-            oracle, town, own_tests=[own], weights={"roadworks": 1}, steps=10
-        ).fresh.gain_percent
-        > 0
-    )
+    result = improve(oracle, town, own_tests=[own], steps=20)
+    assert result.fresh.gain_percent > 20
+    assert result.searched.improved.values == simulate(result.improved, ["rt4", own]).values
     with pytest.raises(InputError, match="its tests are rt4, roadworks"):
         generate(town, tmp_path / "study")
