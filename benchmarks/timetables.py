@@ -3,11 +3,23 @@
 Arguments: the seconds for each run (default 10), then any methods or instances to keep to.
 """
 
+import runpy
 import sys
+import tempfile
+from pathlib import Path
 
 import transit_oracle as to
 from common import DATA, print_table
 from transit_oracle.planning.timetabling.methods import METHODS
+
+check_timetable = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "checker.py"))[
+    "check_timetable"
+]
+_ACTIVITIES = {
+    "lintim": "timetabling/Activities-periodic.giv",
+    "timpasslib": "Activities.csv",
+    "pesplib": "",
+}
 
 # The figure that each source publishes, and its best value.
 INSTANCES = {
@@ -27,11 +39,15 @@ INSTANCES = {
 def above_best(instance: str, method: str, seconds: float) -> str:
     figure, best = INSTANCES[instance]
     try:
-        found = to.plan_timetable(DATA / instance, method=method, time_limit=seconds).figures
+        planned = to.plan_timetable(DATA / instance, method=method, time_limit=seconds)
     except to.InputError as error:
         if "found no timetable" not in str(error):
             raise
         return "none"
+    with tempfile.TemporaryDirectory() as folder:
+        planned.save(folder)
+        check_timetable(Path(folder), DATA / instance / _ACTIVITIES[instance.split("/")[0]])
+    found = planned.figures
     return f"{100 * (found[figure] / best - 1):+.1f}" + (" (proven)" if found["optimal"] else "")
 
 

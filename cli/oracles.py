@@ -181,7 +181,10 @@ def _trained(
         )
     options = {"model": model, "features": features, "seed": shared.seed or 0}
     oracle = train(
-        study, instances=instances if from_study else wanted, progress=terminal.progress, **options
+        study,
+        instances=instances if from_study else min(wanted, study.instances),
+        progress=terminal.progress,
+        **options,
     )
     oracle.save(out)
     if not from_study:

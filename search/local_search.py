@@ -37,7 +37,7 @@ def local_search(
             best, state.plan, state.score, state.setbacks = reached, plan, score, 0
             state.stride = min(2 * state.stride, REROUTE_EVERY)
         else:
-            # The way may have been good for a while, so go half of it. Only a lone move is to blame.
+            # The way may have been good for a while, so go half of it. Only a lone move is barred.
             state.barred = state.barred | set(moves) if len(moves) == 1 else barred_before
             state.stride = max(len(moves) // 2, 1)
             state.setbacks += 1

@@ -1,5 +1,6 @@
 """Making plans and labelling them by simulation, on all cores, with resuming."""
 
+import math
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -77,24 +78,21 @@ def generate(
     if made:
         notice(f"{folder}: keeping the {len(distinct(made, instances)):,} plans already there.")
 
-    def keep(plans: pl.DataFrame) -> None:
-        made[number := plans["number"][0]] = plans
-        if folder is not None:
-            write_shard(shard_path(folder, number), plans)
-
     # Duplicates are dropped, so more timetables may be needed; a tiny network may run out of them.
-    count, most = 0, 10 + instances
-    while (
-        done := len(distinct({n: made[n] for n in range(count)}, instances))
-    ) < instances and count < most:
-        numbers = range(
-            count, count := min(most, count - (done - instances) // PLANS_PER_TIMETABLE)
-        )
+    count, done, most = 0, 0, 10 + instances
+    while done < instances and count < most:
+        more = math.ceil((instances - done) / PLANS_PER_TIMETABLE)
+        numbers = range(count, min(count + more, most))
         done += sum(len(made[number]) for number in numbers if number in made)
         progress("Labelling plans", min(done, instances), instances)
         for plans in _labelled(start, tests, [n for n in numbers if n not in made], workers):
-            keep(plans)
-            progress("Labelling plans", min(done := done + len(plans), instances), instances)
+            number = plans["number"][0]
+            made[number], done = plans, done + len(plans)
+            if folder is not None:
+                write_shard(shard_path(folder, number), plans)
+            progress("Labelling plans", min(done, instances), instances)
+        count = numbers.stop
+        done = len(distinct({number: made[number] for number in range(count)}, instances))
     if done < instances:
         notice(f"Found only {done:,} different plans.")
     return Study(distinct(made, instances), names, dataset)

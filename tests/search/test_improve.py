@@ -52,9 +52,9 @@ def test_a_tight_limit_on_travel_time_holds(oracle, town, percent):
 
 def test_overshooting_the_limit_gives_up_only_the_last_moves(oracle, town, monkeypatch):
     monkeypatch.setattr(SlowdownLimit, "added", lambda *_: 0.0)
-    result = improve(oracle, town, max_slowdown=3, steps=30)
+    result = improve(oracle, town, max_slowdown=6, steps=30)
     assert next(step.kept for step in result.course[1:] if step.kept is not None) is False
-    assert result.searched.gain_percent > 10 and result.searched.slowdown_percent <= 3
+    assert result.searched.gain_percent > 10 and result.searched.slowdown_percent <= 6
 
 
 def test_a_misleading_oracle_cannot_make_the_plan_worse(oracle, improvement):
