@@ -10,6 +10,7 @@ from common import ALL_TESTS, dataset, print_table, route_and_simulate, side_by_
 def main() -> None:
     free = to.load(dataset("goevb"), to.Settings(capacity="unlimited"))
     full = to.load(dataset("goevb"))
+    half = to.load(dataset("goevb"), to.Settings(passengers=15_000))
     if simulate_baseline(free, ALL_TESTS) != route_and_simulate(free, ALL_TESTS, 1):
         raise SystemExit("the baseline and the simulator disagree")
 
@@ -25,17 +26,20 @@ def main() -> None:
         "two cores": lambda: route_and_simulate(free, ALL_TESTS, 2),
         "two copies": two_copies,
         "capacity": lambda: route_and_simulate(full, ALL_TESTS, 1),
+        "half": lambda: route_and_simulate(half, ALL_TESTS, 1),
     }
     best = side_by_side(runs, rounds=20)
     best["two copies"] /= 2
     print(f"goevb: {free.plan.day.drive_count:,} drives, {len(free.groups):,} groups; ", end="")
-    print(f"with capacity, {(full.loads == full.plan.rules.capacity).sum():,} drives are full\n")
+    filled = [(one.loads == one.plan.rules.capacity).sum() for one in (full, half)]
+    print("with capacity, {:,} drives are full, and {:,} with fewer passengers\n".format(*filled))
     pairs = (
         ("RT-1 to RT-3: the baseline against ours", "baseline 3", "ours 3"),
         ("All four: the baseline against ours", "baseline", "ours"),
         ("All four: one core against two", "ours", "two cores"),
         ("The machine's ceiling: one run against half of two at once", "ours", "two copies"),
         ("All four: 50 places against unlimited", "capacity", "ours"),
+        ("The same with only 15,000 passengers", "half", "ours"),
     )
     print_table(
         ("Comparison", "Seconds", "Ratio"),

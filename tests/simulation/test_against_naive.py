@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from naive import Naive, journeys_of
 from transit_oracle import EverydayDelays, Waiting, simulate
 from transit_oracle.formats.waiting import WaitingRule
+from transit_oracle.simulation.connections import new_scan
+from transit_oracle.simulation.router import find_journey
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -106,3 +108,15 @@ def test_no_journey_is_better_than_the_planned_one(seed):
         options = every_journey(origin, start, {origin})
         reaching = [(cost - start, legs) for there, cost, legs in options if there == destination]
         assert planned.get(group, math.inf) == min(reaching, default=math.inf)
+
+
+@settings(max_examples=30)
+@given(seed=seeds, guess=st.integers(0, 40_000))
+def test_the_guess_changes_no_journey(seed, guess):
+    instance = random_instance(seed)
+    day, groups = instance.connections, instance.groups
+    scan = new_scan(day, 1 + 0 * instance.loads)
+    for group, _, legs in Naive(instance).journeys:
+        query = groups.origin[group], groups.departure[group], -1, groups.destination[group]
+        _, count = find_journey(day, scan, *query, guess)
+        assert list(map(tuple, scan.legs[:count])) == legs
