@@ -37,7 +37,7 @@ def main() -> None:
         ("RT-1 to RT-3: the baseline against ours", "baseline 3", "ours 3"),
         ("All four: the baseline against ours", "baseline", "ours"),
         ("All four: one core against two", "ours", "two cores"),
-        ("The machine's ceiling: one run against half of two at once", "ours", "two copies"),
+        ("For reference: one run against half of two runs at once", "ours", "two copies"),
         ("All four: 50 places against unlimited", "capacity", "ours"),
         ("The same with only 15,000 passengers", "half", "ours"),
     )
