@@ -20,15 +20,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _function in (
-    *(
-        oracles.demo,
-        plans.info,
-        simulations.simulate,
-        simulations.compare,
-        simulations.sweep,
-        plans.features,
-    ),
-    *(oracles.generate, oracles.train, oracles.predict, oracles.improve),
+    oracles.demo,
+    plans.info,
+    simulations.simulate,
+    simulations.compare,
+    simulations.sweep,
+    plans.features,
+    oracles.generate,
+    oracles.train,
+    oracles.predict,
+    oracles.improve,
 ):
     app.command()(command(_function))
 plan = typer.Typer(help="Plan one stage: lines, timetable or vehicles.", no_args_is_help=True)

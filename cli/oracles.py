@@ -60,16 +60,16 @@ def generate(
         (title(test), study.plans[test].min(), study.plans[test].median(), study.plans[test].max())
         for test in study.tests
     ]
-    timetables = study.plans["timetable"].n_unique()
+    timetables, gap = study.plans["timetable"].n_unique(), study.largest_gap()
     terminal.show(
         {
             "instances": study.instances,
             "timetables": timetables,
-            "largest_gap": study.largest_gap(),
+            "largest_gap": gap,
         },
         table(("Delay (passenger-min)", "Least", "Median", "Most"), rows),
         f"{out} holds {study.instances:,} plans on {timetables:,} timetables. "
-        f"The widest gap between their mean scores is {study.largest_gap():.1f} points.",
+        f"The widest gap between their mean scores is {gap:.1f} points.",
     )
 
 

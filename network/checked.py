@@ -18,3 +18,7 @@ def checked(name: str, value: Any, least: float, most: float, whole: bool = Fals
             return int(plain) if plain == int(plain) else float(plain)
     kind = "a whole number" if whole else "a number"
     raise InputError(f"{name} must be {kind} from {least:,} to {most:,}, not {value!r}")
+
+
+def checked_seconds(time_limit: float | None) -> float | None:
+    return None if time_limit is None else checked("time_limit", time_limit, 0, 10**9)

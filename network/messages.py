@@ -1,7 +1,7 @@
 """The three ways the library speaks to its user: errors, notices and progress."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -38,3 +38,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
     return f" (did you mean '{by_folded[close[0]]}'?)" if close else ""
+
+
+def suggestion_or_all(word: str, known: Collection[str]) -> str:
+    """As `suggestion`, but lists what there is when nothing is near."""
+    return suggestion(word, known) or f"; there are: {', '.join(known)}"

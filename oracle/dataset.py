@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.demand import read_demand
 from ..formats.inputs import read_source
 from ..network.demand import Groups, ODMatrix
 from ..network.messages import InputError, Progress, notice
 from ..network.network import Line, Network
 from ..network.plan import Plan, Source
 from ..planning.complete import complete
+from ..planning.planner import given_demand
 from ..simulation.instance import Instance, route
 from ..simulation.settings import Settings, settings_from_json, settings_to_json
 from ..simulation.simulate import settings_used
@@ -87,7 +87,7 @@ class Dataset:
         if isinstance(input, Instance):
             own = input.matrix or input.groups
         else:
-            own = read_demand(demand, source.network) if demand else source.groups or source.matrix
+            own = given_demand(demand, source) or source.groups or source.matrix
         if own is not None and own.digest() not in self.demands:
             self._refuse(source, "its passengers are not the same")
         if isinstance(input, Instance):

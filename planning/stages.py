@@ -8,7 +8,7 @@ from typing import Any
 from ..formats.inputs import read_source
 from ..formats.outputs import write_source
 from ..formats.stations import station_finder
-from ..network.checked import checked
+from ..network.checked import checked_seconds
 from ..network.demand import Groups
 from ..network.messages import InputError, Progress, naming, no_progress, notice
 from ..network.plan import Source
@@ -48,10 +48,6 @@ def planner_for(
         )
         source = replace(source, **forms)
     return Planner(source, settings or Settings(), None, workers, progress)
-
-
-def checked_seconds(time_limit: float | None) -> float | None:
-    return None if time_limit is None else checked("time_limit", time_limit, 0, 10**9)
 
 
 def plan_lines(

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..network.arrays import Array
+from ..network.checked import checked_seconds
 from ..network.demand import Groups
 from ..network.messages import InputError, Progress, naming, no_progress, notice
 from ..network.periodic import PeriodicNetwork, Timetable
 from ..simulation.settings import Settings
 from .circulations import with_turnarounds
 from .planner import DAY_ROUNDS, Planner
-from .stages import NO_DAY, Planned, checked_seconds, planner_for
+from .stages import NO_DAY, Planned, planner_for
 from .timetabling.effort import Effort
 from .timetabling.incumbent import Incumbent, Reroute
 from .timetabling.light import light_robust

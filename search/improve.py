@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..network.arrays import digest
-from ..network.checked import checked
+from ..network.checked import checked, checked_seconds
 from ..network.messages import Progress, no_progress, notice
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
@@ -54,9 +54,9 @@ def improve(
         Objective(oracle, weights, own_tests),
     )
     steps, seed = checked("steps", steps, 0, 10**6, True), checked("seed", seed, 0, 2**32 - 1, True)
-    seconds = np.inf if time_limit is None else checked("time_limit", time_limit, 0, 10**9)
+    seconds = checked_seconds(time_limit)
     start = oracle._dataset.adopt(input, None, workers, progress)
-    deadline = time.monotonic() + seconds
+    deadline = np.inf if seconds is None else time.monotonic() + seconds
     options = vars(limits) | {"weights": objective.weights}
 
     def reroute(plan: Plan) -> Instance:

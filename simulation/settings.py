@@ -6,7 +6,7 @@ from typing import Any, Literal
 from ..network.checked import MOST_MINUTES, checked
 from ..network.clock import clock, parse_clock
 from ..network.demand import MOST_GROUPS, MOST_PASSENGERS
-from ..network.messages import InputError, suggestion
+from ..network.messages import InputError, suggestion_or_all
 from .delay_models import DelayModel, EverydayDelays, delays_from_json, delays_to_json
 from .waiting import Waiting
 
@@ -89,7 +89,7 @@ def settings_from_json(values: dict[str, Any]) -> Settings:
     known = [entry.name for entry in fields(Settings)]
     for name in values:
         if name not in known:
-            hint = suggestion(name, known) or f"; there are: {', '.join(known)}"
+            hint = suggestion_or_all(name, known)
             raise InputError(f"'{name}' is not a setting{hint}")
     for name, parse in (("delays", delays_from_json), ("waiting", Waiting.from_json)):
         if isinstance(values.get(name), dict):

@@ -12,7 +12,6 @@ from .scenarios import Scenarios
 from .tally import AFTER_TURNAROUND, AT_TRANSFER, LOST, Tally
 
 ELSEWHERE = "(elsewhere)"
-CAUSES = ("vehicle", "section", "station")
 _Split = tuple[str, Array, Array, Callable[..., str]]
 
 

@@ -72,9 +72,9 @@ def generate(
             f"a study has a column '{taken.pop()}' already; give the test another name"
         )
     dataset, folder = Dataset.of(start), None if out is None else Path(out)
+    made: dict[int, pl.DataFrame] = {}
     if folder is not None:
-        instances = _prepare(folder, Head(dataset, names, instances), start)
-    made = read_shards(folder, names) if folder else {}
+        instances, made = _prepare(folder, Head(dataset, names, instances), start)
     if made:
         notice(f"{folder}: keeping the {len(distinct(made, instances)):,} plans already there.")
 
@@ -118,9 +118,10 @@ def _labelled(
             labelled.close()
 
 
-def _prepare(folder: Path, head: Head, start: Instance) -> int:
-    """Returns the plans that the study is to have, which never get fewer."""
+def _prepare(folder: Path, head: Head, start: Instance) -> tuple[int, dict[int, pl.DataFrame]]:
+    """How many plans the study is to have, which never get fewer, and those it has."""
     check_writable(folder, folder=True, inputs=start.source.paths)
+    made: dict[int, pl.DataFrame] = {}
     if is_study(folder):
         stored = read_head(folder)
         other_tests = stored.tests != head.tests and f"its tests are {', '.join(stored.tests)}"
@@ -128,12 +129,13 @@ def _prepare(folder: Path, head: Head, start: Instance) -> int:
             raise InputError(
                 f"{folder}: is another study ({difference}); delete it or choose another place"
             )
-        kept = len(distinct(read_shards(folder, head.tests), stored.instances))
+        made = read_shards(folder, head.tests)
+        kept = len(distinct(made, stored.instances))
         head = head._replace(instances=max(head.instances, kept))
     elif folder.exists() and any(not path.name.endswith(".part") for path in folder.iterdir()):
         raise InputError(f"{folder}: holds other files and is no study; choose another place")
     write_head(folder, head)
-    return head.instances
+    return head.instances, made
 
 
 def _label(start: Instance, tests: list[str | RobustnessTest], number: int) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..network.arrays import Array
-from ..network.messages import InputError, suggestion
+from ..network.messages import InputError, suggestion_or_all
 from ..oracle.regressors import Kernel, Net, Regressor, Trees
 
 Learner = Callable[[Array, Array, int], Regressor]
@@ -150,7 +150,7 @@ _EXTRAS = {"catboost": "catboost", "ann": "tensorflow"}
 
 def learner(name: str) -> Learner:
     if name not in _LEARNERS:
-        hint = suggestion(name, _LEARNERS) or f"; there are: {', '.join(_LEARNERS)}"
+        hint = suggestion_or_all(name, _LEARNERS)
         raise InputError(f"'{name}' is not a model{hint}")
     if name in _EXTRAS and importlib.util.find_spec(_EXTRAS[name]) is None:
         raise InputError(

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...network.messages import InputError, suggestion
+from ...network.messages import InputError, suggestion_or_all
 from ...network.periodic import Timetable
 from .conflict import conflicting_activities
 from .effort import Effort
@@ -80,7 +80,7 @@ def cycle_count(best: Incumbent) -> int:
 
 def method_named(name: str) -> Method:
     if name not in METHODS:
-        hint = suggestion(name, METHODS) or f"; there are: {', '.join(METHODS)}"
+        hint = suggestion_or_all(name, METHODS)
         raise InputError(f"'{name}' is not a timetabling method{hint}")
     return METHODS[name]
 

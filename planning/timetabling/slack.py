@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...network.arrays import Array, means, owners, sums
 from ...network.checked import checked
-from ...network.messages import InputError, suggestion
+from ...network.messages import InputError, suggestion_or_all
 from ...network.periodic import Activity, PeriodicNetwork
 
 KINDS = {"drive": Activity.DRIVE, "dwell": Activity.DWELL, "transfer": Activity.TRANSFER}
@@ -36,7 +36,7 @@ class Slack:
         """Read `even:0.1` and the like."""
         strategy, _, arguments = text.strip().casefold().partition(":")
         if strategy not in _FORMS:
-            hint = suggestion(strategy, _FORMS) or f"; there are: {', '.join(_FORMS)}"
+            hint = suggestion_or_all(strategy, _FORMS)
             raise InputError(f"'{strategy}' is not a slack strategy{hint}")
         names = [name for name in _FORMS[strategy].split(",") if name]
         try:
