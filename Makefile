@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard simulation/*.py planning/*.py planning/*/*.py features/*.py search/*.py)
+KERNEL_FOLDERS := common delays simulation planning features search
+KERNELS := $(shell find $(KERNEL_FOLDERS) -name '*.py')
 
 # The tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -41,5 +42,5 @@ $(BIN)/python:
 
 # numba notices a change in a kernel's own file, but not in a file that the kernel calls.
 .venv/kernels: $(KERNELS) | $(BIN)/python
-	rm -f */__pycache__/*.nb[ic] planning/*/__pycache__/*.nb[ic]
+	find $(KERNEL_FOLDERS) -name '*.nb[ic]' -delete
 	touch $@

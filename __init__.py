@@ -4,13 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis import Evaluation, compare, evaluate, sweep
+    from .common import InputError
+    from .delays import U1, U2, EverydayDelays, ObservedDelays, TreeOnTrack
     from .features import extract_features
-    from .network import InputError
-    from .oracle import Estimate, Oracle
-    from .planning import (
-        Limits,
-        Retiming,
-        compare,
+    from .loading import (
         load,
         plan_lines,
         plan_recoverable,
@@ -19,23 +17,12 @@ if TYPE_CHECKING:
         plan_vehicles,
         save_plan,
     )
+    from .oracle import Estimate, Oracle
+    from .planning import Limits, Retiming
     from .report import save_improvement, save_report
-    from .search import Evaluation, Improvement, Strategy, evaluate, improve
-    from .simulation import (
-        U1,
-        U2,
-        EverydayDelays,
-        Instance,
-        ObservedDelays,
-        RobustnessTest,
-        Scenario,
-        Settings,
-        Simulation,
-        TreeOnTrack,
-        Waiting,
-        simulate,
-        sweep,
-    )
+    from .search import Improvement, Strategy, improve
+    from .settings import Settings, Waiting
+    from .simulation import Instance, RobustnessTest, Scenario, Simulation, simulate
     from .training import Study, generate, train
 
 __all__ = [
@@ -80,13 +67,17 @@ __all__ = [
 
 # Imported on use, so that the command starts at once.
 _FOLDERS = (
-    "network",
+    "common",
+    "delays",
+    "settings",
     "simulation",
     "planning",
+    "loading",
     "features",
     "oracle",
     "training",
     "search",
+    "analysis",
     "report",
 )
 

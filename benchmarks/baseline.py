@@ -8,7 +8,7 @@ such group. It has unlimited capacity and no headways, and gives the product's v
 import numpy as np
 from numba import njit
 from transit_oracle import Instance
-from transit_oracle.network.arrays import Array
+from transit_oracle.common.arrays import Array
 from transit_oracle.simulation.robustness_tests import TESTS
 
 NEVER = 1 << 30

@@ -11,10 +11,11 @@ from typing import Any
 
 import transit_oracle as to
 from accuracy import errors, ranking
-from common import DATA, dataset, print_table
 from searches import even_slack, searched
+from transit_oracle.analysis.search_times import search_times
 from transit_oracle.formats.files import atomically
-from transit_oracle.search.times import search_times
+
+from common import DATA, dataset, print_table
 
 RESULTS = Path("benchmark-results")
 TRAINED, TESTED, MOST_SECONDS = 500, 400, 240

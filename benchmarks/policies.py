@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import transit_oracle as to
-from common import ALL_TESTS, dataset, print_table
 from scipy.stats import spearmanr
 from transit_oracle.simulation.instance import route
 from transit_oracle.training.variants import plans_of_timetable
+
+from common import ALL_TESTS, dataset, print_table
 
 PLANS = 20
 VARIANTS = {

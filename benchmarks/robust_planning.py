@@ -5,8 +5,9 @@ import tempfile
 from pathlib import Path
 
 import transit_oracle as to
-from common import DATA, print_table, side_by_side
 from transit_oracle.report.rotations import delays_table, methods_table, summary, trade_off_table
+
+from common import DATA, print_table, side_by_side
 
 TYPES = "type,cost,km_cost\nshort,60000,2\nlong,100000,3\n"
 CONFIGURATIONS = """days,from,until,configurations

@@ -12,14 +12,15 @@ from pathlib import Path
 import numpy as np
 import pynigiri as ng
 import transit_oracle as to
-from common import DATA, print_table, side_by_side
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 from transit_oracle.formats.outputs import write_gtfs
 from transit_oracle.network.demand import Groups
 from transit_oracle.network.network import Walks
-from transit_oracle.simulation.connections import connections
 from transit_oracle.simulation.instance import route
+from transit_oracle.simulation.routing.connections import connections
+
+from common import DATA, print_table, side_by_side
 
 QUERIES = 2000
 SETTINGS = to.Settings(

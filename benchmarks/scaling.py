@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 import transit_oracle as to
-from common import ALL_TESTS, dataset, print_table, route_and_simulate, side_by_side
 from processes import run_command
-from transit_oracle.planning.complete import complete
+from transit_oracle.loading.load import complete
+
+from common import ALL_TESTS, dataset, print_table, route_and_simulate, side_by_side
 
 
 def main() -> None:

@@ -4,9 +4,9 @@ import tempfile
 import time
 
 import transit_oracle as to
-from transit_oracle.search.improvement import BeforeAfter
 from transit_oracle.search.objective import Objective
-from transit_oracle.search.result import on_fresh_conditions
+from transit_oracle.search.results.assemble import on_holdout_conditions
+from transit_oracle.search.results.improvement import BeforeAfter
 
 SLOWDOWN = 5
 EVEN_SHARES = (0.02, 0.04, 0.06, 0.08, 0.11, 0.15)
@@ -35,7 +35,7 @@ def searched(
 def even_slack(oracle: to.Oracle, start: to.Instance, seconds: float) -> dict[str, float]:
     """The best share within the travel time limit. It may use as many vehicles as it needs."""
     objective = Objective(oracle, None, ())
-    before = on_fresh_conditions(start, start.plan, objective, 0, None)
+    before = on_holdout_conditions(start, start.plan, objective, 0, None)
     found = [_figures(BeforeAfter(before, before))]
     for share in EVEN_SHARES:
         with tempfile.TemporaryDirectory() as folder:
@@ -43,7 +43,7 @@ def even_slack(oracle: to.Oracle, start: to.Instance, seconds: float) -> dict[st
             to.plan_timetable(start.source.name, routing="day", **options).save(folder)
             plan = to.load(folder).plan
         found.append(
-            _figures(BeforeAfter(before, on_fresh_conditions(start, plan, objective, 0, None)))
+            _figures(BeforeAfter(before, on_holdout_conditions(start, plan, objective, 0, None)))
         )
     return max((one for one in found if one["slowdown"] <= SLOWDOWN), key=lambda one: one["gain"])
 

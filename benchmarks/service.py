@@ -10,6 +10,7 @@ from http.client import HTTPConnection
 from typing import Any
 
 import numpy as np
+
 from common import print_table
 
 CLIENTS, SECONDS = 16, 10

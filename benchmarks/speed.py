@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import transit_oracle as to
 from baseline import simulate_baseline
+
 from common import ALL_TESTS, dataset, print_table, route_and_simulate, side_by_side
 
 

@@ -9,8 +9,9 @@ import tempfile
 from pathlib import Path
 
 import transit_oracle as to
+from transit_oracle.planning.timetabling.solve import METHODS
+
 from common import DATA, print_table
-from transit_oracle.planning.timetabling.methods import METHODS
 
 check_timetable = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "checker.py"))[
     "check_timetable"

@@ -6,8 +6,17 @@ from typing import Annotated
 
 import typer
 
-from . import oracles, planning, plans, robust_planning, searches, serving, simulations, studies
 from .command import command
+from .commands import (
+    oracles,
+    planning,
+    plans,
+    robust_planning,
+    searches,
+    serving,
+    simulations,
+    studies,
+)
 
 app = typer.Typer(
     help="Learn how a timetable holds up for its passengers under delays, and make it hold up "

@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from ..network.messages import InputError
+from ..common.messages import InputError
 from .interrupt import STOPPED, one_interrupt
 from .shared import Shared
 from .terminal import Terminal

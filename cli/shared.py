@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..network.messages import InputError
+from ..common.messages import InputError
 from .terminal import Terminal
 
 if TYPE_CHECKING:
-    from ..simulation import Instance, Settings
+    from ..settings import Settings
+    from ..simulation import Instance
 
 Input = Annotated[str, Argument(metavar="INPUT", help="A feed, a dataset, or 'demo'.")]
 Report = Annotated[Path | None, Option(metavar="HTML", help="Write a report with charts.")]
@@ -111,7 +112,7 @@ class Shared:
     def with_file(self) -> "Shared":
         if self.settings_file is None:
             return self
-        from ..simulation.settings import read_settings
+        from ..settings.settings import read_settings
 
         values = read_settings(self.settings_file)
         demand = values.pop("demand", None)
@@ -150,12 +151,12 @@ class Shared:
         return dict(self.from_file) | given | assignments("--set", self.set or [])
 
     def settings(self) -> "Settings":
-        from ..simulation.settings import settings_from_json
+        from ..settings.settings import settings_from_json
 
         return settings_from_json(self.given())
 
     def load(self, input: str, terminal: Terminal) -> "Instance":
-        from ..planning import load
+        from ..loading import load
 
         return load(input, self.settings(), **self.loading(terminal))
 

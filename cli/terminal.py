@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
 from rich.table import Table
 
-from ..network.messages import SYNTHETIC, log
+from ..common.messages import SYNTHETIC, log
 
 _SECONDS_BETWEEN_LINES = 10
 

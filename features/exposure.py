@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..network.arrays import Array
-from ..simulation.distributions import QUICK, primary
-from ..simulation.driver import precedence_of
+from ..common.arrays import Array
+from ..delays.distributions import QUICK, primary
+from ..delays.scenarios import Scenarios
+from ..settings.waiting import longest_waits
 from ..simulation.instance import Instance
+from ..simulation.replay.driver import precedence_of
 from ..simulation.robustness_tests import TESTS, random_days
-from ..simulation.scenarios import Scenarios
-from ..simulation.waiting import longest_waits
 from .lateness import OUT_OF_SPACE, Lateness, Points, new_lateness
 from .losses import EXPECTED, Travel, expose_all, new_losses
 from .points import points_of, sources_of

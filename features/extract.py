@@ -1,7 +1,7 @@
 """An instance to its feature vectors."""
 
-from ..network.arrays import Array
-from ..network.messages import InputError
+from ..common.arrays import Array
+from ..common.messages import InputError
 from ..simulation.instance import Instance
 from .exposure import EXPOSURE, Exposure
 from .nine import NINE, nine_features

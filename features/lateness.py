@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simulation.distributions import Primary, absorb, add, at_least, wait_for
-from ..simulation.kernel import Flat, inlined, viewing, wide
-from ..simulation.propagation import HEAD, LATEST, LOWER, TAIL, Precedence
+from ..common.compiling import Flat, inlined, viewing, wide
+from ..delays.distributions import Primary, absorb, add, at_least, wait_for
+from ..delays.propagation import HEAD, LATEST, LOWER, TAIL, Precedence
 
 # Positions in Lateness.state.
 USED, OUT_OF_SPACE = range(2)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simulation.distributions import at_most, mean_steps
-from ..simulation.kernel import Flat, in_place, inlined
-from ..simulation.propagation import Precedence
+from ..common.compiling import Flat, in_place, inlined
+from ..delays.distributions import at_most, mean_steps
+from ..delays.propagation import Precedence
 from .lateness import Lateness, Points, late_at, settle, within_at
 from .prices import Prices, price_of
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..network.arrays import Array, means, sums
+from ..common.arrays import Array, means, sums
 from ..simulation.instance import Instance
 
 NINE = (

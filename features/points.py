@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..network.arrays import Array, grouped, owners
-from ..simulation.delay_models import distributions
-from ..simulation.distributions import QUICK
+from ..common.arrays import Array, grouped, owners
+from ..delays.distributions import QUICK
+from ..delays.models import distributions
+from ..delays.propagation import HEAD, TAIL, Precedence, in_time_order
+from ..delays.scenarios import Scenarios
 from ..simulation.instance import Instance
-from ..simulation.propagation import HEAD, TAIL, Precedence, in_time_order
-from ..simulation.scenarios import Scenarios
 from .lateness import Points
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simulation.connections import Connections, Scan, free_places, new_scan, walk_seconds
+from ..common.compiling import NEVER, Flat, compiled, inlined, wide
+from ..settings.settings import seconds
 from ..simulation.instance import Instance
-from ..simulation.kernel import NEVER, Flat, compiled, inlined, wide
-from ..simulation.router import at_station, find_journey, occupy, room_for
-from ..simulation.settings import seconds
+from ..simulation.routing.connections import Connections, Scan, free_places, new_scan, walk_seconds
+from ..simulation.routing.router import at_station, find_journey, occupy, room_for
 
 _MOST_DEPARTURES = 6
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array, grouped, offsets
-from ..simulation.heap import heap_pop, heap_push
-from ..simulation.kernel import Flat, in_place, inlined, wide
-from ..simulation.propagation import Precedence
-from ..simulation.threads import chunks, in_threads
+from ..common.arrays import Array, grouped, offsets
+from ..common.compiling import Flat, in_place, inlined, wide
+from ..common.heap import heap_pop, heap_push
+from ..common.threads import chunks, in_threads
+from ..delays.propagation import Precedence
 from .exposure import Exposure
 from .lateness import OUT_OF_SPACE, USED, Lateness, Points, new_lateness, settle
 from .losses import EXPECTED, Travel, expose, new_losses

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..network.messages import InputError
+from ..common.messages import InputError
 from .files import atomically
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..network.messages import InputError
+from ..common.messages import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..common.messages import InputError, notice
 from ..network.demand import Groups, ODMatrix
-from ..network.messages import InputError, notice
 from ..network.plan import Source
-from .demand import read_demand, with_own_demand
 from .demo import demo_city
 from .gtfs.files import FeedFiles
 from .gtfs.read import read_gtfs
@@ -14,7 +13,8 @@ from .lintim import read_lintim
 from .netzgrafik.read import read_netzgrafik
 from .pesplib import read_pesplib
 from .reading import Reading
-from .text import read_text, starts_like_a_zip
+from .tables.demand import read_demand, with_own_demand
+from .text.decoding import read_text, starts_like_a_zip
 from .timpasslib import ACTIVITIES, EVENTS, read_timpasslib
 
 _FOR_FEEDS = ("date", "agencies", "routes", "modes", "capacities", "margin_percent", "min_times")

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from ..network.messages import InputError
+from ..common.messages import InputError
 from ..network.plan import Source
 from .files import atomically, check_writable
 from .gtfs.export import exported

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..network.arrays import nothing
-from ..network.messages import InputError, notice
+from ..common.arrays import nothing
+from ..common.messages import InputError, notice
 from ..network.network import Network, Rules
 from ..network.periodic import Activity, PeriodicNetwork
 from ..network.plan import Source
 from .lintim.tables import bounds
-from .table import fixed_table
+from .text.table import fixed_table
 
 _COLUMNS = ["activity-id", "tail-event-id", "head-event-id", "lower-bound", "upper-bound", "weight"]
 _COUNTS = re.compile(r"\s*(\d{1,9})[\s;,]+(\d{1,9})[\s;,]+(\d{1,9})[\s;,]*")

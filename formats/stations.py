@@ -3,10 +3,10 @@
 import unicodedata
 from collections.abc import Callable
 
-from ..network.messages import suggestion
+from ..common.messages import suggestion
 from ..network.network import Network
 from .files import as_written
-from .numbers import integer
+from .text.numbers import integer
 
 
 def station_finder(network: Network, unserved: bool = False) -> Callable[[str], int]:

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..network.arrays import Array
-from ..network.messages import InputError, notice
+from ..common.arrays import Array
+from ..common.messages import InputError, notice
 from ..network.network import Network, Rules, with_sections
 from ..network.periodic import Activity
 from ..network.plan import Source
-from .demand import with_own_demand
 from .lintim.basis import read_matrix
 from .lintim.config import read_config
 from .lintim.periodic import periodic_from
 from .lintim.tables import ACTIVITY_TYPES, LintimFile, bounds
-from .table import Table
+from .tables.demand import with_own_demand
+from .text.table import Table
 
 CONFIG = "Config.csv"
 EVENTS = LintimFile(

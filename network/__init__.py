@@ -1,5 +1,3 @@
-"""The plain, immutable data: network, lines, timetable, day and demand."""
+"""The plain, immutable data (network, lines, timetable, day, demand) and its validity checks."""
 
-from .messages import InputError
-
-__all__ = ["InputError"]
+__all__: list[str] = []

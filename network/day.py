@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array, Frozen, digest, nothing, offsets, owners, ranges
+from ..common.arrays import Array, Frozen, digest, nothing, offsets, owners, ranges
 
 MOST_DRIVES = 10_000_000
 

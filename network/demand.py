@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, Frozen, digest
+from ..common.arrays import Array, Frozen, digest
 
 MOST_GROUPS = 5_000_000
 MOST_PASSENGERS = 1_000_000_000

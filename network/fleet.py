@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from .arrays import Array, Frozen
+from ..common.arrays import Array, Frozen
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array, Frozen, find_keys, nothing
+from ..common.arrays import Array, Frozen, find_keys, nothing
 
 NO_CHANGE = 2 * 86400
 """The change time of a station where nobody may change."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from .arrays import Array
+from ..common.arrays import Array
 from .network import Network
 
 NO_PATH = 10**9

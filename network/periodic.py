@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array, Frozen, grouped, nothing, offsets, ranges
+from ..common.arrays import Array, Frozen, grouped, nothing, offsets, ranges
 
 
 class Activity(IntEnum):

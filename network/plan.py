@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .arrays import Array, Frozen
-from .clock import clock
+from ..common.arrays import Array, Frozen
+from ..common.clock import clock
+from ..common.messages import InputError
 from .day import Day, Vehicles, identified
 from .demand import Groups, ODMatrix
-from .messages import InputError
 from .network import Line, Network, Rules, SectionLoads
 from .periodic import PeriodicNetwork, Timetable
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .arrays import Array, Frozen
+from ..common.arrays import Array, Frozen
 
 MOST_EVENTS = 2_000_000
 

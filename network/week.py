@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, Frozen, offsets, ranges
-from .clock import DAY, WEEK, WEEKDAYS, clock
+from ..common.arrays import Array, Frozen, offsets, ranges
+from ..common.clock import DAY, WEEK, WEEKDAYS, clock
 from .day import Day
 from .network import Network, with_sections
 from .plan import Source

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ..common.messages import InputError, Progress, notice
 from ..formats.inputs import read_input
-from ..formats.profile import NAMED
+from ..formats.tables.profile import NAMED
+from ..loading.load import complete
 from ..network.demand import Groups, ODMatrix
-from ..network.messages import InputError, Progress, notice
 from ..network.network import Line, Network
 from ..network.plan import Plan, Source
-from ..planning.complete import complete
+from ..settings.settings import FROM_FILES, Settings, settings_from_json, settings_to_json
 from ..simulation.instance import Instance, route
-from ..simulation.settings import FROM_FILES, Settings, settings_from_json, settings_to_json
 from ..simulation.simulate import settings_used
 
 Facts = dict[str, str]

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..common.arrays import Array
+from ..common.messages import InputError, Progress, no_progress, notice
 from ..features.extract import extract_features, feature_names
 from ..formats.archive import read_archive, write_archive
-from ..network.arrays import Array
-from ..network.messages import InputError, Progress, no_progress, notice
-from ..planning.retiming import Retiming, with_retimings
+from ..planning.editing.retiming import Retiming, with_retimings
+from ..settings.settings import Settings
 from ..simulation.instance import Instance
-from ..simulation.settings import Settings
 from .dataset import Dataset
 from .examples import Examples
 from .model import Model, joined

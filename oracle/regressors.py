@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..network.arrays import Array
+from ..common.arrays import Array
 
 
 class Landmarks:

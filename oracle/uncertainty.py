@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network.arrays import Array
+from ..common.arrays import Array
 from .regressors import Landmarks
 
 COVERAGE = 0.9

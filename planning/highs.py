@@ -8,7 +8,7 @@ from typing import Any
 
 from scipy.optimize import LinearConstraint, linprog, milp
 
-from ..network.arrays import Array
+from ..common.arrays import Array
 
 INFEASIBLE = 2
 Waited = Callable[[float], None]

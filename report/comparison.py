@@ -1,8 +1,8 @@
 """Variants side by side, as a view."""
 
-from ..planning.compare import Comparison
+from ..analysis.compare import Comparison
 from ..simulation.robustness_tests import title
-from .charts import BLUE, GREY, ORANGE, as_text, new_figure
+from .charts.figures import BLUE, GREY, ORANGE, as_text, new_figure
 from .page import View, about
 from .tables import comparison_table, verdicts
 

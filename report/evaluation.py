@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..search.evaluation import Evaluation
-from ..training.trials import SPLITS
-from .evaluation_charts import SETS, SPLIT_TITLES, curve_chart, errors_chart, scatter_chart
+from ..analysis.evaluation import Evaluation
+from ..analysis.trials import SPLITS
+from .charts.evaluation import SETS, SPLIT_TITLES, curve_chart, errors_chart, scatter_chart
 from .page import View, shown_settings
 from .tables import Table
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..search.changes import Change
-from ..search.improvement import BeforeAfter, FrontPlan, Improvement, percent_change
+from ..search.results.changes import Change
+from ..search.results.improvement import BeforeAfter, FrontPlan, Improvement, percent_change
 from ..simulation.robustness_tests import title
-from .charts import course_chart, front_chart, scores_chart
+from .charts.figures import course_chart, front_chart, scores_chart
+from .charts.time_distance import time_distance_charts
 from .page import View, about
 from .tables import Table
-from .time_distance import time_distance_charts
 
 
 def improvement_view(result: Improvement) -> View:

@@ -8,8 +8,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from ..settings.settings import Settings
 from ..simulation.instance import Instance
-from ..simulation.settings import Settings
 from ..simulation.simulate import settings_used
 
 STATIC = Path(__file__).parent / "static"

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..planning.recoverable.plan import ALPHAS, DELTAS, Price, Recoverable
-from .charts import new_figure
+from ..loading.stages.recoverable import ALPHAS, DELTAS, Price, Recoverable
+from .charts.figures import new_figure
 from .page import View, about, named
 from .tables import Table
 

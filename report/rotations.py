@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import make_colorscale, sample_colorscale
 
-from ..network.clock import WEEKDAYS
-from ..planning.rotations.plan import Rotations
+from ..common.clock import WEEKDAYS
+from ..loading.stages.rotations import Rotations
 from ..planning.rotations.save import duties
-from .charts import BLUE, ORANGE, as_text, new_figure
+from .charts.figures import BLUE, ORANGE, as_text, new_figure
 from .page import View, named
 from .tables import Table
 

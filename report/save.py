@@ -4,16 +4,16 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ..analysis.compare import Comparison
+from ..analysis.evaluation import Evaluation
+from ..common.messages import InputError
 from ..formats.files import check_writable, write_text
 from ..formats.outputs import check_plan_folder, remove_plan_folder
-from ..network.messages import InputError
-from ..planning.compare import Comparison
-from ..planning.recoverable.plan import Recoverable
-from ..planning.rotations.plan import Rotations
-from ..planning.save import save_plan
-from ..search.evaluation import Evaluation
-from ..search.improvement import Improvement
-from ..search.result import MOST_ON_FRONT
+from ..loading.save import save_plan
+from ..loading.stages.recoverable import Recoverable
+from ..loading.stages.rotations import Rotations
+from ..search.results.assemble import MOST_ON_FRONT
+from ..search.results.improvement import Improvement
 from ..simulation.simulate import Simulation
 from .comparison import comparison_view
 from .evaluation import evaluation_view

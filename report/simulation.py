@@ -3,7 +3,7 @@
 from ..simulation.robustness_tests import title
 from ..simulation.simulate import Simulation
 from ..simulation.weak_points import weak_points
-from .network_map import network_map, positions
+from .charts.network_map import network_map, positions
 from .page import View, about
 from .tables import tests_table
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..planning.compare import Comparison
+from ..analysis.compare import Comparison
 from ..simulation.robustness_tests import title
 from ..simulation.simulate import Simulation
 

@@ -1,8 +1,7 @@
-"""Moves, searches, feedback and fronts."""
+"""A better plan: an oracle, a plan and limits in, a simulated improvement out."""
 
-from .evaluation import Evaluation, evaluate
 from .improve import improve
-from .improvement import Improvement
+from .results.improvement import Improvement
 from .strategy import Strategy
 
-__all__ = ["Evaluation", "Improvement", "Strategy", "evaluate", "improve"]
+__all__ = ["Improvement", "Strategy", "improve"]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..common.arrays import Array
+from ..common.messages import InputError, no_progress
 from ..features.extract import feature_names
-from ..network.arrays import Array
-from ..network.messages import InputError, no_progress
 from ..oracle.examples import Examples
 from ..oracle.oracle import Oracle
 from ..training.fit import Recipe, fit

@@ -4,21 +4,21 @@ import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ..network.checked import checked, checked_seconds
-from ..network.messages import Progress, no_progress, notice
+from ..common.checked import checked, checked_seconds
+from ..common.messages import Progress, no_progress, notice
 from ..oracle.oracle import Oracle
-from ..planning.limits import Limits
+from ..planning.editing.limits import Limits
 from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
-from .algorithm1 import algorithm1
 from .feedback import add_to_study, check_study
-from .genetic import genetic
-from .improvement import Improvement
-from .local_search import local_search
+from .methods.algorithm1 import algorithm1
+from .methods.genetic import genetic
+from .methods.local_search import local_search
+from .moves.space import Space
 from .objective import Objective
-from .referee import Referee
-from .result import result_of
-from .space import Space
+from .results.assemble import result_of
+from .results.improvement import Improvement
+from .run import Search
 from .strategy import Strategy
 
 _METHODS = {"local": local_search, "genetic": genetic, "algorithm1": algorithm1}
@@ -57,13 +57,13 @@ def improve(
         return 0 if seconds is None else (time.monotonic() - started + 1e-9) / (seconds + 1e-9)
 
     place = Path(checkpoint) if checkpoint else None
-    referee = Referee(oracle, objective, space, strategy, seed, place, elapsed)
-    for _ in _METHODS[strategy.method](referee):
-        progress("Searching", int(99 * referee.progress), 100)
+    search = Search(oracle, objective, space, strategy, seed, place, elapsed)
+    for _ in _METHODS[strategy.method](search):
+        progress("Searching", int(99 * search.progress), 100)
     progress("Searching", 100, 100)
     if study:
-        add_to_study(Path(study), referee.state.rows)
-    result = result_of(referee, progress)
+        add_to_study(Path(study), search.state.rows)
+    result = result_of(search, progress)
     if not result.changes:
         notice("Found no better plan within the limits: the improved plan is the start.")
     elif result.fresh.gain_percent <= 0:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ..network.arrays import Array
-from ..network.checked import checked
-from ..network.messages import InputError
+from ..common.arrays import Array
+from ..common.checked import checked
+from ..common.messages import InputError
 from ..oracle.oracle import Oracle
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.robustness_tests import TESTS

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..network.arrays import Array, sums
+from ..common.arrays import Array, sums
 from ..simulation.instance import Instance, route
-from .fresh import FRESH_DRAWS, control_groups
+from .conditions import HOLDOUT_DRAWS, control_groups
 
 
 class SlowdownLimit:
@@ -12,7 +12,7 @@ class SlowdownLimit:
 
     def __init__(self, start: Instance, percent: float, seed: int, workers: int | None) -> None:
         self.start, self.percent, self._workers = start, percent, workers
-        self._controls = [control_groups(start, seed, number) for number in range(FRESH_DRAWS)]
+        self._controls = [control_groups(start, seed, number) for number in range(HOLDOUT_DRAWS)]
         self._at_start = self._by_group(start)
         self._under_way = _under_way(start)
 

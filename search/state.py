@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..common.messages import notice
 from ..formats.archive import read_archive, write_archive
 from ..network.day import Vehicles
-from ..network.messages import notice
 from ..network.plan import Plan
 from .feedback import Row
-from .space import Space
+from .moves.space import Space
 
 _VERSION = 1
 
@@ -47,7 +47,7 @@ class State:
     """`plans` and `memory` are the method's own. The oracle knows the first `learnt` of `rows`."""
 
     front: list[Found]
-    course: list[Step]
+    history: list[Step]
     plans: list[Plan]
     memory: dict[str, Any] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
@@ -60,10 +60,10 @@ def save_state(path: Path, search: str, state: State) -> None:
     def stored(plan: Plan) -> dict[str, Any]:
         return {"time": plan.day.time, **vars(plan.vehicles)}
 
-    content = vars(state) | {
+    content = {name: getattr(state, name) for name in ("memory", "rows", "learnt")} | {
         "search": search,
         "front": [vars(found) | {"plan": stored(found.plan)} for found in state.front],
-        "course": [vars(step) for step in state.course],
+        "course": [vars(step) for step in state.history],
         "plans": list(map(stored, state.plans)),
     }
     write_archive(path, "search", _VERSION, content)

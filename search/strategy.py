@@ -4,13 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..network.checked import checked
-from ..network.messages import InputError, suggestion_or_all
-from .moves import chosen_moves
+from ..common.checked import checked
+from ..common.messages import InputError, suggestion_or_all
+from ..network.defaults import SEARCH_METHOD, SEARCH_STEPS
+from .moves.kinds import chosen_moves
 from .state import Step
-
-METHODS = {"local": 200, "genetic": 400, "algorithm1": 150}
-"""With their steps, unless those are given."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +19,7 @@ class Strategy:
     points worse, when a share `progress` of it is done. `stop(course)` ends any search early.
     """
 
-    method: str = "local"
+    method: str = SEARCH_METHOD
     steps: int | None = None
     moves: Sequence[str] | None = None
     accept: Callable[[float, float], bool] | None = None
@@ -30,8 +28,8 @@ class Strategy:
     use_oracle: bool = True
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            hint = suggestion_or_all(str(self.method), METHODS)
+        if self.method not in SEARCH_STEPS:
+            hint = suggestion_or_all(str(self.method), SEARCH_STEPS)
             raise InputError(f"'{self.method}' is not a search method{hint}")
         if self.method == "algorithm1" and self.moves is not None:
             raise InputError("algorithm1 has the paper's own move, and takes no others")
@@ -42,7 +40,7 @@ class Strategy:
 
 
 def most_steps(strategy: Strategy) -> int:
-    return METHODS[strategy.method] if strategy.steps is None else strategy.steps
+    return SEARCH_STEPS[strategy.method] if strategy.steps is None else strategy.steps
 
 
 def strategy_to_json(strategy: Strategy) -> dict[str, Any]:

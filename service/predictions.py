@@ -3,11 +3,11 @@
 import threading
 from functools import lru_cache
 
+from ..common.arrays import Array
+from ..common.messages import no_progress
 from ..features.extract import extract_features
-from ..network.arrays import Array
-from ..network.messages import no_progress
 from ..oracle.oracle import Oracle as Trained
-from ..planning.retiming import Retiming, with_retimings
+from ..planning.editing.retiming import Retiming, with_retimings
 from ..simulation.instance import Instance
 from .schemas import Estimate, Input, Oracle, Plan
 from .store import Store

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Depends, Request, UploadFile
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse
 
-from ..planning.limits import Limits
+from ..planning.editing.limits import Limits
 from ..search.objective import Objective
-from ..simulation.settings import settings_from_json
+from ..settings.settings import settings_from_json
 from ..training.train import check_training
 from .jobs import Jobs
 from .limits import BATCH_PLANS, BATCH_VECTORS, Refusal

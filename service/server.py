@@ -17,9 +17,9 @@ from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 from plotly.offline import get_plotlyjs
 
-from ..network.messages import InputError
+from ..common.messages import InputError
+from ..common.threads import worker_count
 from ..report.page import STATIC
-from ..simulation.threads import worker_count
 from .guard import Guard, is_loopback, problem
 from .jobs import Jobs
 from .limits import Refusal

@@ -8,7 +8,7 @@ import uuid
 from pathlib import Path
 from typing import TypeVar
 
-from ..network.messages import InputError
+from ..common.messages import InputError
 from .limits import Refusal
 from .schemas import Input, Job, Oracle
 

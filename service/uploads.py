@@ -9,15 +9,15 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Protocol
 
-from ..formats.demand import read_demand
+from ..common.messages import InputError, Listener
 from ..formats.gtfs.files import opened_zip
 from ..formats.inputs import read_input
 from ..formats.lintim.config import FENCE
-from ..formats.text import starts_like_a_zip
+from ..formats.tables.demand import read_demand
+from ..formats.text.decoding import starts_like_a_zip
 from ..formats.timpasslib import EVENTS
-from ..network.messages import InputError, Listener
 from ..oracle.oracle import Oracle as Trained
-from ..simulation.settings import Settings
+from ..settings.settings import Settings
 from .limits import UNPACKED_BYTES, UNPACKED_FILES, Refusal
 from .schemas import Input, Oracle
 from .store import Record, Store, new_id

@@ -4,19 +4,19 @@ import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..common.messages import Progress
 from ..formats.files import atomically, write_csv, write_text
-from ..network.messages import Progress
+from ..loading.load import load
+from ..loading.save import save_plan
 from ..oracle.oracle import Oracle as Trained
-from ..planning.complete import load
-from ..planning.limits import Limits
-from ..planning.save import save_plan
+from ..planning.editing.limits import Limits
 from ..report.improvement import improvement_view
 from ..report.page import View
 from ..report.simulation import simulation_view
 from ..search.improve import improve
 from ..search.strategy import Strategy
+from ..settings.settings import settings_from_json
 from ..simulation.instance import Instance
-from ..simulation.settings import settings_from_json
 from ..simulation.simulate import simulate
 from ..training.generate import generate
 from ..training.study import FACTS

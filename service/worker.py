@@ -8,7 +8,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from ..network.messages import InputError, Listener
+from ..common.messages import InputError, Listener
 from .schemas import Job
 from .store import Folders, locked
 

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..network.arrays import Array, Frozen
+from ..common.arrays import Array, Frozen
 from ..network.demand import Groups, ODMatrix
 from ..network.plan import Plan, Source
-from .connections import Connections, connections, free_places
-from .crowd import journeys_by_lot
-from .journeys import Journeys, plan_journeys
-from .settings import Settings
+from ..settings.settings import Settings
+from .routing.connections import Connections, connections, free_places
+from .routing.journeys import Journeys, plan_journeys
+from .routing.lottery import journeys_by_lot
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..delays.scenarios import Scenarios
 from .instance import Instance
-from .scenarios import Scenarios
-from .tally import DENIED, LOST, MISSED, STRANDED, Tally
+from .replay.tally import DENIED, LOST, MISSED, STRANDED, Tally
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..common.arrays import offsets
+from ..common.checked import MOST_MINUTES, checked
+from ..common.clock import LATEST_TIME
+from ..common.messages import InputError, naming
+from ..delays.scenarios import Scenarios, no_blocks
 from ..formats.stations import station_finder
-from ..network.arrays import offsets
-from ..network.checked import MOST_MINUTES, checked
-from ..network.clock import LATEST_TIME
-from ..network.messages import InputError, naming
 from .instance import Instance
-from .scenarios import Scenarios, no_blocks
 
 if TYPE_CHECKING:
     import polars as pl

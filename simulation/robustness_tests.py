@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ..network.arrays import grouped, offsets, ranges
-from ..network.clock import LATEST_TIME, parse_clock
-from ..network.messages import InputError
+from ..common.arrays import grouped, offsets, ranges
+from ..common.clock import LATEST_TIME, parse_clock
+from ..common.messages import InputError
+from ..delays.scenarios import Scenarios, no_blocks
+from ..settings.settings import seconds
 from .instance import Instance
 from .own_tests import RobustnessTest, own_scenarios
-from .scenarios import Scenarios, no_blocks
-from .settings import seconds
 
 
 def late_starts(instance: Instance) -> Scenarios:

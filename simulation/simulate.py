@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..common.clock import clock
+from ..common.messages import Progress, no_progress
+from ..delays.scenarios import Scenarios
 from ..formats.files import check_writable, write_csv
-from ..network.clock import clock
-from ..network.messages import Progress, no_progress
-from .driver import play
+from ..settings.settings import settings_to_json
 from .instance import Instance
 from .outcome import Outcome, outcome
 from .own_tests import RobustnessTest
+from .replay.driver import play
+from .replay.tally import Tally
 from .robustness_tests import block_starts, chosen_tests
-from .scenarios import Scenarios
-from .settings import settings_to_json
-from .tally import Tally
 from .warm_up import warm_up
 from .weak_points import WeakPoint, weak_points
 

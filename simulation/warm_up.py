@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ..common.messages import Progress, no_progress
 from ..network.day import Day, Headways, Vehicles
 from ..network.demand import Groups
-from ..network.messages import Progress, no_progress
 from ..network.network import Network, Rules
 from ..network.plan import Plan, Source
-from .driver import play
+from ..settings.settings import Settings
 from .instance import route
+from .replay.driver import play
 from .robustness_tests import random_days
-from .settings import Settings
 
 _TASK = "Preparing the simulator (slow only the first time)"
 _warm: set[str] = set()

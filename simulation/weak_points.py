@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Array, sums
-from ..network.clock import clock
+from ..common.arrays import Array, sums
+from ..common.clock import clock
+from ..delays.scenarios import Scenarios
 from .instance import Instance
-from .scenarios import Scenarios
-from .tally import AFTER_TURNAROUND, AT_TRANSFER, LOST, Tally
+from .replay.tally import AFTER_TURNAROUND, AT_TRANSFER, LOST, Tally
 
 ELSEWHERE = "(elsewhere)"
 _Split = tuple[str, Array, Array, Callable[..., str]]

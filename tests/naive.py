@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from itertools import pairwise
 
-from transit_oracle.network.clock import parse_clock
+from transit_oracle.common.clock import parse_clock
 from transit_oracle.simulation.robustness_tests import TESTS
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
 
-from ..network.messages import InputError, notice
-from .workers import Label, Labelling, Rows
+from ..common.messages import InputError, notice
+from .study import Label, Labelling, Rows
 
 _MOST_PENDING = 2000
 _SECONDS_TO_CONNECT = 10

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..common.arrays import Array
 from ..features.exposure import EXPOSURE
-from ..network.arrays import Array
 from ..oracle.examples import Examples
 from ..oracle.model import Model, joined
-from .learners import learner
+from .models.learners import learner
 
 FOLDS = 5
 _RIDGE = 1e-4

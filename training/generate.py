@@ -10,13 +10,13 @@ from typing import Any
 
 import polars as pl
 
+from ..common.checked import checked
+from ..common.messages import InputError, Progress, no_progress, notice
 from ..features.extract import extract_features, feature_names
 from ..formats.files import check_writable
-from ..network.checked import checked
-from ..network.messages import InputError, Progress, no_progress, notice
+from ..loading.save import save_plan
 from ..oracle.dataset import Dataset
-from ..planning.limits import Limits, window
-from ..planning.save import save_plan
+from ..planning.editing.limits import Limits, window
 from ..simulation.instance import Instance, route
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.robustness_tests import TESTS, chosen_tests

@@ -1,6 +1,7 @@
 """A study: labelled plans of one dataset, as a folder with one Parquet file per timetable."""
 
 import io
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from ..common.arrays import Array, digest
+from ..common.messages import InputError, Progress, naming
 from ..features.extract import feature_names
 from ..formats.archive import read_archive, write_archive
 from ..formats.files import atomically
-from ..network.arrays import Array, digest
-from ..network.messages import InputError, Progress, naming
 from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
 from ..simulation.instance import Instance
@@ -30,6 +31,13 @@ FACTS = (
     "perceived_minutes",
     "unserved",
 )
+
+Rows = list[dict[str, Any]]
+"""Labelled plans: each one's `FACTS`, simulated values and feature vectors."""
+Label = Callable[[int], Rows]
+"""Takes a timetable's number, and gives its labelled plans."""
+Labelling = Callable[[list[int]], Iterator[Rows]]
+"""Takes timetables' numbers, and gives each one's labelled plans, in any order."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,18 +6,18 @@ import numpy as np
 
 from ..network.periodic import Activity, PeriodicNetwork
 from ..network.plan import Plan
-from ..planning.circulations import vehicles_along, with_turnarounds
-from ..planning.planner import service_hours
-from ..planning.rollout import activity_passengers, roll_out
-from ..planning.shift import least_turnaround
+from ..planning.editing.shift import least_turnaround
 from ..planning.timetabling.effort import Effort
 from ..planning.timetabling.incumbent import Incumbent
-from ..planning.timetabling.light import light_robust
-from ..planning.timetabling.methods import METHODS, cycle_count
+from ..planning.timetabling.methods.light import light_robust
 from ..planning.timetabling.problem import Weights
+from ..planning.timetabling.rollout import activity_passengers, roll_out
 from ..planning.timetabling.slack import Slack, wished_slack, within_bounds
+from ..planning.timetabling.solve import METHODS, cycle_count
 from ..planning.timetabling.spacing import spacing
-from ..planning.vehicles import schedule_vehicles
+from ..planning.vehicles.circulations import vehicles_along, with_turnarounds
+from ..planning.vehicles.schedule import schedule_vehicles
+from ..settings.settings import service_hours
 from ..simulation.instance import Instance
 
 # Mostly good timetables, since those are what planners bring.

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from ..common.arrays import Array
+from ..common.checked import checked
+from ..common.messages import InputError, Progress, no_progress
 from ..features.extract import feature_names
-from ..network.arrays import Array
-from ..network.checked import checked
-from ..network.messages import InputError, Progress, no_progress
 from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
 from ..oracle.oracle import Oracle
 from ..oracle.uncertainty import Uncertainty
 from .fit import Recipe, fit, folds, held_out_scores, splits
-from .learners import learner
+from .models.learners import learner
 from .study import Study
 from .variants import PLANS_PER_TIMETABLE
 

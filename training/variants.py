@@ -10,16 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network.arrays import nothing
+from ..common.arrays import nothing
+from ..common.messages import InputError
 from ..network.day import Vehicles
-from ..network.messages import InputError
 from ..network.plan import Plan
-from ..planning.circulations import vehicles_along
-from ..planning.limits import Limits, window
-from ..planning.patterns import Patterns
-from ..planning.shift import KINDS, TURNAROUNDS, Activities, least_turnaround
-from ..planning.vehicle_costs import VehicleCosts
-from ..planning.vehicles import schedule_vehicles
+from ..planning.editing.limits import Limits, window
+from ..planning.editing.patterns import Patterns
+from ..planning.editing.shift import KINDS, TURNAROUNDS, Activities, least_turnaround
+from ..planning.vehicles.circulations import vehicles_along
+from ..planning.vehicles.costs import VehicleCosts
+from ..planning.vehicles.schedule import schedule_vehicles
 from ..simulation.instance import Instance
 from .timetables import new_timetable
 

@@ -3,7 +3,7 @@
 import os
 import signal
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, closing, contextmanager
 from multiprocessing import resource_tracker
@@ -11,13 +11,9 @@ from typing import Any
 
 from joblib import Parallel, delayed
 
-from ..network.messages import InputError
-from ..simulation.threads import worker_count
-
-Rows = list[dict[str, Any]]
-Label = Callable[[int], Rows]
-Labelling = Callable[[list[int]], Iterator[Rows]]
-"""Gives each number's rows, in any order."""
+from ..common.messages import InputError
+from ..common.threads import worker_count
+from .study import Label, Labelling, Rows
 
 
 @contextmanager

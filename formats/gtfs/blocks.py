@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
+from ...common.messages import notice
 from ...network.day import Day, Vehicles
-from ...network.messages import notice
 from ...network.network import Network
 from ...network.paths import connected, running_times
 

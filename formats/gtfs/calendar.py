@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 
-from ...network.arrays import Array, sums
-from ...network.clock import WEEKDAYS, parse_date
-from ...network.messages import InputError
-from ..table import Table
+from ...common.arrays import Array, sums
+from ...common.clock import WEEKDAYS, parse_date
+from ...common.messages import InputError
+from ..text.table import Table
 from .files import FeedFiles
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...network.arrays import Array, offsets, owners, ranges
-from ...network.clock import LATEST_TIME, clock, parse_clock
+from ...common.arrays import Array, offsets, owners, ranges
+from ...common.clock import LATEST_TIME, clock, parse_clock
+from ...common.messages import InputError, notice
 from ...network.day import MOST_DRIVES
-from ...network.messages import InputError, notice
-from ..numbers import integer
-from ..table import Table
+from ..text.numbers import integer
+from ..text.table import Table
 from .files import FeedFiles
 from .stops import Stops
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ...network.arrays import Array, ranges
-from ...network.clock import WEEKDAYS, full_clock
+from ...common.arrays import Array, ranges
+from ...common.clock import WEEKDAYS, full_clock
+from ...common.messages import notice
 from ...network.day import Day
-from ...network.messages import notice
 from ...network.network import NO_CHANGE, Rules
 from ...network.plan import Source
 from ..files import csv_text

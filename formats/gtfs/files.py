@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from lzma import LZMAError
 from pathlib import Path, PurePosixPath
 
-from ...network.arrays import digest
-from ...network.messages import InputError
+from ...common.arrays import digest
+from ...common.messages import InputError
 from ..files import atomically
-from ..table import Table, named_table
-from ..text import decoded, read_bytes
+from ..text.decoding import decoded, read_bytes
+from ..text.table import Table, named_table
 
 LARGEST_FEED = 10_000_000_000
 LARGEST_TABLE = 4_000_000_000

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...network.arrays import Array, find_keys, offsets, owners, ranges
-from ...network.clock import LATEST_TIME
+from ...common.arrays import Array, find_keys, offsets, owners, ranges
+from ...common.clock import LATEST_TIME
+from ...common.messages import InputError, notice
 from ...network.day import Day, Vehicles
-from ...network.messages import InputError, notice
 from ...network.network import Network
-from ..numbers import integer
 from ..reading import Reading, less_margin
 from ..stations import station_finder
+from ..text.numbers import integer
 from .calls import Calls
 from .files import FeedFiles
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array, offsets, ranges
-from ...network.clock import LATEST_TIME
+from ...common.arrays import Array, offsets, ranges
+from ...common.clock import LATEST_TIME
+from ...common.messages import InputError, notice
 from ...network.day import Day, identified
-from ...network.messages import InputError, notice
 from ...network.network import Line, Network, Rules, with_sections
 from ...network.plan import Feed, Source
 from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading

@@ -7,12 +7,12 @@ from pathlib import PurePosixPath
 import numpy as np
 import polars as pl
 
-from ...network.arrays import Array, find_keys, offsets, owners, ranges
-from ...network.clock import full_clock
+from ...common.arrays import Array, find_keys, offsets, owners, ranges
+from ...common.clock import full_clock
+from ...common.messages import InputError
 from ...network.day import Day, Vehicles
-from ...network.messages import InputError
 from ...network.plan import Feed, Source
-from ..table import Table
+from ..text.table import Table
 from . import minimum_times
 from .calls import STOP_TIMES, Calls, Frequencies, read_calls, shifts
 from .files import FeedFiles

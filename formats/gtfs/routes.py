@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from ...network.arrays import Array
-from ...network.messages import InputError, notice, suggestion, suggestion_or_all
+from ...common.arrays import Array
+from ...common.messages import InputError, notice, suggestion, suggestion_or_all
 from ..reading import MODES, Reading
 from ..stations import folded, plain_id
 from .files import FeedFiles

@@ -5,11 +5,11 @@ from datetime import date
 
 import numpy as np
 
-from ...network.arrays import Array, ranges, sums
-from ...network.clock import DAY, parse_clock, parse_date
-from ...network.messages import InputError, notice
+from ...common.arrays import Array, ranges, sums
+from ...common.clock import DAY, parse_clock, parse_date
+from ...common.messages import InputError, notice
 from ..reading import Reading
-from ..table import Table
+from ..text.table import Table
 from .calendar import Calendar
 from .calls import RULES, STOP_TIMES, Calls, Frequencies, read_calls, shifts
 from .files import FeedFiles

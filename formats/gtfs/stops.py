@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.paths import connected
-from ..numbers import number
 from ..stations import folded
-from ..table import Table
+from ..text.numbers import number
+from ..text.table import Table
 from .files import FeedFiles
 
 METRES_A_DEGREE = 111_195

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...network.arrays import Array
-from ...network.messages import InputError, notice
+from ...common.arrays import Array
+from ...common.messages import InputError, notice
 from ...network.network import NO_CHANGE, Rules, Walks
-from ..numbers import integer
 from ..reading import Reading
+from ..text.numbers import integer
 from .files import FeedFiles
 from .stops import Stops
 

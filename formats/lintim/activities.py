@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.network import Network
 from ...network.periodic import Activity
-from ..table import Table
+from ..text.table import Table
 from .tables import ACTIVITY_TYPES, EDGES, EVENT_TYPES, STOPS, bounds
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.messages import InputError, notice
 from ...network.demand import MOST_PASSENGERS, ODMatrix
-from ...network.messages import InputError, notice
 from ...network.network import Line, Network, Rules, SectionLoads
-from ..demand import travelling
-from ..table import Table
+from ..tables.demand import travelling
+from ..text.table import Table
 from .tables import CONCEPT, EDGES, LOADS, POOL, POOL_COSTS, STOPS, bounds
 
 

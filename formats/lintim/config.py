@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ...common.messages import InputError, notice
 from ...network.demand import MOST_PASSENGERS
-from ...network.messages import InputError, notice
 from ...network.network import Rules
-from ..numbers import integer, number
-from ..table import Table, read_fixed
+from ..text.numbers import integer, number
+from ..text.table import Table, read_fixed
 
 WRITTEN_BY = "# Written by transit-oracle"
 FENCE = ".upload"

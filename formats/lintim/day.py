@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array, ranges
+from ...common.arrays import Array, ranges
+from ...common.messages import InputError, notice
 from ...network.day import Day, Headways, identified
-from ...network.messages import InputError, notice
 from ...network.network import Line, Network, sections_driven
 from ...network.periodic import Activity, PeriodicNetwork, Runs
 from .activities import EventsAndActivities, read_activities

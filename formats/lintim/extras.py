@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.day import Day, identified
 from ...network.demand import MOST_PASSENGERS
 from ...network.network import NO_CHANGE, Line, Network, Walks
 from ...network.plan import Source
 from ..files import as_written, write_csv
-from ..table import Table, read_named
+from ..text.table import Table, read_named
 from .day import ReadDay
 
 _STATIONS = "stations.csv", ["stop_id", "id"]

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array
-from ...network.messages import InputError
+from ...common.arrays import Array
+from ...common.messages import InputError
 from ...network.network import Network, Rules
 from ...network.periodic import Activity, PeriodicNetwork, Timetable
-from ..table import Table
+from ..text.table import Table
 from .activities import read_activities
 from .tables import PERIODIC_ACTIVITIES, PERIODIC_EVENTS, TIMETABLE, seconds
 

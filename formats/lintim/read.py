@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.messages import notice
 from ...network.day import Day
-from ...network.messages import notice
 from ...network.periodic import Timetable
 from ...network.plan import Source
-from ..demand import with_own_demand
+from ..tables.demand import with_own_demand
 from .basis import read_lines, read_loads, read_matrix, read_network
 from .config import read_config
 from .day import read_day

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array
-from ...network.clock import LATEST_TIME
+from ...common.arrays import Array
+from ...common.clock import LATEST_TIME
 from ...network.periodic import Activity
-from ..table import Table, read_fixed
+from ..text.table import Table, read_fixed
 
 
 @dataclass(frozen=True)

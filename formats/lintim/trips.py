@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array, offsets
+from ...common.arrays import Array, offsets
+from ...common.messages import notice
 from ...network.day import Day, identified
-from ...network.messages import notice
 from ...network.network import Line, Network, Rules
 from .day import ReadDay
 from .tables import CONCEPT, EVENTS, STOPS, TRIPS, seconds

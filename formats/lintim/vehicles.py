@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
+from ...common.messages import InputError
 from ...network.day import Vehicles
-from ...network.messages import InputError
 from ...network.network import Network, Rules
 from ...network.paths import NO_PATH, running_times
 from ...network.periodic import Activity

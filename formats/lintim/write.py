@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.network import Line, Network
 from ...network.periodic import Activity, PeriodicNetwork
 from ...network.plan import Source
-from ..demand import write_demand
+from ..tables.demand import write_demand
 from . import tables
 from .config import write_config
 from .extras import write_extras

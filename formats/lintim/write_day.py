@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Array
-from ...network.clock import LATEST_TIME
+from ...common.arrays import Array
+from ...common.clock import LATEST_TIME
 from ...network.day import Day, Vehicles
 from ...network.plan import Source
 from . import tables

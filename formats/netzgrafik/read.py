@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.checked import MOST_MINUTES, checked
-from ...network.messages import InputError, naming, notice
+from ...common.checked import MOST_MINUTES, checked
+from ...common.messages import InputError, naming, notice
 from ...network.network import Network, Rules, with_sections
 from ...network.periodic import Activity, PeriodicNetwork, Timetable, with_transfers
 from ...network.plan import Source

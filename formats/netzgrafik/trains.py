@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...network.checked import MOST_MINUTES, checked
+from ...common.checked import MOST_MINUTES, checked
 
 Json = dict[str, Any]
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.messages import InputError
+from ...common.messages import InputError
 from ...network.periodic import Timetable
-from ..text import read_text
+from ..text.decoding import read_text
 from .read import naming_faults
 from .trains import chains, in_seconds
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Array, sums
+from ...common.messages import InputError, naming, notice
 from ...formats.stations import station_finder
-from ...network.arrays import Array, sums
 from ...network.day import Day
-from ...network.messages import InputError, naming, notice
 from ...network.plan import Plan
 from ...network.tree import Tree
 from ...simulation.instance import Instance, rerouted
-from ..limits import fixed_trips
-from ..vehicles import schedule_vehicles
+from ..editing.limits import fixed_trips
+from ..vehicles.schedule import schedule_vehicles
 
 LONGEST_WAIT_MINUTES = 15
 

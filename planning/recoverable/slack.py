@@ -7,10 +7,10 @@ and below any activity that is not cut, at most `delta` events may hang together
 
 import numpy as np
 
-from ...network.arrays import Array, offsets
-from ...network.messages import InputError
+from ...common.arrays import Array, offsets
+from ...common.compiling import Flat, compiled
+from ...common.messages import InputError
 from ...network.tree import Tree
-from ...simulation.kernel import Flat, compiled
 
 MOST_STATES = 100_000_000
 

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
+from ...delays import rotation_delays as along
 from ...network.week import Week
-from ...simulation import rotation_delays as along
-from ...simulation.settings import Settings
+from ...settings.settings import Settings
 from .links import Links
 
 SAMPLED_WEEKS, SEARCHED_WEEKS = 2000, 300

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...network.arrays import Array, find_keys
+from ...common.arrays import Array, find_keys
 from .problem import Problem, Turns
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...network.arrays import Array
-from ...network.messages import Progress
+from ...common.arrays import Array
+from ...common.messages import Progress
 from .delays import Delays
 from .links import Links
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Array, ranges
-from ...network.clock import DAY, WEEK
+from ...common.arrays import Array, ranges
+from ...common.clock import DAY, WEEK
+from ...common.messages import InputError
 from ...network.fleet import Fleet
-from ...network.messages import InputError
 from ...network.paths import NO_PATH, running_times
 from ...network.week import Week
-from ..vehicle_costs import VehicleCosts, empty_km
+from ..vehicles.costs import VehicleCosts, empty_km
 
 MOST_ARCS = 3_000_000
 _NEXT_DEPARTURES = 30

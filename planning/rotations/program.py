@@ -12,8 +12,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...network.arrays import Array, grouped, nothing, ranges
-from ...network.clock import DAY, WEEK
+from ...common.arrays import Array, grouped, nothing, ranges
+from ...common.clock import DAY, WEEK
 from .problem import Problem, check_size
 
 _NOTHING = 1e-6

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Array
+from ...common.clock import WEEK, WEEKDAYS, clock
 from ...formats.files import check_writable, write_csv
 from ...formats.outputs import check_plan_folder, remove_plan_folder, write_source
-from ...network.arrays import Array
-from ...network.clock import WEEK, WEEKDAYS, clock
 from ...network.day import Headways, Vehicles
 from ...network.plan import Source
 from ...network.week import ServiceDay

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Array, sums
-from ...network.clock import DAY
-from ...network.messages import InputError, Progress, notice
+from ...common.arrays import Array, sums
+from ...common.clock import DAY
+from ...common.messages import InputError, Progress, notice
 from ...network.paths import connected
 from ..highs import INFEASIBLE, in_whole_numbers, relaxed
 from .links import Links

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from .effort import Effort
 from .problem import Problem
 

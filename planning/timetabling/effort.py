@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
-from ...network.messages import Progress, no_progress
+from ...common.messages import Progress, no_progress
 
 
 class Effort:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.periodic import PeriodicNetwork, Timetable
+from .methods.tables import Tables, cost_tables
 from .problem import Problem, Weights
-from .tables import Tables, cost_tables
 
 Reroute = Callable[[Timetable], tuple[float, Weights]]
 """Gives the passengers' total time under a timetable, and where they ride."""

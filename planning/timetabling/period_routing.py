@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.demand import ODMatrix
 from ...network.periodic import Activity, PeriodicNetwork
 

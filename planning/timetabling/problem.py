@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ...network.arrays import Array
+from ...common.arrays import Array
 from ...network.periodic import Activity, PeriodicNetwork, Timetable
 from .spacing import NO_SPACING, Spacing
 

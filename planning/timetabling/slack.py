@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ...network.arrays import Array, means, owners, sums
-from ...network.checked import checked
-from ...network.messages import InputError, suggestion_or_all
+from ...common.arrays import Array, means, owners, sums
+from ...common.checked import checked
+from ...common.messages import InputError, suggestion_or_all
 from ...network.periodic import Activity, PeriodicNetwork
 
 KINDS = {"drive": Activity.DRIVE, "dwell": Activity.DWELL, "transfer": Activity.TRANSFER}

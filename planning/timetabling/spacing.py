@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Array, owners
+from ...common.arrays import Array, owners
 from ...network.periodic import PeriodicNetwork
 from ...simulation.instance import Instance
 

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from transit_oracle import Limits, Waiting
 from transit_oracle.features.exposure import Exposure
 from transit_oracle.features.losses import BROKEN, LATE, ONWARD
-from transit_oracle.search.moves import MOVES, proposals
-from transit_oracle.search.position import Position
-from transit_oracle.search.space import Space
+from transit_oracle.search.moves.kinds import MOVES, proposals
+from transit_oracle.search.moves.neighbourhood import Neighbourhood
+from transit_oracle.search.moves.space import Space
 
 
 def compare_with_scratch(instance, seed):
     """With the same journeys. Prices are held by the updates, so they are left out."""
-    at = Position(Space(instance, Limits(), 1), instance, {})
+    at = Neighbourhood(Space(instance, Limits(), 1), instance, {})
     moves = proposals(at, list(MOVES), 30, np.random.default_rng(seed))
     if not moves:
         return 0

@@ -22,8 +22,8 @@ from transit_oracle import (
     simulate,
     train,
 )
-from transit_oracle.planning import timetable
-from transit_oracle.planning.timetabling.methods import METHODS
+from transit_oracle.loading.stages import timetable
+from transit_oracle.planning.timetabling.solve import METHODS
 
 LISTED = {
     "toy_2": (19_127, 19_114, 19_114),

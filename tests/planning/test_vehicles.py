@@ -16,8 +16,8 @@ from transit_oracle import (
     plan_vehicles,
     save_improvement,
 )
-from transit_oracle.planning.vehicle_costs import VehicleCosts
-from transit_oracle.planning.vehicles import schedule_vehicles
+from transit_oracle.planning.vehicles.costs import VehicleCosts
+from transit_oracle.planning.vehicles.schedule import schedule_vehicles
 
 seeds, turnarounds = st.integers(0, 2**32 - 1), st.sampled_from([1, 120, 600])
 

@@ -16,8 +16,12 @@ from transit_oracle import (
     simulate,
     train,
 )
-from transit_oracle.search.changes import changes
-from transit_oracle.search.fresh import control_groups, fresh_conditions, practice_conditions
+from transit_oracle.search.conditions import (
+    control_groups,
+    holdout_conditions,
+    resampled_conditions,
+)
+from transit_oracle.search.results.changes import changes
 from transit_oracle.simulation.robustness_tests import block_starts
 
 
@@ -201,12 +205,12 @@ def test_weights_choose_the_tests_that_count(oracle, town):
 
 
 @pytest.mark.parametrize("given_groups", [False, True])
-def test_fresh_conditions_share_nothing_with_the_search(town, given_groups):
+def test_holdout_conditions_share_nothing_with_the_search(town, given_groups):
     start = replace(town, matrix=None) if given_groups else town
-    groups, settings = fresh_conditions(start, 0, 0)
+    groups, settings = holdout_conditions(start, 0, 0)
     assert groups.passengers.sum() == start.passengers and settings.seed != start.settings.seed
     assert np.isin(groups.departure, start.groups.departure).mean() < 0.1
-    for other in (control_groups(start, 0, 0), practice_conditions(start, 0, 0)[0]):
+    for other in (control_groups(start, 0, 0), resampled_conditions(start, 0, 0)[0]):
         assert np.isin(groups.departure, other.departure).mean() < 0.1
     assert not set(block_starts(replace(start, settings=settings))) & set(block_starts(start))
 

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from naive import Naive, journeys_of
 from transit_oracle import EverydayDelays, Waiting, simulate
-from transit_oracle.formats.waiting import WaitingRule
-from transit_oracle.simulation.connections import new_scan
-from transit_oracle.simulation.router import at_station, find_journey
+from transit_oracle.formats.tables.waiting import WaitingRule
+from transit_oracle.simulation.routing.connections import new_scan
+from transit_oracle.simulation.routing.router import at_station, find_journey
 
 seeds = st.integers(0, 2**32 - 1)
 

@@ -20,11 +20,13 @@ from transit_oracle import (
     Waiting,
     simulate,
 )
-from transit_oracle.formats.waiting import WaitingRule
-from transit_oracle.simulation import crowd, driver, replay
-from transit_oracle.simulation import replay_by_lot as by_lot
-from transit_oracle.simulation.propagation import new_spread, propagate, restore
+from transit_oracle.delays.propagation import new_spread, propagate, restore
+from transit_oracle.formats.tables.waiting import WaitingRule
+from transit_oracle.simulation.replay import driver
+from transit_oracle.simulation.replay import scenario as replay
+from transit_oracle.simulation.replay import scenario_by_lot as by_lot
 from transit_oracle.simulation.robustness_tests import TESTS
+from transit_oracle.simulation.routing import lottery as crowd
 
 MODELS = [
     EverydayDelays(),

@@ -18,8 +18,8 @@ from transit_oracle import (
     simulate,
     train,
 )
-from transit_oracle.training import learners, trees
 from transit_oracle.training.fit import Recipe, splits
+from transit_oracle.training.models import learners, trees
 from transit_oracle.training.variants import plans_of_timetable
 
 

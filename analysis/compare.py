@@ -1,0 +1,117 @@
+"""Variants of a plan side by side, on the same passengers and the same delays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..common.messages import InputError, Progress, no_progress, notice
+from ..formats.inputs import read_input
+from ..loading.load import complete, load
+from ..network.demand import Groups
+from ..network.plan import Source
+from ..settings.settings import Settings
+from ..simulation.instance import Instance
+from ..simulation.own_tests import RobustnessTest
+from ..simulation.replay.tally import LOST
+from ..simulation.robustness_tests import chosen_tests
+from ..simulation.simulate import Simulation, simulate
+from .trade_off import TradeOff, trade_offs
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A plan's value less the first plan's, in passenger-minutes.
+
+    For a sampled test the days are paired, and `beyond_noise` is a two-sided t-test at 5%.
+    """
+
+    minutes: float
+    standard_error: float | None = None
+    beyond_noise: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`differences` has an entry for each plan after the first; `trade_off` for each, with RT-4."""
+
+    plans: list[Simulation]
+    differences: list[dict[str, Difference]]
+    trade_off: list[TradeOff]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "trade_off": [vars(plan) for plan in self.trade_off],
+            "plans": [{"input": plan.instance.source.name} | plan.to_json() for plan in self.plans],
+            "differences": [{t: vars(d) for t, d in tests.items()} for tests in self.differences],
+        }
+
+
+def compare(
+    inputs: Sequence[str | Path],
+    settings: Settings | None = None,
+    *,
+    tests: Iterable[str | RobustnessTest] | None = None,
+    demand: str | Path | None = None,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """Simulate each input with the first one's passengers."""
+    if isinstance(inputs, str) or len(inputs) < 2:
+        raise InputError("comparing takes at least two inputs")
+    tests = tests if tests is None or isinstance(tests, str) else list(tests)
+    chosen_tests(tests)
+    first = load(inputs[0], settings, demand=demand, workers=workers, progress=progress)
+    since, instances = int(first.groups.departure[0]), [first]
+    others = [read_input(place, first.settings, None, since)[0] for place in inputs[1:]]
+    for source in others:
+        source = replace(source, synthetic_demand=first.source.synthetic_demand)
+        notice(f"{source.name} gets the passengers of {first.source.name}.")
+        instances.append(
+            complete(source, first.settings, _groups_in(source, first), workers, progress)
+        )
+        _note_unlike(first, instances[-1])
+    plans = [
+        simulate(instance, tests, workers=workers, progress=progress) for instance in instances
+    ]
+    differences = [{t: _difference(plans[0], plan, t) for t in plan.tests} for plan in plans[1:]]
+    r = [plan.tests["rt4"].r or 1.0 for plan in plans if "rt4" in plan.tests]
+    minutes = [one.perceived_minutes / max(one.passengers - one.unserved, 1) for one in instances]
+    return Comparison(plans, differences, trade_offs(r, minutes) if r and minutes[0] else [])
+
+
+def _groups_in(source: Source, first: Instance) -> Groups:
+    position = {station: index for index, station in enumerate(source.network.station_ids)}
+    network, groups = first.plan.network, first.groups
+    there = np.array([position.get(station, -1) for station in network.station_ids])
+    for lacking in np.intersect1d(np.flatnonzero(there < 0), (groups.origin, groups.destination)):
+        raise InputError(
+            f"{source.name}: has no station {network.station_ids[lacking]} "
+            f"({network.station_names[lacking]}), where passengers of {first.source.name} travel"
+        )
+    return replace(groups, origin=there[groups.origin], destination=there[groups.destination])
+
+
+def _note_unlike(first: Instance, other: Instance) -> None:
+    name = other.source.name
+    if other.unserved != first.unserved:
+        notice(
+            f"{name} leaves {other.unserved:,} passengers unserved, not {first.unserved:,}. "
+            "The tests leave the unserved out, which flatters the plan that has more."
+        )
+    if other.plan.rules.transfer_penalty != first.plan.rules.transfer_penalty:
+        notice(
+            f"{name} has another transfer penalty; set one with --set transfer_penalty_minutes=N."
+        )
+
+
+def _difference(first: Simulation, other: Simulation, test: str) -> Difference:
+    minutes = other.values[test] - first.values[test]
+    before, after = (plan._played[test][1].scenarios[:, LOST] for plan in (first, other))
+    if first.tests[test].standard_error is None or len(before) != len(after):
+        return Difference(minutes)
+    error = float((after - before).std(ddof=1) / 60 / len(before) ** 0.5)
+    return Difference(minutes, error, bool(abs(minutes) > stdtrit(len(before) - 1, 0.975) * error))

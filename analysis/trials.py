@@ -1,0 +1,133 @@
+"""The main paper's comparisons of models, features and sample sizes, on a study."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Array, digest
+from ..common.messages import Progress, notice
+from ..features.extract import FEATURE_SETS
+from ..formats.archive import read_archive, write_archive
+from ..oracle.examples import Examples
+from ..training.fit import Recipe, fit, splits
+from ..training.train import FEWEST_INSTANCES
+
+_VERSION = 1
+MEAN = "mean"
+"""Stands for a model that always predicts the mean."""
+DETAILED = "svr"
+"""The paper's choice, which all but the comparison of models use."""
+SPLITS = ("unseen_timetables", "random_split")
+
+
+class Trial(NamedTuple):
+    """One fit, to at most so many `plans`."""
+
+    model: str
+    vectors: tuple[str, ...]
+    split: str
+    plans: int | None = None
+
+
+class Trials:
+    def __init__(
+        self, examples: Examples, per_point: Array, models: Sequence[str], seed: int
+    ) -> None:
+        self.examples, self.per_point, self.models, self.seed = examples, per_point, models, seed
+        self.tested = {name: held[0] for name, held in splits(examples, seed).items()}
+        most = min(int((~tested).sum()) for tested in self.tested.values())
+        sizes = np.geomspace(min(FEWEST_INSTANCES, most), most, 8)
+        self.sizes = np.unique(sizes.round().astype(int)).tolist()
+        self.estimated: dict[str, Array] = {}
+
+    def run(self, checkpoint: Path | None, progress: Progress) -> None:
+        """Keeps each result in the file `checkpoint`, and resumes from there."""
+        study, trials = digest(self.examples.values, repr(self.seed)), list(self._all())
+        if checkpoint and checkpoint.exists():
+            self.estimated = read_archive(
+                checkpoint, "evaluation", _VERSION, lambda stored: stored["done"].get(study, {})
+            )
+            notice(f"Resuming with the {len(self.estimated)} fits in {checkpoint}.")
+        for done, trial in enumerate(trials, 1):
+            if repr(trial) not in self.estimated:
+                self.estimated[repr(trial)] = self._estimate(trial)
+                if checkpoint:
+                    content = {"done": {study: self.estimated}}
+                    write_archive(checkpoint, "evaluation", _VERSION, content)
+            progress("Comparing models", done, len(trials))
+
+    def _all(self) -> Iterator[Trial]:
+        for split in SPLITS:
+            for vectors in FEATURE_SETS.values():
+                for model in dict.fromkeys((MEAN, DETAILED, *self.models)):
+                    yield Trial(model, vectors, split)
+                for name in vectors:
+                    yield Trial(DETAILED, _without(vectors, name), split)
+                    yield Trial(DETAILED, (name,), split)
+                for size in self.sizes:
+                    yield from (Trial(model, vectors, split, size) for model in (MEAN, DETAILED))
+
+    def _estimate(self, trial: Trial) -> Array:
+        examples, tested = self.examples, self.tested[trial.split]
+        chosen = {name: examples.features[name] for name in trial.vectors}
+        examples = Examples(chosen, examples.values, examples.family)
+        known = examples.take(np.flatnonzero(~tested)[: trial.plans])
+        if trial.model == MEAN:
+            return np.tile(known.values.mean(axis=0) / self.per_point, (int(tested.sum()), 1))
+        model = fit(known, self.per_point, Recipe(trial.model, {}, self.seed))
+        return model.scores(examples.take(tested).features)
+
+    def scores(self, trial: Trial) -> tuple[Array, Array]:
+        """The test plans' simulated and estimated scores."""
+        simulated = self.examples.values[self.tested[trial.split]] / self.per_point
+        return simulated, self.estimated[repr(trial)]
+
+    def figures(self) -> dict[str, Any]:
+        """All errors are mean absolute, in points."""
+        every, nine = FEATURE_SETS["all"], FEATURE_SETS["nine"]
+        return {
+            "models": {
+                model: self._errors(model, every) | {"nine": self._errors(model, nine)}
+                for model in self.models
+            },
+            "mean_predictor": self._errors(MEAN, every),
+            "accuracy": {
+                name: {split: self._spread(Trial(model, vectors, split)) for split in SPLITS}
+                for name, model, vectors in _SIDE_BY_SIDE
+            },
+            "left_out": {
+                features: {
+                    name: self._errors(DETAILED, _without(vectors, name)) for name in vectors
+                }
+                for features, vectors in FEATURE_SETS.items()
+            },
+            "alone": {name: self._errors(DETAILED, (name,)) for name in every},
+            "learning_curve": {
+                name: [{"plans": size} | self._errors(model, vectors, size) for size in self.sizes]
+                for name, model, vectors in _SIDE_BY_SIDE
+            },
+        }
+
+    def _misses(self, trial: Trial) -> Array:
+        return np.abs(np.subtract(*self.scores(trial)))
+
+    def _errors(self, model: str, vectors: tuple[str, ...], plans: int | None = None) -> Any:
+        trials = (Trial(model, vectors, split, plans) for split in SPLITS)
+        return {trial.split: float(self._misses(trial).mean()) for trial in trials}
+
+    def _spread(self, trial: Trial) -> dict[str, float]:
+        misses = self._misses(trial)
+        shares = {f"within_{points}": float((misses <= points).mean()) for points in (1, 5)}
+        return {"mean": float(misses.mean()), "sd": float(misses.std())} | shares
+
+
+_SIDE_BY_SIDE = [
+    *((name, DETAILED, vectors) for name, vectors in FEATURE_SETS.items()),
+    ("mean_predictor", MEAN, FEATURE_SETS["all"]),
+]
+
+
+def _without(vectors: tuple[str, ...], name: str) -> tuple[str, ...]:
+    return tuple(other for other in vectors if other != name)

@@ -1,0 +1,1 @@
+"""The commands, by topic. Each turns its arguments into one call, and the result into tables."""

@@ -1,0 +1,154 @@
+"""The commands that search."""
+
+from pathlib import Path
+from textwrap import shorten
+from typing import TYPE_CHECKING, Annotated, Any
+
+from rich.table import Table
+from typer import Option
+
+from ..shared import Input, Shared, assignments
+from ..terminal import Terminal, table
+from .oracles import OracleFile, adopted, error_table, trained
+from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
+
+if TYPE_CHECKING:
+    from ...oracle import Oracle
+    from ...simulation import Instance
+
+Steps = Annotated[
+    int | None, Option(metavar="N", help="The most steps of the search.  [default: the method's]")
+]
+OutFolder = Annotated[Path, Option(metavar="DIR", help="Where the plans and the report go.")]
+_CHANGES_SHOWN = 3
+
+
+def demo(
+    shared: Shared,
+    terminal: Terminal,
+    out: OutFolder = Path("demo-result"),
+    instances: Instances = 200,
+    steps: Steps = None,
+) -> None:
+    """Do the whole job on the built-in city: train, then improve."""
+    from ...report.save import check_improvement_folder
+    from ...search import Strategy
+
+    check_improvement_folder(out, ())
+    strategy, start = Strategy(steps=steps), shared.load("demo", terminal)
+    oracle = trained(shared, terminal, "demo", out / "demo.oracle", instances, "auto", "all", start)
+    _improve(shared, terminal, oracle, start, out, error_table(oracle), strategy=strategy)
+
+
+def improve(
+    shared: Shared,
+    terminal: Terminal,
+    oracle: OracleFile,
+    input: Input,
+    out: OutFolder,
+    max_slowdown: Annotated[
+        float, Option(metavar="PERCENT", help="How much perceived travel time may grow.")
+    ] = 10,
+    extra_vehicles: Annotated[
+        int, Option(metavar="N", help="Vehicles allowed beyond the start's.")
+    ] = 0,
+    keep_line: KeepLine = None,
+    keep_station: KeepStation = None,
+    max_shift: MaxShift = None,
+    whole_minutes: Annotated[
+        bool, Option("--whole-minutes", help="Move events by whole minutes only.")
+    ] = False,
+    single_events: Annotated[
+        bool, Option("--single-events", help="Give up the period and the upper bounds.")
+    ] = False,
+    method: Annotated[str, Option(metavar="NAME", help="local, genetic or algorithm1.")] = "local",
+    moves: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Of add-slack, cut-slack, move-slack, shift-line, swap-vehicles.  [default: all]",
+        ),
+    ] = None,
+    weights: Annotated[
+        str | None, Option(metavar="rt1=W,...", help="Weights of the tests.  [default: equal]")
+    ] = None,
+    steps: Steps = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Take no new step after so many seconds.")
+    ] = None,
+    study: Annotated[
+        Path | None, Option("--study", metavar="STUDY", help="Add the simulated plans to it.")
+    ] = None,
+    save_oracle: Annotated[
+        Path | None, Option(metavar="ORACLE", help="Save the oracle, refitted with those plans.")
+    ] = None,
+) -> None:
+    """Search for a more robust timetable, and simulate it."""
+    from ...formats.files import check_writable
+    from ...oracle import Oracle
+    from ...report.save import check_improvement_folder
+    from ...search import Strategy
+
+    options = {
+        "limits": limits_of(
+            keep_line,
+            keep_station,
+            max_shift,
+            max_slowdown=max_slowdown,
+            extra_vehicles=extra_vehicles,
+            whole_minutes=whole_minutes,
+            single_events=single_events,
+        ),
+        "strategy": Strategy(method=method, steps=steps, moves=moves),
+        "weights": None if weights is None else assignments("--weights", weights.split(",")),
+        "time_limit": time_limit,
+        "study": study,
+    }
+    check_improvement_folder(out, shared.inputs(input))
+    if save_oracle:
+        check_writable(save_oracle, folder=False, inputs=shared.inputs(input))
+    loaded = Oracle.load(oracle)
+    start = adopted(shared, terminal, loaded, input)
+    _improve(shared, terminal, loaded, start, out, save_oracle=save_oracle, **options)
+
+
+def _improve(
+    shared: Shared,
+    terminal: Terminal,
+    oracle: "Oracle",
+    start: "Instance",
+    out: Path,
+    *first: Table,
+    save_oracle: Path | None = None,
+    **options: Any,
+) -> None:
+    from ...report import save_improvement
+    from ...report.improvement import before_after_rows, gain_in_words
+    from ...search import improve
+
+    checkpoint = out / "search.unfinished"
+    result = improve(
+        oracle,
+        start,
+        seed=shared.seed or 0,
+        checkpoint=checkpoint,
+        workers=shared.workers,
+        progress=terminal.progress,
+        **options,
+    )
+    save_improvement(result, out)
+    if save_oracle:
+        result.refitted_oracle().save(save_oracle)
+    checkpoint.unlink(missing_ok=True)
+    changes = [
+        f"{change.subject} ({gain_in_words(change)}), such as: {shorten(change.details[0], 160)}"
+        for change in result.changes[:_CHANGES_SHOWN]
+    ]
+    terminal.show(
+        result.to_json(),
+        *first,
+        table(("Simulated", "Start", "Improved", "Change"), before_after_rows(result.fresh)),
+        "These are on departure times, block times and random delays that the search never saw.",
+        *changes,
+        f"The plans are in {out}; open {out / 'report.html'} for all changes and other choices.",
+    )

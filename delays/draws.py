@@ -1,0 +1,75 @@
+"""Random numbers that belong to a trip, so that all plans of a dataset meet the same delays."""
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.compiling import compiled, inlined
+from ..common.messages import InputError
+from ..network.day import Day
+
+MOST_DRAWS = 100_000_000
+
+
+def draw_events(
+    day: Day, seed: int, days: int, start_chance: float, drive_chance: float
+) -> tuple[Array, Array, Array]:
+    """On each day, pick trips' first departures and drives' arrivals by their chances.
+
+    Returns where each day's events begin, the events, and for each a uniform number in [0, 1).
+    """
+    expected = days * (start_chance * day.trip_count + drive_chance * day.drive_count)
+    if expected > MOST_DRAWS:
+        raise InputError(f"{days:,} random days are past the limit of {MOST_DRAWS:,} delays in all")
+    size = int(expected + 8 * expected**0.5) + 2 * day.drive_count
+    identity, first_drive = day.trip_identity.astype(np.uint64), day.first_drive.copy()
+    with np.errstate(over="ignore"):
+        return _draw(
+            identity, first_drive, seed, days, float(start_chance), float(drive_chance), size
+        )
+
+
+@inlined
+def mixed(key: np.uint64, value: int | np.uint64) -> np.uint64:
+    """A step of SplitMix64: a new key from a key and a value."""
+    bits = key + (np.uint64(value) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def uniform(key: np.uint64) -> float:
+    return float(np.int64(key >> np.uint64(11))) * 2.0**-53
+
+
+@compiled
+def _draw(
+    identity: Array,
+    first_drive: Array,
+    seed: int,
+    days: int,
+    start_chance: float,
+    drive_chance: float,
+    size: int,
+) -> tuple[Array, Array, Array]:
+    first = np.zeros(days + 1, np.int64)
+    events, numbers = np.empty(size, np.int32), np.empty(size, np.float64)
+    count = 0
+    for day in range(days):
+        if count + 2 * first_drive[-1] > len(events):
+            events, numbers = np.concatenate((events, events)), np.concatenate((numbers, numbers))
+        today = mixed(mixed(np.uint64(0), seed), day)
+        for trip in range(len(identity)):
+            key = mixed(today, identity[trip])
+            number = uniform(key)
+            events[count], numbers[count] = 2 * first_drive[trip], number
+            count += number < start_chance
+            for position in range(first_drive[trip + 1] - first_drive[trip]):
+                number = uniform(mixed(key, position))
+                events[count], numbers[count] = 2 * (first_drive[trip] + position) + 1, number
+                count += number < drive_chance
+        first[day + 1] = count
+    # A number below a chance is uniform below it, so one draw gives the choice and the size.
+    for index in range(count):
+        numbers[index] /= drive_chance if events[index] % 2 else start_chance
+    return first, events[:count], numbers[:count]

@@ -1,0 +1,42 @@
+"""The scenarios of a test, as flat arrays."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..common.arrays import Array
+
+Cause = Literal["vehicle", "section", "station"]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """Scenario s delays `events[first[s]:first[s + 1]]` by as many `delays`, in seconds.
+
+    `blocks[s]` is a station (or -1) and the span in which nothing leaves it. The test's value is
+    the sum over the scenarios, divided by `repeats`. If they are `sampled` at random, it has a
+    standard error. `causes[s]` is the vehicle, section or station at fault.
+    """
+
+    first: Array
+    events: Array
+    delays: Array
+    blocks: Array
+    repeats: int = 1
+    sampled: bool = False
+    cause: Cause | None = None
+    causes: Array | None = None
+
+    def __post_init__(self) -> None:
+        # One type each, or the kernels would compile once more.
+        for name in ("events", "delays", "blocks"):
+            object.__setattr__(self, name, np.require(getattr(self, name), np.int32, ["C", "W"]))
+        object.__setattr__(self, "first", np.require(self.first, np.int64, ["C", "W"]))
+
+    def __len__(self) -> int:
+        return len(self.blocks)
+
+
+def no_blocks(count: int) -> Array:
+    return np.tile(np.array([-1, 0, 0], np.int32), (count, 1))

@@ -1,0 +1,40 @@
+"""Rules for how long single connections wait."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...common.checked import MOST_MINUTES
+from ...common.messages import InputError
+from ..text.numbers import number
+from ..text.table import read_named
+
+
+@dataclass(frozen=True)
+class WaitingRule:
+    """An empty station or line stands for any. `minutes` of None is to wait however long."""
+
+    station: str
+    from_line: str
+    to_line: str
+    minutes: float | None
+    place: str = field(default="a waiting rule", compare=False)
+
+
+def read_waiting_rules(path: Path) -> tuple[WaitingRule, ...]:
+    table = read_named(path, ["station", "from_line", "to_line", "wait_minutes"])
+    if not table:
+        raise InputError(f"{path}: has no rules")
+    rules: dict[tuple[str, str, str], WaitingRule] = {}
+    for row, minutes in enumerate(table.array("wait_minutes", wait_minutes, object)):
+        cells = (table.cells[column][row] for column in ("station", "from_line", "to_line"))
+        station, from_line, to_line = ("" if cell == "*" else cell for cell in cells)
+        place = f"{path}, line {table.line_numbers[row]}"
+        rule = WaitingRule(station, from_line, to_line, minutes, place)
+        if rules.setdefault((station, from_line, to_line), rule) != rule:
+            table.fail(row, "an earlier row gives this connection another waiting time")
+    return tuple(rules.values())
+
+
+def wait_minutes(text: str) -> float | None:
+    words = {"always": None, "never": 0}
+    return words[text.casefold()] if text.casefold() in words else number(text, 0, MOST_MINUTES)

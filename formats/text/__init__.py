@@ -1,0 +1,1 @@
+"""The one table reader: text or a workbook in, typed columns out."""

@@ -1,0 +1,117 @@
+"""Text to rows and columns, with the line that each row is on."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ...common.arrays import Array
+from ...common.messages import InputError
+
+DELIMITERS = (";", "\t", ",", "|")
+MOST_ROWS = 100_000_000
+_MOST_COLUMNS = 20_000
+_LONGEST_CELL_IN_LINES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Each different text once, and which of them each row has. So each is parsed once."""
+
+    texts: list[str]
+    codes: Array
+
+    @staticmethod
+    def of(cells: pl.Series) -> "Column":
+        texts = cells.unique(maintain_order=True)
+        return Column(texts.to_list(), cells.cast(pl.Enum(texts)).to_physical().to_numpy())
+
+    @staticmethod
+    def filled(text: str, rows: int) -> "Column":
+        return Column([text], np.zeros(rows, np.uint8))
+
+    def __getitem__(self, row: int) -> str:
+        return self.texts[self.codes[row]]
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.texts.__getitem__, self.codes.tolist())
+
+    def take(self, rows: Array) -> "Column":
+        return Column(self.texts, self.codes[rows])
+
+    def series(self) -> pl.Series:
+        return pl.Series(self.texts, dtype=pl.String).gather(self.codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The lines that have something on them."""
+
+    line_numbers: Array
+    cells: pl.Series
+
+    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+        for number, cells in zip(self.line_numbers.tolist(), self.cells.to_list(), strict=True):
+            yield number, [cell.strip() for cell in cells]
+
+    def below(self, line_number: int) -> "Rows":
+        skipped = int(self.line_numbers.searchsorted(line_number, side="right"))
+        return Rows(self.line_numbers[skipped:], self.cells[skipped:])
+
+    def head(self, count: int) -> "Rows":
+        return Rows(self.line_numbers[:count], self.cells[:count])
+
+    def widths(self) -> Array:
+        return self.cells.list.len().to_numpy()
+
+    def column(self, index: int) -> Column:
+        cells = self.cells.list.get(index, null_on_oob=True)
+        return Column.of(cells.fill_null("").str.strip_chars())
+
+
+def text_lines(text: str, path: Path) -> pl.Series:
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"{path}: has more than {MOST_ROWS:,} rows, which is the limit")
+    return pl.Series([text], dtype=pl.String).str.split("\n")[0]
+
+
+def split(path: Path, lines: pl.Series, delimiter: str) -> Rows:
+    mark = re.escape(delimiter).replace("\\\t", "\t")
+    lines = _with_whole_cells(lines, mark)
+    # Only lines whose quotes hide a separator or a quote need the slow parser.
+    plain = f'( *"[^"{mark}]*" *|[^"{mark}]*)'
+    quoted = (~lines.str.contains(f"^{plain}({mark}{plain})*$")).arg_true().to_list()
+    joined = lines.str.replace_all(delimiter, "\0", literal=True).str.replace_all('"', "")
+    if quoted:
+        some = zip(quoted, lines.gather(quoted).to_list(), strict=True)
+        joined = joined.scatter(quoted, [_unquoted(path, *line, delimiter) for line in some])
+    filled = joined.str.contains(r"[^\s\x00]")
+    rows = Rows(filled.arg_true().to_numpy() + 1, joined.filter(filled).str.split("\0"))
+    for wide in rows.line_numbers[rows.widths() > _MOST_COLUMNS]:
+        raise InputError(f"{path}, line {wide}: is past the limit of {_MOST_COLUMNS:,} columns")
+    return rows
+
+
+def _with_whole_cells(lines: pl.Series, mark: str) -> pl.Series:
+    """A quoted cell that runs over several lines is joined into its first."""
+    odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
+    opens, changed = re.compile(f'(^|{mark}) *"([^"]|"")*$'), {}
+    for first, last in pairwise(odd):
+        near = last - first <= _LONGEST_CELL_IN_LINES
+        if near and first not in changed and opens.search(lines[first]):
+            changed |= dict.fromkeys(range(first + 1, last + 1), "")
+            changed[first] = " ".join(lines[first : last + 1])
+    at = sorted(changed)
+    return lines.clone().scatter(at, [changed[index] for index in at]) if at else lines
+
+
+def _unquoted(path: Path, index: int, line: str, delimiter: str) -> str:
+    try:
+        return "\0".join(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+    except csv.Error as error:
+        raise InputError(f"{path}, line {index + 1}: {error}") from None

@@ -1,0 +1,88 @@
+"""From an input at any stage to an instance: plan what is missing, and say so."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..common.messages import Progress, naming, no_progress, notice
+from ..formats.inputs import read_input
+from ..network.day import Vehicles
+from ..network.demand import Groups, ODMatrix
+from ..network.plan import Plan, Source
+from ..planning.vehicles.circulations import vehicles_along
+from ..planning.vehicles.schedule import schedule_vehicles
+from ..settings.settings import Settings
+from ..settings.waiting import resolved_rules
+from ..simulation.instance import Instance, route
+from ..simulation.warm_up import warm_up
+from .planner import Planner
+
+
+def load(
+    input: str | Path,
+    settings: Settings | None = None,
+    *,
+    demand: str | Path | None = None,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Instance:
+    """Read an input (or `"demo"`), plan whatever it lacks, and route its passengers.
+
+    `demand` is a table that takes the place of the input's own passengers.
+    """
+    settings = settings or Settings()
+    source, given = read_input(input, settings, demand)
+    return complete(source, settings, given, workers, progress)
+
+
+def complete(
+    source: Source,
+    settings: Settings,
+    demand: Groups | ODMatrix | None = None,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Instance:
+    if source.feed and settings.profile is None:
+        # A feed's thin night service must not get a daytime's share of the passengers.
+        settings = replace(settings, profile="peaks")
+    with naming(source.name):
+        planner = Planner(source, settings, demand, workers, progress)
+        planner.need_stations()
+        warm_up(settings, progress)
+        plan = _with_vehicles(planner.day_plan(), source)
+        groups = planner.groups
+    source = replace(source, synthetic_demand=planner.with_lines.synthetic_demand)
+    if source.feed:
+        key = plan.day.trip_key
+        onward = np.append(key, -1)[plan.vehicles.next_trip][key.argsort()]
+        source = replace(source, feed=replace(source.feed, onward=onward))
+    resolved_rules(settings.waiting, plan)
+    instance = route(source, plan, groups, settings, workers)
+    if instance.unserved:
+        notice(f"{instance.unserved:,} of {instance.passengers:,} passengers have no journey.")
+    return (
+        replace(instance, matrix=planner.demand)
+        if isinstance(planner.demand, ODMatrix)
+        else instance
+    )
+
+
+def _with_vehicles(plan: Plan, source: Source) -> Plan:
+    vehicles = source.vehicles or vehicles_along(plan.timetable, plan.day)
+    lacking = source.feed.unblocked[plan.day.trip_key] if source.feed else None
+    if vehicles is not None and lacking is not None and lacking.any():
+        more = schedule_vehicles(plan.day, plan.network, plan.rules.min_turnaround, among=lacking)
+        both = zip(vars(more).values(), vars(vehicles).values(), strict=True)
+        vehicles = Vehicles(*(np.where(lacking, planned, given) for planned, given in both))
+        notice(f"{lacking.sum():,} trips have no block: planned the fewest vehicles for them.")
+    elif vehicles is None:
+        among = lacking if lacking is not None and lacking.any() else None
+        vehicles = schedule_vehicles(plan.day, plan.network, plan.rules.min_turnaround, among=among)
+        notice(
+            f"No vehicle schedule given: planned {vehicles.count} vehicles, the fewest, "
+            f"with turnarounds of at least {plan.rules.min_turnaround / 60:g} min."
+        )
+    elif source.vehicles is None:
+        notice(f"The {vehicles.count} vehicles follow the period's turnarounds.")
+    return replace(plan, vehicles=vehicles).check()

@@ -1,0 +1,185 @@
+"""The stages of planning, each made when it is first needed unless the input has it."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..common.arrays import nothing
+from ..common.clock import clock
+from ..common.messages import SYNTHETIC, InputError, Progress, notice
+from ..common.threads import worker_count
+from ..network.day import Day, Vehicles
+from ..network.demand import Groups, ODMatrix
+from ..network.periodic import PeriodicNetwork, Timetable
+from ..network.plan import Plan, Source
+from ..planning.demand.gravity import gravity_matrix
+from ..planning.demand.groups import groups_for
+from ..planning.lines.concept import cheapest_lines, lines_of
+from ..planning.lines.loads import section_loads
+from ..planning.lines.pool import line_pool
+from ..planning.timetabling.effort import Effort
+from ..planning.timetabling.incumbent import Incumbent, Reroute
+from ..planning.timetabling.methods.tables import cost_tables
+from ..planning.timetabling.periodic_network import periodic_network
+from ..planning.timetabling.problem import Problem, Weights
+from ..planning.timetabling.rollout import activity_passengers, roll_out
+from ..planning.timetabling.solve import solve
+from ..planning.timetabling.spacing import spacing
+from ..settings.settings import Settings, seconds, service_hours
+from ..simulation.instance import Instance, route
+
+_RANDOM_TIMETABLES = 3
+DAY_ROUNDS = 5
+
+
+class Planner:
+    def __init__(
+        self,
+        source: Source,
+        settings: Settings,
+        demand: Groups | ODMatrix | None,
+        workers: int | None,
+        progress: Progress,
+    ) -> None:
+        self.source, self.settings, self.progress = source, settings, progress
+        self.workers, self.hours = worker_count(workers), service_hours(source, settings)
+        self.given_demand = demand or source.groups or source.matrix
+        if source.synthetic_demand:
+            notice(SYNTHETIC)
+
+    def need_stations(self) -> None:
+        if not self.source.network.station_count:
+            raise InputError(
+                "has no stations or passengers; only 'info' and 'plan timetable' can use it"
+            )
+
+    @cached_property
+    def demand(self) -> Groups | ODMatrix:
+        if self.given_demand is not None:
+            return self.given_demand
+        notice(SYNTHETIC)
+        events = self.source.day or self.source.periodic
+        passed = (
+            np.setdiff1d(events.station, np.delete(events.station, events.closed))
+            if events
+            else nothing()
+        )
+        return gravity_matrix(self.source.network, passed)
+
+    def new_lines(self, source: Source, time_limit: float | None = None) -> tuple[Source, float]:
+        """The source with a pool, loads and lines; and a bound on the cost of the lines."""
+        network, rules, loads, pool = source.network, source.rules, source.loads, source.pool
+        if not (loads and pool):
+            matrix = source.matrix or self.demand
+            if isinstance(matrix, Groups):
+                share = min(1.0, rules.period / (self.hours[1] - self.hours[0]))
+                matrix = ODMatrix.of(matrix.origin, matrix.destination, matrix.passengers * share)
+            loads = loads or section_loads(network, rules, matrix)
+            if not loads.min_frequency.any():
+                raise InputError("no edge needs a line: none has passengers or a lower frequency")
+            pool = pool or line_pool(network, rules, matrix, loads)
+        lines, bound = cheapest_lines(network, pool, loads, time_limit)
+        return replace(source, loads=loads, pool=pool, lines=lines), bound
+
+    @cached_property
+    def with_lines(self) -> Source:
+        """Lines follow the input's own matrix and capacity: options leave the dataset alone."""
+        source = self.source
+        if not (source.lines or source.periodic or source.day):
+            source = self.new_lines(source)[0]
+            notice(
+                f"No lines given: planned the cheapest {len(source.lines or ())} from "
+                f"{'the' if self.source.pool else 'a generated'} pool of {len(source.pool or ())}."
+            )
+        synthetic = source.synthetic_demand or self.given_demand is None
+        return replace(overridden(source, self.settings), synthetic_demand=synthetic)
+
+    @cached_property
+    def net(self) -> PeriodicNetwork:
+        source = self.with_lines
+        if source.periodic is not None:
+            return source.periodic
+        lines = source.lines or (
+            lines_of(source.day, source.network, source.rules, self.hours) if source.day else ()
+        )
+        return periodic_network(source.network, source.rules, source.change_time, lines)
+
+    @cached_property
+    def groups(self) -> Groups:
+        source = self.with_lines
+        day = source.day or self._rolled_out(source.timetable or self._random_timetables[0])
+        return groups_for(source.network, source.rules, self.demand, self.settings, day, self.hours)
+
+    def day_plan(self) -> Plan:
+        """The day and its lines, as yet with a vehicle for each trip."""
+        source = self.with_lines
+        day, timetable = source.day, source.timetable
+        if day is None:
+            notice(f"Service runs from {' to '.join(map(clock, self.hours))} (set with --hours).")
+            timetable = timetable or self._fastest_timetable()
+            day = self._rolled_out(timetable)
+        lines = source.lines or lines_of(day, source.network, source.rules, self.hours)
+        return replace(self._plan(day), lines=lines, timetable=timetable)
+
+    def day_routing(self, net: PeriodicNetwork) -> tuple[Weights, Reroute]:
+        """The first weights are from random timetables, which favour no transfer."""
+        guesses = [self._travel(timetable) for timetable in self._random_timetables]
+        passengers = np.mean([activity_passengers(guess, net) for guess in guesses], axis=0)
+        first = Weights(passengers, True, spacing(guesses[0], net))
+
+        def reroute(timetable: Timetable) -> tuple[float, Weights]:
+            instance = self._travel(timetable)
+            weights = replace(first, passengers=activity_passengers(instance, net))
+            return 60 * instance.perceived_minutes + 86400 * instance.unserved, weights
+
+        return first, reroute
+
+    def _fastest_timetable(self) -> Timetable:
+        net, unit = self.net, self.with_lines.rules.time_unit
+        best = Incumbent(net, unit, 0 * net.lower, *self.day_routing(net))
+        found = solve(
+            best, "auto", Effort(self.settings.seed, None, self.workers, self.progress), DAY_ROUNDS
+        )
+        notice("No timetable given: planned one for the least travel time.")
+        weighted = net if net.passengers.any() else replace(net, passengers=best.weights.passengers)
+        return Timetable(weighted, found.time)
+
+    @cached_property
+    def _random_timetables(self) -> list[Timetable]:
+        """Each line at its lower bounds, at any time. Headways may be broken."""
+        net, random = self.net, np.random.default_rng(self.settings.seed)
+        problem = Problem.of(net, self.with_lines.rules.time_unit, 0 * net.lower, runs_alike=True)
+        tables = cost_tables(problem, Weights(0.0 * net.lower, True))
+        shifts = random.integers(problem.steps, size=(_RANDOM_TIMETABLES, problem.count))
+        return [problem.timetable(tables.within + shift[tables.block]) for shift in shifts]
+
+    def _rolled_out(self, timetable: Timetable) -> Day:
+        return roll_out(timetable, self.source.network, self.with_lines.lines or (), self.hours)
+
+    def _plan(self, day: Day) -> Plan:
+        source = self.with_lines
+        one_each = Vehicles(np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64))
+        return Plan(source.network, source.rules, source.change_time, (), day, one_each)
+
+    def _travel(self, timetable: Timetable) -> Instance:
+        return route(
+            self.source, self._plan(self._rolled_out(timetable)), self.groups, self.settings, 1
+        )
+
+
+def overridden(source: Source, settings: Settings) -> Source:
+    rules, change_time = source.rules, source.change_time
+    if (capacity := settings.capacity) is not None:
+        rules = replace(rules, capacity=None if capacity == "unlimited" else capacity)
+        source = replace(source, day=source.day and replace(source.day, line_places=nothing()))
+    if settings.transfer_penalty_minutes is not None:
+        rules = replace(rules, transfer_penalty=seconds(settings.transfer_penalty_minutes))
+    if settings.turnaround_minutes is not None:
+        rules = replace(rules, min_turnaround=seconds(settings.turnaround_minutes))
+        if source.vehicles is not None and not source.feed:
+            notice("turnaround_minutes does not apply to the given vehicle schedule.")
+    if settings.change_minutes is not None:
+        rules = replace(rules, change_time=seconds(settings.change_minutes))
+        change_time = np.full(len(change_time), rules.change_time)
+    return replace(source, rules=rules, change_time=change_time)

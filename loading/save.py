@@ -1,0 +1,34 @@
+"""Writing an instance as a LinTim day."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..common.arrays import sums
+from ..common.messages import InputError
+from ..formats.lintim.write_day import Passengers
+from ..formats.outputs import write_gtfs, write_source
+from ..planning.timetabling.rollout import on_board
+from ..simulation.instance import Instance
+
+
+def save_plan(instance: Instance, path: str | Path, format: str = "lintim") -> None:
+    """Write every stage of the plan and its groups, as a LinTim folder that `load` reads back."""
+    if format not in ("lintim", "gtfs"):
+        raise InputError(f"the format must be lintim or gtfs, not '{format}'")
+    plan, journeys, pool = instance.plan, instance.journeys, instance.source.pool
+    in_pool = {line.id for line in pool or ()} >= {line.id for line in plan.lines}
+    source = replace(
+        instance.source.with_plan(plan),
+        pool=pool if in_pool else None,
+        matrix=instance.matrix,
+        groups=instance.groups,
+    )
+    if format == "gtfs":
+        return write_gtfs(Path(path), source)
+    first, last = journeys.board[journeys.first_leg[:-1]], journeys.alight[journeys.last_leg]
+    ends = np.append(2 * first, 2 * last + 1)
+    at_events = sums(ends, np.tile(journeys.passengers, 2), len(plan.day.time))
+    passengers = Passengers(at_events.astype(np.int64), on_board(instance).astype(np.int64))
+    write_source(Path(path), source, passengers)

@@ -1,0 +1,1 @@
+"""Demand: a network in, a synthetic matrix out; a matrix in, passenger groups out."""

@@ -1,0 +1,116 @@
+"""From an OD matrix to passenger groups. No timetable enters, so all plans get the same."""
+
+import numpy as np
+
+from ...common.arrays import sums
+from ...common.clock import clock
+from ...common.messages import InputError, notice
+from ...formats.tables.profile import Profile, profile_name
+from ...network.day import Day
+from ...network.demand import Groups, ODMatrix
+from ...network.network import Network, Rules
+from ...network.paths import shortest_paths
+from ...settings.settings import Settings
+from ..lines.loads import passengers_by_section, riding_cost
+
+
+def groups_for(
+    network: Network,
+    rules: Rules,
+    demand: Groups | ODMatrix,
+    settings: Settings,
+    day: Day,
+    hours: tuple[int, int],
+) -> Groups:
+    if isinstance(demand, Groups):
+        if settings.passengers in (None, demand.passengers.sum()):
+            return demand
+        notice(f"Scaled the given groups to {settings.passengers:,} passengers.")
+        return resized(demand, settings.passengers or 0)
+    window = departure_window(network, rules, demand, hours)
+    total = max(1, round(demand.passengers.sum()))
+    passengers = settings.passengers or total
+    part = (window[1] - window[0]) / (hours[1] - hours[0])
+    if not settings.passengers and (share := share_carried(network, rules, demand, day, part)) < 1:
+        passengers = max(1, int(total * share))
+        notice(
+            f"Vehicles of {rules.capacity} places cannot carry the matrix's {total:,} passengers: "
+            f"scaled it by {share:.3g} to {passengers:,}. Set another total with --passengers."
+        )
+    groups = draw_groups(
+        demand, settings.groups, passengers, window, settings.seed, settings.profile
+    )
+    how = "evenly"
+    if settings.profile:
+        how = f"by the profile {profile_name(settings.profile) or 'given'} (set with --profile)"
+    notice(
+        f"Drew {len(groups):,} groups from the OD matrix, setting out {how} from "
+        f"{clock(window[0])} to {clock(window[1])}."
+    )
+    return groups
+
+
+def departure_window(
+    network: Network, rules: Rules, matrix: ODMatrix, hours: tuple[int, int]
+) -> tuple[int, int]:
+    """From the start of service, until the longest journey can just be made with time to wait."""
+    origins, row = np.unique(matrix.origin, return_inverse=True)
+    ride = shortest_paths(network, origins, riding_cost(network, rules))[0][row, matrix.destination]
+    longest = 1.5 * ride[np.isfinite(ride)].max(initial=0) + 2 * rules.period
+    span = hours[1] - hours[0]
+    return hours[0], hours[0] + max(int(span - longest) // 60 * 60, span // 4, 1)
+
+
+def share_carried(network: Network, rules: Rules, matrix: ODMatrix, day: Day, part: float) -> float:
+    """The share of the matrix that fills the tightest section, in this `part` of the service."""
+    if rules.capacity is None:
+        return 1.0
+    backwards = day.station[::2] != network.section_ends[day.section, 0]
+    places = sums(
+        2 * day.section + backwards, day.places(rules.capacity), 2 * network.section_count
+    )
+    places = places.reshape(-1, 2) * part
+    offered, busiest = places.max(axis=1), np.zeros(network.station_count)
+    np.maximum.at(busiest, network.section_ends, offered[:, None])
+    # A feed's few express trips make a section of their own, which most passengers do without.
+    thin = len(day.trip_key) and busiest[network.section_ends].min(axis=1) / 10
+    cost = riding_cost(network, rules) + 1e6 * (offered <= thin)
+    load = passengers_by_section(network, matrix, cost)
+    return 1 / max(1.0, (load[places > 0] / places[places > 0]).max())
+
+
+def draw_groups(
+    matrix: ODMatrix,
+    count: int,
+    passengers: int,
+    window: tuple[int, int],
+    seed: int,
+    profile: Profile | None = None,
+) -> Groups:
+    """Equal groups at even steps through the matrix, which keeps its shares closely."""
+    # The legacy generator's stream never changes, so a seed means the same groups for good.
+    random = np.random.RandomState(seed)
+    count = min(count, passengers)
+    edges = np.arange(count + 1) * passengers // count
+    position = (edges[:-1] + random.uniform(size=count) * np.diff(edges)) / passengers
+    shares = np.cumsum(matrix.passengers) / matrix.passengers.sum()
+    pair = np.minimum(shares.searchsorted(position, side="right"), len(shares) - 1)
+    moment = (random.permutation(count) + random.uniform(size=count)) / count
+    departure = window[0] + (moment * (window[1] - window[0])).astype(np.int64)
+    if profile:
+        hours = np.arange(window[0] // 3600, window[1] // 3600 + 1)
+        edges_in_time = np.append(3600 * hours, window[1]).clip(*window)
+        weights = np.diff(edges_in_time) * [dict(profile).get(hour, 0) for hour in hours.tolist()]
+        if not weights.any():
+            raise InputError(f"the profile has nobody from {' to '.join(map(clock, window))}")
+        so_far = np.append(0, weights.cumsum()) / weights.sum()
+        departure = np.interp(moment, so_far, edges_in_time).astype(np.int64)
+    return Groups.of(matrix.origin[pair], matrix.destination[pair], departure, np.diff(edges))
+
+
+def resized(groups: Groups, passengers: int) -> Groups:
+    """The same groups with another total. Those that round to nobody are dropped."""
+    total = np.rint(np.cumsum(groups.passengers) * (passengers / groups.passengers.sum()))
+    size = np.diff(total, prepend=0)
+    columns = (groups.origin, groups.destination, groups.departure, size)
+    return Groups.of(*(column[size > 0] for column in columns))

@@ -1,0 +1,1 @@
+"""Changing a plan's times and vehicles within its constraints."""

@@ -1,0 +1,46 @@
+"""Which trips are alike, so that a change to one is made to the others too."""
+
+import numpy as np
+
+from ...common.arrays import Array, grouped
+from ...network.day import Day
+from ...network.periodic import Timetable
+
+_HOURS = (0, 1, 3, 6, 48, 48)
+
+
+class Patterns:
+    """A pattern is a run of the period or, without one, a line's trips through the same stops."""
+
+    def __init__(self, day: Day, timetable: Timetable | None) -> None:
+        self.day, self.period = day, timetable.network.period if timetable else 0
+        first = day.first_event
+        self.of_trip = day.periodic_event[first] if timetable else route_patterns(day)
+        self._first, self._trips = grouped(self.of_trip, int(self.of_trip.max()) + 1)
+        self._starts = day.time[first]
+
+    def trips_like(self, trip: int) -> Array:
+        """In the order of their start."""
+        pattern = self.of_trip[trip]
+        trips = self._trips[self._first[pattern] : self._first[pattern + 1]]
+        return trips[self._starts[trips].argsort(kind="stable")]
+
+    def offsets(self, event: int, random: np.random.Generator) -> Array:
+        """What to add to an event for those at its place in the pattern, within some hours.
+
+        In a period, events move with their like anyway.
+        """
+        if self.period or not (hours := _HOURS[random.integers(len(_HOURS))]):
+            return np.zeros(1, np.int64)
+        trip = self.day.drive_trip[event // 2]
+        trips = self.trips_like(trip)
+        block = self._starts[trips] // (3600 * hours) == self._starts[trip] // (3600 * hours)
+        return 2 * (self.day.first_drive[trips[block]] - self.day.first_drive[trip])
+
+
+def route_patterns(day: Day, *alike_in: Array) -> Array:
+    """Number the trips by their line, their stations, and further values for each event."""
+    columns, numbers = np.column_stack((day.station, *alike_in)), {}
+    spans = zip(day.trip_line.tolist(), day.first_event, day.last_event + 1, strict=True)
+    keys = ((line, columns[begin:end].tobytes()) for line, begin, end in spans)
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])

@@ -1,0 +1,1 @@
+"""Line planning: a network and its demand in, lines with frequencies out."""

@@ -1,0 +1,1 @@
+"""The methods that look for a periodic timetable."""

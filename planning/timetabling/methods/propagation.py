@@ -1,0 +1,140 @@
+"""Constraint propagation: fix one node after another, and strike out the times that no longer fit.
+
+It looks for any feasible timetable, and ignores the passengers.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ....common.arrays import Array, grouped
+from ....common.compiling import Flat, compiled
+from ..problem import Problem
+
+_RESTARTS = 60
+
+
+def propagate_constraints(
+    problem: Problem, mode: str, random: np.random.Generator, go_on: Callable[[], bool]
+) -> Array | None:
+    """`up` tries the least slack after a fixed node first, `down` the most, `random` any."""
+    steps, count = problem.steps, problem.count
+    some = np.flatnonzero(problem.binding & (problem.tail != problem.head))
+    some = some[problem.span[some].argsort(kind="stable")]
+    tail, head, lower, span = (
+        v[some] for v in (problem.tail, problem.head, problem.lower, problem.span)
+    )
+    # From each end: the other end, its earliest time after this one, the span, is it the head?
+    links = np.column_stack(
+        (head, lower, span, 0 * span + 1, tail, -(lower + span) % steps, span, 0 * span)
+    )
+    first, order = grouped(np.column_stack((tail, head)).ravel(), count)
+    links = links.reshape(-1, 4)[order]
+    failures = random.random(count)
+    for attempt in range(_RESTARTS):
+        time, patience = np.full(count, -1), int(200 * 1.1**attempt)
+        direction = {"up": 1, "down": -1, "random": 0}[mode]
+        if _search(
+            first,
+            links,
+            steps,
+            direction,
+            random.integers(steps, size=count),
+            failures,
+            patience,
+            time,
+        ):
+            return time
+        if not go_on():
+            break
+    return None
+
+
+@compiled
+def _search(
+    first: Flat,
+    links: Flat,
+    steps: int,
+    direction: int,
+    noise: Flat,
+    failures: Flat,
+    patience: int,
+    time: Flat,
+) -> bool:
+    """Backtracking, taking first the node with fewest times left for each failure it has met."""
+    count = len(time)
+    open_times, left = np.ones((count, steps), np.bool_), np.full(count, steps)
+    struck, chosen = [0][:0], [(0, 0)][:0]
+    while True:
+        node, least = -1, np.inf
+        for other in range(count):
+            if time[other] < 0 and left[other] / (1 + failures[other]) < least:
+                node, least = other, left[other] / (1 + failures[other])
+        if node < 0:
+            return True
+        step, way = noise[node], 1
+        for row in range(first[node], first[node + 1] if direction else 0):
+            if time[links[row, 0]] >= 0:
+                way = direction if links[row, 3] == 0 else -direction
+                step = time[links[row, 0]] - links[row, 1] - links[row, 2] * (way > 0)
+                break
+        if direction == 0:
+            step = np.flatnonzero(open_times[node])[noise[node] % left[node]]
+        while not open_times[node, step % steps]:
+            step += way
+        time[node] = step % steps
+        chosen.append((node, len(struck)))
+        for other_time in range(steps):
+            if other_time != time[node]:
+                _strike(open_times, left, struck, node, other_time)
+        while not _settle(first, links, open_times, left, struck, failures, node):
+            patience -= 1
+            if patience < 0 or not chosen:
+                return False
+            node, mark = chosen.pop()
+            while len(struck) > mark:
+                other, other_time = divmod(struck.pop(), steps)
+                open_times[other, other_time] = True
+                left[other] += 1
+            _strike(open_times, left, struck, node, time[node])
+            time[node] = -1
+
+
+@compiled
+def _strike(open_times: Flat, left: Flat, struck: list[int], node: int, step: int) -> None:
+    if open_times[node, step]:
+        open_times[node, step] = False
+        left[node] -= 1
+        struck.append(node * open_times.shape[1] + step)
+
+
+@compiled
+def _settle(
+    first: Flat,
+    links: Flat,
+    open_times: Flat,
+    left: Flat,
+    struck: list[int],
+    failures: Flat,
+    start: int,
+) -> bool:
+    """Make every binding activity consistent, or find a node with no time left."""
+    steps, changed = open_times.shape[1], [start]
+    while changed and left[start]:
+        node = changed.pop()
+        for row in range(first[node], first[node + 1]):
+            other, earliest, span = links[row, 0], links[row, 1], links[row, 2]
+            if left[node] + span >= steps:
+                continue
+            before, since = left[other], steps
+            for step in range(-span, steps):
+                since = 0 if open_times[node, step] else since + 1
+                if step >= 0 and since > span:
+                    _strike(open_times, left, struck, other, (step + earliest) % steps)
+            if left[other] == 0:
+                failures[node] += 1
+                failures[other] += 1
+                return False
+            if left[other] < before:
+                changed.append(other)
+    return left[start] > 0

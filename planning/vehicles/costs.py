@@ -1,0 +1,80 @@
+"""What a vehicle schedule costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array, sums
+from ...common.checked import checked
+from ...common.messages import InputError
+from ...network.network import Network
+from ...network.paths import NO_PATH, path_sections, running_times
+from ...network.plan import Plan
+
+
+@dataclass(frozen=True)
+class VehicleCosts:
+    """`short_minute` is for each minute begun that a turnaround's slack is under `ample_minutes`.
+
+    With `depots`, each vehicle comes from the nearest and goes back to the nearest, running empty.
+    """
+
+    vehicle: float = 100_000
+    empty_km: float = 1.5
+    short_minute: float = 0
+    ample_minutes: int = 5
+    depots: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        checked("the cost of a vehicle", self.vehicle, 0, 10**8)
+        checked("the cost of an empty km", self.empty_km, 0, 10**4)
+        checked("the cost of a short minute", self.short_minute, 0, 10**6)
+        object.__setattr__(
+            self, "ample_minutes", checked("ample_minutes", self.ample_minutes, 0, 30, True)
+        )
+
+    def short_minutes(self, slack: Array) -> Array:
+        return np.maximum(self.ample_minutes - slack // 60, 0)
+
+    def of(self, plan: Plan) -> dict[str, float]:
+        day, vehicles = plan.day, plan.vehicles
+        tail, head, slack = vehicles.turnarounds(day)
+        first, last = day.first_event[vehicles.first_trips], day.last_event[vehicles.next_trip < 0]
+        depot_runs = depot_km(plan.network, self.depots, day.station[first], day.station[last])
+        km = float(
+            empty_km(plan.network, day.station[tail], day.station[head]).sum() + np.sum(depot_runs)
+        )
+        short = int(self.short_minutes(slack).sum())
+        cost = self.vehicle * vehicles.count + self.empty_km * km + self.short_minute * short
+        return {"vehicles": vehicles.count, "empty_km": km, "short_minutes": short, "cost": cost}
+
+
+def empty_km(network: Network, origin: Array, destination: Array) -> Array:
+    """The length of the fastest way between stations (broadcast)."""
+    origin, destination = np.broadcast_arrays(origin, destination)
+    if not origin.size:
+        return np.zeros(origin.shape)
+    pairs, pair = np.unique(origin << 32 | destination, return_inverse=True)
+    path, section, _ = path_sections(
+        network, pairs >> 32, pairs & 0xFFFFFFFF, network.section_lower
+    ).T
+    return sums(path, network.section_length[section], len(pairs))[pair].reshape(origin.shape)
+
+
+def depot_km(
+    network: Network, depots: tuple[int, ...], starts: Array, ends: Array
+) -> tuple[Array, Array]:
+    """From the nearest depot to each start, and from each end to the nearest."""
+    if not depots:
+        return np.zeros(len(starts)), np.zeros(len(ends))
+    column, found = np.array(depots)[:, None], []
+    for stations, way in ((starts, (column, starts[None])), (ends, (ends[None], column))):
+        km = np.where(running_times(network, *way) < NO_PATH, empty_km(network, *way), np.inf).min(
+            axis=0
+        )
+        if np.isinf(km).any():
+            raise InputError(
+                f"no edges join {network.station_names[stations[km.argmax()]]} and a depot"
+            )
+        found.append(km)
+    return found[0], found[1]

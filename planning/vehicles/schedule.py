@@ -1,0 +1,131 @@
+"""The cheapest vehicle schedule, as a min-cost flow through time.
+
+Each terminus has a line of arrivals and a line of departures along which vehicles wait, so the arcs
+grow with the trips, not with the pairs of trips.
+"""
+
+from collections import defaultdict, deque
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...network.day import Day, Vehicles
+from ...network.network import Network
+from ...network.paths import NO_PATH, running_times
+from .costs import VehicleCosts, depot_km, empty_km
+
+# The solver takes whole numbers.
+_PARTS_OF_A_COST = 10_000
+
+
+def schedule_vehicles(
+    day: Day,
+    network: Network,
+    min_turnaround: int,
+    buffer: int = 0,
+    costs: VehicleCosts | None = None,
+    among: Array | None = None,
+) -> Vehicles:
+    """Without `costs`: the fewest vehicles, and among those the least time running empty.
+
+    Each turnaround gets `buffer` seconds to spare, which are then its slack. Only the trips that
+    `among` marks are joined up.
+    """
+    trips = np.arange(day.trip_count) if among is None else np.flatnonzero(among)
+    first, last, stations = day.first_event[trips], day.last_event[trips], network.station_count
+    # Each fleet has termini of its own, with no way to those of another.
+    origin, terminus = (day.trip_fleet[trips] * stations + day.station[at] for at in (first, last))
+    start = day.time[first]
+    # A trip that took no time could follow itself.
+    free = np.maximum(day.time[last] + min_turnaround + buffer, start + 1)
+    arrivals, departures = np.lexsort((free, terminus)), np.lexsort((start, origin))
+    ends, starts = np.unique(terminus), np.unique(origin)
+    ways = ends[:, None] % stations, starts[None, :] % stations
+    in_fleet = ends[:, None] // stations == starts[None, :] // stations
+    empty = np.where(in_fleet, running_times(network, *ways), NO_PATH)
+    end_row, start_column = ends.searchsorted(terminus), starts.searchsorted(origin)
+    row, column = end_row[arrivals], start_column[departures]
+    # With a cost on short turnarounds, there are links for each minute that they might spare.
+    ample = costs.ample_minutes if costs and costs.short_minute else 0
+    levels = [
+        _links(row, free[arrivals] + 60 * m, column, start[departures], empty)
+        for m in range(ample + 1)
+    ]
+    links = np.concatenate(levels)
+    if costs is None:
+        prices = links[:, 2], 0 * row, np.full(len(row), 1 + len(row) * links[:, 2].max(initial=0))
+    else:
+        short = np.repeat(ample - np.arange(ample + 1), list(map(len, levels)))
+        km = empty_km(network, *ways)[row[links[:, 0]], column[links[:, 1]]]
+        out, back = depot_km(
+            network, costs.depots, *(day.station[at] for at in (first[departures], last[arrivals]))
+        )
+        money = (
+            costs.empty_km * km + costs.short_minute * short,
+            costs.empty_km * back,
+            costs.vehicle + costs.empty_km * out,
+        )
+        prices = [np.rint(part * _PARTS_OF_A_COST).astype(np.int64) for part in money]
+        # Where sections have no length, or kilometres no price, less empty time still wins.
+        prices[0] += links[:, 2] // 60
+    flow = _flow(row, column, links, *prices)
+    # Vehicles leave each terminus in the order they came, and then take trips in the order they
+    # get to the start, which spreads the slack evenly.
+    waiting: dict[int, deque[int]] = defaultdict(deque)
+    sent: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    used = np.column_stack((links, flow))[flow > 0]
+    arrived = 0
+    for node, target, seconds, count in used[used[:, 0].argsort(kind="stable")].tolist():
+        for trip in arrivals[arrived : node + 1].tolist():
+            waiting[int(terminus[trip])].append(trip)
+        arrived = node + 1
+        for _ in range(count):
+            trip = waiting[int(terminus[arrivals[node]])].popleft()
+            sent[int(origin[departures[target]])].append((free[trip] + seconds, trip))
+    next_trip = np.full(len(trips), -1)
+    for station, vehicles in sent.items():
+        leaving = departures[origin[departures] == station]
+        next_trip[[trip for _, trip in sorted(vehicles)]] = leaving[len(leaving) - len(vehicles) :]
+    needed = min_turnaround + empty[end_row, start_column[next_trip]]
+    onward, least = np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64)
+    onward[trips], least[trips] = np.append(trips, -1)[next_trip], needed * (next_trip >= 0)
+    return Vehicles(onward, least)
+
+
+def _links(end: Array, free: Array, origin: Array, start: Array, empty: Array) -> Array:
+    """Rows of (arrival, the first departure it can reach at some station, empty seconds).
+
+    Of the arrivals at a terminus that share such a departure, only the last needs an arc.
+    """
+    keys = np.append(origin << 32 | start, 1 << 62)
+    links = []
+    for column in range(empty.shape[1]):
+        seconds = empty[end, column]
+        target = keys.searchsorted(column << 32 | free + seconds)
+        reaches = (keys[target] >> 32 == column) & (seconds < NO_PATH)
+        last = np.append((np.diff(target) != 0) | (np.diff(end) != 0), True)
+        node = np.flatnonzero(reaches & last)
+        links.append(np.column_stack((node, target[node], seconds[node])))
+    return np.concatenate(links)
+
+
+def _flow(
+    terminus: Array, origin: Array, links: Array, on_links: Array, to_end: Array, to_start: Array
+) -> Array:
+    """The last three are the prices of the links, and of ending or starting a day at each trip."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    trips = len(terminus)
+    depot, nodes = 2 * trips, np.arange(trips)
+    waits = np.append(np.diff(terminus) == 0, False)
+    follows = np.append(False, np.diff(origin) == 0)
+    tail = np.concatenate((links[:, 0], nodes, np.where(follows, trips + nodes - 1, depot)))
+    head = np.concatenate((trips + links[:, 1], np.where(waits, nodes + 1, depot), trips + nodes))
+    cost = np.concatenate((on_links, to_end * ~waits, to_start * ~follows))
+    solver: Any = SimpleMinCostFlow()
+    solver.add_arcs_with_capacity_and_unit_cost(tail, head, np.full(len(tail), trips), cost)
+    solver.set_nodes_supplies(np.arange(depot), np.repeat([1, -1], trips))
+    if solver.solve() != solver.OPTIMAL:
+        raise RuntimeError("the vehicle flow has no solution, though one vehicle a trip is one")
+    return solver.flows(np.arange(len(links)))

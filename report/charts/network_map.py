@@ -1,0 +1,82 @@
+"""The network as a map, with numbered weak points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ...common.arrays import Array
+from ...network.network import Network
+from ...network.paths import shortest_paths
+from ...simulation.weak_points import WeakPoint
+from .figures import GREY, ORANGE, as_text, new_figure
+
+_LANDMARKS = 50
+
+
+def positions(network: Network) -> Array:
+    """Without coordinates, stations are laid out by their running times to some landmarks."""
+    if len(np.unique(network.station_xy, axis=0)) > 1:
+        return network.station_xy
+    landmarks = np.arange(0, network.station_count, 1 + network.station_count // _LANDMARKS)
+    seconds = shortest_paths(network, landmarks, network.section_lower)[0].T
+    squares = np.minimum(seconds, seconds[np.isfinite(seconds)].max()) ** 2
+    squares -= squares.mean(axis=0)
+    vectors, sizes, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
+    return vectors[:, :2] * sizes[:2] ** 0.5
+
+
+def network_map(
+    network: Network, xy: Array, points: Sequence[tuple[WeakPoint, list[int]]]
+) -> go.Figure:
+    """Points at one place share a marker, which shows the best rank and answers to all."""
+    figure, xy = new_figure("", ""), (xy - xy.min(axis=0)).round(1)
+    x, y = (
+        np.pad(xy[network.section_ends], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        .reshape(-1, 2)
+        .T
+    )
+    figure.add_scatter(x=x, y=y, mode="lines", line={"color": GREY, "width": 1.5}, hoverinfo="skip")
+    # A small marker would take the pointer from a large one over it.
+    plain = np.setdiff1d(range(len(xy)), [at[0] for _, at in points if len(set(at)) == 1])
+    figure.add_scatter(
+        x=xy[plain, 0],
+        y=xy[plain, 1],
+        mode="markers",
+        marker={"color": GREY, "size": 5 if len(xy) < 300 else 2},
+        hovertext=[as_text(network.station_names[station]) for station in plain],
+        hoverinfo="text",
+    )
+    ranks: dict[tuple[int, ...], list[int]] = {}
+    for rank, (_, stations) in enumerate(points, 1):
+        ranks.setdefault(tuple(stations), []).append(rank)
+    # The worst are drawn last, and so on top.
+    ranks = dict(reversed(ranks.items()))
+    minutes = np.array([points[own[0] - 1][0].minutes for own in ranks.values()])
+    x, y = np.reshape([xy[list(stations)].mean(axis=0) for stations in ranks], (-1, 2)).T
+    figure.add_scatter(
+        x=x,
+        y=y,
+        mode="markers+text",
+        text=[str(own[0]) for own in ranks.values()],
+        textfont={"color": "white", "size": 12},
+        customdata=list(ranks.values()),
+        hovertext=[
+            "<br>".join(f"{n}. {as_text(points[n - 1][0].name)}" for n in own)
+            for own in ranks.values()
+        ],
+        hoverinfo="text",
+        cliponaxis=False,
+        marker={
+            "color": ORANGE,
+            "opacity": 1,
+            "size": 18 + 14 * (minutes / minutes.max(initial=1e-9)) ** 0.5,
+            "line": {"color": "white", "width": 1},
+        },
+        unselected={"marker": {"opacity": 0.25}},
+    )
+    figure.update_layout(
+        showlegend=False, height=460, margin=dict.fromkeys("lrtb", 20), dragmode="zoom"
+    )
+    figure.update_xaxes(visible=False, fixedrange=False)
+    return figure.update_yaxes(visible=False, fixedrange=False, scaleanchor="x", rangemode="normal")

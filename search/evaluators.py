@@ -1,0 +1,85 @@
+"""What tells a search how good a plan or a move is."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.threads import in_threads
+from ..features.exposure import by_name
+from ..features.extract import extract_features
+from ..oracle.oracle import Oracle
+from ..simulation.instance import Instance, rerouted, retimed
+from ..simulation.simulate import simulate
+from .moves.neighbourhood import Move, Neighbourhood
+from .objective import Objective
+from .slowdown import SlowdownLimit
+
+
+class ByFeatures:
+    """The oracle on features from scratch. `anchor` are those of the plan simulated last.
+
+    `batch` is how many moves are worth scoring for one step; `scored` moves have taken `seconds`.
+    """
+
+    batch = 24
+
+    def __init__(self, oracle: Oracle, objective: Objective, limit: SlowdownLimit) -> None:
+        self.oracle, self.objective, self.limit = oracle, objective, limit
+        self.last_features: dict[str, Array] = {}
+        self.scored, self.seconds = 0, 0.0
+
+    def of_features(self, features: dict[str, Array]) -> Array:
+        return self.objective.of_scores(self.oracle._fitted.scores(features))
+
+    def of_instance(self, instance: Instance) -> float:
+        return float(self.of_features(extract_features(instance, self.oracle.features))[0])
+
+    def of_neighbourhood(self, here: Neighbourhood) -> float:
+        return self.of_instance(here.instance)
+
+    def of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
+        """The mean score after each move, and the points of slowdown that it adds."""
+        started = time.perf_counter()
+        found = self._of_moves(here, moves)
+        self.scored += len(moves)
+        self.seconds += time.perf_counter() - started
+        return found
+
+    def _of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
+        def judge(_: None, move: Move) -> tuple[float, float]:
+            moved = self._after(here, move)
+            return self.of_instance(moved), self.limit.under_way(moved)
+
+        scores, slowdown = np.array(in_threads(judge, moves, lambda: None, here.space.workers)).T
+        return scores, slowdown - self.limit.under_way(here.instance)
+
+    def _after(self, here: Neighbourhood, move: Move) -> Instance:
+        return retimed(here.instance, here.plan(move))
+
+
+class ByUpdates(ByFeatures):
+    """The oracle on exposure that is updated move by move. The other features stay the anchor's.
+
+    That includes RT-4's luck, so the search works on the expected delays and not on one sample.
+    """
+
+    batch = 128
+
+    def of_neighbourhood(self, here: Neighbourhood) -> float:
+        return float(self.of_features(self.last_features | by_name(here.exposure.totals))[0])
+
+    def _of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
+        totals, seconds = here.updates.of([here.edit(move) for move in moves], here.space.workers)
+        return self.of_features(self.last_features | by_name(totals)), self.limit.in_percent(
+            seconds
+        )
+
+
+class BySimulation(ByFeatures):
+    def of_instance(self, instance: Instance) -> float:
+        return self.objective.of_values(simulate(instance, self.objective.tests, workers=1).values)
+
+    def _after(self, here: Neighbourhood, move: Move) -> Instance:
+        return rerouted(here.instance, here.plan(move), workers=1)

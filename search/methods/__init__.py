@@ -1,0 +1,1 @@
+"""The search methods. Each takes a `Search` and yields after every step."""

@@ -1,0 +1,107 @@
+"""The default search: score a batch of moves, make the best that fit together, and reroute.
+
+Its cost is the mean score plus a price for each point of slowdown. The price starts high and falls
+until the limit is reached, so that the cheapest gains are taken first and the way traces a front.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...simulation.instance import Instance, rerouted
+from ..moves.fleet import with_more_vehicles
+from ..moves.kinds import chosen_moves, proposals
+from ..moves.neighbourhood import Move, Neighbourhood
+from ..run import Search
+
+_MOST_JOINED = 12
+
+
+@dataclass
+class _Memory:
+    """`joined` is how many moves a step may make, which shrinks when steps fail."""
+
+    price: float
+    slowdown: float = 0.0
+    joined: int = 4
+
+
+def local_search(search: Search) -> Iterator[None]:
+    """Yields after each step."""
+    state, evaluator, limit = search.state, search.evaluator, search.limit
+    kinds, plan = chosen_moves(search.strategy.moves), state.plans[0]
+    memory = _Memory(**state.memory or {"price": search.best.score / 4})
+    while search.continues():
+        here, estimate = search.resampled(plan), state.history[-1].estimated_score
+        score, moves = (
+            evaluator.of_neighbourhood(here),
+            proposals(here, kinds, evaluator.batch, search.random()),
+        )
+        chosen = _best_together(search, here, score, moves, memory)
+        reached = _taken(search, here, score, chosen, memory)
+        if reached is None:
+            memory.joined = max(memory.joined // 2, 2)
+        else:
+            instance, gain = reached
+            plan, estimate = instance.plan, max(estimate - gain, 0)
+            memory.slowdown += limit.under_way(instance) - limit.under_way(here.instance)
+            memory.joined = min(memory.joined + 2, _MOST_JOINED)
+        search.note(estimate, memory.slowdown)
+        memory.price = _next_price(search, memory.price, memory.slowdown)
+        if search.is_verification_due():
+            plan = with_more_vehicles(search, plan)
+            if plan is not state.plans[0]:
+                memory.slowdown = search.verify(search.space.route(plan)).slowdown
+            state.plans, state.memory = [plan], vars(memory)
+            search.save()
+        yield
+
+
+def _best_together(
+    search: Search, here: Neighbourhood, score: float, moves: list[Move], memory: _Memory
+) -> list[Move]:
+    """The best moves in turn, but none that changes the slack where an earlier one does."""
+    if not moves:
+        return []
+    scores, slowdown = search.evaluator.of_moves(here, moves)
+    costs = scores - score + memory.price * slowdown
+    best, *others = costs.argsort(kind="stable")[: 3 * memory.joined].tolist()
+    if not _accepts(search, float(costs[best])):
+        return []
+    chosen, together, touched = [moves[best]], moves[best], here.touched(moves[best])
+    for index in others:
+        if len(chosen) == memory.joined or costs[index] >= 0:
+            break
+        own = here.touched(moves[index])
+        if not (own & touched).any() and here.allows(more := together + moves[index]):
+            chosen, together, touched = [*chosen, moves[index]], more, touched | own
+    return chosen
+
+
+def _taken(
+    search: Search, here: Neighbourhood, score: float, moves: list[Move], memory: _Memory
+) -> tuple[Instance, float] | None:
+    """Where the moves lead, and the estimated gain; None if it does not pay after rerouting."""
+    if not moves:
+        return None
+    instance = rerouted(here.instance, here.plan(sum(moves, Move())), search.space.workers)
+    if instance.unserved > here.instance.unserved:
+        return None
+    gain = score - search.evaluator.of_neighbourhood(search.neighbourhood(instance))
+    slowdown = search.limit.under_way(instance) - search.limit.under_way(here.instance)
+    return (instance, gain) if _accepts(search, memory.price * slowdown - gain) else None
+
+
+def _accepts(search: Search, worsening: float) -> bool:
+    accept = search.strategy.accept
+    return bool(accept(float(worsening), search.progress) if accept else worsening < -1e-9)
+
+
+def _next_price(search: Search, price: float, slowdown: float) -> float:
+    """Aim to reach the limit after a third of the search, and then to stay just below it."""
+    allowed = search.limit.percent
+    aim = 0.97 * allowed * min(3 * search.progress, 1)
+    behind = np.clip((aim - slowdown) / max(0.2 * allowed, 0.1), -1, 1)
+    scale = search.state.history[0].estimated_score + 1e-6
+    return float(np.clip(price * np.exp(-0.1 * behind), scale / 1000, 10 * scale))

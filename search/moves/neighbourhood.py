@@ -1,0 +1,113 @@
+"""A plan that a search stands on, and moves away from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array, grouped, ranges
+from ...features.exposure import Exposure
+from ...features.updates import Edit, Updates
+from ...network.day import Vehicles
+from ...network.plan import Plan
+from ...planning.editing.shift import Activities
+from ...simulation.instance import Instance
+from ...simulation.robustness_tests import TESTS
+from .space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """`nodes` are events of the period or the day. Each of `trips` gets a new `onward` trip."""
+
+    nodes: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    seconds: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    trips: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    onward: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def __add__(self, other: "Move") -> "Move":
+        nodes, place = np.unique(np.append(self.nodes, other.nodes), return_inverse=True)
+        seconds = np.bincount(place, np.append(self.seconds, other.seconds)).astype(np.int64)
+        trips, onward = np.append(self.trips, other.trips), np.append(self.onward, other.onward)
+        return Move(nodes[seconds != 0], seconds[seconds != 0], trips, onward)
+
+
+class Neighbourhood:
+    """`worth` is what a passenger-minute of each test adds to the mean score."""
+
+    def __init__(self, space: Space, instance: Instance, worth: Mapping[str, float]) -> None:
+        self.space, self.instance, self.day = space, instance, instance.plan.day
+        # Tests of the user's own have no exposure, so all four then show the weak points.
+        self._worth = np.array([worth.get(test, 0) for test in TESTS])
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return Exposure(self.instance)
+
+    @cached_property
+    def updates(self) -> Updates:
+        return Updates(self.exposure)
+
+    @cached_property
+    def activities(self) -> Activities:
+        return self.space.activities(self.instance)
+
+    @cached_property
+    def weak_legs(self) -> Array:
+        """The running sum of what the passengers lose at the end of each leg."""
+        losses = self.exposure.by_leg @ (self._worth if self._worth.any() else np.ones(len(TESTS)))
+        return np.cumsum((losses + 1e-12) * self.instance.journeys.leg_passengers)
+
+    @cached_property
+    def spare_activities(self) -> tuple[Array, Array]:
+        """The running sum of the slack that passengers sit through, and an event that ends each."""
+        activities, ends = self.activities, np.zeros(self.activities.count, np.int64)
+        ends[activities.node] = np.arange(len(activities.node))
+        return np.cumsum(activities.passengers * np.clip(activities.slack, 0, 300) + 1e-9), ends
+
+    @cached_property
+    def _events_by_node(self) -> tuple[Array, Array]:
+        return grouped(self.activities.node, self.activities.count)
+
+    def edit(self, move: Move) -> Edit:
+        first, events = self._events_by_node
+        begin, end = first[move.nodes], first[move.nodes + 1]
+        links = np.zeros((0, 3), np.int64)
+        if len(move.trips):
+            departure = np.where(move.onward >= 0, self.day.first_event[move.onward], -1)
+            links = np.column_stack(
+                (self.day.last_event[move.trips], departure, self._needed(move))
+            )
+        return Edit(events[ranges(begin, end)], move.seconds.repeat(end - begin), links)
+
+    def _needed(self, move: Move) -> Array:
+        empty = self.space.empty_seconds(move.trips, move.onward)
+        return (self.space.least_turnaround + empty) * (move.onward >= 0)
+
+    def _shift(self, move: Move) -> Array:
+        shift = np.zeros(self.activities.count, np.int64)
+        shift[move.nodes] = move.seconds
+        return shift
+
+    def touched(self, move: Move) -> Array:
+        """Which activities' slack it changes."""
+        shift = self._shift(move)
+        return shift[self.activities.tail] != shift[self.activities.head]
+
+    def allows(self, move: Move) -> bool:
+        shift, node = self._shift(move), self.activities.node
+        if len(move.trips):
+            links = self.edit(Move(trips=move.trips, onward=move.onward)).links
+            tail, head, needed = links[move.onward >= 0].T
+            gap = self.day.time[head] + shift[node[head]] - self.day.time[tail] - shift[node[tail]]
+            if (gap < np.maximum(needed, 1)).any() or len(set(move.trips)) < len(move.trips):
+                return False
+        return self.activities.allows(shift)
+
+    def plan(self, move: Move) -> Plan:
+        vehicles = self.instance.plan.vehicles
+        next_trip, needed = vehicles.next_trip.copy(), vehicles.min_turnaround.copy()
+        next_trip[move.trips], needed[move.trips] = move.onward, self._needed(move)
+        time = self.day.time + self._shift(move)[self.activities.node]
+        return self.space.plan(time, Vehicles(next_trip, needed))

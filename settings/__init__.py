@@ -1,0 +1,6 @@
+"""What a user can set: values, a TOML file or stored JSON in, checked `Settings` out."""
+
+from .settings import Settings
+from .waiting import Waiting
+
+__all__ = ["Settings", "Waiting"]

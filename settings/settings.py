@@ -1,0 +1,148 @@
+"""Every number of the model that a user can set."""
+
+import json
+import tomllib
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from ..common.checked import MOST_MINUTES, checked
+from ..common.clock import parse_clock
+from ..common.messages import InputError, naming, notice, suggestion_or_all
+from ..delays.models import (
+    DelayModel,
+    EverydayDelays,
+    delays_from_json,
+    delays_from_text,
+    delays_to_json,
+)
+from ..formats.reading import Reading, names_a_file, number_field, parsed_field, times
+from ..formats.tables.profile import profile_name, profile_of
+from ..formats.text.decoding import read_text
+from ..network.demand import MOST_GROUPS, MOST_PASSENGERS
+from ..network.plan import Source
+from .waiting import Waiting, waiting_from_json, waiting_from_text, waiting_to_json
+
+_HOURS = (6 * 3600, 22 * 3600)
+FROM_FILES = ("waiting", "delays", "min_times", "capacities", "profile")
+"""The settings whose text may be the name of a file."""
+
+
+def _capacity(name: str, value: Any) -> Any:
+    return value if value == "unlimited" else checked(name, value, 1, MOST_PASSENGERS, whole=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Reading):
+    """The model's numbers. None means the dataset's own value, or one that follows from it.
+
+    Times of day are written `HH:MM`. `hours` is the service that a periodic timetable is rolled
+    out over, as in `("06:00", "22:00")`. `delays` are RT-4's. With `foresight`, passengers plan
+    again as soon as a transfer is sure to be missed. `min_times`, `capacities` and `profile` take
+    the name of a file, or its rows.
+    """
+
+    seed: int = number_field(0, 0, 2**32 - 1, whole=True)
+    groups: int = number_field(2000, 1, MOST_GROUPS, whole=True)
+    passengers: int | None = number_field(None, 1, MOST_PASSENGERS, whole=True)
+    capacity: int | Literal["unlimited"] | None = parsed_field(None, _capacity)
+    profile: Any = parsed_field(None, profile_of)
+    block_at: tuple[str, ...] | None = parsed_field(None, times)
+    transfer_penalty_minutes: float | None = number_field(None, 0, MOST_MINUTES)
+    change_minutes: float | None = number_field(None, 0, MOST_MINUTES)
+    late_start_minutes: float = number_field(5, 0, MOST_MINUTES)
+    slow_section_minutes: float = number_field(2, 0, MOST_MINUTES)
+    block_minutes: float = number_field(15, 0, MOST_MINUTES)
+    stranded_minutes: float = number_field(120, 0, MOST_MINUTES)
+    random_days: int = number_field(50, 1, 10_000, whole=True)
+    delays: DelayModel = field(default_factory=EverydayDelays)
+    waiting: Waiting = field(default_factory=Waiting)
+    foresight: bool = False
+    capacity_model: Literal["central", "random"] = "central"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, is_right, kind in (
+            ("delays", isinstance(self.delays, DelayModel), "a delay model"),
+            ("waiting", isinstance(self.waiting, Waiting), "a Waiting"),
+            ("foresight", isinstance(self.foresight, bool), "True or False"),
+            ("capacity_model", self.capacity_model in ("central", "random"), "central or random"),
+        ):
+            if not is_right:
+                raise InputError(f"{name} must be {kind}, not {getattr(self, name)!r}")
+
+    @staticmethod
+    def read(path: str | Path) -> "Settings":
+        """From a TOML file with these names."""
+        values = read_settings(Path(path))
+        if values.pop("demand", None):
+            notice(f"{path}: its demand is not a setting; pass it to load.")
+        return settings_from_json(values)
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """It may also name a `demand`. Files that it names lie relative to it."""
+    text = read_text(path)
+    with naming(path):
+        try:
+            values = tomllib.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"is not valid TOML: {error}") from None
+        values = {name.casefold().replace("-", "_"): value for name, value in values.items()}
+        for name in ("demand", *FROM_FILES):
+            if isinstance(given := values.get(name), str) and (
+                name == "demand" or names_a_file(given)
+            ):
+                values[name] = str(path.parent / given)
+        if not isinstance(values.get("demand", ""), str):
+            raise InputError("demand must be the name of a file")
+        settings = settings_from_json({name: values[name] for name in values if name != "demand"})
+    return {
+        name: value if name == "demand" else getattr(settings, name)
+        for name, value in values.items()
+    }
+
+
+def settings_to_json(settings: Settings) -> dict[str, Any]:
+    values = {entry.name: getattr(settings, entry.name) for entry in fields(settings)}
+    values |= {
+        "delays": delays_to_json(settings.delays),
+        "waiting": waiting_to_json(settings.waiting),
+    }
+    values["profile"] = profile_name(settings.profile) or settings.profile
+    return json.loads(json.dumps(values))
+
+
+def settings_from_json(values: dict[str, Any]) -> Settings:
+    known = [entry.name for entry in fields(Settings)]
+    for name in values:
+        if name not in known:
+            hint = suggestion_or_all(name, known)
+            raise InputError(f"'{name}' is not a setting{hint}")
+    forms = {
+        "delays": (delays_from_json, delays_from_text),
+        "waiting": (waiting_from_json, waiting_from_text),
+    }
+    for name, (from_json, from_text) in forms.items():
+        if isinstance(given := values.get(name), dict):
+            try:
+                values = values | {name: from_json(given)}
+            except (LookupError, TypeError, AttributeError):
+                raise InputError(f"{name} must be written as on the command line") from None
+        elif isinstance(given, str | int | float):
+            values = values | {name: from_text(str(given))}
+    return Settings(**values)
+
+
+def service_hours(source: Source, settings: Settings) -> tuple[int, int]:
+    """The seconds from which and before which trips start: as set, or the day's whole hours."""
+    if settings.hours is not None:
+        return parse_clock(settings.hours[0]), parse_clock(settings.hours[1])
+    if source.day is None:
+        return _HOURS
+    first, last = source.day.service_hours()
+    return first // 3600 * 3600, (last // 3600 + 1) * 3600
+
+
+def seconds(minutes: float) -> int:
+    return round(minutes * 60)

@@ -1,0 +1,100 @@
+"""Delay management: which vehicles wait for late passengers, and for how long."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.checked import MOST_MINUTES, checked
+from ..common.compiling import NEVER
+from ..common.messages import InputError
+from ..formats.stations import find_line, station_finder
+from ..formats.tables.waiting import WaitingRule, read_waiting_rules, wait_minutes
+from ..network.plan import Plan
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A vehicle waits for a planned transfer if it then leaves at most `minutes` behind its plan.
+
+    `Waiting()` never waits, and `Waiting(None)` always does. `Waiting.read` adds single rules.
+    """
+
+    minutes: float | None = 0
+    rules: tuple[WaitingRule, ...] = ()
+
+    def __post_init__(self) -> None:
+        for minutes in (self.minutes, *(rule.minutes for rule in self.rules)):
+            checked("the minutes to wait", 0 if minutes is None else minutes, 0, MOST_MINUTES)
+
+    @staticmethod
+    def read(path: str | Path) -> "Waiting":
+        """From a CSV of `station,from_line,to_line,wait_minutes`. Other connections do not wait."""
+        return Waiting(0, read_waiting_rules(Path(path)))
+
+    def __str__(self) -> str:
+        words = {0: "never", None: "always"}
+        general = words.get(self.minutes) or f"up to {self.minutes:g} min"
+        return general + (f", but for {len(self.rules)} rules" if self.rules else "")
+
+
+def waiting_to_json(waiting: Waiting) -> dict[str, Any]:
+    rules = [[rule.station, rule.from_line, rule.to_line, rule.minutes] for rule in waiting.rules]
+    return {"minutes": waiting.minutes, "rules": rules}
+
+
+def waiting_from_json(stored: dict[str, Any]) -> Waiting:
+    return Waiting(stored["minutes"], tuple(WaitingRule(*rule) for rule in stored["rules"]))
+
+
+def waiting_from_text(text: str) -> Waiting:
+    try:
+        return Waiting(wait_minutes(text.strip()))
+    except ValueError as error:
+        if Path(text).exists() or text.casefold().endswith(".csv"):
+            return Waiting.read(text)
+        raise InputError(f"waiting is never, always, minutes or a CSV file: {error}") from None
+
+
+def kept_connections(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Array:
+    """For the planned transfers that wait: (arrival, departure, change time, latest departure)."""
+    if waiting == Waiting():
+        return np.zeros((0, 4), np.int64)
+    day, pairs = plan.day, np.unique(tail << 32 | head)
+    tail, head = pairs >> 32, pairs & 0xFFFFFFFF
+    wait = longest_waits(waiting, plan, tail, head)
+    latest = np.minimum(day.time[head] + wait, NEVER)
+    return np.column_stack((tail, head, plan.transfer_seconds(tail, head), latest))[wait > 0]
+
+
+def longest_waits(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Array:
+    day, wait = plan.day, np.full(len(tail), _seconds(waiting.minutes))
+    lines = (day.trip_line[day.drive_trip[events // 2]] for events in (tail, head))
+    connection = np.column_stack((day.station[tail], *lines))
+    # The rule that names most wins, and among equals the later one.
+    for named, seconds in sorted(
+        resolved_rules(waiting, plan), key=lambda rule: (rule[0] >= 0).sum()
+    ):
+        wait[((connection == named) | (named < 0)).all(axis=1)] = seconds
+    return wait
+
+
+def resolved_rules(waiting: Waiting, plan: Plan) -> list[tuple[Array, int]]:
+    """Each rule's station and lines by position (-1 for any), and its seconds."""
+    if not waiting.rules:
+        return []
+    find_station, lines, resolved = station_finder(plan.network), plan.day.line_ids, []
+    for rule in waiting.rules:
+        try:
+            named = [find_station(rule.station) if rule.station else -1]
+            named += [find_line(n, lines) if n else -1 for n in (rule.from_line, rule.to_line)]
+        except ValueError as error:
+            raise InputError(f"{rule.place}: {error}") from None
+        resolved.append((np.array(named), _seconds(rule.minutes)))
+    return resolved
+
+
+def _seconds(minutes: float | None) -> int:
+    return NEVER if minutes is None else round(60 * minutes)

@@ -1,0 +1,1 @@
+"""Playing scenarios: journeys and source delays in, the passengers' perceived delay out."""

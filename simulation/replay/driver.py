@@ -1,0 +1,117 @@
+"""The parallel driver: share the scenarios of some tests among threads."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...common.messages import Progress, no_progress
+from ...common.threads import in_threads, worker_count
+from ...delays.propagation import Precedence, new_spread, precedence
+from ...delays.scenarios import Scenarios
+from ...settings.waiting import kept_connections
+from ..instance import Instance, goes_by_lot
+from ..routing.connections import new_scan
+from ..routing.lottery import new_crowd, unaware_scan
+from .passengers import Riders, new_hits, riders
+from .scenario import Sources, new_changed, replay
+from .scenario_by_lot import replay_by_lot
+from .tally import Tally, new_tally
+
+
+class _Test:
+    """Its scenarios are made by the first thread to need them, while the others play on."""
+
+    def __init__(self, make: Callable[[Instance], Scenarios], instance: Instance) -> None:
+        self._make, self._instance, self._lock = make, instance, threading.Lock()
+        self._scenarios: Scenarios | None = None
+        self.tallies: list[Tally] = []
+
+    def scenarios(self) -> Scenarios:
+        with self._lock:
+            if self._scenarios is None:
+                self._scenarios = self._make(self._instance)
+                self._rows = np.zeros((len(self._scenarios), 4), np.int64)
+        return self._scenarios
+
+    def new_tally(self) -> Tally:
+        tally = new_tally(self._rows, len(self._instance.journeys.board))
+        self.tallies.append(tally)
+        return tally
+
+    def total(self) -> Tally:
+        total, *others = self.tallies or [self.new_tally()]
+        for other in others:
+            total.legs[:] += other.legs
+            total.delays[:] += other.delays
+        return total
+
+
+class _Player:
+    """One thread's buffers."""
+
+    def __init__(self, instance: Instance, order: Precedence, aboard: Riders) -> None:
+        self.instance, day = instance, instance.connections
+        self.by_lot = goes_by_lot(instance.plan, instance.settings)
+        scan = unaware_scan(day) if self.by_lot else new_scan(day, aboard.room)
+        self.day = day, order, aboard, scan, new_spread(order), new_hits(aboard)
+        self.changed = new_changed(len(aboard.room))
+        self.crowd, self.spare = None, 100 + len(instance.journeys)
+        self.tallies: dict[_Test, Tally] = {}
+
+    def play(self, test: _Test, begin: int, end: int) -> None:
+        instance, sources = self.instance, _sources(test.scenarios())
+        if test not in self.tallies:
+            self.tallies[test] = test.new_tally()
+        tally = self.tallies[test]
+        if not self.by_lot:
+            return replay(*self.day, self.changed, sources, tally, begin, end)
+        key = np.uint64(instance.settings.seed << 32 | 1)
+        while begin < end:
+            self.crowd = self.crowd or new_crowd(
+                instance.plan, instance.groups, instance.journeys, self.spare
+            )
+            with np.errstate(over="ignore"):
+                begin = replay_by_lot(*self.day, self.crowd, sources, tally, key, begin, end)
+            if begin < end:
+                self.crowd, self.spare = None, 4 * self.spare
+
+
+def play(
+    instance: Instance,
+    makers: Sequence[Callable[[Instance], Scenarios]],
+    workers: int | None,
+    progress: Progress = no_progress,
+) -> list[tuple[Scenarios, Tally]]:
+    order = precedence_of(instance)
+    aboard, tests = riders(instance, order), [_Test(make, instance) for make in makers]
+    # Enough pieces to keep the threads level, and to stop soon on Ctrl-C.
+    size = len(instance.journeys) * (1 + len(instance.connections.drives) // 100_000)
+    pieces = 12 * (worker_count(workers) - 1) + 1 + size // 2000
+    # Piece -1 only makes the scenarios. The last test's, RT-4's, take longest and so come first.
+    tasks = [(test, -1) for test in reversed(tests)]
+    tasks += [(test, piece) for test in tests for piece in range(pieces)]
+
+    def work(player: _Player, task: tuple[_Test, int]) -> None:
+        test, piece = task
+        count = len(test.scenarios())
+        begin, end = (count * at // pieces for at in (piece, piece + 1))
+        if 0 <= begin < end:
+            player.play(test, begin, end)
+
+    def new_player() -> _Player:
+        return _Player(instance, order, aboard)
+
+    in_threads(work, tasks, new_player, workers, lambda n: progress("Simulating", n, len(tasks)))
+    return [(test.scenarios(), test.total()) for test in tests]
+
+
+def precedence_of(instance: Instance) -> Precedence:
+    tail, head, _ = instance.transfers
+    return precedence(
+        instance.plan, kept_connections(instance.settings.waiting, instance.plan, tail, head)
+    )
+
+
+def _sources(test: Scenarios) -> Sources:
+    return Sources(test.first, test.events, test.delays, test.blocks)

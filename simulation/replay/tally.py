@@ -1,0 +1,49 @@
+"""What the passengers lose in a test's scenarios. Whole numbers, so sums have no order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.compiling import Flat, inlined, wide
+
+# Columns of Tally.scenarios: passenger-seconds, then passengers.
+LOST, MISSED, STRANDED, DENIED = range(4)
+# Further columns of Tally.legs: parts of LOST.
+AT_TRANSFER, AFTER_TURNAROUND = 1, 2
+LONGEST_COUNTED = 4 * 3600
+
+
+class Tally(NamedTuple):
+    """Threads share `scenarios`, as each writes rows of its own. `delays` counts by the second."""
+
+    scenarios: Flat
+    legs: Flat
+    delays: Flat
+
+
+def new_tally(scenarios: Flat, legs: int) -> Tally:
+    return Tally(scenarios, np.zeros((legs, 3), np.int64), np.zeros(LONGEST_COUNTED + 1, np.int64))
+
+
+@inlined
+def suffer(
+    tally: Tally,
+    scenario: int,
+    leg: int,
+    passengers: int,
+    delay: int,
+    missed: bool,
+    handed_on: bool,
+) -> None:
+    """Count a perceived delay against the planned leg whose late arrival brought it.
+
+    The leg's transfer may have been `missed`, and its trip `handed_on` late by a turnaround.
+    """
+    count = wide(passengers)
+    lost = count * max(delay, 0)
+    tally.scenarios[scenario, LOST] += lost
+    tally.scenarios[scenario, MISSED] += count * missed
+    tally.legs[leg, LOST] += lost
+    tally.legs[leg, AT_TRANSFER] += lost * missed
+    tally.legs[leg, AFTER_TURNAROUND] += lost * handed_on
+    tally.delays[min(max(delay, 0), LONGEST_COUNTED)] += count

@@ -1,0 +1,1 @@
+"""Passenger routing: a plan and groups in, their journeys out."""

@@ -1,0 +1,141 @@
+"""Lower bounds on the perceived time to each destination, which let the router skip most drives.
+
+They come from the lines alone: lower bounds, change times and penalties, but no waiting. So they
+hold for every timetable and under every delay.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.compiling import NEVER, compiled, wide
+from ...network.plan import Plan
+
+UNREACHABLE = 0xFFFF
+_MOST_ENTRIES = 200_000_000
+_BLOCK = 64
+
+
+class Bounds(NamedTuple):
+    """A link is all drives of one line from one station to the next.
+
+    `to_go[row[destination]]` holds the seconds from departing on each link, then from boarding at
+    each station, and then from alighting at each. Row 0 is all zero, for destinations that have no
+    row of their own.
+    """
+
+    link: Array
+    link_count: int
+    row: Array
+    to_go: Array
+
+
+def lower_bounds(plan: Plan, destinations: Array) -> Bounds:
+    day, stations = plan.day, plan.network.station_count
+    link, first_drive, drive_lower, dwells = _links(
+        day.trip_line, day.first_drive, day.station, day.lower, stations
+    )
+    nodes = len(first_drive) + 2 * stations
+    wanted = np.unique(destinations)[: _MOST_ENTRIES // nodes]
+    row = np.zeros(stations, np.uint32)
+    row[wanted] = np.arange(1, len(wanted) + 1)
+    to_go = np.zeros((len(wanted) + 1, nodes), np.uint16)
+    ends = day.station.reshape(-1, 2)[first_drive]
+    walks, here = plan.network.walks, np.arange(stations)
+    origin, onward = np.append(here, walks.origin), np.append(here, walks.destination)
+    on_foot = np.append(0 * here, walks.seconds)
+    change = np.maximum(plan.change_time[origin], on_foot) + plan.rules.transfer_penalty
+    ways = np.column_stack((origin, onward, on_foot, change))
+    _fill(to_go[1:], wanted, ends, drive_lower, dwells, ways)
+    return Bounds(link, len(first_drive), row, to_go)
+
+
+@compiled
+def _links(
+    trip_line: Array, first_drive: Array, station: Array, lower: Array, stations: int
+) -> tuple[Array, Array, Array, Array]:
+    """Each drive's link; each link's first drive and least time; the dwells that join links."""
+    link = np.empty(len(station) // 2, np.uint32)
+    known = {(0, 0): 0}
+    known.clear()
+    dwell_lower = known.copy()
+    first, least = np.empty(len(link), np.int64), np.empty(len(link), np.int64)
+    for trip in range(len(trip_line)):
+        begin = first_drive[trip]
+        # Most trips repeat the trip before, which saves looking their links up.
+        shift = (
+            begin - first_drive[trip - 1] if trip and trip_line[trip - 1] == trip_line[trip] else 0
+        )
+        repeats = shift == first_drive[trip + 1] - begin
+        for event in range(2 * begin, 2 * begin + 2 * shift * repeats):
+            before = event - 2 * shift
+            repeats &= station[event] == station[before] and lower[event] == lower[before]
+        for drive in range(begin, first_drive[trip + 1]):
+            if repeats:
+                link[drive] = link[drive - shift]
+                continue
+            key = (trip_line[trip], station[2 * drive] * stations + station[2 * drive + 1])
+            if key not in known:
+                first[len(known)], least[len(known)] = drive, NEVER
+                known[key] = len(known)
+            link[drive] = known[key]
+            least[link[drive]] = min(least[link[drive]], lower[2 * drive + 1])
+            if drive > begin:
+                pair = (wide(link[drive - 1]), wide(link[drive]))
+                before = dwell_lower[pair] if pair in dwell_lower else NEVER  # noqa: SIM401
+                dwell_lower[pair] = min(before, lower[2 * drive])
+    dwells = np.empty((len(dwell_lower), 3), np.int64)
+    for index, pair in enumerate(dwell_lower):
+        dwells[index, 0], dwells[index, 1], dwells[index, 2] = pair[0], pair[1], dwell_lower[pair]
+    return link, first[: len(known)], least[: len(known)], dwells
+
+
+@compiled
+def _fill(
+    to_go: Array, wanted: Array, ends: Array, drive_lower: Array, dwells: Array, ways: Array
+) -> None:
+    """Bellman-Ford backwards along the lines, for a block of destinations side by side.
+
+    `ways` lead on from alighting: (station, next station, seconds to end there, to board there).
+    """
+    links = len(ends)
+    alighted = links + (to_go.shape[1] - links) // 2
+    best = np.empty((to_go.shape[1], _BLOCK), np.int32)
+    for begin in range(0, len(wanted), _BLOCK):
+        size = min(_BLOCK, len(wanted) - begin)
+        best[:] = NEVER
+        for way in range(len(ways)):
+            for column in range(size):
+                if ways[way, 1] == wanted[begin + column]:
+                    best[alighted + ways[way, 0], column] = ways[way, 2]
+        changed = True
+        while changed:
+            changed = False
+            for link in range(links):
+                changed |= _relax(best, link, alighted + ends[link, 1], drive_lower[link])
+            for dwell in range(len(dwells) - 1, -1, -1):
+                link = dwells[dwell, 0]
+                changed |= _relax(
+                    best, link, dwells[dwell, 1], drive_lower[link] + dwells[dwell, 2]
+                )
+            for link in range(links):
+                changed |= _relax(best, links + ends[link, 0], link, 0)
+            for way in range(len(ways)):
+                changed |= _relax(best, alighted + ways[way, 0], links + ways[way, 1], ways[way, 3])
+        for column in range(size):
+            for node in range(len(best)):
+                seconds = best[node, column]
+                capped = min(seconds, UNREACHABLE - 1) if seconds < NEVER else UNREACHABLE
+                to_go[begin + column, node] = capped
+
+
+@compiled
+def _relax(best: Array, node: int, onward: int, seconds: int) -> bool:
+    step, gain = np.int32(seconds), np.int32(0)
+    mine, theirs = best[node], best[onward]
+    for column in range(_BLOCK):
+        least = min(mine[column], np.int32(theirs[column] + step))
+        gain |= mine[column] ^ least
+        mine[column] = least
+    return gain != 0

@@ -1,0 +1,176 @@
+"""The day as the router reads it, and the buffers that each thread routes in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.compiling import NEVER, Flat, compiled, inlined, wide
+from ...network.plan import Plan
+from .bounds import lower_bounds
+
+MOST_LEGS = 31
+UNLIMITED = 2**31 - 1
+
+# Positions in Scan.state.
+STAMP, BOUND, BEST_LEGS, LABELS, LAST_SLOT = range(5)
+# In the chains of drives that are due.
+NO_MORE, NOT_DUE = -1, -2
+# What a drive allows: staying aboard at its end, getting on, getting off.
+CONTINUES, BOARDS, ALIGHTS = 1, 2, 4
+
+# All that a ride reads and writes of a drive, but for its times, lies in half a cache line.
+_DRIVE = np.dtype(
+    [(name, np.uint32) for name in ("origin", "to", "link", "allows")]
+    + [(name, np.int32) for name in ("change_there", "room", "ridden", "next_due")]
+)
+_DEPARTURE = np.dtype([("planned", np.int32), ("drive", np.uint32), ("link", np.uint32)])
+_LABEL = np.dtype([("ready", np.int32), ("board", np.uint32), ("alight", np.uint32)])
+
+
+class Connections(NamedTuple):
+    """The departures by their station, and then by the slot of time they are planned in.
+
+    A slot is `1 << slot_bits` seconds long. `departures[first[station, slot]:]` begins with that
+    slot's; the last column of `first` holds where each station's end. `position` is each drive's.
+    `walks[first_walk[station]:]` begins with that station's, as (where to, seconds).
+    """
+
+    planned: Flat
+    drives: Flat
+    departures: Flat
+    first: Flat
+    origin: Flat
+    position: Flat
+    first_walk: Flat
+    walks: Flat
+    start: int
+    slot_bits: int
+    penalty: int
+    link_count: int
+    row: Flat
+    to_go: Flat
+
+
+class Scan(NamedTuple):
+    """A thread's view of the day (actual times, free places), and the router's labels.
+
+    `first` also reaches back to the departures that are late enough to fall in a slot or after it.
+    `due` starts the chain of drives to be scanned in each slot. A station's label for n boardings
+    is when one is ready to board there, and the last leg; `labelled` lists those in use.
+    """
+
+    time: Flat
+    drives: Flat
+    first: Flat
+    due: Flat
+    labels: Flat
+    labelled: Flat
+    legs: Flat
+    state: Flat
+
+
+def connections(plan: Plan, destinations: Flat) -> Connections:
+    day, stations = plan.day, plan.network.station_count
+    planned = day.time.astype(np.int32)
+    start = int(planned[::2].min())
+    span, bits = int(planned[::2].max()) - start, 8
+    while (span >> bits) * stations > 8 * day.drive_count + 100_000:
+        bits += 1
+    link, *bounds = lower_bounds(plan, destinations)
+    drives = np.empty(day.drive_count, _DRIVE)
+    drives["origin"], drives["to"], drives["link"] = day.station[::2], day.station[1::2], link
+    drives["change_there"] = plan.change_time[day.station[1::2]]
+    drives["ridden"], drives["next_due"] = NEVER, NOT_DUE
+    allows = np.full(day.drive_count, CONTINUES | BOARDS | ALIGHTS)
+    allows[day.first_drive[1:] - 1] -= CONTINUES
+    np.subtract.at(allows, day.closed // 2, np.where(day.closed % 2, ALIGHTS, BOARDS))
+    drives["allows"], walks = allows, plan.network.walks
+    first_walk = walks.origin.searchsorted(np.arange(stations + 1)).astype(np.uint32)
+    ways = np.column_stack((walks.destination, walks.seconds)).astype(np.int32)
+    departures, position = np.empty(len(drives), _DEPARTURE), np.empty(len(drives), np.uint32)
+    first = np.zeros((stations, (span >> bits) + 2), np.uint32)
+    _sort(planned, drives, start, bits, departures, first, position)
+    penalty = int(plan.rules.transfer_penalty)
+    index = departures, first, drives["origin"].copy(), position, first_walk, ways, start, bits
+    return Connections._make((planned, drives, *index, penalty, *bounds))
+
+
+@compiled
+def _sort(
+    planned: Flat,
+    drives: Flat,
+    start: int,
+    bits: int,
+    departures: Flat,
+    first: Flat,
+    position: Flat,
+) -> None:
+    for drive in range(len(drives)):
+        first[drives[drive]["origin"], (planned[2 * drive] - start) >> bits] += 1
+    so_far = 0
+    for station in range(len(first)):
+        for slot in range(first.shape[1]):
+            so_far += wide(first[station, slot])
+            first[station, slot] = so_far
+    for drive in range(len(drives)):
+        slot, station = (planned[2 * drive] - start) >> bits, drives[drive]["origin"]
+        first[station, slot] -= 1
+        position[drive] = first[station, slot]
+        row = departures[position[drive]]
+        row["planned"], row["drive"], row["link"] = planned[2 * drive], drive, drives[drive]["link"]
+
+
+def free_places(plan: Plan, loads: Flat) -> Flat:
+    capacity = plan.rules.capacity
+    return (plan.day.places(capacity) if capacity else UNLIMITED) - loads
+
+
+def new_scan(day: Connections, room: Flat) -> Scan:
+    stations, slots = day.first.shape
+    drives = day.drives.view(np.uint8).copy().view(_DRIVE)
+    drives["room"] = room
+    labels = np.empty(stations * (MOST_LEGS + 1), _LABEL)
+    labels["ready"] = NEVER
+    state = np.zeros(5, np.int64)
+    state[STAMP] = NEVER
+    return Scan(
+        time=day.planned.copy(),
+        drives=drives,
+        first=day.first.copy(),
+        due=np.full(slots, NO_MORE, np.int32),
+        labels=labels,
+        labelled=np.empty(len(labels) + 1, np.uint32),
+        legs=np.zeros((MOST_LEGS + 1, 2), np.int32),
+        state=state,
+    )
+
+
+@inlined
+def slot_of(day: Connections, time: int) -> int:
+    return max(min((time - day.start) >> day.slot_bits, day.first.shape[1] - 1), 0)
+
+
+@inlined
+def walk_seconds(day: Connections, origin: int, destination: int) -> int:
+    for walk in range(day.first_walk[origin], day.first_walk[origin + 1]):
+        if day.walks[walk, 0] == destination:
+            return wide(day.walks[walk, 1])
+    return wide(0)
+
+
+@inlined
+def index_delays(day: Connections, scan: Scan, late: Flat, count: int, undo: bool) -> None:
+    """Let the router find late departures in the slots they have run into, or undo that."""
+    if undo and 64 * count > day.first.size:
+        for station in range(len(day.first)):
+            changed, planned = scan.first[station], day.first[station]
+            for slot in range(len(planned)):
+                changed[slot] = planned[slot]
+        return
+    for index in range(count):
+        event = late[index]
+        if event % 2 == 0:
+            station, position = day.origin[event // 2], day.position[event // 2]
+            for slot in range(slot_of(day, day.planned[event]), slot_of(day, scan.time[event])):
+                earlier = min(scan.first[station, slot + 1], position)
+                scan.first[station, slot + 1] = day.first[station, slot + 1] if undo else earlier

@@ -1,0 +1,55 @@
+import shutil
+
+import numpy as np
+import pytest
+from days import replace_text
+from transit_oracle import InputError, Settings, compare, load, save_improvement, simulate
+from transit_oracle.analysis.trade_off import trade_offs
+
+
+def test_a_real_difference_is_beyond_the_noise_and_none_is_not(improvement, town, tmp_path):
+    save_improvement(improvement, tmp_path)
+    (tmp_path / "improved" / "demand.csv").write_text("origin,destination,passengers\n1,2,5\n")
+    result = compare([tmp_path / name for name in ("start", "improved", "start")], town.settings)
+    assert result.plans[1].values == improvement.searched.improved.values
+    better, same = (differences["rt4"] for differences in result.differences)
+    assert result.trade_off[1].best_for[1] == 1 and result.trade_off[1].r < result.trade_off[0].r
+    assert better.minutes < 0 and better.beyond_noise
+    assert (same.minutes, same.standard_error, same.beyond_noise) == (0, 0, False)
+
+
+def test_a_slight_difference_is_within_the_noise_of_few_days_but_not_of_many(example, tmp_path):
+    variant = shutil.copytree(example, tmp_path / "variant")
+    replace_text(variant / "delay-management" / "Activities-expanded.giv", "540", "570")
+    few, many = (
+        compare([example, variant], Settings(random_days=n)).differences[0]["rt4"]
+        for n in (50, 5000)
+    )
+    assert not few.beyond_noise and many.beyond_noise
+    alone = simulate(load(example, Settings(random_days=5000))).tests["rt4"]
+    assert many.standard_error < alone.standard_error, "paired days cancel most of the noise"
+
+
+def test_stations_are_matched_by_id(example, tmp_path, town_folder):
+    variant = shutil.copytree(example, tmp_path / "variant")
+    replace_text(variant / "basis" / "Stop.giv", "\n1;", "\n0; N; New; 0; 0\n1;")
+    first, second = compare([example, variant]).plans
+    assert first.values == second.values
+    with pytest.raises(InputError, match=r"has no station 4 \(Stop 4\)"):
+        compare([town_folder, example], Settings(groups=100))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_plan_is_best_in_just_its_range_of_lambda(seed):
+    random = np.random.default_rng(seed)
+    r, minutes = 1 + random.random(6) / 5, 30 + 5 * random.random(6)
+    found = trade_offs(r, minutes)
+    assert [plan.mu[3] for plan in found] == pytest.approx(0.3 * r + 0.7 * minutes / minutes[0])
+    for weight in np.linspace(0, 1, 201):
+        best = np.argmin(weight * r + (1 - weight) * minutes / minutes[0])
+        inside = [
+            n
+            for n, p in enumerate(found)
+            if p.best_for and p.best_for[0] <= weight <= p.best_for[1]
+        ]
+        assert inside == [best]
