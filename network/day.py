@@ -13,7 +13,7 @@ MOST_DRIVES = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Headways(Frozen):
-    """Event `head` happens at least `lower` seconds after event `tail` of another trip."""
+    """Minimum headways: event `head` is at least `lower` seconds after `tail`, of another trip."""
 
     tail: Array = field(default_factory=nothing)
     head: Array = field(default_factory=nothing)
@@ -22,14 +22,20 @@ class Headways(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class Day(Frozen):
-    """Drive d departs with event 2d and arrives with event 2d + 1. A trip's drives are adjacent.
+    """The trips of one service day, as flat arrays. Times are in seconds from midnight.
 
-    `lower` and `upper` bound the drive or dwell that leads to an event (zero at a trip's start).
-    `periodic_event` is the event's position in the periodic network, or -1 without one. At the
-    events in `closed`, nobody gets on or off.
+    Drive d departs with event 2d and arrives with event 2d + 1. Trip t has the drives
+    `first_drive[t]:first_drive[t + 1]`.
 
-    The last three may be empty. Lines can have `line_places` of their own, and share vehicles only
-    within a `line_fleet`. `trip_key` is each trip's number in the feed that it came from.
+    By trip: `trip_line` indexes `line_ids`; `trip_identity` keys its random delays; `trip_key` is
+        its number in the feed that it came from (empty without a feed).
+    By drive: `section`.
+    By event: `station` and `time`; `lower` and `upper`, which bound the drive or dwell that leads
+        to it (zero at a trip's start); `periodic_event`, its position in the periodic network or
+        -1.
+    By line, or empty: `line_places` is the vehicle capacity; lines share vehicles only within a
+        `line_fleet`.
+    `closed` lists the events at which nobody gets on or off.
     """
 
     line_ids: tuple[str, ...]
@@ -50,10 +56,11 @@ class Day(Frozen):
 
     @cached_property
     def trip_fleet(self) -> Array:
+        """Each trip's fleet; all zero if the lines share one."""
         return self.line_fleet[self.trip_line] if len(self.line_fleet) else 0 * self.trip_line
 
     def places(self, capacity: int) -> Array:
-        """On each drive, where `capacity` is that of the rules."""
+        """Return the places on each drive: its line's own, or `capacity` if lines have none."""
         if not len(self.line_places):
             return np.full(self.drive_count, capacity)
         return self.line_places[self.trip_line[self.drive_trip]]
@@ -91,14 +98,14 @@ class Day(Frozen):
         return slack
 
     def service_hours(self) -> tuple[int, int]:
-        """From the first trip's start to the last trip's start."""
+        """Return the first and the last trip's start, in seconds from midnight."""
         starts = self.time[self.first_event]
         return int(starts.min()), int(starts.max())
 
 
 @dataclass(frozen=True, eq=False)
 class Vehicles(Frozen):
-    """For each trip, its vehicle's next one (-1 for none) and the least time between the two."""
+    """A vehicle schedule: for each trip, the next (or -1) and the least seconds between them."""
 
     next_trip: Array
     min_turnaround: Array
@@ -109,17 +116,18 @@ class Vehicles(Frozen):
 
     @property
     def first_trips(self) -> Array:
+        """The trip with which each vehicle starts its day, in ascending order."""
         return np.flatnonzero(
             np.bincount(self.next_trip + 1, minlength=len(self.next_trip) + 1)[1:] == 0
         )
 
     def in_order(self, order: Array) -> "Vehicles":
-        """For trips that have been rearranged; `order` holds the former position of each."""
+        """Return the schedule for reordered trips; `order` holds each one's former position."""
         position = np.append(order.argsort(), -1)
         return Vehicles(position[self.next_trip[order]], self.min_turnaround[order])
 
     def of_trips(self) -> Array:
-        """Each trip's vehicle, numbered as `first_trips` are."""
+        """Return each trip's vehicle, numbered in the order of `first_trips`."""
         first = np.arange(len(self.next_trip))
         first[self.next_trip[self.next_trip >= 0]] = np.flatnonzero(self.next_trip >= 0)
         for _ in range(len(first).bit_length()):
@@ -127,24 +135,24 @@ class Vehicles(Frozen):
         return self.first_trips.searchsorted(first)
 
     def in_circles(self) -> Array:
-        """Trips that no vehicle starts out for, because they follow each other in a ring."""
+        """Return the trips that follow each other in a cycle, so that no vehicle starts them."""
         onward = np.append(self.next_trip, -1)
         for _ in range(len(onward).bit_length()):
             onward = onward[onward]
         return np.flatnonzero(onward >= 0)
 
     def turnarounds(self, day: Day) -> tuple[Array, Array, Array]:
-        """Each turnaround's arrival event, departure event and slack."""
+        """Return each turnaround's arrival event, departure event and slack in seconds."""
         trips = np.flatnonzero(self.next_trip >= 0)
         tail, head = day.last_event[trips], day.first_event[self.next_trip[trips]]
         return tail, head, day.time[head] - day.time[tail] - self.min_turnaround[trips]
 
 
 def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
-    """Identify trips as "the nth of line L from A to B" and put them in that order.
+    """Return the day with its trips identified and sorted, and each trip's former position.
 
-    Random delays follow the identity and ties in routing follow the order, so neither depends on
-    the order of a file's rows. Also returns the former position of each trip.
+    A trip's identity is "the nth of line L from A to B". Random delays follow the identity and ties
+    in routing follow the order, so neither depends on the order of a file's rows.
     """
     routes = [
         (day.line_ids[line], station_ids[start], station_ids[end])

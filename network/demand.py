@@ -12,7 +12,7 @@ MOST_PASSENGERS = 1_000_000_000
 
 @dataclass(frozen=True, eq=False)
 class ODMatrix(Frozen):
-    """The pairs of different stations that have passengers, each once and in order."""
+    """Passengers by origin and destination station. Pairs are sorted and listed once."""
 
     origin: Array
     destination: Array
@@ -20,12 +20,16 @@ class ODMatrix(Frozen):
 
     @staticmethod
     def of(origin: Array, destination: Array, passengers: Array) -> "ODMatrix":
+        """Build a matrix from rows, summing repeated pairs and dropping empty and same-station
+        ones.
+        """
         keep = (passengers > 0) & (origin != destination)
         keys = origin[keep].astype(np.int64) << 32 | destination[keep]
         pairs, pair = np.unique(keys, return_inverse=True)
         return ODMatrix(pairs >> 32, pairs & 0xFFFFFFFF, np.bincount(pair, passengers[keep]))
 
     def digest(self) -> str:
+        """Return a hash of the pairs and their passengers."""
         return digest(self.origin, self.destination, self.passengers.round(6))
 
 
@@ -40,6 +44,7 @@ class Groups(Frozen):
 
     @staticmethod
     def of(origin: Array, destination: Array, departure: Array, passengers: Array) -> "Groups":
+        """Build groups from columns in any order. `departure` is in seconds from midnight."""
         order = np.argsort(departure, kind="stable")
         columns = (origin, destination, departure, passengers)
         return Groups(*(np.asarray(column, np.int64)[order] for column in columns))
@@ -48,11 +53,13 @@ class Groups(Frozen):
         return len(self.origin)
 
     def matrix(self) -> ODMatrix:
+        """Return the groups' passengers summed by origin and destination."""
         return ODMatrix.of(self.origin, self.destination, self.passengers)
 
     def digest(self) -> str:
+        """Return a hash of all four columns."""
         return digest(self.origin, self.destination, self.departure, self.passengers)
 
     def busiest_hour(self) -> int:
-        """The start of the clock hour in which most passengers set out."""
+        """Return the start, in seconds, of the clock hour in which most passengers set out."""
         return int(np.bincount(self.departure // 3600, self.passengers).argmax()) * 3600

@@ -22,16 +22,17 @@ class Walks(Frozen):
 
     @staticmethod
     def of(origin: Array, destination: Array, seconds: Array) -> "Walks":
-        """Of two between the same stations, the first counts. A negative one removes the walk."""
+        """Build walks from rows. A pair's first row counts, and negative seconds mean no walk."""
         kept = np.unique(origin.astype(np.int64) << 32 | destination, return_index=True)[1]
         kept = kept[(seconds[kept] >= 0) & (origin[kept] != destination[kept])]
         return Walks(*(column[kept].astype(np.int64) for column in (origin, destination, seconds)))
 
     def find(self, origin: Array, destination: Array) -> Array:
+        """Return the position of the walk for each pair of stations, or -1 if there is none."""
         return find_keys(self.origin << 32 | self.destination, origin << 32 | destination)
 
     def between(self, origin: Array, destination: Array) -> Array:
-        """The seconds on foot; zero where there is no walk, as within a station."""
+        """Return the walking seconds for each pair; zero without a walk, as within a station."""
         return np.append(self.seconds, 0)[self.find(origin, destination)]
 
 
@@ -39,7 +40,9 @@ class Walks(Frozen):
 class Network(Frozen):
     """Stations and sections. Everything else refers to them by their position here.
 
-    `aliases` are further ids and names, such as a platform's; -1 is for a stop without service.
+    `station_xy` is (stations, 2) and `section_ends` is (sections, 2). `section_lower` and
+    `section_upper` bound the running time in seconds. `aliases` map further ids and names, such as
+    a platform's, to a station, or to -1 for a stop without service.
     """
 
     station_ids: tuple[str, ...]
@@ -59,6 +62,7 @@ class Network(Frozen):
     def of_stations(
         ids: tuple[str, ...], codes: tuple[str, ...], names: tuple[str, ...], xy: Array
     ) -> "Network":
+        """Build an undirected network that has these stations and no sections yet."""
         return Network(ids, codes, names, xy, (), nothing(), nothing(), nothing(), nothing(), False)
 
     @property
@@ -81,6 +85,7 @@ class Network(Frozen):
         return between
 
     def section_name(self, section: int) -> str:
+        """Return a section's name for messages, made of its two stations' names."""
         left, right = (self.station_names[end] for end in self.section_ends[section])
         return f"{left} {'to' if self.directed else '-'} {right}"
 
@@ -98,7 +103,11 @@ class Line:
 
 @dataclass(frozen=True)
 class Rules:
-    """A dataset's own parameters. Timetables are planned in multiples of `time_unit`."""
+    """A dataset's operating and cost parameters, with durations in seconds.
+
+    Timetables are planned in multiples of `time_unit`. `capacity` is the places in a vehicle, or
+    None for no limit.
+    """
 
     period: int = 3600
     time_unit: int = 60
@@ -114,6 +123,7 @@ class Rules:
     cost_per_section: float = 0.05
 
     def line_cost(self, network: Network, sections: tuple[int, ...]) -> float:
+        """Return the cost of running a line over these sections once a period."""
         length = float(network.section_length[list(sections)].sum())
         per_run = self.cost_per_line + self.cost_per_section * len(sections)
         return per_run + self.cost_per_length * length
@@ -131,7 +141,11 @@ class SectionLoads(Frozen):
 def with_sections(
     network: Network, stations: Array, lower: Array, upper: Array
 ) -> tuple[Network, Array]:
-    """A section wherever something drives, and each drive's. `stations` has two for each drive."""
+    """Return the network with a section for each station pair driven, and each drive's section.
+
+    `stations` holds each drive's departure and arrival station in turn. `lower` and `upper` bound
+    each drive in seconds, and a section gets the widest bounds of its drives.
+    """
     left, right = np.sort(stations.reshape(-1, 2)).T
     keys, section = np.unique(left << 32 | right, return_inverse=True)
     ends = np.column_stack((keys >> 32, keys & 0xFFFFFFFF))

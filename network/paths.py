@@ -15,7 +15,10 @@ _FASTER_THAN_WALKING = 4
 def shortest_paths(
     network: Network, origins: Array, cost: Array, across_walks: bool = False
 ) -> tuple[Array, Array]:
-    """For each origin and station: the least sum of section costs, and the station before."""
+    """Return the least total cost and the preceding station, each as (origins, stations).
+
+    `cost` has an entry for each section. With `across_walks`, a vehicle may also cover the walks.
+    """
     pairs = np.array(list(network.section_between), np.int32)
     cost, walks = cost[list(network.section_between.values())], network.walks
     if across_walks:
@@ -32,13 +35,13 @@ def shortest_paths(
 
 
 def connected(count: int, left: Array, right: Array) -> Array:
-    """Number so many things by the group that the pairs join them into."""
+    """Return the connected component of each of `count` nodes, given edges `left` to `right`."""
     graph = csr_array((np.ones(len(left)), (left, right)), shape=(count, count))
     return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def running_times(network: Network, origin: Array, destination: Array) -> Array:
-    """The least seconds without stopping between stations (broadcast), or NO_PATH."""
+    """Return the least non-stop seconds between stations (broadcast), or NO_PATH."""
     origins = np.unique(origin)
     total, _ = shortest_paths(network, origins, network.section_lower, across_walks=True)
     seconds = total[np.searchsorted(origins, origin), destination]
@@ -46,9 +49,9 @@ def running_times(network: Network, origin: Array, destination: Array) -> Array:
 
 
 def path_sections(network: Network, origin: Array, destination: Array, cost: Array) -> Array:
-    """Rows of (pair, section, is it driven backwards) for each pair's shortest path, if it has one.
+    """Return each pair's shortest path as rows of (pair, section, whether driven backwards).
 
-    A pair's rows run from its destination back to its origin.
+    A pair's rows run from its destination back to its origin. A pair without a path has none.
     """
     origins, row = np.unique(origin, return_inverse=True)
     _, before = shortest_paths(network, origins, cost)

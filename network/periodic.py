@@ -10,6 +10,8 @@ from ..common.arrays import Array, Frozen, grouped, nothing, offsets, ranges
 
 
 class Activity(IntEnum):
+    """The kinds of activity. Passengers ride the first two, and can use the first three."""
+
     DRIVE = 0
     DWELL = 1
     TRANSFER = 2
@@ -32,6 +34,7 @@ class Runs(Frozen):
 
     @staticmethod
     def of(is_arrival: Array, kind: Array, tail: Array, head: Array) -> "Runs":
+        """Find the runs from each event's `is_arrival` and each activity's kind, tail and head."""
         on_board = np.flatnonzero(kind <= Activity.DWELL)
         onward = dict(zip(tail[on_board].tolist(), on_board.tolist(), strict=True))
         has_before = np.zeros(len(is_arrival), bool)
@@ -56,7 +59,12 @@ class Runs(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class PeriodicNetwork(Frozen):
-    """`closed` lists the events at which nobody gets on or off."""
+    """The events and activities of one period, without their times.
+
+    The arrays from `event_ids` to `repetition` go by event, and those from `activity_ids` to
+    `passengers` by activity. An activity leads from event `tail` to event `head`, and lasts from
+    `lower` to `upper` seconds. `closed` lists the events at which nobody gets on or off.
+    """
 
     period: int
     line_ids: tuple[str, ...]
@@ -86,6 +94,7 @@ class PeriodicNetwork(Frozen):
     def with_activities(
         self, kind: Activity, tail: Array, head: Array, lower: Array, upper: Array
     ) -> "PeriodicNetwork":
+        """Return a copy with further activities of one kind, with new ids and no passengers."""
         added = {
             "activity_ids": self.activity_ids.max() + 1 + np.arange(len(tail)),
             "kind": np.full(len(tail), kind),
@@ -96,12 +105,15 @@ class PeriodicNetwork(Frozen):
         )
 
     def binding(self, time_unit: int) -> Array:
-        """Which activities rule out some timetables. The rest allow every duration."""
+        """Return a mask of the activities whose bounds rule out some timetables."""
         return self.upper - self.lower < self.period - time_unit
 
 
 def with_transfers(net: PeriodicNetwork, change_time: Array, time_unit: int) -> PeriodicNetwork:
-    """Between any two lines at a station. The events are a departure and an arrival in turn."""
+    """Return the network with a transfer from each arrival to other lines' departures there.
+
+    `change_time` is in seconds by station. The events must be a departure and an arrival in turn.
+    """
     first, drives = grouped(net.station[::2], len(change_time))
     begin, end = first[net.station[1::2]], first[net.station[1::2] + 1]
     tail = np.repeat(np.arange(1, net.event_count, 2), end - begin)
@@ -116,15 +128,17 @@ def with_transfers(net: PeriodicNetwork, change_time: Array, time_unit: int) -> 
 
 @dataclass(frozen=True, eq=False)
 class Timetable(Frozen):
-    """A time within the period for every event."""
+    """A periodic timetable: each event's time within the period, in seconds."""
 
     network: PeriodicNetwork
     time: Array
 
     @cached_property
     def slack(self) -> Array:
+        """The seconds by which each activity outlasts its lower bound, modulo the period."""
         net = self.network
         return (self.time[net.head] - self.time[net.tail] - net.lower) % net.period
 
     def broken_activities(self) -> Array:
+        """Return the activities that last longer than their upper bound."""
         return np.flatnonzero(self.slack > self.network.upper - self.network.lower)

@@ -35,7 +35,11 @@ class Feed(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class Source(Frozen):
-    """What an input holds. Stages that it lacks are None. `paths` are never written to."""
+    """Everything read from an input. Planning stages that the input lacks are None.
+
+    `change_time` is in seconds by station. `paths` are the input's files, which are never written
+    to.
+    """
 
     name: str
     network: Network
@@ -56,6 +60,7 @@ class Source(Frozen):
     synthetic_demand: bool = False
 
     def with_plan(self, plan: "Plan") -> "Source":
+        """Return a copy whose network, rules, lines, timetable, day and vehicles are the plan's."""
         return replace(self, **vars(plan), periodic=plan.timetable and plan.timetable.network)
 
 
@@ -72,11 +77,12 @@ class Plan(Frozen):
     timetable: Timetable | None = None
 
     def transfer_seconds(self, arrival: Array, departure: Array) -> Array:
-        """What a transfer between events needs: the change time, or the walk if that is longer."""
+        """Return the least seconds for transfers between events: the change time or a longer walk."""
         here, there = self.day.station[arrival], self.day.station[departure]
         return np.maximum(self.change_time[here], self.network.walks.between(here, there))
 
     def event_name(self, event: int) -> str:
+        """Describe an event for messages, such as "line 3's 08:10 departure from Central"."""
         day = self.day
         line = day.line_ids[day.trip_line[day.drive_trip[event // 2]]]
         station = self.network.station_names[day.station[event]]
@@ -84,7 +90,7 @@ class Plan(Frozen):
         return f"line {line}'s {clock(day.time[event])} {kind} {station}"
 
     def in_trip_order(self) -> "Plan":
-        """As it would be read from files, in case trips have overtaken each other."""
+        """Return the plan with its trips sorted as a reader sorts them, for use after retiming."""
         day, order = identified(self.day, self.network.station_ids)
         return replace(self, day=day, vehicles=self.vehicles.in_order(order))
 

@@ -1,4 +1,4 @@
-"""Events that each follow one other."""
+"""A tree of events, in which each event but the root follows exactly one other."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,10 @@ MOST_EVENTS = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Tree(Frozen):
-    """Event 0 is the root, and a parent stands before its children.
+    """Named events with their parents and passengers.
 
-    `duration` is the least time since the parent, in minutes.
+    Event 0 is the root, and a parent stands before its children. `duration` is the least time since
+    the parent, in minutes.
     """
 
     events: tuple[str, ...]

@@ -17,7 +17,7 @@ from .plan import Source
 
 @dataclass(frozen=True, eq=False)
 class ServiceDay(Frozen):
-    """These `trips` of the source run on the weekday, where Monday is 0. Each has a name."""
+    """The `trips` of a source's day that run on one weekday (Monday is 0), and their names."""
 
     weekday: int
     source: Source
@@ -32,7 +32,10 @@ class ServiceDay(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class Week(Frozen):
-    """`trips` has those of all the `days` in turn, with times from the start of Monday."""
+    """The trips of all the `days` in turn, as one `Day` timed in seconds from Monday 00:00.
+
+    `weekday`, `names` and the properties have an entry for each trip.
+    """
 
     days: tuple[ServiceDay, ...]
     network: Network
@@ -42,6 +45,7 @@ class Week(Frozen):
 
     @staticmethod
     def of(days: Sequence[ServiceDay]) -> "Week":
+        """Join service days into a week, merging their stations and lines by id."""
         network, stations = _stations([one.source.network for one in days])
         lines = sorted({line for one in days for line in one.day.line_ids})
         parts = [_columns(one, at, lines) for one, at in zip(days, stations, strict=True)]
@@ -86,7 +90,7 @@ class Week(Frozen):
 
     @cached_property
     def train(self) -> Array:
-        """Trips of different days are one train if their line, termini and times of day agree."""
+        """Each trip's train number, shared across days if line, termini and times of day agree."""
         columns = self.trips.trip_line, self.origin, self.destination, self.departure % DAY
         keys = np.column_stack((*columns, self.arrival - self.departure))
         seen, nth = Counter[tuple[int, ...]](), []
@@ -96,12 +100,16 @@ class Week(Frozen):
         return np.unique(np.column_stack((keys, nth)), axis=0, return_inverse=True)[1].ravel()
 
     def trip_name(self, trip: int) -> str:
+        """Describe a trip for messages, by its name, weekday, departure time and origin."""
         start = f"{WEEKDAYS[self.weekday[trip]].title()} {clock(self.departure[trip] % DAY)}"
         return f"{self.names[trip]} ({start} from {self.network.station_names[self.origin[trip]]})"
 
 
 def _stations(networks: list[Network]) -> tuple[Network, list[Array]]:
-    """One network, without sections if it is new; and where each one's stations are in it."""
+    """Return one network for all, and the position in it of each network's stations.
+
+    The result has no sections unless all the networks are the same one.
+    """
     if all(network is networks[0] for network in networks):
         return networks[0], [np.arange(networks[0].station_count)] * len(networks)
     known = {}
@@ -118,6 +126,7 @@ def _stations(networks: list[Network]) -> tuple[Network, list[Array]]:
 
 
 def _columns(one: ServiceDay, stations: Array, lines: list[str]) -> dict[str, Array]:
+    """Return one service day's part of the week's arrays; `first_drive` holds drive counts."""
     day, trips = one.day, one.trips
     events = ranges(day.first_event[trips], day.last_event[trips] + 1)
     drives, start = np.diff(day.first_drive)[trips], day.time[day.first_event[trips]]

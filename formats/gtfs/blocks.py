@@ -10,9 +10,11 @@ from ...network.paths import connected, running_times
 
 
 def vehicles_of(day: Day, network: Network, block: Array, stated: Array, least: int) -> Vehicles:
-    """`block` is each trip's or -1, and `stated` the least turnaround after it or -1.
+    """Return the vehicle schedule that a feed's blocks describe.
 
-    A block that is tighter than the rules allow is believed, and has no slack there.
+    `block` is each trip's block or -1, and `stated` the least turnaround after it in seconds or -1.
+    Where none is stated, it is `least` plus the empty run. A block that is tighter than that is
+    accepted, and has no slack there.
     """
     start, end = day.time[day.first_event], day.time[day.last_event]
     order = np.lexsort((end, start, block))
@@ -33,7 +35,7 @@ def vehicles_of(day: Day, network: Network, block: Array, stated: Array, least: 
 
 
 def fleets(day: Day, operator: Array) -> Array:
-    """Lines of one agency and mode are a fleet, as far as they are joined by common termini."""
+    """Return each line's fleet: lines with one `operator` that are joined by common termini."""
     line = np.tile(day.trip_line, 2)
     termini = day.station[np.append(day.first_event, day.last_event)] << 32 | operator[line]
     lines, terminus = len(day.line_ids), np.unique(termini, return_inverse=True)[1]

@@ -12,7 +12,7 @@ from .files import FeedFiles
 
 
 class Calendar:
-    """`services` are the ids that trips use."""
+    """The dates of the given service ids, from calendar.txt and calendar_dates.txt."""
 
     def __init__(self, files: FeedFiles, services: list[str]) -> None:
         weekly = files.table_if_filled(
@@ -49,12 +49,16 @@ class Calendar:
         return within & self._on[service, (day - 1) % 7]
 
     def running(self, day: int) -> Array:
+        """Return a mask of the services that run on a date."""
         runs, today = self._weekly(np.arange(len(self._on)), day), self._date == day
         runs[self._service[today]] = self._added[today]
         return runs
 
     def trips_by_date(self, trips: Array) -> tuple[Array, Array]:
-        """From each service's trips. Only the week after each change of service is listed."""
+        """Return dates and the number of trips on each, given the number in each service.
+
+        Only the week after each change of service is listed, as later weeks repeat it.
+        """
         changes = np.unique(np.concatenate((self._first, self._last, self._date)))
         days = np.unique((changes[changes > 0, None] + np.arange(8)).clip(1, date.max.toordinal()))
         begin = days.searchsorted(self._first)

@@ -20,7 +20,11 @@ FREQUENCIES = ["trip_id", "start_time", "end_time", "headway_secs"]
 
 @dataclass(frozen=True, eq=False)
 class Calls:
-    """Trip t calls at `first[t]:first[t + 1]`, in order. `row` is each call's in `table`."""
+    """The stop times of trips: trip t has the calls `first[t]:first[t + 1]`, in order.
+
+    For each call, `row` is its row in `table`, `stop` its position in stops.txt, and `arrival` and
+    `departure` are seconds from midnight.
+    """
 
     table: Table
     row: Array
@@ -30,11 +34,18 @@ class Calls:
     departure: Array
 
     def is_closed(self, column: str) -> Array:
-        """A stop that must be asked for counts as served."""
+        """Return a mask of the calls where a pickup or drop-off column says "none".
+
+        A stop that must be asked for counts as served.
+        """
         return self.table.array(column, lambda text: integer(text or "0", 0, 3))[self.row] == 1
 
 
 def read_calls(table: Table, trip_ids: list[str], wanted: Array, stops: Stops) -> Calls:
+    """Return the checked calls of the trips in the mask `wanted`, from stop_times.txt.
+
+    Blank times are interpolated. Trips that run on demand or have under two stops get no calls.
+    """
     trip = table.lookup("trip_id", trip_ids, "trips.txt")
     row = np.flatnonzero(wanted[trip])
     some, trip = table.take(row), trip[row]
@@ -87,6 +98,7 @@ def read_calls(table: Table, trip_ids: list[str], wanted: Array, stops: Stops) -
 
 
 def _between(point: Array, arrival: Array, departure: Array) -> Array:
+    """Return a time for each blank call, interpolated by distance between the timed ones."""
     # A metre more, so that stops at one place still get an order.
     way = np.append(0, np.linalg.norm(np.diff(point, axis=0), axis=1) + 1).cumsum()
     timed, blank = np.flatnonzero(arrival >= 0), np.flatnonzero(arrival < 0)
@@ -98,7 +110,7 @@ def _between(point: Array, arrival: Array, departure: Array) -> Array:
 
 
 class Frequencies:
-    """`count` is how many runs each trip stands for."""
+    """The contents of frequencies.txt. `count` is how many runs each trip stands for."""
 
     def __init__(self, files: FeedFiles, trip_ids: list[str], whole: bool = False) -> None:
         self.path = files.path
@@ -116,7 +128,10 @@ class Frequencies:
         self.count = np.bincount(self.trip, self._runs, len(trip_ids)) + ~self.by_frequency
 
     def runs(self, wanted: Array, calls: Calls) -> tuple[Array, Array]:
-        """Each run's trip, and its start if it runs by frequency or else -1."""
+        """Return the trip and start of each run of the `wanted` trips.
+
+        The start is in seconds for a trip that runs by frequency, and else -1.
+        """
         drives = np.diff(calls.first) - 1
         wanted = wanted & (drives > 0)
         if (self.count * drives)[wanted].sum() > MOST_DRIVES:
@@ -132,5 +147,5 @@ class Frequencies:
 
 
 def shifts(calls: Calls, trip: Array, start: Array) -> Array:
-    """What to add to a trip's times for each of its runs."""
+    """Return the seconds to add to a trip's stop times for each run of `Frequencies.runs`."""
     return np.where(start < 0, 0, start - calls.departure[calls.first[trip]])

@@ -18,6 +18,7 @@ from .stops import METRES_A_DEGREE
 
 
 def exported(source: Source, day: Day) -> dict[str, bytes]:
+    """Return a new GTFS feed for the day, as file contents by name."""
     notice(
         "The new feed has a placeholder agency, runs daily as buses, and takes the coordinates for "
         "metres. GTFS cannot hold the demand, places, headways or the transfer penalty."
@@ -65,7 +66,10 @@ def exported(source: Source, day: Day) -> dict[str, bytes]:
 
 
 def _degrees(xy: Array) -> tuple[Array, Array]:
-    """Stations without places of their own are set in a row, too far apart to walk."""
+    """Return latitudes and longitudes for coordinates in metres.
+
+    If all stations have the same coordinates, they are set on a grid, too far apart to walk.
+    """
     if len(np.unique(xy, axis=0)) == 1:
         xy = np.column_stack(np.divmod(np.arange(len(xy)), 100)) * 2000.0
     east, north = (xy / METRES_A_DEGREE).T

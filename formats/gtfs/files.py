@@ -21,6 +21,7 @@ _MARKS = {"stop_times.txt", "trips.txt", "stops.txt"}
 
 @contextmanager
 def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Open a zip for reading, and turn any failure to read it into an InputError."""
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
@@ -29,7 +30,10 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 class FeedFiles:
-    """`entries` has the files that lie beside stop_times.txt, by their names in lower case."""
+    """Reads the files of the feed in a zip or folder, within the size limits.
+
+    `entries` maps the lower-case name of each file beside stop_times.txt to its path in the feed.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, self._checksums = path, {}
@@ -62,6 +66,7 @@ class FeedFiles:
             )
 
     def content(self, name: str) -> bytes:
+        """Return a file's bytes, or raise InputError if the feed lacks it."""
         if name not in self.entries:
             raise InputError(f"{self.path}: the feed has no {name}")
         if self.path.is_dir():
@@ -73,7 +78,7 @@ class FeedFiles:
     def table(
         self, name: str, columns: Sequence[str], optional: Sequence[str] = (), whole: bool = False
     ) -> Table:
-        """Optional columns that it lacks are blank. `whole` keeps all other columns too."""
+        """Read a file as a table. Missing `optional` columns are blank; `whole` keeps all others."""
         path, content = self.path / name, self.content(name)
         self._checksums[name] = zlib.crc32(content)
         table = named_table(
@@ -84,18 +89,19 @@ class FeedFiles:
     def table_if_filled(
         self, name: str, columns: Sequence[str], optional: Sequence[str] = (), whole: bool = False
     ) -> Table | None:
+        """Read a file like `table`, but return None if it is missing or has no rows."""
         if name not in self.entries or not self.content(name).strip(b"\xef\xbb\xbf \r\n"):
             return None
         return self.table(name, columns, optional, whole) or None
 
     def digest(self) -> str:
-        """Of the tables that a written feed changes, once they have been read."""
+        """Return a hash of the trips, stop times and frequencies as they were last read."""
         names = ("trips.txt", "stop_times.txt", "frequencies.txt")
         return digest(repr([self._checksums.get(name) for name in names]))
 
 
 def write_feed(target: Path, files: Mapping[str, bytes]) -> None:
-    """As a zip if the name ends so, and else as a folder."""
+    """Write a feed's files atomically: as a zip if `target` ends in .zip, else as a folder."""
     with atomically(target) as draft:
         if target.suffix.casefold() == ".zip":
             with zipfile.ZipFile(draft, "w") as archive:

@@ -21,7 +21,7 @@ COLUMNS = ["trip_id", "stop_sequence", "min_drive_secs", "min_dwell_secs", "min_
 
 
 class Minimums(NamedTuple):
-    """For each call: the drive to it, the dwell there and, unless -1, the turnaround after it."""
+    """Least seconds for each call: the drive to it, the dwell, and the turnaround (or -1)."""
 
     drive: Array
     dwell: Array
@@ -29,7 +29,7 @@ class Minimums(NamedTuple):
 
 
 def least_by(keys: Array, seconds: Array) -> Array:
-    """For each row, the least of all rows with its keys."""
+    """Return for each row the least `seconds` among the rows with the same key."""
     distinct, key = np.unique(keys, return_inverse=True)
     least = np.full(len(distinct), LATEST_TIME)
     np.minimum.at(least, key, seconds)
@@ -39,7 +39,11 @@ def least_by(keys: Array, seconds: Array) -> Array:
 def drive_bounds(
     ends: tuple[Array, Array], kind: Array, seconds: Array, network: Network, reading: Reading
 ) -> Array:
-    """From scheduled drives, of which those of one `kind` can be as fast as each other."""
+    """Return each drive's least seconds, given its two stations and its scheduled `seconds`.
+
+    The bound comes from the reading's `min_times`, else from its margin, else from the fastest
+    drive of the same `kind` between those stations. It never exceeds the scheduled time.
+    """
     pair = ends[0] * network.station_count + ends[1]
     if reading.margin_percent is None:
         lower = least_by(pair * (kind.max() + 1) + kind, seconds)
@@ -74,7 +78,10 @@ def minimums(
     network: Network,
     reading: Reading,
 ) -> Minimums:
-    """`station` is each call's, and `operator` each trip's."""
+    """Return each call's least times, from minimum_times.txt or else from the schedule.
+
+    `station` has an entry for each call, and `operator` for each trip.
+    """
     trip = owners(calls.first)
     drives = np.flatnonzero(np.diff(trip, prepend=-1) == 0)
     dwells = np.intersect1d(drives, drives - 1, assume_unique=True)
@@ -104,7 +111,7 @@ def minimums(
 def as_csv(
     trip_ids: pl.Series, sequence: pl.Series, day: Day, trips: Array, vehicles: Vehicles | None
 ) -> bytes:
-    """The first two have an entry for each call of the `trips`."""
+    """Return minimum_times.txt for the `trips`; `trip_ids` and `sequence` go by their calls."""
     first = offsets(np.diff(day.first_drive)[trips] + 1)
     leaves, drives = (
         ranges(first[:-1], first[1:] - 1),

@@ -24,6 +24,11 @@ _HOURS_A_DAY = 18
 
 
 def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
+    """Read one service date of a feed as a source, with bounds, walks and capacities filled in.
+
+    Trips of the day before are kept from the first hour of service, or from `since` (seconds from
+    midnight) if that is earlier.
+    """
     routes, stops = read_routes(files, reading), read_stops(files)
     service = read_service(files, routes, stops, reading, since)
     calls, trip_ids = service.calls, list(service.trips.cells["trip_id"])
@@ -93,7 +98,7 @@ def _stations(
 
 
 def _day(service: Service, routes: Routes, station: Array, least: Minimums) -> tuple[Day, Array]:
-    """In the order of the runs, and as yet without sections. Also each run's last call."""
+    """Return the runs as a day that has no sections yet, and each run's last call."""
     calls, drives = service.calls, service.end - service.begin - 1
     leaves, later = ranges(service.begin, service.end - 1), service.later.repeat(drives)
 
@@ -126,14 +131,20 @@ def _day(service: Service, routes: Routes, station: Array, least: Minimums) -> t
 
 
 def _blocks(service: Service) -> Array:
-    """A trip that runs by frequency has none, as one vehicle cannot make all its runs."""
+    """Return each run's block number, or -1 for none.
+
+    A trip that runs by frequency has none, as one vehicle cannot make all its runs.
+    """
     named = service.trips.array("block_id", bool)[service.trip] & (service.start < 0)
     block = service.trips.cells["block_id"].codes[service.trip].astype(np.int64)
     return np.where(named, 2 * block + service.overnight, -1)
 
 
 def _lines(day: Day, network: Network, rules: Rules) -> tuple[Line, ...]:
-    """Each follows its longest trip. Nothing here depends on the times, which a search changes."""
+    """Return a line for each route, along its longest trip.
+
+    Nothing here depends on the times, which a search changes.
+    """
     lines, lengths = [], np.diff(day.first_drive)
     for number, name in enumerate(day.line_ids):
         trips = np.flatnonzero(day.trip_line == number)

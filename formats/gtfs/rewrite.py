@@ -21,7 +21,10 @@ from .stops import read_stops
 
 
 def rewritten(source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
-    """Once anything has changed, trips that run by frequency are written out one by one."""
+    """Return the source's feed with the day's times and blocks, as file contents by name.
+
+    Once anything has changed, trips that run by frequency are written out one by one.
+    """
     files = FeedFiles(source.paths[0])
     content = {
         PurePosixPath(entry.replace("\\", "/")).name: name for name, entry in files.entries.items()
@@ -81,7 +84,7 @@ class _Runs:
             self.ids.append(_unused(f"{name}@{full_clock(begins)}", taken) if again else name)
 
     def retime(self, run: Array, day: Day, own: Array) -> Array:
-        """Take the day's times. Returns which calls changed."""
+        """Copy the times of the day's trips `own` to their runs; return a mask of changed calls."""
         leaves = ranges(self.first[run], self.first[run + 1] - 1)
         drives = ranges(day.first_drive[own], day.first_drive[own + 1])
         arrival, departure = self.arrival.copy(), self.departure.copy()
@@ -95,7 +98,7 @@ class _Runs:
         return changed
 
     def blocks(self, trips: Table, run: Array, own: Array, vehicles: Vehicles | None) -> list[str]:
-        """A vehicle keeps its block's id if it has that block's trips and no others."""
+        """Return each run's block id. A vehicle keeps an id if it has just that block's trips."""
         column = trips.cells["block_id"]
         names = [
             column[trip] * bool(start < 0)
@@ -145,7 +148,7 @@ def _clocks(seconds: Array) -> pl.Series:
 
 
 def _replaced(table: Table, rows: Array, cells: Mapping[str, pl.Series | list[str]]) -> bytes:
-    """Rows get new cells and keep their place. Further copies of a row go last, run by run."""
+    """Return the table as CSV with new cells in `rows`. Further copies of a row go last."""
     place = np.arange(len(rows)) + len(table)
     once = np.unique(rows, return_index=True)[1]
     place[once] = rows[once]

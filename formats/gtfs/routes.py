@@ -30,7 +30,11 @@ _EXTENDED |= dict.fromkeys((4, 5, 6), "metro") | dict.fromkeys((13, 14), "cable"
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """`labels` are like `Airport [19]`, with the id last. `operator` numbers agency and mode."""
+    """The rows of routes.txt, with an entry for each route in every field.
+
+    `labels` are like `Airport [19]`, with the id last. `operator` numbers the pairs of agency and
+    mode, `places` is the vehicle capacity, and `chosen` marks the routes that were asked for.
+    """
 
     ids: list[str]
     labels: list[str]
@@ -41,6 +45,7 @@ class Routes:
 
 
 def read_routes(files: FeedFiles, reading: Reading) -> Routes:
+    """Read routes.txt, and apply the reading's filters and capacities."""
     optional = ["agency_id", "route_short_name", "route_long_name"]
     table = files.table("routes.txt", ["route_id", "route_type"], optional)
     ids, kinds = table.distinct("route_id"), table.integers("route_type").tolist()
@@ -84,6 +89,7 @@ def read_routes(files: FeedFiles, reading: Reading) -> Routes:
 
 
 def note_places(routes: Routes, running: Array) -> None:
+    """Tell the user which capacities were assumed for the `running` routes."""
     pairs = sorted(
         set(zip(routes.modes[running].tolist(), routes.places[running].tolist(), strict=True))
     )
@@ -92,7 +98,7 @@ def note_places(routes: Routes, running: Array) -> None:
 
 
 def _matching(files: FeedFiles, kind: str, wanted: str, columns: list[list[str]]) -> Array:
-    """An exact id wins over a name."""
+    """Return a mask of the routes that `wanted` names. An exact id wins over a name."""
     for text, names, fold in product((wanted, plain_id(wanted) or wanted), columns, (str, folded)):
         if (found := np.array([fold(name) == fold(text) for name in names])).any():
             return found

@@ -25,9 +25,11 @@ class NoService(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """The arrays have an entry for each run: a `trip` of `trips`, with its `start` by frequency.
+    """The runs of a feed on one date. A trip that runs by frequency has several.
 
-    It makes the calls from `begin` to before `end`, so many seconds `later` than they say.
+    `route` goes by row of `trips`, and the other arrays by run: `trip` is its row, and `start` its
+    start by frequency or -1. It makes the calls `begin:end`, `later` seconds after their listed
+    times. `overnight` runs belong to the day before, and are kept from `since` on.
     """
 
     date: date
@@ -46,7 +48,10 @@ class Service:
 def read_service(
     files: FeedFiles, routes: Routes, stops: Stops, reading: Reading, since: int | None
 ) -> Service:
-    """Trips of the day before count from the service's first hour, or from an earlier `since`."""
+    """Return the runs of the chosen routes on the reading's date, or on the busiest one.
+
+    Trips of the day before count from the service's first hour, or from an earlier `since`.
+    """
     trips = files.table("trips.txt", TRIPS, ["block_id"])
     ids, route = trips.distinct("trip_id"), trips.lookup("route_id", routes.ids, "routes.txt")
     frequencies, services = Frequencies(files, ids), trips.cells["service_id"]
@@ -85,6 +90,7 @@ def read_service(
 
 
 def trip_ids(files: FeedFiles) -> list[str]:
+    """Return the id in each row of trips.txt."""
     return list(files.table("trips.txt", TRIPS).cells["trip_id"])
 
 

@@ -18,7 +18,11 @@ SAME_PLACE_METRES = 100
 
 @dataclass(frozen=True, eq=False)
 class Stops:
-    """`station` is the stop that stands for each. `point` is in space, in metres, or NaN."""
+    """The rows of stops.txt, with an entry for each stop in every field.
+
+    `station` is the stop that represents its station. `degrees` is (latitude, longitude), and
+    `point` is (x, y, z) in metres from the earth's centre; both are NaN if unknown.
+    """
 
     table: Table
     ids: list[str]
@@ -28,12 +32,14 @@ class Stops:
     point: Array
 
     def on_a_plane(self, stops: Array) -> Array:
+        """Return (east, north) in metres for these stops, projected at their mean latitude."""
         latitude, longitude = self.degrees[stops].T
         east = longitude * np.cos(np.radians(latitude.mean()))
         return (METRES_A_DEGREE * np.column_stack((east, latitude))).round(1)
 
 
 def read_stops(files: FeedFiles) -> Stops:
+    """Read stops.txt, joining stops into stations by parent, or by one name nearby."""
     optional = ["stop_name", "stop_code", "stop_lat", "stop_lon", "parent_station"]
     table = files.table("stops.txt", ["stop_id"], optional)
     ids = table.distinct("stop_id")

@@ -19,7 +19,10 @@ _NARROWING = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
 def read_transfers(
     files: FeedFiles, stops: Stops, served: Array, station_of: Array, reading: Reading
 ) -> tuple[Array, Walks]:
-    """`served` are the stations' stops, and `station_of` is each stop's station or -1."""
+    """Return each station's change time in seconds, and the walks between stations.
+
+    `served` is the stop that represents each station, and `station_of` each stop's station or -1.
+    """
     point, change = stops.point[served], np.full(len(served), Rules.change_time)
 
     def on_foot(origin: Array, destination: Array) -> Array:
