@@ -24,7 +24,10 @@ _DAMAGE = (
 
 
 def write_archive(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
-    """Arrays anywhere in `content` go into files of their own. Equal content gives equal bytes."""
+    """Write `content` atomically as a zip, marked with its kind and format version.
+
+    Arrays anywhere in it go into files of their own. Equal content gives equal bytes.
+    """
     files: dict[str, bytes] = {}
 
     def set_aside(array: Any) -> dict[str, str]:
@@ -41,7 +44,10 @@ def write_archive(path: Path, kind: str, version: int, content: dict[str, Any]) 
 
 
 def read_archive(path: Path, kind: str, version: int, build: Callable[[dict[str, Any]], T]) -> T:
-    """Whatever `build` trips over in the content is reported as damage."""
+    """Return `build(content)` for an archive of this kind, up to this format version.
+
+    A lookup, type or value error in `build` is reported as damage to the file.
+    """
     if not path.is_file():
         raise InputError(
             f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}"

@@ -12,6 +12,7 @@ _PASSENGERS = 4000
 
 
 def demo_city() -> Source:
+    """Return the demo's network, rules and OD matrix, which are the same on every call."""
     # The legacy generator's stream never changes, so stored oracles keep matching this city.
     random = np.random.RandomState(2022)
     width, height = len(_STREETS), len(_PLACES)

@@ -16,7 +16,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 @contextmanager
 def atomically(target: Path) -> Iterator[Path]:
-    """Give a path to write a file or a folder at; it replaces `target` once the block ends well."""
+    """Yield a temporary path for a file or folder, which replaces `target` on success."""
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
     former = draft.with_suffix(".old")
     try:
@@ -38,7 +38,7 @@ def atomically(target: Path) -> Iterator[Path]:
 
 
 def check_writable(target: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> None:
-    """Refuse a place that cannot or must not be written, before any long work."""
+    """Raise InputError if `target` cannot be written, or lies within one of the `inputs`."""
     place = target.resolve()
     for read in inputs:
         if read.exists() and place.is_relative_to(read.resolve()):
@@ -51,16 +51,18 @@ def check_writable(target: Path, *, folder: bool, inputs: Iterable[Path] = ()) -
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write text atomically, as UTF-8."""
     with atomically(path) as draft:
         draft.write_bytes(text.encode(errors="replace"))
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a header and rows atomically, as `csv_text` formats them."""
     write_text(path, csv_text(header, rows))
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Return CSV text. A cell that a spreadsheet would run as a formula gets an apostrophe."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(header)
     for row in rows:
@@ -72,5 +74,5 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def as_written(cell: str) -> str:
-    """Without the apostrophe that `csv_text` adds."""
+    """Return a cell without the leading apostrophe that `csv_text` adds."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell

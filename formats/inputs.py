@@ -23,9 +23,10 @@ _FOR_FEEDS = ("date", "agencies", "routes", "modes", "capacities", "margin_perce
 def read_input(
     place: str | Path, reading: Reading, demand: str | Path | None, since: int | None = None
 ) -> tuple[Source, Groups | ODMatrix | None]:
-    """The input, and the `demand` that takes the place of its own.
+    """Return the input at `place` in any format, and the contents of the `demand` file if any.
 
-    Passengers set out from `since` on, which matters for a feed's trips from the day before.
+    Passengers set out from `since` (seconds from midnight) on, so a feed's trips of the day before
+    are kept from then.
     """
     source = _read(place, reading, since)
     applies = {"gtfs": _FOR_FEEDS, "netzgrafik": _FOR_FEEDS[-2:]}.get(source.format, ())
@@ -40,7 +41,7 @@ def read_input(
 
 
 def is_table(place: str | Path) -> bool:
-    """Is it a file, but neither a feed nor a Netzgrafik?"""
+    """Return whether `place` is a file that is neither a feed nor a Netzgrafik."""
     path = Path(place)
     if place == "demo" or not path.is_file():
         return False

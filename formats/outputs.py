@@ -17,7 +17,10 @@ from .timpasslib import write_timpasslib
 
 
 def check_plan_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
-    """Only a folder that was written here may be written over."""
+    """Raise InputError unless a plan may be written to `folder`.
+
+    It must be new, empty or an earlier written plan, and must not overlap the `inputs`.
+    """
     check_writable(folder, folder=True, inputs=inputs)
     config = folder / "basis" / "Config.cnf"
     ours = config.is_file() and config.read_bytes().startswith(WRITTEN_BY.encode())
@@ -29,13 +32,14 @@ def check_plan_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
 
 
 def remove_plan_folder(folder: Path) -> None:
-    """One from an earlier run, which would now pass for a part of this one."""
+    """Delete a plan folder left by an earlier run, so that it is not taken for new output."""
     check_plan_folder(folder, ())
     if folder.exists():
         shutil.rmtree(folder)
 
 
 def write_source(folder: Path, source: Source, passengers: Passengers | None = None) -> None:
+    """Write a source atomically as a LinTim folder, with a copy in its own format inside."""
     check_plan_folder(folder, source.paths)
     with atomically(folder.resolve()) as draft:
         write_lintim(draft, source, passengers)
@@ -48,7 +52,7 @@ def write_source(folder: Path, source: Source, passengers: Passengers | None = N
 
 
 def write_gtfs(target: Path, source: Source) -> None:
-    """The feed that the day came from, or else a new one."""
+    """Write the source's day as GTFS: into a copy of its own feed, or else as a new feed."""
     is_zip, day = target.suffix.casefold() == ".zip", source.day
     check_writable(target, folder=not is_zip, inputs=source.paths)
     if not is_zip and target.exists() and any(target.iterdir()):

@@ -20,7 +20,7 @@ _LONGEST_PERIOD = 1440
 
 
 def read_pesplib(path: Path, text: str) -> Source | None:
-    """None if the file is of another kind."""
+    """Return a PESPlib file's periodic network as a source, or None for other text."""
     lines = text.split("\n")
     first = next((n for n, line in enumerate(lines[:50]) if _NUMBERS.match(line)), None)
     if first is None:

@@ -22,25 +22,27 @@ MORE_DRIVE, MORE_DWELL = 180, 120
 
 
 def less_margin(seconds: Array, percent: float) -> Array:
-    """The least times of drives that are scheduled with so much slack."""
+    """Return scheduled `seconds` less a margin in percent, rounded up to whole seconds."""
     return np.ceil(seconds * (1 - percent / 100) - 1e-9).astype(np.int64)
 
 
 def names_a_file(text: str) -> bool:
-    """For a value that may be given outright. `tree:0.05,120` has a point, but no suffix."""
+    """Return whether an option's value ends in a file suffix; `tree:0.05,120` does not."""
     return Path(text).suffix[1:2].isalpha()
 
 
 def number_field(default: Any, least: float, most: float, whole: bool = False) -> Any:
+    """Return a dataclass field for a number that must lie from `least` to `most`."""
     return parsed_field(default, lambda name, value: checked(name, value, least, most, whole))
 
 
 def parsed_field(default: Any, parse: Callable[[str, Any], Any]) -> Any:
-    """`parse` turns the name and any form of the value into its one form, or raises."""
+    """Return a dataclass field whose value `parse(name, value)` checks and normalises."""
     return field(default=default, metadata={"parse": parse})
 
 
 def times(name: str, texts: Any) -> tuple[str, ...]:
+    """Return one or several times of day as checked clock texts."""
     listed = [texts] if isinstance(texts, str) else list(texts)
     if not 1 <= len(listed) <= 1000:
         raise ValueError("needs from 1 to 1,000 times")
@@ -57,6 +59,7 @@ def _hours(name: str, given: Any) -> tuple[str, ...]:
 
 
 def names(name: str, given: Any) -> tuple[str, ...]:
+    """Return one or several names as a tuple of stripped texts."""
     return tuple(str(one).strip() for one in ([given] if isinstance(given, str | int) else given))
 
 
@@ -91,6 +94,12 @@ def _capacities(name: str, given: Any) -> tuple[tuple[str, int], ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
+    """Settings for reading an input, checked and normalised on construction.
+
+    They choose a feed's date, hours and routes, and supply what it lacks: walks, least times,
+    turnarounds and capacities.
+    """
+
     hours: tuple[str, str] | None = parsed_field(None, _hours)
     turnaround_minutes: float | None = number_field(None, 0, MOST_MINUTES)
     date: str | None = parsed_field(None, lambda _, given: parse_date(str(given)).isoformat())

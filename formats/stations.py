@@ -10,9 +10,10 @@ from .text.numbers import integer
 
 
 def station_finder(network: Network, unserved: bool = False) -> Callable[[str], int]:
-    """An id wins over a name, and a name over a short name. Exact spelling wins over other.
+    """Return a function from an id or name to its station; it raises ValueError if unclear.
 
-    With `unserved`, a stop that has no service gives -1.
+    An id wins over a name, a name over a short name, and exact spelling over other. With
+    `unserved`, a stop that has no service gives -1.
     """
     own = (network.station_ids, network.station_names, network.station_codes)
     ids, names, codes = ([(label, at) for at, label in enumerate(labels)] for labels in own)
@@ -52,11 +53,12 @@ def station_finder(network: Network, unserved: bool = False) -> Callable[[str], 
 
 
 def folded(label: str) -> str:
+    """Return a label with letter case, spacing and Unicode form normalised, for matching."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().replace("\u2019", "'").split())
 
 
 def plain_id(text: str) -> str:
-    """Spreadsheets turn the id 7 into 7.0 or 7E+00."""
+    """Return "7" for an id that a spreadsheet turned into 7.0 or 7E+00, and else ""."""
     try:
         return "" if text.isdigit() else str(integer(text))
     except ValueError:
@@ -64,7 +66,10 @@ def plain_id(text: str) -> str:
 
 
 def find_line(text: str, lines: tuple[str, ...]) -> int:
-    """A feed's line, such as `Airport [19]`, also goes by its id or its name alone."""
+    """Return the position in `lines` of the one that `text` names, or raise ValueError.
+
+    A feed's line, such as `Airport [19]`, also goes by its id or its name alone.
+    """
     for name in (text, plain_id(text)):
         for found in (
             [line for line in lines if line == name],

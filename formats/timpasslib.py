@@ -28,6 +28,7 @@ TIMETABLE = LintimFile("Timetable.csv", "event-id time")
 
 
 def read_timpasslib(folder: Path) -> Source:
+    """Read a TimPassLib folder as a source, deriving the sections from its drives."""
     rules, _ = read_config(folder / CONFIG, ("period_length", "ean_change_penalty"))
     events, activities, od = EVENTS.read(folder), ACTIVITIES.read(folder), OD.read_if_filled(folder)
     if not events:
@@ -64,7 +65,7 @@ def _network(events: Table, activities: Table, od: Table | None, rules: Rules) -
 
 
 def write_timpasslib(folder: Path, source: Source) -> None:
-    """Into a folder that is being written."""
+    """Write the periodic network, matrix and timetable as TimPassLib files (not atomically)."""
     if (net := source.periodic) is None:
         return
     rules, ids = source.rules, np.array(source.network.station_ids)

@@ -77,7 +77,7 @@ class Plan(Frozen):
     timetable: Timetable | None = None
 
     def transfer_seconds(self, arrival: Array, departure: Array) -> Array:
-        """Return the least seconds for transfers between events: the change time or a longer walk."""
+        """Return the least seconds for transfers between events: change time or a longer walk."""
         here, there = self.day.station[arrival], self.day.station[departure]
         return np.maximum(self.change_time[here], self.network.walks.between(here, there))
 

@@ -78,7 +78,7 @@ class FeedFiles:
     def table(
         self, name: str, columns: Sequence[str], optional: Sequence[str] = (), whole: bool = False
     ) -> Table:
-        """Read a file as a table. Missing `optional` columns are blank; `whole` keeps all others."""
+        """Read a file as a table. Absent `optional` columns are blank; `whole` keeps the rest."""
         path, content = self.path / name, self.content(name)
         self._checksums[name] = zlib.crc32(content)
         table = named_table(

@@ -13,6 +13,11 @@ from .tables import ACTIVITY_TYPES, EDGES, EVENT_TYPES, STOPS, bounds
 
 @dataclass(frozen=True)
 class EventsAndActivities:
+    """An event table and an activity table, each followed by its parsed columns.
+
+    `tail` and `head` are rows of `events`. `lower` and `upper` are in seconds.
+    """
+
     events: Table
     event_ids: Array
     is_arrival: Array

@@ -14,6 +14,7 @@ from .tables import CONCEPT, EDGES, LOADS, POOL, POOL_COSTS, STOPS, bounds
 
 
 def read_network(folder: Path, rules: Rules, directed: bool) -> Network:
+    """Read Stop.giv and Edge.giv as a network, with stations and sections sorted by id."""
     stops, edges = STOPS.read(folder), EDGES.read(folder)
     for table in (stops, edges):
         if not table:
@@ -44,6 +45,7 @@ def read_network(folder: Path, rules: Rules, directed: bool) -> Network:
 
 
 def read_matrix(table: Table, network: Network) -> ODMatrix:
+    """Return the OD matrix in a table that has the columns of OD.giv."""
     origin = table.positions("left-stop-id", network.station_ids, STOPS.name)
     destination = table.positions("right-stop-id", network.station_ids, STOPS.name)
     passengers = table.numbers("customers", most=MOST_PASSENGERS)
@@ -52,6 +54,7 @@ def read_matrix(table: Table, network: Network) -> ODMatrix:
 
 
 def read_loads(folder: Path, network: Network, rules: Rules) -> SectionLoads | None:
+    """Read each section's load and frequency bounds from Load.giv, or return None."""
     if (table := LOADS.read_if_filled(folder)) is None:
         return None
     table.ids("edge-id")
@@ -71,7 +74,7 @@ def read_loads(folder: Path, network: Network, rules: Rules) -> SectionLoads | N
 def read_lines(
     folder: Path, network: Network, rules: Rules
 ) -> tuple[tuple[Line, ...] | None, tuple[Line, ...] | None]:
-    """The line pool, and the lines of the concept that run."""
+    """Return the line pool and the concept's running lines; either is None if absent."""
     costs: dict[str, float] = {}
     if (table := POOL_COSTS.read_if_filled(folder)) is not None:
         costs = dict(

@@ -32,7 +32,7 @@ _Entries = dict[str, tuple[Table, int]]
 
 
 def read_config(path: Path, expected: tuple[str, ...] | None = None) -> tuple[Rules, bool]:
-    """The dataset's rules, and whether its network is directed.
+    """Return the dataset's rules, and whether its network is directed.
 
     A default is announced for each `expected` setting that is missing; for all, if that is None.
     """
@@ -128,6 +128,7 @@ def _truth(text: str) -> bool:
 
 
 def write_config(path: Path, rules: Rules, directed: bool) -> None:
+    """Write the rules as a Config.cnf that starts with the line `WRITTEN_BY`."""
     values: dict[str, object] = {
         "time_units_per_minute": 60 // rules.time_unit,
         "ptn_is_undirected": str(not directed).lower(),

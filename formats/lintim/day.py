@@ -16,7 +16,11 @@ from .tables import ACTIVITIES, EVENTS, TRIPS, VEHICLES, seconds
 
 @dataclass(frozen=True)
 class ReadDay:
-    """A day, and what other files call its trips: the ids of their first and last events."""
+    """A day with the ids that other files use for it.
+
+    `start_ids` and `end_ids` are those of each trip's first and last event. `expanded` and
+    `event_ids` (by event) are None if only the trips were given.
+    """
 
     day: Day
     start_ids: Array
@@ -28,6 +32,7 @@ class ReadDay:
 def read_day(
     folder: Path, network: Network, lines: tuple[Line, ...], periodic: PeriodicNetwork | None
 ) -> ReadDay | None:
+    """Read and check the expanded events and activities, or return None if there are none."""
     found = [file.read_if_filled(folder) for file in (EVENTS, ACTIVITIES)]
     if not any(found):
         return None

@@ -23,7 +23,7 @@ _File = tuple[str, list[str]]
 
 
 def write_extras(folder: Path, source: Source) -> Source:
-    """Returns the source with ids that LinTim can take."""
+    """Write extras/, and return the source with the numeric ids that LinTim needs."""
     network, day = source.network, source.day
 
     def write(file: _File, *columns: object) -> None:
@@ -53,7 +53,7 @@ def write_extras(folder: Path, source: Source) -> Source:
 
 
 def network_with_extras(folder: Path, network: Network) -> Network:
-    """The ids stay LinTim's."""
+    """Return the network with the walks and aliases in extras/. Its ids stay LinTim's."""
     if table := _read(folder, _WALKS):
         origin, end = (
             table.positions(name, network.station_ids, "Stop.giv") for name in _WALKS[1][:2]
@@ -68,12 +68,14 @@ def network_with_extras(folder: Path, network: Network) -> Network:
 
 
 def closed_events(folder: Path, read: ReadDay) -> Array:
+    """Return the day's events at which nobody gets on or off, as extras/ lists them."""
     if not (table := _read(folder, _CLOSED)) or read.event_ids is None:
         return read.day.closed
     return np.unique(table.positions("event_id", read.event_ids, "the day's events"))
 
 
 def with_own_ids(folder: Path, source: Source) -> Source:
+    """Return the source with the original ids, line capacities and fleets from extras/."""
     stations, lines, day = {}, {}, source.day
     if table := _read(folder, _STATIONS):
         table.distinct("id")
@@ -117,7 +119,10 @@ def _line_ids(source: Source) -> tuple[str, ...]:
 
 
 def _numbers(ids: tuple[str, ...], in_order: bool = False) -> dict[str, str]:
-    """Stations are read back in the order of their numbers, which must be the one they have."""
+    """Map ids to numeric ones: themselves if all are plain numbers, else 1, 2, 3 and so on.
+
+    With `in_order` the numbers must also ascend, as stations are read back in that order.
+    """
     plain = all(id.isascii() and id.isdigit() and len(id) < 15 and id == str(int(id)) for id in ids)
     plain = plain and (not in_order or list(ids) == sorted(ids, key=int))
     return {id: id if plain else str(number) for number, id in enumerate(ids, 1)}

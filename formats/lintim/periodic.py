@@ -16,7 +16,7 @@ from .tables import PERIODIC_ACTIVITIES, PERIODIC_EVENTS, TIMETABLE, seconds
 def read_periodic(
     folder: Path, network: Network, rules: Rules
 ) -> tuple[PeriodicNetwork, Timetable | None, Array] | None:
-    """The periodic network, its timetable if there is one, and the stations' change times."""
+    """Return `periodic_from` of the folder's periodic files, or None if it has none."""
     files = (PERIODIC_EVENTS, PERIODIC_ACTIVITIES, TIMETABLE)
     found = [file.read_if_filled(folder) for file in files]
     if not any(found):
@@ -31,6 +31,10 @@ def read_periodic(
 def periodic_from(
     events: Table, activities: Table, times: Table | None, network: Network, rules: Rules
 ) -> tuple[PeriodicNetwork, Timetable | None, Array]:
+    """Return the tables' periodic network, checked timetable (or None) and change times.
+
+    Change times are in seconds by station, and infinite where there is no change activity.
+    """
     read = read_activities(events, activities, network, rules.time_unit)
     drives = read.kind == Activity.DRIVE
     events.refuse(

@@ -21,6 +21,7 @@ from .vehicles import read_vehicles
 
 
 def read_lintim(folder: Path) -> Source:
+    """Read a LinTim folder as a source, with every planning stage that it holds."""
     rules, directed = read_config(folder / "basis" / "Config.cnf")
     network = network_with_extras(folder, read_network(folder, rules, directed))
     matrix = read_matrix(od, network) if (od := OD.read_if_filled(folder)) else None

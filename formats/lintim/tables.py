@@ -14,6 +14,8 @@ from ..text.table import Table, read_fixed
 
 @dataclass(frozen=True)
 class LintimFile:
+    """One LinTim table: its path within a dataset, and its space-separated column names."""
+
     path: str
     columns: str
 
@@ -25,13 +27,18 @@ class LintimFile:
         return (folder / self.path).exists()
 
     def read(self, folder: Path) -> Table:
+        """Read this table from a dataset folder, or raise InputError."""
         return read_fixed(folder / self.path, self.columns.split())
 
     def read_if_filled(self, folder: Path) -> Table | None:
-        """LinTim leaves files with only a header behind for stages not yet planned."""
+        """Read this table, or return None if it is missing or has only a header.
+
+        LinTim leaves such headers behind for stages not yet planned.
+        """
         return (self.read(folder) or None) if self.is_in(folder) else None
 
     def write(self, folder: Path, rows: Iterable[Iterable[object]]) -> None:
+        """Write rows as this table in a dataset folder (not atomically)."""
         path = folder / self.path
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("w", encoding="utf-8", newline="\n") as file:
@@ -88,6 +95,7 @@ ACTIVITY_TYPES = {
 
 
 def seconds(table: Table, column: str, time_unit: int = 1, least: int = 0) -> Array:
+    """Return a column given in units of `time_unit` seconds as whole seconds."""
     values = table.numbers(column, least, LATEST_TIME // time_unit) * time_unit
     table.refuse(
         np.abs(values - values.round()) > 1e-6,
@@ -97,6 +105,7 @@ def seconds(table: Table, column: str, time_unit: int = 1, least: int = 0) -> Ar
 
 
 def bounds(table: Table, time_unit: int = 1) -> tuple[Array, Array]:
+    """Return a table's checked lower and upper bounds, in seconds."""
     lower = seconds(table, "lower-bound", time_unit)
     # "No upper bound" is often written as the largest integer.
     upper = np.minimum(table.numbers("upper-bound", most=1e308), LATEST_TIME // time_unit)

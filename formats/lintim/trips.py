@@ -15,7 +15,10 @@ from .tables import CONCEPT, EVENTS, STOPS, TRIPS, seconds
 def read_trips(
     folder: Path, network: Network, rules: Rules, lines: tuple[Line, ...]
 ) -> ReadDay | None:
-    """The stops between come from the line, and the slack is spread over the trip."""
+    """Build a day from Trips.giv alone, or return None without that file.
+
+    The stops between a trip's ends come from its line, and its slack is spread over the trip.
+    """
     if (table := TRIPS.read_if_filled(folder)) is None:
         return None
     line = table.positions("line-id", [line.id for line in lines], f"the lines of {CONCEPT.name}")

@@ -15,6 +15,7 @@ from .tables import ACTIVITIES, VEHICLES
 
 
 def read_vehicles(folder: Path, network: Network, rules: Rules, read: ReadDay) -> Vehicles | None:
+    """Return the day's checked vehicle schedule, or None if the folder gives none."""
     day = read.day
     turned_to, stated_bound = _turnaround_activities(read)
     if (table := VEHICLES.read_if_filled(folder)) is None:

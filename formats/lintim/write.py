@@ -17,6 +17,7 @@ from .write_day import Passengers, write_day
 
 
 def write_lintim(folder: Path, source: Source, passengers: Passengers | None) -> None:
+    """Write every stage of the source into a new LinTim folder (not atomically)."""
     (folder / "basis").mkdir(parents=True)
     if source.groups is not None:
         write_demand(folder / "demand.csv", source.groups, source.network)

@@ -14,13 +14,14 @@ from . import tables
 
 
 class Passengers(NamedTuple):
-    """For each event: who starts or ends a journey with it, and who rides up to it."""
+    """Passengers by event: who starts or ends a journey there, and who rides up to it."""
 
     at_events: Array
     on_board: Array
 
 
 def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | None) -> None:
+    """Write the expanded events and activities, the trips and any vehicle schedule."""
     ids = np.arange(1, len(day.time) + 1)
     at_events, on_board = passengers or (0 * ids, 0 * ids)
     periodic = source.periodic

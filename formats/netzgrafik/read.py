@@ -26,6 +26,7 @@ _METRES_A_PIXEL = 30
 
 @contextmanager
 def naming_faults(path: Path) -> Iterator[None]:
+    """Turn errors from malformed Netzgrafik JSON into an InputError that names the file."""
     try:
         with naming(path):
             yield
@@ -42,6 +43,7 @@ def naming_faults(path: Path) -> Iterator[None]:
 
 
 def read_netzgrafik(path: Path, text: str, reading: Reading) -> Source:
+    """Return a Netzgrafik's JSON text as a source with a periodic timetable."""
     with naming_faults(path):
         graph = json.loads(text, parse_float=_whole_if_it_is)
         if not (found := list(chains(graph))):
@@ -116,7 +118,10 @@ def _line_names(graph: Json, found: list[Chain]) -> dict[object, str]:
 def _timetable(
     graph: Json, found: list[Chain], network: Network, reading: Reading
 ) -> tuple[Network, Timetable]:
-    """Events go by chain, then by run within the period, then along the run."""
+    """Return the network with its sections, and the chains' timetable without transfers.
+
+    Events are ordered by chain, then by run within the period, then along the run.
+    """
     frequencies, categories = (
         _by_id(graph, "trainrunFrequencies"),
         _by_id(graph, "trainrunCategories"),

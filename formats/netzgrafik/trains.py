@@ -29,11 +29,12 @@ class Hop(NamedTuple):
 
     @property
     def travel(self) -> str:
+        """The section's key for the travel time in this direction."""
         backward = self.start == "target" and "backwardTravelTime" in self.section
         return "backwardTravelTime" if backward else "travelTime"
 
     def seconds(self) -> int:
-        """The minutes shown say all but the whole hours."""
+        """Return the running time: minutes from the clock times, hours from the travel time."""
         shown = (in_seconds(self.arrival["time"]) - in_seconds(self.departure["time"])) % 3600
         hours = round((in_seconds(self.section[self.travel]["time"]) - shown) / 3600)
         return shown + 3600 * max(hours, 0)
@@ -43,7 +44,7 @@ class Hop(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """`passes` says for each node between two hops whether the train runs through."""
+    """One direction of a train run. `passes` marks the inner nodes where it does not stop."""
 
     train: Json
     is_return: bool
@@ -52,10 +53,12 @@ class Chain(NamedTuple):
 
 
 def in_seconds(minutes: Any) -> int:
+    """Return a checked JSON value in minutes as whole seconds."""
     return round(60 * checked("a time in minutes", minutes, -10 * MOST_MINUTES, 10 * MOST_MINUTES))
 
 
 def chains(graph: Json) -> Iterator[Chain]:
+    """Yield each train run's joined sections, and their return unless it runs one way."""
     onward, by_train = _transitions(graph), {}
     for section in graph["trainrunSections"]:
         by_train.setdefault(section["trainrunId"], []).append(section)

@@ -13,7 +13,10 @@ from .trains import chains, in_seconds
 
 
 def write_netzgrafik(target: Path, original: Path, timetable: Timetable) -> None:
-    """A section whose times change loses its symmetry. The first run of a line stands for all."""
+    """Write a copy of the `original` Netzgrafik with the timetable's times.
+
+    A section whose times change loses its symmetry. The first run of a line stands for all.
+    """
     net, runs, text = timetable.network, timetable.network.runs, read_text(original)
     lasts = np.where(runs.activities >= 0, (net.lower + timetable.slack)[runs.activities], 0)
     firsts = [run for run, at in enumerate(runs.first[:-1]) if net.repetition[runs.events[at]] == 1]

@@ -13,7 +13,7 @@ Histogram = tuple[tuple[int, float], ...]
 
 
 def read_delays(path: Path) -> tuple[Histogram, Histogram]:
-    """The delays at the starts of trips, and those added by single drives."""
+    """Return two histograms: delays at the starts of trips, and those added by one drive."""
     table = read_named(path, ["delay_minutes|delay_seconds"], ["kind", "count"])
     if {"delay_minutes", "delay_seconds"} <= set(table.cells):
         raise InputError(f"{path}: has both delay_minutes and delay_seconds; keep one")

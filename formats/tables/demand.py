@@ -25,6 +25,7 @@ _TOTALS = {"", "total", "totals", "grand total", "sum", "entries", "exits"}
 
 
 def read_demand(path: Path, network: Network) -> Groups | ODMatrix:
+    """Read a demand table: as groups if it has departure times, else as an OD matrix."""
     text, find = read_text(path), station_finder(network, unserved=True)
     try:
         table = named_table(path, text, _COLUMNS, ["departure"])
@@ -92,7 +93,7 @@ def _grid(path: Path, text: str, find: Callable[[str], int]) -> Table | None:
 
 
 def with_own_demand(folder: Path, source: Source) -> Source:
-    """A demand.csv in the folder gives the groups, or takes the place of the matrix."""
+    """Return the source with the groups or matrix in the folder's demand.csv, if it has one."""
     if not (folder / "demand.csv").is_file():
         return source
     demand = read_demand(folder / "demand.csv", source.network)
@@ -100,7 +101,7 @@ def with_own_demand(folder: Path, source: Source) -> Source:
 
 
 def travelling(table: Table, origin: Array, destination: Array, passengers: Array) -> Array:
-    """The rows with passengers who go somewhere."""
+    """Return a mask of the rows with passengers between different stations; fail if none."""
     table.refuse(
         passengers.cumsum() > MOST_PASSENGERS,
         f"the passengers add up past the limit of {MOST_PASSENGERS:,}",
@@ -114,6 +115,7 @@ def travelling(table: Table, origin: Array, destination: Array, passengers: Arra
 
 
 def write_demand(path: Path, groups: Groups, network: Network) -> None:
+    """Write groups as a CSV file that `read_demand` reads back."""
     ids = network.station_ids
     columns = (groups.origin, groups.destination, groups.departure, groups.passengers)
     rows = (

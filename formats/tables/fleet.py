@@ -27,7 +27,12 @@ def read_fleet(
     own: Sequence[str],
     usual_costs: tuple[float, float],
 ) -> Fleet:
-    """`own` are the trips' own configurations, which win where they are not blank."""
+    """Return the vehicle types, and the configurations allowed on each trip of the week.
+
+    `types` is a table of costs; without it, `usual_costs` (a week, a km) apply. `configurations` is
+    a table of rules, or one text such as `A|A+B` for all trips. `own` has each trip's own text,
+    which wins unless blank.
+    """
     source = week.days[0].source.name
     is_file = isinstance(configurations, Path) or names_a_file(configurations or "")
     general = [str(configurations or "")] * len(week)
@@ -94,7 +99,7 @@ def _types(path: Path, km_cost: float) -> tuple[list[str], Array]:
 
 
 def _by_rules(path: Path, week: Week) -> list[str]:
-    """The first row that fits a trip counts. A blank cell fits all."""
+    """Return each trip's configurations from the first row that fits; a blank cell fits all."""
     optional = ["trip", "line", "days", "from", "until"]
     table = read_named(path, ["configurations"], optional).with_blank(optional)
     lines, start = week.trips.line_ids, week.time_of_day

@@ -18,7 +18,7 @@ NAMED = {"peaks": (*[0.01] * 4, *_DAY, *[0.01] * 24), "even": (1,) * 48}
 
 
 def profile_of(name: str, given: Any) -> Profile:
-    """From a name, a file, a mapping or pairs."""
+    """Return sorted (hour, weight) pairs from a profile's name, a file, a mapping or pairs."""
     if isinstance(given, str) and given in NAMED:
         given = enumerate(NAMED[given])
     elif isinstance(given, str | Path):
@@ -39,6 +39,7 @@ def profile_of(name: str, given: Any) -> Profile:
 
 
 def profile_name(profile: Profile) -> str | None:
+    """Return the name of a built-in profile, or None for any other."""
     return next(
         (name for name, shares in NAMED.items() if profile == tuple(enumerate(shares))), None
     )

@@ -14,6 +14,7 @@ from ..text.table import Table, read_named
 
 
 def read_tree(path: Path) -> Tree:
+    """Read a table of events and their parents as a tree, in breadth-first order."""
     table = read_named(path, ["event", "parent", "duration", "passengers"])
     if len(table) > MOST_EVENTS:
         raise InputError(f"{path}: is past the limit of {MOST_EVENTS:,} events")

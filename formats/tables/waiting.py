@@ -11,7 +11,10 @@ from ..text.table import read_named
 
 @dataclass(frozen=True)
 class WaitingRule:
-    """An empty station or line stands for any. `minutes` of None is to wait however long."""
+    """How many minutes `to_line` waits for `from_line` at a station; None is without limit.
+
+    An empty station or line stands for any. `place` says in messages where the rule was given.
+    """
 
     station: str
     from_line: str
@@ -21,6 +24,7 @@ class WaitingRule:
 
 
 def read_waiting_rules(path: Path) -> tuple[WaitingRule, ...]:
+    """Read a table of waiting rules, refusing rows that contradict each other."""
     table = read_named(path, ["station", "from_line", "to_line", "wait_minutes"])
     if not table:
         raise InputError(f"{path}: has no rules")
@@ -36,5 +40,6 @@ def read_waiting_rules(path: Path) -> tuple[WaitingRule, ...]:
 
 
 def wait_minutes(text: str) -> float | None:
+    """Parse a waiting time in minutes: `never` gives 0, and `always` gives None."""
     words = {"always": None, "never": 0}
     return words[text.casefold()] if text.casefold() in words else number(text, 0, MOST_MINUTES)

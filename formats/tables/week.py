@@ -23,7 +23,7 @@ _NAMED_DAYS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 
 
 def read_week(path: Path, margin_percent: float | None) -> tuple[list[ServiceDay], list[str]]:
-    """The days, and for each of their trips the text of its configurations, if it has any."""
+    """Read a table of trips: the service days, and each trip's configurations as text."""
     table = read_named(path, _COLUMNS, ["line", "km", "configurations"])
     table = table.with_blank(["line"], "1").with_blank(["configurations"])
     table.refuse(table.array("trip", bool) == 0, "trip is empty")
@@ -66,7 +66,7 @@ def read_week(path: Path, margin_percent: float | None) -> tuple[list[ServiceDay
 
 
 def parse_days(text: str) -> int:
-    """A bit for each day, from texts like `Mon-Fri` or `Sat Sun`."""
+    """Parse a text like `Mon-Fri` or `Sat Sun` into a bit mask, with Monday as bit 0."""
     bits, plain = 0, re.sub(r"\s*([-\u2013]|\bto\b)\s*", "-", text.casefold())
     for part in re.split(r"[\s,;/|+&]+", plain):
         ends = [
@@ -92,7 +92,7 @@ def _times(table: Table) -> Array:
 
 
 def _stations(table: Table) -> tuple[Network, Array]:
-    """In any letter case. Also rows of (origin, destination)."""
+    """Return the stations, matched in any letter case, and each row's (origin, destination)."""
     names: dict[str, str] = {}
     for column in ("origin", "destination"):
         table.refuse(table.array(column, bool) == 0, f"{column} is empty")
@@ -113,7 +113,7 @@ def _stations(table: Table) -> tuple[Network, Array]:
 
 
 def _lengths(table: Table, network: Network, section: Array) -> Array:
-    """Between two stations, the shortest trip's length counts."""
+    """Return each section's km, which is that of the shortest trip over it."""
     if "km" not in table.cells:
         notice(f"{table.path} has no column km: a minute of running counts as 1 km.")
         return network.section_lower / 60

@@ -33,9 +33,9 @@ def _plain(name: str) -> str:
 
 
 def moved_columns(cells: Sequence[str], columns: Sequence[str]) -> list[int] | None:
-    """Where each column is, if `cells` are a header that puts them in another order.
+    """Return each column's position if `cells` are a header that reorders them, else None.
 
-    Raises a ValueError if that header leaves it open.
+    Raises a ValueError if that header leaves a position open.
     """
     names, wanted = list(map(_plain, cells)), list(map(_plain, columns))
     at = {name: names.index(name) for name in wanted if name in names}

@@ -16,6 +16,7 @@ _TIME_CELL = re.compile(r"(?:1899-12-3[01]|1900-01-(0\d)) (\d\d)(:\d\d:\d\d)(?:\
 
 
 def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
+    """Return a file's content; raise InputError if it is unreadable or over `most` bytes."""
     try:
         if path.stat().st_size > most:
             raise InputError(f"{path}: larger than the limit of {most // 10**6:,} MB")
@@ -29,6 +30,7 @@ def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
 
 
 def starts_like_a_zip(path: Path) -> bool:
+    """Return whether the path is a file that starts with a zip's signature."""
     try:
         with path.open("rb") if path.is_file() else io.BytesIO() as file:
             return file.read(2) == b"PK"
@@ -37,13 +39,14 @@ def starts_like_a_zip(path: Path) -> bool:
 
 
 def read_text(path: Path) -> str:
-    """A workbook gives its first sheet, as CSV."""
+    """Return a file's text in any usual encoding, or a workbook's first sheet as CSV."""
     data = read_bytes(path)
     text = _sheet(data, path) if data.startswith(_WORKBOOKS) else decoded(data, path)
     return unicodedata.normalize("NFC", text)
 
 
 def decoded(data: bytes, path: Path) -> str:
+    """Return bytes as text, detecting the encoding and normalising the line ends."""
     text = _decode(data, path)
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save it as CSV or plain text")

@@ -9,6 +9,7 @@ _SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}([ \u00a0\u202f]\d{3})+([.,]\d+)?")
 
 
 def number(text: str, least: float = 0, most: float = 1e15) -> float:
+    """Parse a number from `least` to `most`, with a decimal point or comma."""
     if _SPACED_THOUSANDS.fullmatch(text):
         return number("".join(text.split()), least, most)
     if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
@@ -25,6 +26,7 @@ def number(text: str, least: float = 0, most: float = 1e15) -> float:
 
 
 def integer(text: str, least: int = 0, most: int = 10**15) -> int:
+    """Parse a whole number from `least` to `most`."""
     if MAYBE_THOUSANDS.fullmatch(text):
         raise ValueError(f"'{text}' is ambiguous: write a whole number without a separator")
     if (value := number(text, least, most)) != int(value):

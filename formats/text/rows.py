@@ -21,18 +21,23 @@ _LONGEST_CELL_IN_LINES = 20
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Each different text once, and which of them each row has. So each is parsed once."""
+    """A column of text, dictionary-encoded so that each distinct text is parsed once.
+
+    Row r has the text `texts[codes[r]]`.
+    """
 
     texts: list[str]
     codes: Array
 
     @staticmethod
     def of(cells: pl.Series) -> "Column":
+        """Encode a series of texts."""
         texts = cells.unique(maintain_order=True)
         return Column(texts.to_list(), cells.cast(pl.Enum(texts)).to_physical().to_numpy())
 
     @staticmethod
     def filled(text: str, rows: int) -> "Column":
+        """Return a column that has the same text in all of its rows."""
         return Column([text], np.zeros(rows, np.uint8))
 
     def __getitem__(self, row: int) -> str:
@@ -42,6 +47,7 @@ class Column:
         return map(self.texts.__getitem__, self.codes.tolist())
 
     def take(self, rows: Array) -> "Column":
+        """Return the cells at these row positions."""
         return Column(self.texts, self.codes[rows])
 
     def series(self) -> pl.Series:
@@ -50,7 +56,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The lines that have something on them."""
+    """The non-blank lines of a file: each one's line number and list of cells."""
 
     line_numbers: Array
     cells: pl.Series
@@ -60,6 +66,7 @@ class Rows:
             yield number, [cell.strip() for cell in cells]
 
     def below(self, line_number: int) -> "Rows":
+        """Return the rows after this line of the file."""
         skipped = int(self.line_numbers.searchsorted(line_number, side="right"))
         return Rows(self.line_numbers[skipped:], self.cells[skipped:])
 
@@ -67,20 +74,24 @@ class Rows:
         return Rows(self.line_numbers[:count], self.cells[:count])
 
     def widths(self) -> Array:
+        """Return the number of cells in each row."""
         return self.cells.list.len().to_numpy()
 
     def column(self, index: int) -> Column:
+        """Return the stripped cells at one position; blank where a row is too short."""
         cells = self.cells.list.get(index, null_on_oob=True)
         return Column.of(cells.fill_null("").str.strip_chars())
 
 
 def text_lines(text: str, path: Path) -> pl.Series:
+    """Split text into lines, refusing more than MOST_ROWS."""
     if text.count("\n") > MOST_ROWS:
         raise InputError(f"{path}: has more than {MOST_ROWS:,} rows, which is the limit")
     return pl.Series([text], dtype=pl.String).str.split("\n")[0]
 
 
 def split(path: Path, lines: pl.Series, delimiter: str) -> Rows:
+    """Split lines into cells at the delimiter, honouring quotes and dropping blank lines."""
     mark = re.escape(delimiter).replace("\\\t", "\t")
     lines = _with_whole_cells(lines, mark)
     # Only lines whose quotes hide a separator or a quote need the slow parser.

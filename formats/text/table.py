@@ -29,7 +29,10 @@ class NoHeader(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """With `points_may_group`, the file may be from where 9.100 is nine thousand one hundred."""
+    """Named columns of text, with parsers whose errors name the file and the line.
+
+    With `points_may_group`, a point may separate thousands, so 9.100 is refused as ambiguous.
+    """
 
     path: Path
     line_numbers: Array
@@ -40,6 +43,7 @@ class Table:
         return len(self.line_numbers)
 
     def fail(self, row: int, cause: str) -> NoReturn:
+        """Raise an InputError that names the file, this row's line and the cause."""
         raise InputError(f"{self.path}, line {self.line_numbers[row]}: {cause}")
 
     def refuse(self, bad: Array, cause: str | Callable[[int], str]) -> None:
@@ -49,21 +53,23 @@ class Table:
             self.fail(row, cause if isinstance(cause, str) else cause(row))
 
     def where(self, keep: Array) -> "Table":
+        """Return the rows that a mask keeps."""
         return self.take(np.flatnonzero(keep))
 
     def take(self, rows: Array) -> "Table":
+        """Return the rows at these positions."""
         cells = {name: column.take(rows) for name, column in self.cells.items()}
         return replace(self, line_numbers=self.line_numbers[rows], cells=cells)
 
     def with_blank(self, columns: Sequence[str], text: str = "") -> "Table":
-        """With those of the columns that it lacks."""
+        """Return the table with each of the `columns` that it lacks added, filled with `text`."""
         lacking = {
             name: Column.filled(text, len(self)) for name in columns if name not in self.cells
         }
         return replace(self, cells=self.cells | lacking)
 
     def array(self, column: str, parse: Callable[[str], Any], kind: Any = np.int64) -> Array:
-        """Apply `parse`, whose ValueError gives the cause, to each cell."""
+        """Return a column parsed by `parse`, whose ValueError becomes an InputError."""
         cells = self.cells[column]
         values = np.zeros(len(cells.texts), kind)
         for code in np.flatnonzero(np.bincount(cells.codes)).tolist():
@@ -75,6 +81,8 @@ class Table:
         return values[cells.codes]
 
     def numbers(self, column: str, least: float = 0, most: float = 1e15) -> Array:
+        """Return a column as floats from `least` to `most`."""
+
         def parse(text: str) -> float:
             if self.points_may_group and "." in text and MAYBE_THOUSANDS.fullmatch(text):
                 raise ValueError(f"'{text}' is ambiguous: write {text.replace('.', '')} or {text}0")
@@ -83,9 +91,12 @@ class Table:
         return self.array(column, parse, np.float64)
 
     def integers(self, column: str, least: int = 0, most: int = 10**15) -> Array:
+        """Return a column as whole numbers from `least` to `most`."""
         return self.array(column, lambda text: integer(text, least, most))
 
     def choices(self, column: str, known: Mapping[str, int]) -> Array:
+        """Return the code in `known` of each word in a column, in any letter case."""
+
         def choose(text: str) -> int:
             # A spreadsheet keeps LinTim's quotes as part of the word, and quotes that again.
             word = text.strip('" ').casefold()
@@ -96,13 +107,13 @@ class Table:
         return self.array(column, choose)
 
     def ids(self, column: str) -> Array:
-        """Whole numbers, none of them twice."""
+        """Return a column as whole numbers, refusing any that appears twice."""
         ids = self.integers(column)
         self.refuse(self.repeats(ids), lambda row: f"{column} {ids[row]} appears twice")
         return ids
 
     def distinct(self, column: str) -> list[str]:
-        """Texts, none of them blank or twice."""
+        """Return a column's texts, refusing any that is blank or appears twice."""
         cells = self.cells[column]
         self.refuse(self.array(column, bool) == 0, f"{column} is empty")
         self.refuse(self.repeats(cells.codes), lambda row: f"{column} {cells[row]} appears twice")
@@ -110,6 +121,7 @@ class Table:
 
     @staticmethod
     def repeats(values: Array) -> Array:
+        """Return a mask of the values that equal an earlier one."""
         repeated = np.ones(len(values), bool)
         repeated[np.unique(values, return_index=True)[1]] = False
         return repeated
@@ -122,7 +134,11 @@ class Table:
         blank: int | None = None,
         unknown: int | None = None,
     ) -> Array:
-        """Where in `ids` each text stands. A `blank` or `unknown` one fails by default."""
+        """Return the position in `ids` of each text in a column.
+
+        Blank and unknown texts get the values `blank` and `unknown`, and fail if those are None.
+        `defined_in` names the source of the ids in that error.
+        """
         position = {"": blank} | {known: index for index, known in enumerate(ids)}
 
         def find(text: str) -> int:
@@ -133,7 +149,7 @@ class Table:
         return self.array(column, find)
 
     def positions(self, column: str, ids: Sequence[Any] | Array, defined_in: str) -> Array:
-        """Where in `ids` each of the column's whole numbers stands."""
+        """Return the position in `ids` of each whole number in a column, or fail."""
         position = {int(known): index for index, known in enumerate(ids)}
 
         def find(text: str) -> int:
@@ -171,6 +187,7 @@ def fixed_table(
     *,
     numeric: bool = True,
 ) -> Table:
+    """Parse lines that have already been read, as `read_fixed` parses a file."""
     top, lines = lines[:HEADER_WITHIN], [_uncommented(line) for line in lines]
     sample = [line for line in lines if line.strip()][:50]
     delimiter = max(DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
@@ -222,7 +239,10 @@ def named_table(
     optional: Sequence[str],
     others: Literal["mention", "skip", "keep"] = "mention",
 ) -> Table:
-    """`others` says what becomes of further columns."""
+    """Parse text like `read_named`, but allow a table without rows.
+
+    Columns not asked for are dropped with a notice, dropped silently or kept, as `others` says.
+    """
     choices = [column.split("|") for column in columns]
     known = [name for choice in choices for name in choice]
     lines, closest = text_lines(text, path), []
