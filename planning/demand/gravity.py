@@ -15,7 +15,11 @@ _MOST_ENDS = 400
 
 
 def gravity_matrix(network: Network, passed_only: Array) -> ODMatrix:
-    """A station pulls by its number of sections, and the pull halves at the median running time."""
+    """Return a gravity model's OD matrix, leaving out the stations in `passed_only`.
+
+    A station's weight is its number of sections. Demand between two stations is the product of
+    their weights, and falls to half at the median running time.
+    """
     random, count = np.random.RandomState(0), network.station_count
     served = np.setdiff1d(network.section_ends, passed_only)
     origins, destinations = (np.sort(random.permutation(served)[:_MOST_ENDS]) for _ in range(2))

@@ -53,7 +53,11 @@ def groups_for(
 def departure_window(
     network: Network, rules: Rules, matrix: ODMatrix, hours: tuple[int, int]
 ) -> tuple[int, int]:
-    """From the start of service, until the longest journey can just be made with time to wait."""
+    """Return the first and last second at which passengers set out.
+
+    The window opens with the service, and closes early enough for the longest journey and its
+    waits.
+    """
     origins, row = np.unique(matrix.origin, return_inverse=True)
     ride = shortest_paths(network, origins, riding_cost(network, rules))[0][row, matrix.destination]
     longest = 1.5 * ride[np.isfinite(ride)].max(initial=0) + 2 * rules.period
@@ -62,7 +66,10 @@ def departure_window(
 
 
 def share_carried(network: Network, rules: Rules, matrix: ODMatrix, day: Day, part: float) -> float:
-    """The share of the matrix that fills the tightest section, in this `part` of the service."""
+    """Return the share of the matrix, at most 1, that just fills the tightest section.
+
+    `part` is the share of the day's places that are offered while passengers travel.
+    """
     if rules.capacity is None:
         return 1.0
     backwards = day.station[::2] != network.section_ends[day.section, 0]
@@ -87,7 +94,11 @@ def draw_groups(
     seed: int,
     profile: Profile | None = None,
 ) -> Groups:
-    """Equal groups at even steps through the matrix, which keeps its shares closely."""
+    """Draw `count` groups of about equal size from the matrix, with `passengers` in all.
+
+    Sampling is stratified, so the matrix's shares are kept closely. Departures lie within the
+    `window` (seconds from midnight), evenly or by the hourly `profile`.
+    """
     # The legacy generator's stream never changes, so a seed means the same groups for good.
     random = np.random.RandomState(seed)
     count = min(count, passengers)
@@ -109,7 +120,7 @@ def draw_groups(
 
 
 def resized(groups: Groups, passengers: int) -> Groups:
-    """The same groups with another total. Those that round to nobody are dropped."""
+    """Return the groups scaled to a total of `passengers`, without those that round to zero."""
     total = np.rint(np.cumsum(groups.passengers) * (passengers / groups.passengers.sum()))
     size = np.diff(total, prepend=0)
     columns = (groups.origin, groups.destination, groups.departure, size)

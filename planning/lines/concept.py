@@ -18,7 +18,7 @@ _MOST_NODES = 200
 def cheapest_lines(
     network: Network, pool: Sequence[Line], loads: SectionLoads, time_limit: float | None = None
 ) -> tuple[tuple[Line, ...], float]:
-    """The lines, and a cost that no concept from this pool is below."""
+    """Return the pool's cheapest lines that meet the loads, and a lower bound on the cost."""
     limit = {"node_limit": _MOST_NODES} if time_limit is None else {"time_limit": time_limit}
     section = np.concatenate([line.sections for line in pool])
     line = np.repeat(np.arange(len(pool)), [len(line.sections) for line in pool])
@@ -46,7 +46,7 @@ def cheapest_lines(
 
 
 def lines_of(day: Day, network: Network, rules: Rules, hours: tuple[int, int]) -> tuple[Line, ...]:
-    """Lines for a day that comes without any: each follows its longest trip."""
+    """Return lines for a day that comes without any: each follows its longest trip."""
     periods = (hours[1] - hours[0]) / rules.period
     lines = []
     for line in np.unique(day.trip_line):

@@ -12,11 +12,12 @@ _PAIRS_AT_ONCE = 100_000
 
 
 def riding_cost(network: Network, rules: Rules) -> Array:
+    """Return each section's least running time plus one least dwell, in seconds."""
     return (network.section_lower + rules.min_dwell).astype(np.float64)
 
 
 def passengers_by_section(network: Network, matrix: ODMatrix, cost: Array) -> Array:
-    """Passengers on shortest paths, as a column for each direction."""
+    """Return the passengers on shortest paths by `cost`, as (sections, 2 directions)."""
     total = np.zeros(2 * network.section_count)
     for begin in range(0, len(matrix.origin), _PAIRS_AT_ONCE):
         some = slice(begin, begin + _PAIRS_AT_ONCE)
@@ -27,7 +28,7 @@ def passengers_by_section(network: Network, matrix: ODMatrix, cost: Array) -> Ar
 
 
 def section_loads(network: Network, rules: Rules, per_period: ODMatrix) -> SectionLoads:
-    """Each section needs enough vehicles a period for its busier direction."""
+    """Return each section's load in its busier direction, and the frequency that it needs."""
     load = passengers_by_section(network, per_period, riding_cost(network, rules)).max(axis=1)
     needed = load / rules.capacity if rules.capacity else (load > 0).astype(np.float64)
     if needed.max() > rules.max_frequency:

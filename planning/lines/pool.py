@@ -16,7 +16,7 @@ _TERMINI = 60
 def line_pool(
     network: Network, rules: Rules, matrix: ODMatrix, loads: SectionLoads
 ) -> tuple[Line, ...]:
-    """Direct lines for the busiest pairs, and several sets of long lines that each meet the loads.
+    """Return candidate lines: direct ones for busy pairs, and sets that each cover the loads.
 
     The pool belongs to the dataset, so it does not follow the user's seed.
     """

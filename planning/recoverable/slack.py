@@ -16,7 +16,7 @@ MOST_STATES = 100_000_000
 
 
 def exact_cuts(tree: Tree, delta: int) -> Array:
-    """Which events get slack before them, for the least weighted time."""
+    """Return a mask of the events that get slack before them, for the least weighted time."""
     size = below(tree.parent, np.ones(len(tree.parent)))
     most = np.minimum(size, delta).astype(np.int64)
     own, choices = offsets(most + 1), offsets(np.append(0, most[tree.parent[1:]] + 1))
@@ -29,7 +29,10 @@ def exact_cuts(tree: Tree, delta: int) -> Array:
 
 
 def linear_cuts(tree: Tree, delta: int) -> Array:
-    """Slack as late as can be. The events that may move go to the busiest branch first."""
+    """Return a mask of the events that get slack before them, by a linear-time heuristic.
+
+    Slack goes as late as it can. The `delta` events that may move go to the busiest branch first.
+    """
     size = below(tree.parent, np.ones(len(tree.parent))).astype(np.int64)
     return _linear(tree.parent, below(tree.parent, tree.passengers), size, delta)
 
@@ -39,7 +42,10 @@ METHODS = {"exact": exact_cuts, "linear": linear_cuts}
 
 @compiled
 def below(parent: Flat, values: Flat) -> Array:
-    """The sum over each event and all that follow it."""
+    """Return the sum of `values` (events) over each event's subtree.
+
+    `parent` (events) gives each event's parent, which stands before it.
+    """
     total = values.copy()
     for event in range(len(parent) - 1, 0, -1):
         total[parent[event]] += total[event]
@@ -48,6 +54,10 @@ def below(parent: Flat, values: Flat) -> Array:
 
 @compiled
 def times(parent: Flat, durations: Flat) -> Array:
+    """Return each event's time since the root, in the unit of `durations`.
+
+    `parent` (events) is as in `Tree`, and `durations` (events) is the time since the parent.
+    """
     time = np.zeros(len(parent))
     for event in range(1, len(parent)):
         time[event] = time[parent[event]] + durations[event]
@@ -56,9 +66,15 @@ def times(parent: Flat, durations: Flat) -> Array:
 
 @compiled
 def _exact(parent: Flat, weight: Flat, delta: int, own: Flat, choices: Flat) -> Array:
-    """`cost[own[v] + k]` is the least weight cut from v on, if at most k events hang together.
+    """Return the optimal cuts as a mask of the events, by a knapsack over each one's children.
 
-    With k = 0, the cut is before v. Children join their parent's table in turn, as in a knapsack.
+    `cost[own[v] + k]` is the least weight cut from v on, if at most k events hang together. With k
+    = 0, the cut is before v.
+
+    parent (events): each event's parent, which stands before it.
+    weight (events): the passengers in each event's subtree.
+    own (events + 1): where each event's costs start.
+    choices (events + 1): where the record of its share of its parent's k starts.
     """
     count = len(parent)
     cost, share = np.zeros(own[-1]), np.zeros(choices[-1], np.int32)
@@ -91,6 +107,12 @@ def _exact(parent: Flat, weight: Flat, delta: int, own: Flat, choices: Flat) -> 
 
 @compiled
 def _linear(parent: Flat, weight: Flat, size: Flat, delta: int) -> Array:
+    """Return greedy cuts as a mask of the events.
+
+    parent (events): each event's parent, which stands before it.
+    weight (events): the passengers in each event's subtree.
+    size (events): the number of events in that subtree.
+    """
     count = len(parent)
     busiest = np.zeros(count, np.int64)
     for event in range(count - 1, 0, -1):

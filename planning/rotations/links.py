@@ -12,9 +12,10 @@ from .problem import Problem, Turns
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Each trip's `configuration`, and a link for each of its vehicles.
+    """A rotation plan: each trip's `configuration`, and a link for each of its vehicles.
 
-    Links are in the order of their `tail` trip and `type`, so a change alters only `head`.
+    A link takes one vehicle of a `type` from trip `tail` to trip `head`. Links are sorted by tail
+    and type, so a swap alters only `head`.
     """
 
     problem: Problem
@@ -25,13 +26,14 @@ class Links:
 
     @cached_property
     def whole(self) -> Array:
-        """Does the link's trip pass on all its vehicles, and the next one take no others?"""
+        """A mask of the links whose two trips have just the same vehicles, so none is shunted."""
         size, keys = self.problem.fleet.size[self.configuration], self.tail << 32 | self.head
         _, connection, count = np.unique(keys, return_inverse=True, return_counts=True)
         return (count[connection] == size[self.tail]) & (count[connection] == size[self.head])
 
     @cached_property
     def shunts(self) -> Array:
+        """How often each link's vehicle is split off or coupled on: 0, 1 or 2 times."""
         coupled = (self.problem.fleet.size[self.configuration] > 1).astype(np.int64)
         return ~self.whole * (coupled[self.tail] + coupled[self.head])
 
@@ -46,13 +48,13 @@ class Links:
 
     @property
     def vehicles(self) -> Array:
-        """By type: as many as pass the week's end."""
+        """The vehicles needed of each type, counted as they pass the week's end."""
         types = len(self.problem.fleet.types)
         return np.bincount(self.type, self.turns.weeks, types).astype(np.int64)
 
     @cached_property
     def regular(self) -> int:
-        """Connections that one configuration makes on every day that they can be made."""
+        """The number of connections that one configuration makes on every day that they can."""
         recurring, whole = self.problem.recurring, self.distinct[self.whole[self.distinct]]
         keys = recurring.tail << 32 | recurring.head
         at = find_keys(keys, self.tail[whole] << 32 | self.head[whole])
@@ -65,7 +67,7 @@ class Links:
 
     @cached_property
     def cost(self) -> float:
-        """Of operating the plan, less the reward for regularity."""
+        """The cost of vehicles, km and shunts, less the reward for regularity."""
         problem, fleet = self.problem, self.problem.fleet
         running = fleet.km_cost[self.type] @ (problem.week.km[self.tail] + self.turns.km)
         handling = problem.shunt_cost * self.shunts.sum() - problem.regularity * self.regular
@@ -73,14 +75,16 @@ class Links:
 
     @property
     def short_minutes(self) -> int:
+        """The minutes by which the links' slack falls short of ample, in all."""
         return int(self.problem.buffers.short_minutes(self.turns.slack).sum())
 
     @property
     def objective(self) -> float:
+        """The cost plus the penalty for short turns."""
         return self.cost + self.problem.buffers.short_minute * self.short_minutes
 
     def rotations(self) -> list[list[int]]:
-        """The cycles of links that vehicles go round, each from the start of a week."""
+        """Return the cycles of links that vehicles go round, each from the start of a week."""
         onward = np.lexsort((self.type, self.head)).argsort().tolist()
         left, cycles = (
             dict.fromkeys(np.lexsort((self.problem.week.departure[self.tail], self.type))),
@@ -96,7 +100,11 @@ class Links:
         return cycles
 
     def check(self) -> "Links":
-        """Every trip has an allowed configuration, and just its vehicles come and go."""
+        """Return the plan, or raise RuntimeError if it cannot be operated.
+
+        Every trip needs an allowed configuration, whose vehicles all come from and go to trips in
+        reach.
+        """
         problem, fleet = self.problem, self.problem.fleet
         faults: dict[str, Any] = {
             "cover": ~fleet.allowed[np.arange(len(problem.week)), self.configuration]

@@ -18,7 +18,11 @@ _TASK = "Swapping onward trips"
 def swapped(
     links: Links, delays: Delays, delay_cost: float, time_limit: float, progress: Progress
 ) -> Links:
-    """Go on until no swap lowers the objective plus `delay_cost` for each inherited minute."""
+    """Return the plan after swaps that lower its objective plus the cost of delay.
+
+    Each minute of inherited delay costs `delay_cost`. No swap adds a vehicle. It ends when no swap
+    helps, or after `time_limit` seconds.
+    """
     deadline, minutes = time.monotonic() + time_limit, delays.searched(links)
     best, improved = links.objective + delay_cost * minutes.sum(), True
     while improved:
@@ -42,7 +46,7 @@ def swapped(
 
 
 def _swaps(links: Links, link: int) -> Iterator[Array]:
-    """New heads: with a partner on all days that both turns are made, and on this day alone."""
+    """Yield `head` arrays that swap this link with a nearby one: on all days, then on one."""
     problem, train = links.problem, links.problem.week.train
     tail, head, none = links.tail[link], links.head[link], 0 * links.tail
     there = problem.turns(links.tail, none + head, none)
@@ -70,7 +74,7 @@ def _swaps(links: Links, link: int) -> Iterator[Array]:
 
 
 def _exchanged(links: Links, pairs: list[tuple[int, int]]) -> Array:
-    """Coupled vehicles stay together if the other turn has the same ones."""
+    """Return `head` with pairs of links swapped. Like coupled sets are swapped whole."""
     head = links.head.copy()
     for pair in pairs:
         one, other = (

@@ -19,7 +19,7 @@ _NEXT_DEPARTURES = 30
 
 
 class Turns(NamedTuple):
-    """From one trip to the next: the weeks' ends passed, and the slack and empty km on the way."""
+    """For each turn between trips: week ends passed, slack in seconds, and empty km."""
 
     weeks: Array
     slack: Array
@@ -36,7 +36,11 @@ class Recurring(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Durations are in seconds. To be split off or coupled on is a *shunt*, for that vehicle."""
+    """A rotation problem: the week, the fleet, and the rules and costs of turning.
+
+    Durations are in seconds. A shunt is one vehicle being split off or coupled on. `regularity` is
+    the reward for each regular connection, and `buffers` prices short turns.
+    """
 
     week: Week
     fleet: Fleet
@@ -53,15 +57,17 @@ class Problem:
 
     @cached_property
     def origin(self) -> Array:
+        """Each trip's first station, as a position in `termini`."""
         return self.termini.searchsorted(self.week.origin)
 
     @cached_property
     def destination(self) -> Array:
+        """Each trip's last station, as a position in `termini`."""
         return self.termini.searchsorted(self.week.destination)
 
     @cached_property
     def empty_seconds(self) -> Array:
-        """Between termini, or NO_PATH."""
+        """The empty running time as (termini, termini); NO_PATH beyond the longest allowed."""
         seconds = running_times(self.week.network, self.termini[:, None], self.termini)
         return np.where(seconds <= self.longest_empty_run, seconds, NO_PATH)
 
@@ -75,10 +81,14 @@ class Problem:
 
     @cached_property
     def free(self) -> Array:
-        """When each trip's vehicles can go on. A trip that took no time could follow itself."""
+        """The second of the week from which each trip's vehicles can go on.
+
+        It is after the departure, or a trip that took no time could follow itself.
+        """
         return np.maximum(self.week.arrival + self.turnaround, self.week.departure + 1)
 
     def turns(self, tail: Array, head: Array, shunts: Array) -> Turns:
+        """Return the turns from trips `tail` to trips `head`, with so many shunts in each."""
         way = self.destination[tail], self.origin[head]
         ready = self.free[tail] + self.empty_seconds[way] + shunts * self.shunt_seconds
         weeks, slack = np.divmod(self.week.departure[head] - ready, WEEK)
@@ -87,7 +97,10 @@ class Problem:
     def connections(
         self, seconds: int, empty_runs: bool = True, most: int = MOST_ARCS
     ) -> tuple[Array, Array]:
-        """The pairs of trips with less slack than this; the `most` nearest at each terminus."""
+        """Return the (tail, head) trips of the turns with less slack than `seconds`.
+
+        Each trip gets at most the `most` next departures at each terminus.
+        """
         tails, heads, count = [], [], 0
         for terminus in range(len(self.termini)):
             empty = self.empty_seconds[self.destination, terminus]
@@ -105,7 +118,10 @@ class Problem:
 
     @cached_property
     def recurring(self) -> Recurring:
-        """To one of the terminus's next departures, within a day. In the order of tail and head."""
+        """The connections that can earn the regularity reward, sorted by tail and head.
+
+        They lead to one of the same terminus's next departures, within a day.
+        """
         tail, head = self.connections(
             DAY if self.regularity else 0, empty_runs=False, most=_NEXT_DEPARTURES
         )
@@ -118,6 +134,7 @@ class Problem:
 
 
 def check_size(arcs: int) -> None:
+    """Raise InputError if there are more than MOST_ARCS arcs."""
     if arcs > MOST_ARCS:
         raise InputError(
             f"the week is past the limit of {MOST_ARCS:,} connections; choose some routes, shorter "

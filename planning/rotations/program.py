@@ -29,7 +29,7 @@ class Offer(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """So many of a configuration go from one trip to another."""
+    """A solution's arcs: `amount` units of a configuration go from trip `tail` to `head`."""
 
     tail: Array
     head: Array
@@ -39,7 +39,7 @@ class Flow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Ports:
-    """In the order of the trips. `unit` is the configuration that passes through as one."""
+    """Each port's hypernode, trip, configuration (`unit`) and shunts, sorted by trip."""
 
     node: Array
     trip: Array
@@ -48,7 +48,10 @@ class _Ports:
 
 
 class Program:
-    """Minimise `cost` over columns of at least zero, such that `matrix` gives `sums`."""
+    """The program for the offered arcs: minimise `cost @ x` with `matrix @ x == sums`, x >= 0.
+
+    The columns are the arcs, then the hypernodes, then the number of vehicles of each type.
+    """
 
     def __init__(self, problem: Problem, offer: Offer) -> None:
         self.problem, fleet = problem, problem.fleet
@@ -88,11 +91,14 @@ class Program:
         self.cost = np.concatenate((*self._costs, running, fleet.cost))
 
     def chosen(self, values: Array) -> Array:
-        """Each trip's configuration in a whole solution."""
+        """Return each trip's configuration, from the column values of an integer solution."""
         return self.configuration[values[self.arcs : self.arcs + len(self.trip)] > 0.5]
 
     def flow(self, values: Array) -> Flow:
-        """In a siding, the first to come is the first to go, which spreads the slack evenly."""
+        """Return the flow between trips, from the column values of a solution.
+
+        Vehicles leave a siding first in, first out, which spreads the slack evenly.
+        """
         parts = [(tail, head, values[column]) for tail, head, column in self._arcs]
         if self._sidings:
             port, target, ready, entry, siding, order, leave, stay = self._sidings
@@ -147,7 +153,7 @@ class Program:
         return out.repeat(count), into, connection.repeat(count)
 
     def _join(self, out: Array, into: Array, column: Array, reward: float) -> tuple[Array, ...]:
-        """Each pair of ports is part of a new column, numbered from zero."""
+        """Add arcs from ports `out` to `into`; pairs with one `column` number form a hyperarc."""
         problem, ports, unit = self.problem, self._ports, self._ports.unit[out]
         shunts = ports.shunts[out] + ports.shunts[into]
         turns = problem.turns(ports.trip[out], ports.trip[into], shunts)
@@ -186,7 +192,7 @@ class Program:
         first = keys.searchsorted(np.arange(len(problem.termini) * units + 1) << 32)
 
         def next_place(where: Array, at: Array) -> tuple[Array, Array]:
-            """Also whether that is in the week after."""
+            """Return the port at place `at` of a siding, and whether it wrapped to next week."""
             over = at >= first[where + 1]
             return order[np.where(over, first[where], at)], over
 
@@ -221,7 +227,7 @@ class Program:
 
 
 def ample(problem: Problem) -> int:
-    """The slack from which a turn costs nothing, and so can go through a siding."""
+    """Return the seconds of slack from which a turn has no penalty, and can use a siding."""
     return 60 * problem.buffers.ample_minutes * bool(problem.buffers.short_minute)
 
 

@@ -28,6 +28,7 @@ class Duty(NamedTuple):
 
 
 def duties(links: Links) -> Iterator[Duty]:
+    """Yield every trip of every rotation in running order, numbering both from 1."""
     for rotation, cycle in enumerate(links.rotations(), 1):
         passed = links.turns.weeks[cycle]
         for week, link in zip((passed.cumsum() - passed).tolist(), cycle, strict=True):
@@ -35,6 +36,7 @@ def duties(links: Links) -> Iterator[Duty]:
 
 
 def check_rotations_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
+    """Raise InputError unless the table and each day's plan may be written to `folder`."""
     check_writable(folder, folder=True, inputs=inputs)
     check_writable(folder / TABLE, folder=False, inputs=inputs)
     for name in WEEKDAYS:
@@ -42,6 +44,7 @@ def check_rotations_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
 
 
 def save_rotations(links: Links, inherited: Array, folder: Path, inputs: tuple[Path, ...]) -> None:
+    """Write rotations.csv and a plan for each day. `inherited` is minutes of delay by trip."""
     check_rotations_folder(folder, inputs)
     problem, week, first = links.problem, links.problem.week, 0
     for one in week.days:
@@ -74,7 +77,10 @@ def save_rotations(links: Links, inherited: Array, folder: Path, inputs: tuple[P
 
 
 def _with_vehicles(links: Links, one: ServiceDay, first: int) -> Source:
-    """A day's trip has one next trip. Further links of coupled trips bind it as headways do."""
+    """Return a day's source with the links as its vehicles; `first` is its first trip.
+
+    A day's trip has one next trip, so further links of coupled trips become headways.
+    """
     week, day = links.problem.week, one.day
     next_trip, needed = np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64)
     more, fed = list(zip(*vars(day.headways).values(), strict=True)), set()

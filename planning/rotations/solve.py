@@ -21,7 +21,7 @@ GAP = 1e-4
 
 
 class Solved(NamedTuple):
-    """`method` is the one that gave the plan. No plan at all is below `bound`."""
+    """A plan with the method, arcs and seconds that it took, and a bound on the objective."""
 
     links: Links
     method: str
@@ -31,11 +31,16 @@ class Solved(NamedTuple):
 
 
 class Solver:
+    """Solves a rotation problem with HiGHS, giving each program `time_limit` seconds."""
+
     def __init__(self, problem: Problem, time_limit: float, progress: Progress) -> None:
         self.problem, self.time_limit, self.progress = problem, time_limit, progress
 
     def solve(self, method: str) -> Solved:
-        """The seconds of a reduction include those of the relaxation that it needs."""
+        """Return the plan of one of `METHODS`, going on to the next if it is infeasible.
+
+        The seconds of a reduction include those of the relaxation that it needs.
+        """
         _check_balance(self.problem)
         bound, seconds = (-np.inf, 0.0) if method == "full" else self._relaxed[1:]
         started = time.perf_counter()

@@ -12,7 +12,10 @@ _MOST_SOLVES = 300
 
 
 def conflicting_activities(problem: Problem, seed: int) -> Array:
-    """Drop ever smaller parts of an infeasible network, while the rest is proven infeasible."""
+    """Return a small set of an infeasible problem's activities that is itself infeasible.
+
+    It drops ever smaller parts of the network, as long as the rest is proven infeasible.
+    """
     net, effort = problem.net, Effort(seed, 60)
     kept = _on_cycles(problem, np.flatnonzero(problem.binding))
     size, solves = len(kept), 0
@@ -31,7 +34,7 @@ def conflicting_activities(problem: Problem, seed: int) -> Array:
 
 
 def _on_cycles(problem: Problem, activities: Array) -> Array:
-    """Without the dead ends, which can always be satisfied."""
+    """Return the activities without the dead ends, which can always be satisfied."""
     while True:
         ends = np.array((problem.net.tail[activities], problem.net.head[activities]))
         inner = (np.bincount(ends.ravel())[ends] > 1).all(axis=0)

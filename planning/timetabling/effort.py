@@ -13,7 +13,10 @@ from ...common.messages import Progress, no_progress
 
 
 class Effort:
-    """Without a time limit the work is fixed, and so the seed fixes the result."""
+    """A solver's budget: its seed, time limit in seconds, threads and progress callback.
+
+    Without a time limit the amount of work is fixed, and so the seed fixes the result.
+    """
 
     def __init__(
         self,
@@ -37,16 +40,20 @@ class Effort:
         return max(self._started + limit - time.monotonic(), 0)
 
     def go_on(self) -> bool:
+        """Return whether time is left and the user has not interrupted."""
         return self.seconds_left > 0 and not self.interrupted
 
     def report(self, done: int, rounds: int) -> None:
-        """Progress in seconds if there is a time limit, and in rounds if not."""
+        """Report progress: in seconds if there is a time limit, and in rounds if not."""
         if self.time_limit is not None:
             done, rounds = round(self.time_limit - self.seconds_left), round(self.time_limit)
         self.progress("Planning the timetable", done, rounds)
 
     def solve(self, model: Any, work: float, share: float = 1) -> tuple[Any, Any]:
-        """Run CP-SAT for a `share` of the time left or, without a limit, for so much `work`."""
+        """Run CP-SAT on a model, and return the solver and its status.
+
+        It gets a `share` of the time left or, without a limit, `work` units of deterministic time.
+        """
         from ortools.sat.python import cp_model
 
         solver: Any = cp_model.CpSolver()
@@ -69,7 +76,7 @@ class Effort:
 
     @contextmanager
     def ending_on_interrupt(self) -> Iterator[None]:
-        """Within this, Ctrl-C ends the search as its time limit would."""
+        """Make Ctrl-C end the search as its time limit would, within this context."""
         if threading.current_thread() is not threading.main_thread():
             yield
             return

@@ -14,9 +14,12 @@ Reroute = Callable[[Timetable], tuple[float, Weights]]
 
 
 class Incumbent:
-    """Without `reroute` the weights are fixed, and `value` is the weighted slack in seconds.
+    """A timetabling task and the best timetable found for it so far.
 
-    No timetable has a value below `bound`, which is infinite if there is none at all.
+    `least_slack` is the slack required of each activity, and `unit` the time step, both in seconds.
+    `value` is what `reroute` gives or, without it, the slack weighted by passengers. No timetable
+    has a value below `bound`, which is infinite if there is no timetable. `chains` is the problem
+    with each line's runs tied together, as the heuristics need it.
     """
 
     def __init__(
@@ -35,11 +38,12 @@ class Incumbent:
 
     @cached_property
     def whole(self) -> Problem:
-        """Unlike `chains`, it rules out no timetable."""
+        """The problem without the extra ties of `chains`, so that it rules out no timetable."""
         return Problem.of(self.net, self.unit, self.least_slack, runs_alike=False)
 
     @cached_property
     def tables(self) -> Tables:
+        """The cost tables of `chains` under the first weights."""
         return cost_tables(self.chains, self.first_weights)
 
     @property
@@ -47,6 +51,7 @@ class Incumbent:
         return self.value <= self.bound + 1e-9 * abs(self.bound) + 1e-6
 
     def rate(self, timetable: Timetable) -> tuple[float, Weights]:
+        """Return a timetable's value (infinite if infeasible) and its passengers' weights."""
         if not self.whole.allows(self.whole.times(timetable)) or len(timetable.broken_activities()):
             return math.inf, self.weights
         if self.reroute:
@@ -55,6 +60,7 @@ class Incumbent:
         return float(slack @ self.weights.passengers), self.weights
 
     def offer(self, timetable: Timetable, rating: tuple[float, Weights] | None = None) -> None:
+        """Keep the timetable if it is the best so far. `rating` saves a call of `rate`."""
         value, weights = rating or self.rate(timetable)
         if value < self.value:
             self.timetable, self.value, self.weights = timetable, value, weights

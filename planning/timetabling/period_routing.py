@@ -15,6 +15,8 @@ _ORIGINS_AT_ONCE = 200
 
 
 class PeriodRouting:
+    """Routes an OD matrix through a periodic network, with `penalty` seconds a transfer."""
+
     def __init__(self, net: PeriodicNetwork, matrix: ODMatrix, stations: int, penalty: int) -> None:
         self.net, self.matrix = net, matrix
         events = np.arange(net.event_count)
@@ -30,7 +32,11 @@ class PeriodRouting:
         )
 
     def route(self, slack: Array) -> tuple[float, Array, float]:
-        """The perceived passenger-seconds, each activity's passengers, and those with no path."""
+        """Route everyone, given each activity's slack in seconds.
+
+        Returns the perceived passenger-seconds, each activity's passengers, and the number of
+        passengers without a path.
+        """
         matrix, count = self.matrix, len(self._usable)
         cost = np.append((self._least + slack)[self._usable], np.zeros(self.net.event_count))
         order = np.lexsort((cost, self._keys))

@@ -12,7 +12,10 @@ from ...network.periodic import Activity, PeriodicNetwork, with_transfers
 def periodic_network(
     network: Network, rules: Rules, change_time: Array, lines: Sequence[Line]
 ) -> PeriodicNetwork:
-    """A line's runs are evenly spaced, and one can change between any two lines at a station."""
+    """Return the events and activities of the lines, with transfers between all of them.
+
+    Sync activities space each line's runs evenly over the period.
+    """
     unit, steps = rules.time_unit, rules.period // rules.time_unit
     events: list[tuple[int, int, int, int]] = []
     activities: list[tuple[int, int, int, int, int]] = []

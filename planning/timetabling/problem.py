@@ -13,7 +13,10 @@ from .spacing import NO_SPACING, Spacing
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """The passengers on each activity. If they `choose`, they change to a line's next run."""
+    """The objective's weights: the passengers on each activity, and those who wait at origins.
+
+    With `choose`, changing passengers take a line's next run, whichever that is.
+    """
 
     passengers: Array
     choose: bool = False
@@ -22,9 +25,11 @@ class Weights:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Event e happens `offset[e]` steps after its `node`.
+    """A periodic event scheduling problem, in a period of `steps` steps of `unit` seconds.
 
-    Activity a has the slack `(time[head] - time[tail] - lower) % steps`, of at most `span`.
+    Events a fixed time apart share a node: event e happens `offset[e]` steps after `node[e]`. The
+    other arrays go by activity, and `tail` and `head` are nodes. An activity's slack is
+    `(time[head] - time[tail] - lower) % steps`, and may be at most `span`.
     """
 
     net: PeriodicNetwork
@@ -39,7 +44,10 @@ class Problem:
 
     @staticmethod
     def of(net: PeriodicNetwork, unit: int, least_slack: Array, runs_alike: bool) -> "Problem":
-        """`least_slack` is in seconds. With `runs_alike`, synchronised runs also arrive in step."""
+        """Build the problem, with each activity's lower bound raised by `least_slack` seconds.
+
+        With `runs_alike`, runs that depart a fixed time apart also arrive that far apart.
+        """
         unit = int(np.gcd.reduce(np.append(net.lower + least_slack, (unit, net.period))))
         steps, lower = net.period // unit, (net.lower + least_slack) // unit
         span = np.where(net.binding(unit), (net.upper - net.lower - least_slack) // unit, steps - 1)
@@ -52,29 +60,35 @@ class Problem:
 
     @property
     def count(self) -> int:
+        """The number of nodes."""
         return int(self.node.max()) + 1
 
     @property
     def binding(self) -> Array:
+        """A mask of the activities whose span rules out some times."""
         return self.span < self.steps - 1
 
     def slack(self, time: Array) -> Array:
+        """Return each activity's slack under the nodes' times, in steps."""
         return (time[self.head] - time[self.tail] - self.lower) % self.steps
 
     def allows(self, time: Array) -> bool:
+        """Return whether the nodes' times keep every activity within its bounds."""
         return bool((self.slack(time) <= self.span).all())
 
     def timetable(self, time: Array) -> Timetable:
+        """Convert the nodes' times in steps to a timetable in seconds."""
         return Timetable(self.net, (time[self.node] + self.offset) % self.steps * self.unit)
 
     def times(self, timetable: Timetable) -> Array:
+        """Convert a timetable to the nodes' times in steps."""
         time = np.zeros(self.count, np.int64)
         time[self.node] = (timetable.time // self.unit - self.offset) % self.steps
         return time
 
 
 def tied(count: int, tail: Array, head: Array, duration: Array) -> tuple[Array, Array]:
-    """The sets that these fixed durations join, and each member's time within its set."""
+    """Return each node's component under fixed durations, and its time from that one's root."""
     ties = coo_array((np.ones(len(tail)), (tail, head)), (count, count))
     member_of = connected_components(ties, directed=False)[1].astype(np.int64)
     roots = np.unique(member_of, return_index=True)[1]
@@ -91,7 +105,7 @@ def tied(count: int, tail: Array, head: Array, duration: Array) -> tuple[Array, 
 
 
 def spanning_forest(count: int, tail: Array, head: Array, order: Array) -> Array:
-    """Kruskal: those of the links, taken in this order, that close no circle."""
+    """Return the edges that close no cycle when taken in this `order` (Kruskal's method)."""
     leader, taken = list(range(count)), []
 
     def find(node: int) -> int:
@@ -110,7 +124,10 @@ def spanning_forest(count: int, tail: Array, head: Array, order: Array) -> Array
 
 
 def _arrivals_in_step(net: PeriodicNetwork, lower: Array, span: Array) -> Array:
-    """This makes each line a plain chain, which the heuristics can optimise whole."""
+    """Return (event, event, steps) ties between the arrivals of synchronised runs.
+
+    They make each line a plain chain, which the heuristics can optimise whole.
+    """
     drives = np.flatnonzero(net.kind == Activity.DRIVE)
     drive = np.full(net.event_count, -1)
     drive[net.tail[drives]] = drives

@@ -17,7 +17,7 @@ from ...simulation.instance import Instance
 def roll_out(
     timetable: Timetable, network: Network, lines: Sequence[Line], hours: tuple[int, int]
 ) -> Day:
-    """Every trip that starts within the hours, run to its end."""
+    """Return the day of all trips that start within `hours` (seconds from midnight)."""
     net, runs = timetable.network, timetable.network.runs
     begins, leading = runs.first[:-1], runs.activities
     lower = np.where(leading >= 0, net.lower[leading], 0)
@@ -74,14 +74,14 @@ def _headways(day: Day, timetable: Timetable) -> Headways:
 
 
 def on_board(instance: Instance) -> Array:
-    """The passengers on the drive or dwell that leads to each event."""
+    """Return the passengers on the drive or dwell that leads to each event of the day."""
     journeys, loads = instance.journeys, instance.loads
     boarding = sums(journeys.board, journeys.leg_passengers, len(loads))
     return np.column_stack((loads - boarding, loads)).ravel()
 
 
 def activity_passengers(instance: Instance, net: PeriodicNetwork) -> Array:
-    """The day's passengers on each periodic drive, dwell and transfer."""
+    """Return the day's passengers summed on each periodic drive, dwell and transfer."""
     day, journeys = instance.plan.day, instance.journeys
     tail, head, _ = instance.transfers
     tail, head = np.append(tail, day.within_trip - 1), np.append(head, day.within_trip)

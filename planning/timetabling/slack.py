@@ -27,13 +27,15 @@ _FORMS = {
 
 @dataclass(frozen=True)
 class Slack:
+    """A slack strategy: its name, its parameters, and the kinds of activity that it is on."""
+
     strategy: str = "none"
     numbers: tuple[float, ...] = ()
     on: tuple[str, ...] = ("drive", "dwell")
 
     @staticmethod
     def parse(text: str, on: str = "drive,dwell") -> "Slack":
-        """Read `even:0.1` and the like."""
+        """Parse a strategy such as `even:0.1`, and the comma-separated kinds of activity."""
         strategy, _, arguments = text.strip().casefold().partition(":")
         if strategy not in _FORMS:
             hint = suggestion_or_all(strategy, _FORMS)
@@ -61,7 +63,10 @@ class Slack:
 def wished_slack(
     net: PeriodicNetwork, unit: int, slack: Slack, passengers: Array, random: np.random.Generator
 ) -> Array:
-    """In seconds, but whole time units, and alike for synchronised runs."""
+    """Return the slack that a strategy asks of each activity, in seconds.
+
+    It is rounded at random to whole time units, and is the same for synchronised runs.
+    """
     alike = _first_alike(net)
     passengers = means(alike, passengers, len(alike))[alike]
     chosen = np.isin(net.kind, [KINDS[kind] for kind in slack.on])
@@ -92,11 +97,12 @@ def wished_slack(
 
 
 def within_bounds(net: PeriodicNetwork, unit: int, wished: Array) -> Array:
+    """Return the `wished` seconds of slack, cut to what each activity's bounds allow."""
     return np.minimum(wished, np.minimum(net.upper - net.lower, net.period - unit) // unit * unit)
 
 
 def protection(net: PeriodicNetwork, unit: int, s: float) -> Array:
-    """The slack that takes up the worst delay of U1(s)."""
+    """Return the seconds of slack that absorb a delay of `s` times each lower bound (U1)."""
     return np.ceil(s * net.lower / unit - 1e-9).astype(np.int64) * unit
 
 

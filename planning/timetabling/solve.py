@@ -74,11 +74,12 @@ METHODS: dict[str, Method] = {
 
 
 def cycle_count(best: Incumbent) -> int:
-    """About how many whole-number variables the exact model has."""
+    """Return about how many integer cycle variables the exact model has."""
     return len(distinct_activities(best.whole, best.weights.passengers)[0]) - best.whole.count
 
 
 def method_named(name: str) -> Method:
+    """Return the timetabling method of this name, or raise InputError."""
     if name not in METHODS:
         hint = suggestion_or_all(name, METHODS)
         raise InputError(f"'{name}' is not a timetabling method{hint}")
@@ -86,7 +87,7 @@ def method_named(name: str) -> Method:
 
 
 def solve(best: Incumbent, method: str, effort: Effort, rounds: int) -> Timetable:
-    """The best timetable found. Without any, the error says why."""
+    """Run a method and return the best timetable, or raise an InputError on why there is none."""
     net, problem = best.net, best.whole
     tied_wrongly = (problem.tail == problem.head) & (-problem.lower % problem.steps > problem.span)
     if tied_wrongly.any():

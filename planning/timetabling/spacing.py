@@ -25,7 +25,10 @@ NO_SPACING = Spacing(*np.zeros((3, 0), np.int64))
 
 
 def spacing(instance: Instance, net: PeriodicNetwork) -> Spacing:
-    """The choice is among the runs that serve a journey's first leg."""
+    """Return the pairs of periodic departures that passengers choose between, with weights.
+
+    A passenger chooses among the runs that serve the first leg of their journey.
+    """
     journeys, day, runs = instance.journeys, instance.plan.day, net.runs
     leg = journeys.first_leg[:-1]
     origin, end = day.station[2 * journeys.board[leg]], day.station[2 * journeys.alight[leg] + 1]

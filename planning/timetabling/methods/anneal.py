@@ -19,7 +19,17 @@ _WORK_PER_CALL = 100_000_000
 
 
 class _Graph(NamedTuple):
-    """A row for each end of each pair, whose cost is by that end's time less the other's."""
+    """The cost tables as adjacency lists, with a row for each end of each pair of nodes.
+
+    first_row (nodes + 1): node n has the rows `first_row[n]:first_row[n + 1]`.
+    other (rows): the node at the pair's other end.
+    in_tree (rows): whether the pair belongs to a block's tree.
+    cost (rows, steps): passenger-steps plus penalty, by this node's time less the other's.
+    mean (rows): the mean cost over the period, without penalty.
+    first_gap (rows + 1), gaps: the time differences in steps that each tree row allows.
+    block (nodes): each node's block, which is usually one direction of a line.
+    first_member (blocks + 1), members (nodes): each block's nodes.
+    """
 
     first_row: Flat
     other: Flat
@@ -43,9 +53,10 @@ def anneal(
     *,
     keep_start: bool,
 ) -> Array:
-    """Cool from `heat` (1 melts the timetable) over so many sweeps. `go_on` can end it early.
+    """Return each node's time in steps, after annealing from the times `start`.
 
-    With `keep_start`, the result is no worse than the start.
+    It cools from `heat` (at 1, the start is forgotten) over `sweeps` passes through all blocks.
+    `go_on` can end it early. With `keep_start`, the result is no worse than the start.
     """
     graph, time = _graph(tables), start.astype(np.int64)
     across = tables.block[tables.tail] != tables.block[tables.head]
@@ -83,6 +94,12 @@ def _graph(tables: Tables) -> _Graph:
 
 @compiled
 def _sweep(graph: _Graph, time: Flat, temperatures: Flat, key: np.uint64) -> None:
+    """Retime, and at times shift, every block once at each temperature.
+
+    time (nodes): times in steps, changed in place.
+    temperatures (sweeps): in units of cost.
+    key: the seed of the random choices.
+    """
     blocks, steps = len(graph.first_member) - 1, graph.cost.shape[1]
     largest = np.diff(graph.first_member).max()
     tree, position = np.empty((largest, 3), np.int64), np.full(len(time), -1, np.int64)
@@ -108,7 +125,12 @@ def _sweep(graph: _Graph, time: Flat, temperatures: Flat, key: np.uint64) -> Non
 
 @compiled
 def _grow_tree(graph: _Graph, root: int, tree: Flat, position: Flat) -> int:
-    """Rows of (node, parent's position, parent's row to it), with no other pair among them."""
+    """Collect nodes from `root` that no pairs but a tree's join, and return their number.
+
+    tree (largest block, 3): receives rows of (node, parent's row in `tree`, graph row from the
+        parent).
+    position (nodes): all -1 on entry; receives each collected node's row in `tree`.
+    """
     tree[0, 0], position[root] = root, 0
     done, size = 0, 1
     while done < size:
@@ -143,6 +165,15 @@ def _retime(
     temperature: float,
     key: np.uint64,
 ) -> None:
+    """Give a tree's nodes new times against all others, by dynamic programming.
+
+    The root's time is drawn at the `temperature`, and the rest are the cheapest for it.
+
+    time (nodes): times in steps, changed in place.
+    tree, size, position: from `_grow_tree`; `position` is reset to -1.
+    below (largest block, steps): scratch for each subtree's least cost by its root's time.
+    message (steps): scratch for a subtree's least cost by its parent's time.
+    """
     steps = len(message)
     below[:size] = 0
     for index in range(size - 1, -1, -1):
@@ -182,7 +213,15 @@ def _shift(
     temperature: float,
     key: np.uint64,
 ) -> None:
-    """The cluster grows by the lines that gain most from their present timing against it."""
+    """Shift a cluster of up to `wanted` blocks, grown from `block`, by one drawn offset.
+
+    The cluster takes in the blocks that gain most from their present timing against it.
+
+    time (nodes): times in steps, changed in place.
+    pull (blocks): scratch for that gain; minus infinity within the cluster.
+    cluster (blocks): scratch for the cluster's blocks.
+    costs (steps): scratch for the cost of each offset.
+    """
     steps, size = len(costs), 0
     pull[:] = 0
     while block >= 0:
@@ -218,7 +257,10 @@ def _shift(
 
 @compiled
 def _add_turned(total: Flat, index: int, cost: Flat, row: int, by: int) -> None:
-    """`total[index, t] += cost[row, t - by]`, round the period. Unsigned, so that it vectorises."""
+    """Add `cost[row, t - by]` to `total[index, t]` for every step t, round the period.
+
+    Both arrays are (any, steps). The indices are unsigned, so that the loops vectorise.
+    """
     shift, rest = np.uint64(by), np.uint64(total.shape[1] - by)
     for step in range(rest):
         total[index, step + shift] += cost[row, step]
@@ -228,6 +270,10 @@ def _add_turned(total: Flat, index: int, cost: Flat, row: int, by: int) -> None:
 
 @compiled
 def _least_turned(least: Flat, below: Flat, index: int, by: int, cost: float) -> None:
+    """Lower `least[t]` to `below[index, t - by] + cost` where that is less, round the period.
+
+    `least` is (steps) and `below` is (any, steps), both in units of cost.
+    """
     shift, rest = np.uint64(by), np.uint64(len(least) - by)
     for step in range(rest):
         value = below[index, step] + cost
@@ -239,7 +285,7 @@ def _least_turned(least: Flat, below: Flat, index: int, by: int, cost: float) ->
 
 @compiled
 def _pick(costs: Flat, temperature: float, key: np.uint64) -> int:
-    """A time by its Boltzmann weight: the cheapest once each has Gumbel noise."""
+    """Draw a step with the Boltzmann weights of `costs` (steps), by the Gumbel-max trick."""
     best, least, limit = 0, np.inf, costs.min() + 12 * temperature
     for step in range(len(costs)):
         if costs[step] <= limit:

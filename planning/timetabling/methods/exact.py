@@ -14,14 +14,17 @@ from ..problem import Problem, spanning_forest, tied
 
 @dataclass(frozen=True)
 class Proof:
-    """`bound` is on the weighted slack, in steps. It is infinite if there is no timetable."""
+    """The exact model's result: each node's time in steps (or None), and a lower bound.
+
+    `bound` is on the weighted slack, in passenger-steps. It is infinite if there is no timetable.
+    """
 
     time: Array | None
     bound: float
 
 
 def distinct_activities(problem: Problem, passengers: Array) -> tuple[Array, Array]:
-    """Rows of (tail, head, lower, span) that matter, each once, with their passengers."""
+    """Return the distinct (tail, head, lower, span) rows that bind or cost, and their weights."""
     some = (problem.tail != problem.head) & (problem.binding | (passengers > 0))
     rows = np.column_stack((problem.tail, problem.head, problem.lower, problem.span))[some]
     rows, row = np.unique(rows, axis=0, return_inverse=True)
@@ -36,6 +39,10 @@ def solve_exactly(
     work: float,
     share: float,
 ) -> Proof:
+    """Minimise the slack weighted by each activity's `passengers`, with CP-SAT.
+
+    `hint` is a time for each node to start from. `work` and `share` are as in `Effort.solve`.
+    """
     from ortools.sat.python import cp_model
 
     steps, fixed = problem.steps, problem.tail == problem.head

@@ -13,6 +13,7 @@ _POPULATION = 40
 def evolve(
     tables: Tables, generations: int, random: np.random.Generator, go_on: Callable[[], bool]
 ) -> Array:
+    """Return each node's time in steps in the best timetable after `generations`."""
     block, steps = tables.block, tables.cost.shape[1]
     lines, rows = (_POPULATION, int(block.max()) + 1), np.arange(_POPULATION)
     parents = (tables.within + random.integers(steps, size=lines)[:, block]) % steps

@@ -10,6 +10,7 @@ from .tables import Tables
 
 
 def match(tables: Tables, random: np.random.Generator) -> Array:
+    """Return each node's time in steps, from joining the blocks pairwise and shifting them."""
     block, within, steps = tables.block, tables.within, tables.cost.shape[1]
     across = np.flatnonzero(block[tables.tail] != block[tables.head])
     tail, head = tables.tail[across], tables.head[across]

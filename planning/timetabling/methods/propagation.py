@@ -17,7 +17,10 @@ _RESTARTS = 60
 def propagate_constraints(
     problem: Problem, mode: str, random: np.random.Generator, go_on: Callable[[], bool]
 ) -> Array | None:
-    """`up` tries the least slack after a fixed node first, `down` the most, `random` any."""
+    """Return a feasible time in steps for each node, or None if none was found.
+
+    The mode `up` tries the least slack after a fixed node first, `down` the most, `random` any.
+    """
     steps, count = problem.steps, problem.count
     some = np.flatnonzero(problem.binding & (problem.tail != problem.head))
     some = some[problem.span[some].argsort(kind="stable")]
@@ -61,7 +64,18 @@ def _search(
     patience: int,
     time: Flat,
 ) -> bool:
-    """Backtracking, taking first the node with fewest times left for each failure it has met."""
+    """Look for feasible times by backtracking, and return whether it found them.
+
+    The next node is the one with the fewest times left for each failure that it has met. It gives
+    up after `patience` failures. `direction` is 1 for up, -1 for down and 0 for random.
+
+    first (nodes + 1): node n has the rows `first[n]:first[n + 1]` of `links`.
+    links (2 * activities, 4): the other node, its earliest time after this one and the span (both
+        in steps), and 1 if the other is the head.
+    noise (nodes): a random step for each node.
+    failures (nodes): counts of dead ends, updated in place.
+    time (nodes): all -1 on entry; receives the times in steps.
+    """
     count = len(time)
     open_times, left = np.ones((count, steps), np.bool_), np.full(count, steps)
     struck, chosen = [0][:0], [(0, 0)][:0]
@@ -102,6 +116,12 @@ def _search(
 
 @compiled
 def _strike(open_times: Flat, left: Flat, struck: list[int], node: int, step: int) -> None:
+    """Rule out one time of a node, and record it so that backtracking can undo it.
+
+    open_times (nodes, steps): the times still possible.
+    left (nodes): how many of those each node has.
+    struck: the times ruled out so far, as `node * steps + step`.
+    """
     if open_times[node, step]:
         open_times[node, step] = False
         left[node] -= 1
@@ -118,7 +138,10 @@ def _settle(
     failures: Flat,
     start: int,
 ) -> bool:
-    """Make every binding activity consistent, or find a node with no time left."""
+    """Propagate the node `start`'s open times; return False if some node has none left.
+
+    The arrays are those of `_search` and `_strike`.
+    """
     steps, changed = open_times.shape[1], [start]
     while changed and left[start]:
         node = changed.pop()

@@ -24,7 +24,10 @@ _Rated = tuple[Timetable, tuple[float, Weights]]
 
 
 def anneal_in_rounds(best: Incumbent, effort: Effort, rounds: int, first: int = 0) -> None:
-    """Under a time limit, `rounds` does not count unless it is 1."""
+    """Anneal for `rounds` rounds, numbered from `first`, and offer each result to `best`.
+
+    Under a time limit it goes on until the time is up, unless `rounds` is 1.
+    """
     sweeps, seconds_each = _FIRST_SWEEPS, 0.0
     for number in count(first):
         effort.report(number - first, rounds)

@@ -27,13 +27,14 @@ class Tables(NamedTuple):
     within: Array
 
     def total(self, time: Array) -> Array:
-        """The cost of one timetable, or of each row of them."""
+        """Return the cost with penalties of the nodes' times, or of each row of such times."""
         apart = (time[..., self.head] - time[..., self.tail]) % self.cost.shape[1]
         pairs = np.arange(len(self.tail))
         return (self.cost[pairs, apart] + self.penalty * self.broken[pairs, apart]).sum(axis=-1)
 
 
 def cost_tables(problem: Problem, weights: Weights) -> Tables:
+    """Tabulate the weighted slack and waiting of each pair of nodes, in passenger-steps."""
     steps, turn = problem.steps, np.arange(problem.steps)
     apart = problem.tail != problem.head
     bound = np.flatnonzero(apart & problem.binding)
