@@ -36,13 +36,18 @@ class Difference:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`differences` has an entry for each plan after the first; `trade_off` for each, with RT-4."""
+    """The simulations of several plans, and how each differs from the first.
+
+    `differences` has an entry by test for each plan after the first. `trade_off` has one for every
+    plan if RT-4 was run.
+    """
 
     plans: list[Simulation]
     differences: list[dict[str, Difference]]
     trade_off: list[TradeOff]
 
     def to_json(self) -> dict[str, Any]:
+        """Return the plans, differences and trade-offs as plain JSON values."""
         return {
             "trade_off": [vars(plan) for plan in self.trade_off],
             "plans": [{"input": plan.instance.source.name} | plan.to_json() for plan in self.plans],
@@ -59,7 +64,7 @@ def compare(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """Simulate each input with the first one's passengers."""
+    """Simulate two or more inputs with the first one's passengers, and compare the results."""
     if isinstance(inputs, str) or len(inputs) < 2:
         raise InputError("comparing takes at least two inputs")
     tests = tests if tests is None or isinstance(tests, str) else list(tests)

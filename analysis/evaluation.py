@@ -1,4 +1,4 @@
-"""All of the main paper's studies on one study. The last of them times a search."""
+"""Evaluating models, features and sample sizes on one study, and timing a search with each."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from .trials import DETAILED, SPLITS, Trial, Trials
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """`figures` has the keys of `evaluate --json`."""
+    """The results of `evaluate`. `figures` has the keys of `evaluate --json`."""
 
     figures: dict[str, Any]
     _study: Study = field(repr=False)
@@ -34,9 +34,9 @@ def evaluate(
     checkpoint: str | Path | None = None,
     progress: Progress = no_progress,
 ) -> Evaluation:
-    """Compare `models` (default: all that are installed), features and sample sizes.
+    """Compare `models` (default: all installed), features and sample sizes on a study.
 
-    It keeps its place in the file `checkpoint`, and resumes from there.
+    Finished fits are saved in the file `checkpoint`, and a later call resumes from there.
     """
     examples, worst = examples_of(study, "all", None)
     check_training(len(examples), DETAILED, "all")

@@ -18,7 +18,10 @@ def sweep(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> dict[tuple[float, float], Outcome]:
-    """RT-4 under `TreeOnTrack(p, beta)` for every pair. All meet the same random numbers."""
+    """Return RT-4's outcome under `TreeOnTrack(p, beta)` for every pair (p, beta).
+
+    All pairs use the same random numbers.
+    """
     sizes = list(beta)
     models = [TreeOnTrack(chance, size) for chance in p for size in sizes]
     outcomes = {}

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class TradeOff:
-    """`t` is the mean travel time over the first plan's; `mu` is for lambda = 0, 0.1 ... 1.
+    """One plan's robustness coefficient `r` against its relative travel time `t`.
 
+    `t` is the mean travel time over the first plan's, and `mu` is for lambda = 0, 0.1 ... 1.
     `best_for` is the range of lambda in which no plan has a lower mu, if there is one.
     """
 
@@ -18,6 +19,7 @@ class TradeOff:
 
 
 def trade_offs(r: Sequence[float], travel_time: Sequence[float]) -> list[TradeOff]:
+    """Return each plan's trade-off, from its robustness coefficient and mean travel time."""
     plans = [
         (robustness, time / travel_time[0]) for robustness, time in zip(r, travel_time, strict=True)
     ]

@@ -23,7 +23,7 @@ SPLITS = ("unseen_timetables", "random_split")
 
 
 class Trial(NamedTuple):
-    """One fit, to at most so many `plans`."""
+    """One fit: its model, feature vectors, split, and the most plans to train on."""
 
     model: str
     vectors: tuple[str, ...]
@@ -32,6 +32,11 @@ class Trial(NamedTuple):
 
 
 class Trials:
+    """Runs the fits that an evaluation compares, and summarises their test errors.
+
+    `per_point` is each test's simulated value for one point of score.
+    """
+
     def __init__(
         self, examples: Examples, per_point: Array, models: Sequence[str], seed: int
     ) -> None:
@@ -43,7 +48,7 @@ class Trials:
         self.estimated: dict[str, Array] = {}
 
     def run(self, checkpoint: Path | None, progress: Progress) -> None:
-        """Keeps each result in the file `checkpoint`, and resumes from there."""
+        """Run every fit, saving each in the file `checkpoint` and skipping those already there."""
         study, trials = digest(self.examples.values, repr(self.seed)), list(self._all())
         if checkpoint and checkpoint.exists():
             self.estimated = read_archive(
@@ -80,12 +85,12 @@ class Trials:
         return model.scores(examples.take(tested).features)
 
     def scores(self, trial: Trial) -> tuple[Array, Array]:
-        """The test plans' simulated and estimated scores."""
+        """Return the simulated and the estimated scores, each as (test plans, tests)."""
         simulated = self.examples.values[self.tested[trial.split]] / self.per_point
         return simulated, self.estimated[repr(trial)]
 
     def figures(self) -> dict[str, Any]:
-        """All errors are mean absolute, in points."""
+        """Return the errors by model, feature and sample size: mean absolute, in points."""
         every, nine = FEATURE_SETS["all"], FEATURE_SETS["nine"]
         return {
             "models": {

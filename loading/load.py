@@ -43,6 +43,7 @@ def complete(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Instance:
+    """Plan the stages that a source lacks, route its passengers, and return the instance."""
     if source.feed and settings.profile is None:
         # A feed's thin night service must not get a daytime's share of the passengers.
         settings = replace(settings, profile="peaks")

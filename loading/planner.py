@@ -34,6 +34,8 @@ DAY_ROUNDS = 5
 
 
 class Planner:
+    """Gives a source's demand, lines and timetable, planning on first use what it lacks."""
+
     def __init__(
         self,
         source: Source,
@@ -49,6 +51,7 @@ class Planner:
             notice(SYNTHETIC)
 
     def need_stations(self) -> None:
+        """Raise InputError if the input is a bare periodic network without stations."""
         if not self.source.network.station_count:
             raise InputError(
                 "has no stations or passengers; only 'info' and 'plan timetable' can use it"
@@ -56,6 +59,7 @@ class Planner:
 
     @cached_property
     def demand(self) -> Groups | ODMatrix:
+        """The given groups or matrix, or else a gravity model's matrix."""
         if self.given_demand is not None:
             return self.given_demand
         notice(SYNTHETIC)
@@ -68,7 +72,7 @@ class Planner:
         return gravity_matrix(self.source.network, passed)
 
     def new_lines(self, source: Source, time_limit: float | None = None) -> tuple[Source, float]:
-        """The source with a pool, loads and lines; and a bound on the cost of the lines."""
+        """Return the source with loads, a pool and new lines, and a lower bound on their cost."""
         network, rules, loads, pool = source.network, source.rules, source.loads, source.pool
         if not (loads and pool):
             matrix = source.matrix or self.demand
@@ -84,7 +88,11 @@ class Planner:
 
     @cached_property
     def with_lines(self) -> Source:
-        """Lines follow the input's own matrix and capacity: options leave the dataset alone."""
+        """The source with lines, and with the settings' overrides of its rules.
+
+        Lines are planned for the input's own matrix and capacity, so that options do not change the
+        dataset.
+        """
         source = self.source
         if not (source.lines or source.periodic or source.day):
             source = self.new_lines(source)[0]
@@ -97,6 +105,7 @@ class Planner:
 
     @cached_property
     def net(self) -> PeriodicNetwork:
+        """The given periodic network, or else one built from the lines."""
         source = self.with_lines
         if source.periodic is not None:
             return source.periodic
@@ -107,12 +116,13 @@ class Planner:
 
     @cached_property
     def groups(self) -> Groups:
+        """The passenger groups, as given or drawn from the matrix."""
         source = self.with_lines
         day = source.day or self._rolled_out(source.timetable or self._random_timetables[0])
         return groups_for(source.network, source.rules, self.demand, self.settings, day, self.hours)
 
     def day_plan(self) -> Plan:
-        """The day and its lines, as yet with a vehicle for each trip."""
+        """Return the plan of the day and its lines, as yet with a vehicle for each trip."""
         source = self.with_lines
         day, timetable = source.day, source.timetable
         if day is None:
@@ -123,7 +133,10 @@ class Planner:
         return replace(self._plan(day), lines=lines, timetable=timetable)
 
     def day_routing(self, net: PeriodicNetwork) -> tuple[Weights, Reroute]:
-        """The first weights are from random timetables, which favour no transfer."""
+        """Return starting weights for timetabling, and a function that reroutes the groups.
+
+        The starting weights come from random timetables, which favour no transfer.
+        """
         guesses = [self._travel(timetable) for timetable in self._random_timetables]
         passengers = np.mean([activity_passengers(guess, net) for guess in guesses], axis=0)
         first = Weights(passengers, True, spacing(guesses[0], net))
@@ -169,6 +182,7 @@ class Planner:
 
 
 def overridden(source: Source, settings: Settings) -> Source:
+    """Return the source with the settings' capacity, penalty, turnaround and change time."""
     rules, change_time = source.rules, source.change_time
     if (capacity := settings.capacity) is not None:
         rules = replace(rules, capacity=None if capacity == "unlimited" else capacity)

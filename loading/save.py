@@ -14,7 +14,11 @@ from ..simulation.instance import Instance
 
 
 def save_plan(instance: Instance, path: str | Path, format: str = "lintim") -> None:
-    """Write every stage of the plan and its groups, as a LinTim folder that `load` reads back."""
+    """Write an instance's plan to `path`.
+
+    The format `lintim` holds every stage and the groups, in a folder that `load` reads back. `gtfs`
+    gives a feed.
+    """
     if format not in ("lintim", "gtfs"):
         raise InputError(f"the format must be lintim or gtfs, not '{format}'")
     plan, journeys, pool = instance.plan, instance.journeys, instance.source.pool

@@ -7,7 +7,7 @@ from ..simulation.instance import Instance
 
 
 def periodic_summary(net: PeriodicNetwork) -> dict[str, Any]:
-    """For an input that has nothing but a periodic network."""
+    """Return the counts that `info` shows for an input with only a periodic network."""
     nothing = dict.fromkeys(("stations", "sections", "lines", "trips", "drives", "vehicles"), 0)
     counts = {
         "events": net.event_count,
@@ -18,6 +18,7 @@ def periodic_summary(net: PeriodicNetwork) -> dict[str, Any]:
 
 
 def summary(instance: Instance) -> dict[str, Any]:
+    """Return the counts that `info` shows for an instance, and the stages that were given."""
     source, plan = instance.source, instance.plan
     overnight = int(source.feed.overnight.sum()) if source.feed else 0
     stages = {

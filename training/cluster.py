@@ -30,6 +30,7 @@ def _label(dataset: str, number: int) -> Rows:
 
 @contextmanager
 def on_cluster(label: Label, address: str) -> Iterator[Labelling]:
+    """Yield a function that runs `label` for timetable numbers on the Dask cluster there."""
     try:
         client: Any = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

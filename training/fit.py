@@ -19,13 +19,18 @@ _SHARE_OF_SEARCHES = 0.25
 
 
 class Recipe(NamedTuple):
+    """What to fit: a learner's name, its hyperparameters and a seed."""
+
     model: str
     tuning: dict[str, float]
     seed: int
 
 
 def fit(examples: Examples, per_point: Array, recipe: Recipe) -> Model:
-    """The linear term carries over to timetables unlike those seen; the regressor refines it."""
+    """Fit a model of the examples' scores, which are their values over each test's `per_point`.
+
+    A linear term carries over to timetables unlike those seen; the regressor fits its residual.
+    """
     features, scores = examples.features, examples.values / per_point
     names = list(features)
     raw = joined(features, names)
@@ -48,7 +53,10 @@ def fit(examples: Examples, per_point: Array, recipe: Recipe) -> Model:
 
 
 def _least_absolute(columns: Array, target: Array, weight: Array) -> Array:
-    """By reweighted ridge regression, so that a few odd plans do not tilt it. Intercept last."""
+    """Return the coefficients of a least-absolute-error fit, with the intercept last.
+
+    It uses reweighted ridge regression. A few odd plans do not tilt the result.
+    """
     columns, trust = np.column_stack((columns, np.ones(len(target)))), weight
     ridge = np.diag(np.append(np.full(columns.shape[1] - 1, _RIDGE * len(target)), 0))
     line = np.zeros(columns.shape[1])
@@ -59,14 +67,17 @@ def _least_absolute(columns: Array, target: Array, weight: Array) -> Array:
 
 
 def _spread(name: str, vectors: Array) -> Array:
-    """Each of the nine is scaled as a whole: entry by entry, a rare bin would drown the rest."""
+    """Return the scale of each entry of a feature vector, from its (plans, entries) values.
+
+    The paper's nine vectors are each scaled as a whole, or a rare bin would drown the rest.
+    """
     variance = vectors.var(axis=0)
     spread = np.sqrt(variance if name in EXPOSURE else np.full(len(variance), variance.sum()))
     return np.where(spread > 1e-9 * (1 + np.abs(vectors).max()), spread, 1.0)
 
 
 def folds(units: Array, random: np.random.Generator) -> list[Array]:
-    """For each fifth of the units, which plans belong to it."""
+    """Return a mask of the plans for each of up to five folds; a unit's plans stay together."""
     distinct, unit = np.unique(units, return_inverse=True)
     fold = random.permutation(len(distinct))[unit] % FOLDS
     return [fold == number for number in range(min(FOLDS, len(distinct)))]
@@ -75,7 +86,10 @@ def folds(units: Array, random: np.random.Generator) -> list[Array]:
 def held_out_scores(
     examples: Examples, per_point: Array, recipe: Recipe, held: Iterable[Array]
 ) -> Array:
-    """The scores of each held set of plans, as estimated by a model of all others."""
+    """Return (plans, tests) scores, with each mask in `held` estimated by a fit to the rest.
+
+    Plans in no mask get NaN.
+    """
     scores = np.full(examples.values.shape, np.nan)
     for some in held:
         model = fit(examples.take(~some), per_point, recipe)
@@ -84,7 +98,10 @@ def held_out_scores(
 
 
 def splits(examples: Examples, seed: int) -> dict[str, list[Array]]:
-    """The folds of both splits. The first of each holds its test plans; no search's are in any."""
+    """Return the folds by timetable and at random, as masks of the plans.
+
+    The first fold of each holds its test plans. Plans from a search are in no fold.
+    """
     random, made = np.random.default_rng([seed, 3]), examples.family >= 0
     units = {"unseen_timetables": examples.family, "random_split": np.arange(len(examples))}
     return {

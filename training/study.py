@@ -59,6 +59,7 @@ class Study:
 
     @staticmethod
     def open(folder: str | Path) -> "Study":
+        """Read the study in a folder, or raise InputError if it is damaged or has no plans."""
         folder = Path(folder)
         head = read_head(folder)
         if not (shards := read_shards(folder, head.tests)):
@@ -78,13 +79,15 @@ class Study:
         )
 
     def largest_gap(self) -> float:
-        """The widest range of mean scores, in points, that lies between plans and has none."""
+        """Return the widest gap, in points, between the mean scores of neighbouring plans."""
         values = self.plans.select(self.tests).to_numpy()
         scores = np.sort((100 * values / np.maximum(values.max(axis=0), 1e-9)).mean(axis=1))
         return float(np.diff(scores).max(initial=0))
 
 
 class Head(NamedTuple):
+    """A study's metadata: its dataset, tests, wanted number of plans, and generation limits."""
+
     dataset: Dataset
     tests: tuple[str, ...]
     instances: int
@@ -92,10 +95,13 @@ class Head(NamedTuple):
 
 
 def is_study(path: Path) -> bool:
+    """Return whether a folder holds a study's metadata file."""
     return (path / _HEAD).is_file()
 
 
 def read_head(folder: Path) -> Head:
+    """Read the metadata of the study in a folder."""
+
     def build(stored: dict[str, Any]) -> Head:
         tests = tuple(map(str, stored["tests"]))
         dataset = Dataset.from_json(stored["dataset"])
@@ -105,13 +111,14 @@ def read_head(folder: Path) -> Head:
 
 
 def write_head(folder: Path, head: Head) -> None:
+    """Write the metadata of the study in a folder."""
     write_archive(
         folder / _HEAD, "study", _VERSION, head._asdict() | {"dataset": head.dataset.to_json()}
     )
 
 
 def distinct(shards: dict[int, pl.DataFrame], most: int) -> pl.DataFrame:
-    """The first so many plans that are not the same as an earlier one; then those of searches."""
+    """Return the shards' first `most` distinct plans, followed by those from searches."""
     if not shards:
         return pl.DataFrame()
     try:
@@ -123,26 +130,30 @@ def distinct(shards: dict[int, pl.DataFrame], most: int) -> pl.DataFrame:
 
 
 def read_shards(folder: Path, tests: tuple[str, ...]) -> dict[int, pl.DataFrame]:
+    """Return the checked tables in a study's plans/, by timetable number."""
     shards = (_read_shard(path, tests) for path in folder.glob("plans/*.parquet"))
     return {plans["number"][0]: plans for plans in shards}
 
 
 def shard_path(folder: Path, timetable: int) -> Path:
+    """Return the Parquet file for the plans of one timetable number."""
     return folder / "plans" / f"{timetable:07}.parquet"
 
 
 def plan_row(instance: Instance, number: int, *methods: str) -> dict[str, Any]:
-    """The `FACTS` of a plan."""
+    """Return the `FACTS` of a plan; `methods` name its timetable and vehicle methods."""
     digests = digest(instance.plan.day.time), digest(instance.plan.vehicles.next_trip)
     figures = instance.vehicles, instance.perceived_minutes, instance.unserved
     return dict(zip(FACTS, (number, *digests, *methods, *figures), strict=True))
 
 
 def as_table(rows: list[dict[str, Any]]) -> pl.DataFrame:
+    """Return labelled plans as a table with a row for each."""
     return pl.DataFrame({name: np.array([row[name] for row in rows]) for name in rows[0]})
 
 
 def write_shard(path: Path, plans: pl.DataFrame) -> None:
+    """Write a table of plans atomically, as Parquet."""
     # Through memory, so that a full disk is an OSError.
     plans.write_parquet(content := io.BytesIO())
     with atomically(path) as draft:
@@ -162,4 +173,5 @@ def _read_shard(path: Path, tests: tuple[str, ...]) -> pl.DataFrame:
 
 
 def columns(plans: pl.DataFrame, names: tuple[str, ...]) -> dict[str, Array]:
+    """Return these columns of a table of plans as arrays, by name."""
     return {name: plans[name].to_numpy() for name in names}

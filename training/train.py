@@ -52,7 +52,7 @@ def train(
 
 
 def examples_of(study: Study, features: str, instances: int | None) -> tuple[Examples, Array]:
-    """The study's plans, and each test's value at 100 points."""
+    """Return the study's (first `instances`) plans, and each test's value at 100 points."""
     examples = study._examples(feature_names(features))
     if instances is not None:
         if checked("instances", instances, 1, MOST_FITTED, whole=True) > study.instances:
@@ -65,7 +65,7 @@ def examples_of(study: Study, features: str, instances: int | None) -> tuple[Exa
 
 
 def best_recipe(examples: Examples, per_point: Array, seed: int, progress: Progress) -> Recipe:
-    """By cross-validation over timetables."""
+    """Return the candidate model and tuning that cross-validate best over timetables."""
     held = folds(examples.family, np.random.default_rng([seed, 5]))
     best, least = Recipe("linear", {}, seed), np.inf
     for done, (model, tuning) in enumerate(_CANDIDATES if len(held) > 1 else []):
@@ -86,6 +86,10 @@ def oracle_of(
     dataset: Dataset,
     progress: Progress,
 ) -> Oracle:
+    """Fit a recipe to all examples, and return it as an oracle with its held-out errors.
+
+    `worst` is each test's value at 100 points.
+    """
     per_point = np.array(list(worst.values())) / 100
     scores, split = examples.values / per_point, splits(examples, recipe.seed)
     estimated, error = {}, {}
@@ -109,6 +113,7 @@ def oracle_of(
 
 
 def check_training(instances: int, model: str, features: str) -> None:
+    """Raise InputError unless the model, the features and the number of plans can be used."""
     if model != "auto":
         learner(model)
     feature_names(features)

@@ -18,6 +18,10 @@ from .study import Label, Labelling, Rows
 
 @contextmanager
 def labelling(label: Label, workers: int | None, scheduler: str | None) -> Iterator[Labelling]:
+    """Yield a function that runs `label` for timetable numbers, giving results in any order.
+
+    It runs on local processes, or on the Dask cluster whose address is `scheduler`.
+    """
     if scheduler is None:
         # Closed here, because the garbage collector would print an interrupt and drop it.
         with ExitStack() as started:
@@ -63,7 +67,7 @@ def _ignore_interrupts() -> None:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers started within this inherit it, which covers the second that their imports take."""
+    """Block Ctrl-C, so that workers started meanwhile cannot be interrupted while importing."""
     if os.name != "posix":
         yield
         return

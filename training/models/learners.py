@@ -24,6 +24,7 @@ _BINS = 25
 def svr(
     rows: Array, targets: Array, seed: int, c: float = 30, width: float = 10, cubic: bool = False
 ) -> Kernel:
+    """Fit a support vector regression for each test, with an RBF or a cubic kernel."""
     from sklearn.svm import SVR
 
     weights, intercept = np.zeros(targets.shape), np.zeros(targets.shape[1])
@@ -38,16 +39,19 @@ def svr(
 
 
 def nothing_more(rows: Array, targets: Array, seed: int) -> Net:
+    """Return a regressor that always gives zero, which leaves the model's linear term alone."""
     return Net([np.zeros((rows.shape[1], targets.shape[1]))], [np.zeros(targets.shape[1])])
 
 
 def bayesian_ridge(rows: Array, targets: Array, seed: int) -> Net:
+    """Fit a Bayesian ridge regression for each test, as a net of one layer."""
     from sklearn.linear_model import BayesianRidge
 
     return _straight(BayesianRidge, rows, targets)
 
 
 def elastic_net(rows: Array, targets: Array, seed: int) -> Net:
+    """Fit an elastic net for each test, as a net of one layer."""
     from sklearn.linear_model import ElasticNet
 
     return _straight(partial(ElasticNet, alpha=1e-3), rows, targets)
@@ -59,6 +63,7 @@ def _straight(make: Callable[[], Any], rows: Array, targets: Array) -> Net:
 
 
 def logistic(rows: Array, targets: Array, seed: int) -> Bins:
+    """Fit a logistic regression for each test, which classifies its target into bins."""
     from sklearn.linear_model import LogisticRegression
 
     size = (targets.shape[1], _BINS)
@@ -99,6 +104,7 @@ _EXTRAS = {"catboost": "catboost", "ann": "tensorflow"}
 
 
 def learner(name: str) -> Learner:
+    """Return the learner of this name; raise InputError if it is unknown or not installed."""
     if name not in LEARNERS:
         raise InputError(f"'{name}' is not a model{suggestion_or_all(name, ['auto', *LEARNERS])}")
     if cause := unavailable(name):
@@ -107,6 +113,7 @@ def learner(name: str) -> Learner:
 
 
 def unavailable(name: str) -> str | None:
+    """Return a message on what to install for this model, or None if it can be used."""
     extra = name.removesuffix("-four")
     if extra not in _EXTRAS or importlib.util.find_spec(_EXTRAS[extra]):
         return None

@@ -12,7 +12,7 @@ from ...oracle.regressors import Net
 
 
 def ann(rows: Array, targets: Array, seed: int) -> Net:
-    """The paper's net: five layers of 150, and an output for each test."""
+    """Fit the paper's net: five hidden layers of 150, and an output for each test."""
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
     tf: Any = importlib.import_module("tensorflow")
@@ -55,7 +55,7 @@ def ann(rows: Array, targets: Array, seed: int) -> Net:
 
 
 def ann_four(rows: Array, targets: Array, seed: int) -> Net:
-    """A net for each test, laid side by side as one."""
+    """Fit a net for each test, and return them side by side as one net."""
     nets = [ann(rows, target[:, None], seed) for target in targets.T]
     first, *others = zip(*(net.weights for net in nets), strict=True)
     weights = [np.hstack(first), *(np.array(block_diag(*layer)) for layer in others)]

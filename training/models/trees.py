@@ -14,6 +14,7 @@ from ...oracle.regressors import Trees
 def xgboost(
     rows: Array, targets: Array, seed: int, trees: float = 300, rate: float = 0.06
 ) -> Trees:
+    """Fit boosted trees for each test with XGBoost; `rate` is the learning rate."""
     import xgboost as library
 
     options = {"max_depth": 4, "eta": rate, "colsample_bytree": 0.3, "subsample": 0.8}
@@ -27,6 +28,7 @@ def xgboost(
 
 
 def xgboost_trees(booster: Any) -> list[tuple[Array, ...]]:
+    """Return (feature, threshold, left, right, value) node arrays for each tree of a booster."""
     trees = []
     for tree in json.loads(booster.save_raw("json"))["learner"]["gradient_booster"]["model"][
         "trees"
@@ -39,6 +41,7 @@ def xgboost_trees(booster: Any) -> list[tuple[Array, ...]]:
 
 
 def catboost(rows: Array, targets: Array, seed: int) -> Trees:
+    """Fit boosted trees for each test with CatBoost."""
     from catboost import CatBoostRegressor
 
     trees, intercept = [], targets.mean(axis=0)
@@ -54,7 +57,10 @@ def catboost(rows: Array, targets: Array, seed: int) -> Trees:
 
 
 def catboost_trees(fitted: Any) -> tuple[list[tuple[Array, ...]], float]:
-    """Unfold trees that ask one question a level; the last question gives a leaf's highest bit."""
+    """Return a CatBoost model's trees as node arrays like `xgboost_trees`, and its bias.
+
+    Its trees have one split a level, and the last split gives a leaf's highest bit.
+    """
     with tempfile.TemporaryDirectory() as folder:
         fitted.save_model(str(path := Path(folder) / "model.json"), format="json")
         stored = json.loads(path.read_text())
@@ -73,6 +79,7 @@ def catboost_trees(fitted: Any) -> tuple[list[tuple[Array, ...]], float]:
 
 
 def gradient_boosting(rows: Array, targets: Array, seed: int) -> Trees:
+    """Fit scikit-learn's gradient boosting for each test."""
     from sklearn.ensemble import GradientBoostingRegressor
 
     trees = []
@@ -84,6 +91,7 @@ def gradient_boosting(rows: Array, targets: Array, seed: int) -> Trees:
 
 
 def decision_tree(rows: Array, targets: Array, seed: int) -> Trees:
+    """Fit one regression tree for each test."""
     from sklearn.tree import DecisionTreeRegressor
 
     trees = [
@@ -94,7 +102,10 @@ def decision_tree(rows: Array, targets: Array, seed: int) -> Trees:
 
 
 def _unpacked(fitted: Any, scale: float) -> tuple[Array, ...]:
-    """scikit-learn goes left up to and with the threshold, which it keeps in double precision."""
+    """Return a scikit-learn tree as node arrays, with its values times `scale`.
+
+    scikit-learn also goes left at the threshold itself, which it keeps in double precision.
+    """
     tree = fitted.tree_
     leaf, itself = tree.children_left < 0, np.arange(tree.node_count)
     near = tree.threshold.astype(np.float32)
@@ -104,7 +115,7 @@ def _unpacked(fitted: Any, scale: float) -> tuple[Array, ...]:
 
 
 def joined_trees(trees: list[tuple[Any, ...]], intercept: Array) -> Trees:
-    """From (test, feature, threshold, left, right, value) for each tree."""
+    """Join (test, feature, threshold, left, right, value) of each tree into one ensemble."""
     tests, *parts = zip(*trees or [(0, *np.zeros((5, 1), np.int64))], strict=True)
     sizes = [len(feature) for feature in parts[0]]
     roots = np.cumsum(sizes) - sizes
