@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.messages import InputError, notice
+from ..common.messages import notice
 from ..network.network import Network, Rules, with_sections
 from ..network.periodic import Activity
 from ..network.plan import Source
@@ -13,6 +13,7 @@ from .lintim.basis import read_matrix
 from .lintim.config import read_config
 from .lintim.periodic import periodic_from
 from .lintim.tables import ACTIVITY_TYPES, LintimFile, bounds
+from .lintim.write import activity_columns, event_columns
 from .tables.demand import with_own_demand
 from .text.table import Table
 
@@ -31,8 +32,7 @@ def read_timpasslib(folder: Path) -> Source:
     """Read a TimPassLib folder as a source, deriving the sections from its drives."""
     rules, _ = read_config(folder / CONFIG, ("period_length", "ean_change_penalty"))
     events, activities, od = EVENTS.read(folder), ACTIVITIES.read(folder), OD.read_if_filled(folder)
-    if not events:
-        raise InputError(f"{events.path}: has no rows")
+    events.need_rows()
     network = _network(events, activities, od, rules)
     activities = activities.with_blank(["passengers"], "0")
     periodic, timetable, changes = periodic_from(
@@ -76,20 +76,9 @@ def write_timpasslib(folder: Path, source: Source) -> None:
     names = ("period_length", "ean_change_penalty")
     config = zip(names, units(np.array((rules.period, rules.transfer_penalty))), strict=True)
     LintimFile(CONFIG, "config_key value").write(folder, config)
-    kinds, lines = (
-        np.where(net.is_arrival, '"arrival"', '"departure"'),
-        np.array(net.line_ids)[net.line],
-    )
-    direction = np.where(net.is_return, "<", ">")
-    EVENTS.write(
-        folder,
-        zip(net.event_ids, kinds, ids[net.station], lines, direction, net.repetition, strict=True),
-    )
-    kinds = np.array([f'"{name}"' for name in ACTIVITY_TYPES])[net.kind]
-    ends = net.event_ids[net.tail], net.event_ids[net.head]
-    ACTIVITIES.write(
-        folder, zip(net.activity_ids, kinds, *ends, units(net.lower), units(net.upper), strict=True)
-    )
+    EVENTS.write(folder, zip(*event_columns(net, source.network), strict=True))
+    activities = *activity_columns(net), units(net.lower), units(net.upper)
+    ACTIVITIES.write(folder, zip(*activities, strict=True))
     if (matrix := source.matrix) is not None:
         sizes = (f"{size:.15g}" for size in matrix.passengers)
         OD.write(folder, zip(ids[matrix.origin], ids[matrix.destination], sizes, strict=True))

@@ -117,9 +117,18 @@ class Planner:
     @cached_property
     def groups(self) -> Groups:
         """The passenger groups, as given or drawn from the matrix."""
-        source = self.with_lines
+        source, settings = self.with_lines, self.settings
         day = source.day or self._rolled_out(source.timetable or self._random_timetables[0])
-        return groups_for(source.network, source.rules, self.demand, self.settings, day, self.hours)
+        return groups_for(
+            source,
+            self.demand,
+            day,
+            self.hours,
+            count=settings.groups,
+            passengers=settings.passengers,
+            seed=settings.seed,
+            profile=settings.profile,
+        )
 
     def day_plan(self) -> Plan:
         """Return the plan of the day and its lines, as yet with a vehicle for each trip."""

@@ -30,10 +30,8 @@ def rewritten(source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
         PurePosixPath(entry.replace("\\", "/")).name: name for name, entry in files.entries.items()
     }
     trips = files.table("trips.txt", TRIPS, ["block_id"], whole=True)
-    ids, stop_times = (
-        list(trips.cells["trip_id"]),
-        files.table("stop_times.txt", STOP_TIMES, whole=True),
-    )
+    ids = list(trips.cells["trip_id"])
+    stop_times = files.table("stop_times.txt", STOP_TIMES, whole=True)
     frequencies = Frequencies(files, ids, whole=True)
     if files.digest() != feed.digest:
         raise InputError(
@@ -74,10 +72,8 @@ class _Runs:
         self.first = offsets(np.diff(calls.first)[trip])
         self.run = owners(self.first)
         later = shifts(calls, trip, start)[self.run]
-        self.arrival, self.departure = (
-            calls.arrival[self.call] + later,
-            calls.departure[self.call] + later,
-        )
+        self.arrival = calls.arrival[self.call] + later
+        self.departure = calls.departure[self.call] + later
         self.written, self.ids, taken = start >= 0, [], set(trip_ids)
         for number, begins, again in zip(trip, start, np.diff(trip, prepend=-1) == 0, strict=True):
             name = trip_ids[number]

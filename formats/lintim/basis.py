@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.messages import InputError, notice
+from ...common.messages import notice
 from ...network.demand import MOST_PASSENGERS, ODMatrix
 from ...network.network import Line, Network, Rules, SectionLoads
 from ..tables.demand import travelling
@@ -16,9 +16,8 @@ from .tables import CONCEPT, EDGES, LOADS, POOL, POOL_COSTS, STOPS, bounds
 def read_network(folder: Path, rules: Rules, directed: bool) -> Network:
     """Read Stop.giv and Edge.giv as a network, with stations and sections sorted by id."""
     stops, edges = STOPS.read(folder), EDGES.read(folder)
-    for table in (stops, edges):
-        if not table:
-            raise InputError(f"{table.path}: has no rows")
+    stops.need_rows()
+    edges.need_rows()
     # Sorted by id, so that the order of the rows changes nothing.
     stop_ids, edge_ids = stops.ids("stop-id"), edges.ids("edge-id")
     stop_order, edge_order = stop_ids.argsort(), edge_ids.argsort()

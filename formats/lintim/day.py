@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.arrays import Array, ranges
-from ...common.messages import InputError, notice
+from ...common.messages import notice
 from ...network.day import Day, Headways, identified
 from ...network.network import Line, Network, sections_driven
 from ...network.periodic import Activity, PeriodicNetwork, Runs
@@ -37,8 +37,7 @@ def read_day(
     if not any(found):
         return None
     events, activities = found[0] or EVENTS.read(folder), found[1] or ACTIVITIES.read(folder)
-    if not events:
-        raise InputError(f"{events.path}: has no rows")
+    events.need_rows()
     read = read_activities(events, activities, network, 1)
     time = seconds(events, "time")
     _check_bounds(read, time)

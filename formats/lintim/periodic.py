@@ -23,8 +23,7 @@ def read_periodic(
         return None
     events = found[0] or PERIODIC_EVENTS.read(folder)
     activities = found[1] or PERIODIC_ACTIVITIES.read(folder)
-    if not events:
-        raise InputError(f"{events.path}: has no rows")
+    events.need_rows()
     return periodic_from(events, activities, found[2], network, rules)
 
 

@@ -1,6 +1,6 @@
 """Writing a LinTim folder with whichever stages there are."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -82,26 +82,26 @@ def _write_lines(
         tables.CONCEPT.write(folder, edges(lines))
 
 
+def event_columns(net: PeriodicNetwork, network: Network) -> list[Iterable[object]]:
+    """Return the periodic events' ids, types, stops, lines, directions and repetitions."""
+    kinds = np.where(net.is_arrival, '"arrival"', '"departure"')
+    stops, lines = np.array(network.station_ids)[net.station], np.array(net.line_ids)[net.line]
+    return [net.event_ids, kinds, stops, lines, np.where(net.is_return, "<", ">"), net.repetition]
+
+
+def activity_columns(net: PeriodicNetwork) -> list[Array]:
+    """Return the periodic activities' ids, types, tail event ids and head event ids."""
+    kinds = np.array([f'"{name}"' for name in tables.ACTIVITY_TYPES])[net.kind]
+    return [net.activity_ids, kinds, net.event_ids[net.tail], net.event_ids[net.head]]
+
+
 def _write_periodic(folder: Path, net: PeriodicNetwork, network: Network, unit: int) -> None:
     changes = net.kind == Activity.TRANSFER
     on_board = np.where(net.kind <= Activity.DWELL, net.passengers, 0)
     arriving = np.bincount(net.head, on_board, net.event_count)
     staying = np.bincount(net.tail, on_board + changes * net.passengers, net.event_count)
-    events = (
-        net.event_ids,
-        np.where(net.is_arrival, '"arrival"', '"departure"'),
-        np.array(network.station_ids)[net.station],
-        np.array(net.line_ids)[net.line],
-        _numbers((net.is_arrival * np.maximum(arriving - staying, 0)).round(3)),
-        np.where(net.is_return, "<", ">"),
-        net.repetition,
-    )
+    events = event_columns(net, network)
+    events.insert(4, _numbers((net.is_arrival * np.maximum(arriving - staying, 0)).round(3)))
     tables.PERIODIC_EVENTS.write(folder, zip(*events, strict=True))
-    activities = (
-        net.activity_ids,
-        np.array([f'"{name}"' for name in tables.ACTIVITY_TYPES])[net.kind],
-        net.event_ids[net.tail],
-        net.event_ids[net.head],
-        *map(_numbers, (net.lower / unit, net.upper / unit, net.passengers)),
-    )
-    tables.PERIODIC_ACTIVITIES.write(folder, zip(*activities, strict=True))
+    numbers = map(_numbers, (net.lower / unit, net.upper / unit, net.passengers))
+    tables.PERIODIC_ACTIVITIES.write(folder, zip(*activity_columns(net), *numbers, strict=True))

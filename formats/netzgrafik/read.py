@@ -98,10 +98,8 @@ def _stations(graph: Json) -> Network:
 
 
 def _line_names(graph: Json, found: list[Chain]) -> dict[object, str]:
-    categories, trains = (
-        _by_id(graph, "trainrunCategories"),
-        {c.train["id"]: c.train for c in found},
-    )
+    categories = _by_id(graph, "trainrunCategories")
+    trains = {c.train["id"]: c.train for c in found}
     names = {
         id: " ".join(
             f"{categories[train['categoryId']]['shortName']} {train.get('name') or ''}".split()
@@ -122,10 +120,8 @@ def _timetable(
 
     Events are ordered by chain, then by run within the period, then along the run.
     """
-    frequencies, categories = (
-        _by_id(graph, "trainrunFrequencies"),
-        _by_id(graph, "trainrunCategories"),
-    )
+    frequencies = _by_id(graph, "trainrunFrequencies")
+    categories = _by_id(graph, "trainrunCategories")
     nodes = {node["id"]: (index, node) for index, node in enumerate(graph["nodes"])}
     rhythms = [frequencies[chain.train["frequencyId"]] for chain in found]
     gaps = [60 * checked("a frequency", one["frequency"], 1, MOST_MINUTES, True) for one in rhythms]

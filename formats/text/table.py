@@ -52,6 +52,11 @@ class Table:
             row = int(bad.argmax())
             self.fail(row, cause if isinstance(cause, str) else cause(row))
 
+    def need_rows(self) -> None:
+        """Raise InputError if the table is empty."""
+        if not self:
+            raise InputError(f"{self.path}: has no rows")
+
     def where(self, keep: Array) -> "Table":
         """Return the rows that a mask keeps."""
         return self.take(np.flatnonzero(keep))

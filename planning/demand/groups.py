@@ -10,39 +10,45 @@ from ...network.day import Day
 from ...network.demand import Groups, ODMatrix
 from ...network.network import Network, Rules
 from ...network.paths import shortest_paths
-from ...settings.settings import Settings
+from ...network.plan import Source
 from ..lines.loads import passengers_by_section, riding_cost
 
 
 def groups_for(
-    network: Network,
-    rules: Rules,
+    source: Source,
     demand: Groups | ODMatrix,
-    settings: Settings,
     day: Day,
     hours: tuple[int, int],
+    *,
+    count: int,
+    passengers: int | None,
+    seed: int,
+    profile: Profile | None,
 ) -> Groups:
+    """Return the given groups, or `count` groups drawn from a matrix, with `passengers` in all.
+
+    Without `passengers` the demand keeps its total, but a matrix is scaled down to what the day's
+    vehicles can carry. `hours` are the service's start and end, in seconds from midnight.
+    """
     if isinstance(demand, Groups):
-        if settings.passengers in (None, demand.passengers.sum()):
+        if passengers is None or passengers == demand.passengers.sum():
             return demand
-        notice(f"Scaled the given groups to {settings.passengers:,} passengers.")
-        return resized(demand, settings.passengers or 0)
+        notice(f"Scaled the given groups to {passengers:,} passengers.")
+        return resized(demand, passengers)
+    network, rules = source.network, source.rules
     window = departure_window(network, rules, demand, hours)
     total = max(1, round(demand.passengers.sum()))
-    passengers = settings.passengers or total
     part = (window[1] - window[0]) / (hours[1] - hours[0])
-    if not settings.passengers and (share := share_carried(network, rules, demand, day, part)) < 1:
+    if not passengers and (share := share_carried(network, rules, demand, day, part)) < 1:
         passengers = max(1, int(total * share))
         notice(
             f"Vehicles of {rules.capacity} places cannot carry the matrix's {total:,} passengers: "
             f"scaled it by {share:.3g} to {passengers:,}. Set another total with --passengers."
         )
-    groups = draw_groups(
-        demand, settings.groups, passengers, window, settings.seed, settings.profile
-    )
+    groups = draw_groups(demand, count, passengers or total, window, seed, profile)
     how = "evenly"
-    if settings.profile:
-        how = f"by the profile {profile_name(settings.profile) or 'given'} (set with --profile)"
+    if profile:
+        how = f"by the profile {profile_name(profile) or 'given'} (set with --profile)"
     notice(
         f"Drew {len(groups):,} groups from the OD matrix, setting out {how} from "
         f"{clock(window[0])} to {clock(window[1])}."

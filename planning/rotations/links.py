@@ -58,10 +58,8 @@ class Links:
         recurring, whole = self.problem.recurring, self.distinct[self.whole[self.distinct]]
         keys = recurring.tail << 32 | recurring.head
         at = find_keys(keys, self.tail[whole] << 32 | self.head[whole])
-        bundles, kinds = (
-            recurring.bundle[at[at >= 0]],
-            self.configuration[self.tail[whole[at >= 0]]],
-        )
+        bundles = recurring.bundle[at[at >= 0]]
+        kinds = self.configuration[self.tail[whole[at >= 0]]]
         used, days = np.unique(bundles << 32 | kinds, return_counts=True)
         return int(days[days == np.bincount(recurring.bundle)[used >> 32]].sum())
 
@@ -86,10 +84,8 @@ class Links:
     def rotations(self) -> list[list[int]]:
         """Return the cycles of links that vehicles go round, each from the start of a week."""
         onward = np.lexsort((self.type, self.head)).argsort().tolist()
-        left, cycles = (
-            dict.fromkeys(np.lexsort((self.problem.week.departure[self.tail], self.type))),
-            [],
-        )
+        left = dict.fromkeys(np.lexsort((self.problem.week.departure[self.tail], self.type)))
+        cycles = []
         for link in list(left):
             cycle = []
             while link in left:

@@ -25,12 +25,8 @@ class Effort:
         workers: int | None = 1,
         progress: Progress = no_progress,
     ) -> None:
-        self.seed, self.time_limit, self.workers, self.progress = (
-            seed,
-            time_limit,
-            workers,
-            progress,
-        )
+        self.seed, self.time_limit = seed, time_limit
+        self.workers, self.progress = workers, progress
         self.interrupted = False
         self._started = time.monotonic()
 

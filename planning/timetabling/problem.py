@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
 
 from ...common.arrays import Array
+from ...network.paths import connected
 from ...network.periodic import Activity, PeriodicNetwork, Timetable
 from .spacing import NO_SPACING, Spacing
 
@@ -89,8 +90,7 @@ class Problem:
 
 def tied(count: int, tail: Array, head: Array, duration: Array) -> tuple[Array, Array]:
     """Return each node's component under fixed durations, and its time from that one's root."""
-    ties = coo_array((np.ones(len(tail)), (tail, head)), (count, count))
-    member_of = connected_components(ties, directed=False)[1].astype(np.int64)
+    member_of = connected(count, tail, head)
     roots = np.unique(member_of, return_index=True)[1]
     ends = np.append(tail, np.full(len(roots), count)), np.append(head, roots)
     rooted = coo_array((np.ones(len(ends[0])), ends), (count + 1, count + 1))

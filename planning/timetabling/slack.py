@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ...common.arrays import Array, means, owners, sums
 from ...common.checked import checked
 from ...common.messages import InputError, suggestion_or_all
+from ...network.paths import connected
 from ...network.periodic import Activity, PeriodicNetwork
 
 KINDS = {"drive": Activity.DRIVE, "dwell": Activity.DWELL, "transfer": Activity.TRANSFER}
@@ -132,8 +131,7 @@ def _first_alike(net: PeriodicNetwork) -> Array:
     other_end[net.tail[drives]], other_end[net.head[drives]] = net.head[drives], net.tail[drives]
     tail, head = net.tail[sync], net.head[sync]
     ends = np.append(tail, other_end[tail]), np.append(head, other_end[head])
-    ties = coo_array((np.ones(len(ends[0])), ends), (net.event_count, net.event_count))
-    place = connected_components(ties, directed=False)[1].astype(np.int64)
+    place = connected(net.event_count, *ends)
     keys = (place[net.tail] * net.event_count + place[net.head]) * len(Activity) + net.kind
     _, first, alike = np.unique(keys, return_index=True, return_inverse=True)
     return first[alike]

@@ -45,12 +45,14 @@ def _genetic(best: Incumbent, effort: Effort, rounds: int) -> None:
 def _exact(best: Incumbent, effort: Effort, rounds: int, share: float = 1) -> None:
     problem = best.whole
     hint = best.timetable and problem.times(best.timetable)
-    proof = solve_exactly(problem, best.weights.passengers, hint, effort, 4 * rounds * share, share)
-    if proof.time is not None:
-        best.offer(problem.timetable(proof.time))
+    result = solve_exactly(
+        problem, best.weights.passengers, hint, effort, 4 * rounds * share, share
+    )
+    if result.time is not None:
+        best.offer(problem.timetable(result.time))
     # With rerouting, the weights that the bound is for are not the last word.
-    if best.reroute is None or math.isinf(proof.bound):
-        best.bound = max(best.bound, proof.bound * problem.unit)
+    if best.reroute is None or math.isinf(result.bound):
+        best.bound = max(best.bound, result.bound * problem.unit)
 
 
 def _auto(best: Incumbent, effort: Effort, rounds: int) -> None:

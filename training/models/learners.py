@@ -38,7 +38,7 @@ def svr(
     return replace(found, support=rows[used], weights=weights[used])
 
 
-def nothing_more(rows: Array, targets: Array, seed: int) -> Net:
+def zero_regressor(rows: Array, targets: Array, seed: int) -> Net:
     """Return a regressor that always gives zero, which leaves the model's linear term alone."""
     return Net([np.zeros((rows.shape[1], targets.shape[1]))], [np.zeros(targets.shape[1])])
 
@@ -47,17 +47,17 @@ def bayesian_ridge(rows: Array, targets: Array, seed: int) -> Net:
     """Fit a Bayesian ridge regression for each test, as a net of one layer."""
     from sklearn.linear_model import BayesianRidge
 
-    return _straight(BayesianRidge, rows, targets)
+    return _linear_fits(BayesianRidge, rows, targets)
 
 
 def elastic_net(rows: Array, targets: Array, seed: int) -> Net:
     """Fit an elastic net for each test, as a net of one layer."""
     from sklearn.linear_model import ElasticNet
 
-    return _straight(partial(ElasticNet, alpha=1e-3), rows, targets)
+    return _linear_fits(partial(ElasticNet, alpha=1e-3), rows, targets)
 
 
-def _straight(make: Callable[[], Any], rows: Array, targets: Array) -> Net:
+def _linear_fits(make: Callable[[], Any], rows: Array, targets: Array) -> Net:
     fits = [_quietly_fitted(make(), rows, target) for target in targets.T]
     return Net([np.array([f.coef_ for f in fits]).T], [np.array([f.intercept_ for f in fits])])
 
@@ -87,7 +87,7 @@ def _quietly_fitted(estimator: Any, rows: Array, target: Array) -> Any:
 
 
 LEARNERS: dict[str, Learner] = {
-    "linear": nothing_more,
+    "linear": zero_regressor,
     "svr": svr,
     "svr-cubic": partial(svr, cubic=True),
     "xgboost": xgboost,

@@ -108,10 +108,8 @@ def _sweep(graph: _Graph, time: Flat, temperatures: Flat, key: np.uint64) -> Non
     for temperature in temperatures:
         for block in range(blocks):
             key = mixed(key, block)
-            begin, size = (
-                graph.first_member[block],
-                graph.first_member[block + 1] - graph.first_member[block],
-            )
+            begin = graph.first_member[block]
+            size = graph.first_member[block + 1] - begin
             root = graph.members[begin + wide(uniform(mixed(key, 0)) * size)]
             taken = _grow_tree(graph, root, tree, position)
             _retime(graph, time, tree, taken, position, below, message, temperature, mixed(key, 1))
@@ -142,12 +140,8 @@ def _grow_tree(graph: _Graph, root: int, tree: Flat, position: Flat) -> int:
                 for back in range(graph.first_row[child], graph.first_row[child + 1]):
                     links += position[graph.other[back]] >= 0
                 if links == 1:
-                    tree[size, 0], tree[size, 1], tree[size, 2], position[child] = (
-                        child,
-                        done,
-                        row,
-                        size,
-                    )
+                    tree[size, 0], tree[size, 1], tree[size, 2] = child, done, row
+                    position[child] = size
                     size += 1
         done += 1
     return size
@@ -180,11 +174,11 @@ def _retime(
         node, parent, link = tree[index, 0], tree[index, 1], tree[index, 2]
         for row in range(graph.first_row[node], graph.first_row[node + 1]):
             if position[graph.other[row]] < 0:
-                _add_turned(below, index, graph.cost, row, time[graph.other[row]])
+                _add_rotated(below, index, graph.cost, row, time[graph.other[row]])
         if index:
             message[:] = np.inf
             for at in range(graph.first_gap[link], graph.first_gap[link + 1]):
-                _least_turned(
+                _min_rotated(
                     message, below, index, graph.gaps[at], graph.cost[link, graph.gaps[at]]
                 )
             for step in range(steps):
@@ -247,7 +241,7 @@ def _shift(
             for row in range(graph.first_row[node], graph.first_row[node + 1]):
                 if pull[graph.block[graph.other[row]]] >= 0:
                     apart = time[graph.other[row]] - time[node]
-                    _add_turned(total, 0, graph.cost, row, apart + steps * (apart < 0))
+                    _add_rotated(total, 0, graph.cost, row, apart + steps * (apart < 0))
     shift = _pick(costs, temperature, key)
     if shift:
         for member in cluster[:size]:
@@ -256,7 +250,7 @@ def _shift(
 
 
 @compiled
-def _add_turned(total: Flat, index: int, cost: Flat, row: int, by: int) -> None:
+def _add_rotated(total: Flat, index: int, cost: Flat, row: int, by: int) -> None:
     """Add `cost[row, t - by]` to `total[index, t]` for every step t, round the period.
 
     Both arrays are (any, steps). The indices are unsigned, so that the loops vectorise.
@@ -269,7 +263,7 @@ def _add_turned(total: Flat, index: int, cost: Flat, row: int, by: int) -> None:
 
 
 @compiled
-def _least_turned(least: Flat, below: Flat, index: int, by: int, cost: float) -> None:
+def _min_rotated(least: Flat, below: Flat, index: int, by: int, cost: float) -> None:
     """Lower `least[t]` to `below[index, t - by] + cost` where that is less, round the period.
 
     `least` is (steps) and `below` is (any, steps), both in units of cost.

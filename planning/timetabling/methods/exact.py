@@ -13,7 +13,7 @@ from ..problem import Problem, spanning_forest, tied
 
 
 @dataclass(frozen=True)
-class Proof:
+class ExactResult:
     """The exact model's result: each node's time in steps (or None), and a lower bound.
 
     `bound` is on the weighted slack, in passenger-steps. It is infinite if there is no timetable.
@@ -38,7 +38,7 @@ def solve_exactly(
     effort: Effort,
     work: float,
     share: float,
-) -> Proof:
+) -> ExactResult:
     """Minimise the slack weighted by each activity's `passengers`, with CP-SAT.
 
     `hint` is a time for each node to start from. `work` and `share` are as in `Effort.solve`.
@@ -48,7 +48,7 @@ def solve_exactly(
     steps, fixed = problem.steps, problem.tail == problem.head
     fixed_slack = (-problem.lower % steps)[fixed]
     if (fixed_slack > problem.span[fixed]).any():
-        return Proof(None, math.inf)
+        return ExactResult(None, math.inf)
     rows, weight = distinct_activities(problem, passengers)
     tail, head, lower, span = rows.T
     tree = spanning_forest(problem.count, tail, head, np.lexsort((-weight, span)))
@@ -59,7 +59,7 @@ def solve_exactly(
         sign, base = np.array(signs), int(lower[members] @ signs)
         least, most = base - span[members] @ (sign < 0), base + span[members] @ (sign > 0)
         if -(-least // steps) > most // steps:
-            return Proof(None, math.inf)
+            return ExactResult(None, math.inf)
         periods = model.new_int_var(int(-(-least // steps)), int(most // steps), "")
         model.add(
             cp_model.LinearExpr.weighted_sum([slack[a] for a in members], signs) + base
@@ -77,12 +77,12 @@ def solve_exactly(
     model.minimize(cp_model.LinearExpr.weighted_sum(slack, [int(w * scale + 1e-6) for w in weight]))
     solver, status = effort.solve(model, work, share)
     if status == cp_model.INFEASIBLE:
-        return Proof(None, math.inf)
+        return ExactResult(None, math.inf)
     bound = max(solver.best_objective_bound, 0) / scale + float(passengers[fixed] @ fixed_slack)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Proof(None, bound)
+        return ExactResult(None, bound)
     duration = lower[tree] + np.array([solver.value(slack[a]) for a in tree], np.int64)
-    return Proof(tied(problem.count, tail[tree], head[tree], duration)[1] % steps, bound)
+    return ExactResult(tied(problem.count, tail[tree], head[tree], duration)[1] % steps, bound)
 
 
 def _cycles(

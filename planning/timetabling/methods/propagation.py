@@ -37,16 +37,8 @@ def propagate_constraints(
     for attempt in range(_RESTARTS):
         time, patience = np.full(count, -1), int(200 * 1.1**attempt)
         direction = {"up": 1, "down": -1, "random": 0}[mode]
-        if _search(
-            first,
-            links,
-            steps,
-            direction,
-            random.integers(steps, size=count),
-            failures,
-            patience,
-            time,
-        ):
+        noise = random.integers(steps, size=count)
+        if _search(first, links, steps, direction, noise, failures, patience, time):
             return time
         if not go_on():
             break
@@ -77,8 +69,8 @@ def _search(
     time (nodes): all -1 on entry; receives the times in steps.
     """
     count = len(time)
-    open_times, left = np.ones((count, steps), np.bool_), np.full(count, steps)
-    struck, chosen = [0][:0], [(0, 0)][:0]
+    domains, left = np.ones((count, steps), np.bool_), np.full(count, steps)
+    trail, chosen = [0][:0], [(0, 0)][:0]
     while True:
         node, least = -1, np.inf
         for other in range(count):
@@ -93,56 +85,56 @@ def _search(
                 step = time[links[row, 0]] - links[row, 1] - links[row, 2] * (way > 0)
                 break
         if direction == 0:
-            step = np.flatnonzero(open_times[node])[noise[node] % left[node]]
-        while not open_times[node, step % steps]:
+            step = np.flatnonzero(domains[node])[noise[node] % left[node]]
+        while not domains[node, step % steps]:
             step += way
         time[node] = step % steps
-        chosen.append((node, len(struck)))
+        chosen.append((node, len(trail)))
         for other_time in range(steps):
             if other_time != time[node]:
-                _strike(open_times, left, struck, node, other_time)
-        while not _settle(first, links, open_times, left, struck, failures, node):
+                _prune(domains, left, trail, node, other_time)
+        while not _propagate(first, links, domains, left, trail, failures, node):
             patience -= 1
             if patience < 0 or not chosen:
                 return False
             node, mark = chosen.pop()
-            while len(struck) > mark:
-                other, other_time = divmod(struck.pop(), steps)
-                open_times[other, other_time] = True
+            while len(trail) > mark:
+                other, other_time = divmod(trail.pop(), steps)
+                domains[other, other_time] = True
                 left[other] += 1
-            _strike(open_times, left, struck, node, time[node])
+            _prune(domains, left, trail, node, time[node])
             time[node] = -1
 
 
 @compiled
-def _strike(open_times: Flat, left: Flat, struck: list[int], node: int, step: int) -> None:
+def _prune(domains: Flat, left: Flat, trail: list[int], node: int, step: int) -> None:
     """Rule out one time of a node, and record it so that backtracking can undo it.
 
-    open_times (nodes, steps): the times still possible.
+    domains (nodes, steps): the times still possible.
     left (nodes): how many of those each node has.
-    struck: the times ruled out so far, as `node * steps + step`.
+    trail: the times ruled out so far, as `node * steps + step`.
     """
-    if open_times[node, step]:
-        open_times[node, step] = False
+    if domains[node, step]:
+        domains[node, step] = False
         left[node] -= 1
-        struck.append(node * open_times.shape[1] + step)
+        trail.append(node * domains.shape[1] + step)
 
 
 @compiled
-def _settle(
+def _propagate(
     first: Flat,
     links: Flat,
-    open_times: Flat,
+    domains: Flat,
     left: Flat,
-    struck: list[int],
+    trail: list[int],
     failures: Flat,
     start: int,
 ) -> bool:
     """Propagate the node `start`'s open times; return False if some node has none left.
 
-    The arrays are those of `_search` and `_strike`.
+    The arrays are those of `_search` and `_prune`.
     """
-    steps, changed = open_times.shape[1], [start]
+    steps, changed = domains.shape[1], [start]
     while changed and left[start]:
         node = changed.pop()
         for row in range(first[node], first[node + 1]):
@@ -151,9 +143,9 @@ def _settle(
                 continue
             before, since = left[other], steps
             for step in range(-span, steps):
-                since = 0 if open_times[node, step] else since + 1
+                since = 0 if domains[node, step] else since + 1
                 if step >= 0 and since > span:
-                    _strike(open_times, left, struck, other, (step + earliest) % steps)
+                    _prune(domains, left, trail, other, (step + earliest) % steps)
             if left[other] == 0:
                 failures[node] += 1
                 failures[other] += 1
