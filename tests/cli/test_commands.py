@@ -2,6 +2,7 @@ import json
 
 import pytest
 from days import replace_text
+from json_keys import check_keys
 from transit_oracle.cli.app import app
 from typer.testing import CliRunner
 
@@ -18,9 +19,15 @@ def result(*arguments):
     return json.loads(as_json.stdout)
 
 
+def pinned(*arguments):
+    """The JSON result, which must have all the keys that the command promises."""
+    name = " ".join(arguments[: 2 if arguments[0] == "plan" else 1])
+    return check_keys(name, result(*arguments))
+
+
 def test_info_simulate_and_features(example):
     counts = {"stations": 3, "sections": 2, "lines": 2, "trips": 4, "drives": 4, "vehicles": 3}
-    assert result("info", example).items() >= counts.items()
+    assert pinned("info", example).items() >= counts.items()
     simulated = result("simulate", example, "--block-at", "8:00", "--tests", "rt3,RT-1")
     assert simulated["values"] == {"rt1": 368, "rt3": 358} and simulated["stranded"] == 0
     assert simulated["planned"] == {
@@ -31,8 +38,9 @@ def test_info_simulate_and_features(example):
         "denied_boardings": 0,
     }
     assert simulated["seconds"] > 0 and simulated["settings"]["block_at"] == ["08:00"]
-    assert result("simulate", example, "--set", "late_start_minutes=0")["values"]["rt1"] == 0
+    assert pinned("simulate", example, "--set", "late_start_minutes=0")["values"]["rt1"] == 0
     assert len(result("features", example, "--features", "nine")) == 9
+    assert len(pinned("features", example)) > 9
 
 
 def test_generate_train_predict_improve(town_folder, tmp_path):
@@ -43,19 +51,19 @@ def test_generate_train_predict_improve(town_folder, tmp_path):
         ("--groups", 100, "--workers", 1),
     )
     assert (
-        result("generate", town_folder, "--out", study, "--instances", 30, *small)["instances"]
+        pinned("generate", town_folder, "--out", study, "--instances", 30, *small)["instances"]
         == 30
     )
     trained = result("train", study, "--out", oracle)
     assert trained["model"] in ("linear", "svr", "xgboost") and trained["instances"] == 30
     direct = result("train", town_folder, "--out", tmp_path / "direct", "--instances", 30, *small)
     assert direct == trained and (tmp_path / "direct").read_bytes() == oracle.read_bytes()
-    assert list(result("predict", oracle, town_folder)["scores"]) == ["rt1", "rt2", "rt3", "rt4"]
+    assert list(pinned("predict", oracle, town_folder)["scores"]) == ["rt1", "rt2", "rt3", "rt4"]
     assert (
         "capacity is 9 here and 400 there"
         in run("predict", oracle, town_folder, "--capacity", 9).stderr
     )
-    improved = result("improve", oracle, town_folder, "--out", tmp_path / "out", "--steps", 5)
+    improved = pinned("improve", oracle, town_folder, "--out", tmp_path / "out", "--steps", 5)
     assert (
         result("simulate", tmp_path / "out" / "improved")["values"]
         == improved["improved"]["values"]
@@ -67,8 +75,8 @@ def test_generate_train_predict_improve(town_folder, tmp_path):
 def test_evaluate_and_feedback(example, tmp_path):
     study, oracle, report = tmp_path / "study", tmp_path / "oracle", tmp_path / "report.html"
     run("generate", example, "--out", study, "--instances", 24, "--workers", 1)
-    found = result("evaluate", study, "--models", "svr", "--report", report)
-    trained = result("train", study, "--out", oracle, "--model", "svr")
+    found = pinned("evaluate", study, "--models", "svr", "--report", report)
+    trained = pinned("train", study, "--out", oracle, "--model", "svr")
     assert found["models"]["svr"]["random_split"] == pytest.approx(trained["error"]["random_split"])
     assert report.exists() and not list(tmp_path.glob("*.unfinished"))
     keep = ("--keep-station", "C", "--max-shift", 2, "--whole-minutes", "--steps", 20)
@@ -85,7 +93,7 @@ def test_the_demo(tmp_path):
     done = run(
         "demo", "--out", tmp_path, "--instances", 24, "--steps", 10, "--workers", 1, "--json"
     )
-    assert json.loads(done.stdout)["fresh"]["gain_percent"] > 0
+    assert check_keys("demo", json.loads(done.stdout))["fresh"]["gain_percent"] > 0
     written = {path.name for path in tmp_path.iterdir()}
     assert written == {"demo.oracle", "start", "improved", "front", "report.html", "result.json"}
 
@@ -114,9 +122,9 @@ def test_bad_input_gets_one_message_and_status_2(example, tmp_path):
 
 
 def test_compare_sweep_and_weak_points(example, tmp_path):
-    plans = result("compare", example, example, "--wait", "always")["plans"]
+    plans = pinned("compare", example, example, "--wait", "always")["plans"]
     assert [plan["values"]["rt1"] for plan in plans] == [98, 98]
-    points = result("sweep", example, "--p", "0,0.5", "--beta", "60")["sweep"]
+    points = pinned("sweep", example, "--p", "0,0.5", "--beta", "60")["sweep"]
     assert [(point["p"], point["r"] > 1) for point in points] == [(0, False), (0.5, True)]
     shown = run("simulate", example, "--weak-points", tmp_path / "weak.csv", "--foresight").stdout
     assert "B, line 1 to line 2" in shown and "over 5 min late" in shown
@@ -143,14 +151,20 @@ def test_an_oracle_keeps_its_policy_and_delays_without_their_files(example, tmp_
     )
 
 
+def test_convert_rotations_and_recoverable(example, tmp_path):
+    assert pinned("convert", example, "--to", "lintim", "--out", tmp_path / "copy")["trips"] == 4
+    assert pinned("plan", "rotations", example, "--trade-off", "--workers", 1)["trips"] == 7 * 4
+    assert len(pinned("plan", "recoverable", example, "--sweep")["sweep"]) == 2 * 5 * 11
+
+
 def test_the_planning_chain(town_folder, tmp_path):
     lines, timetable, vehicles = (tmp_path / name for name in ("lines", "timetable", "vehicles"))
-    assert result("plan", "lines", town_folder, "--out", lines)["optimal"]
-    planned = result(
+    assert pinned("plan", "lines", town_folder, "--out", lines)["optimal"]
+    planned = pinned(
         "plan", "timetable", lines, "--out", timetable, "--slack", "even:0.1", "--groups", 200
     )
     assert planned["weighted_duration"] > planned["weighted_slack"] > 0
-    count = result("plan", "vehicles", timetable, "--out", vehicles, "--depot", "Stop 6")[
+    count = pinned("plan", "vehicles", timetable, "--out", vehicles, "--depot", "Stop 6")[
         "vehicles"
     ]
     info = result("info", vehicles)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import transit_oracle as to
 from days import STORED
+from json_keys import check_keys
 from serving import Server
 from transit_oracle.cli.app import app
 from transit_oracle.service import limits, schemas
@@ -48,6 +49,15 @@ def test_all_ways_to_predict_agree_with_python(server, example):
         [server.post(f"{path}/predict", features=one) for one in vectors],
     ):
         assert [one["values"] for one in answers] == list(map(pytest.approx, expected))
+        check_keys("route predict", answers)
+    check_keys("route features", vectors)
+
+
+def test_records_and_refusals_keep_their_keys(server):
+    for kind, id in (("inputs", server.input), ("oracles", server.oracle)):
+        assert check_keys(f"route {kind}", server.get(f"{kind}/{id}")) in server.get(kind)
+    check_keys("route health", server.get(f"{server.url}/health"))
+    check_keys("refusal", server.client.get("jobs/none").json())
 
 
 def test_bad_requests_name_their_field(server):
