@@ -9,6 +9,7 @@ from ..common.arrays import Array
 from ..common.checked import checked
 from ..common.messages import Progress, no_progress, notice
 from ..features.extract import FEATURE_SETS
+from ..network import defaults
 from ..simulation.robustness_tests import TESTS
 from ..training.models.learners import LEARNERS, learner, unavailable
 from ..training.study import Study
@@ -30,7 +31,7 @@ def evaluate(
     study: Study,
     *,
     models: Iterable[str] | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     checkpoint: str | Path | None = None,
     progress: Progress = no_progress,
 ) -> Evaluation:

@@ -1,4 +1,4 @@
-"""The commands' table, and how the program ends. Commands import their work only when they run."""
+"""The list of commands, and the entry point. Commands import their work only when they run."""
 
 import os
 import sys
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .command import command
+from .command import GroupedHelp, command
 from .commands import (
     oracles,
     planning,
@@ -42,8 +42,8 @@ for _function in (
     oracles.predict,
     searches.improve,
 ):
-    app.command()(command(_function))
-app.command()(command(serving.serve, only=["workers"]))
+    app.command(cls=GroupedHelp)(command(_function))
+app.command(cls=GroupedHelp)(command(serving.serve, only=["workers"]))
 plan = typer.Typer(help="Plan lines, timetables, vehicles or rotations.", no_args_is_help=True)
 for _function in (
     planning.lines,
@@ -52,7 +52,7 @@ for _function in (
     robust_planning.rotations,
     robust_planning.recoverable,
 ):
-    plan.command()(command(_function))
+    plan.command(cls=GroupedHelp)(command(_function))
 app.add_typer(plan, name="plan")
 
 
@@ -74,6 +74,7 @@ def _top(
 
 
 def main() -> None:
+    """Run the command that `sys.argv` names."""
     # Our own threads fill the cores; those of the linear algebra library would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -6,11 +6,26 @@ from dataclasses import fields
 from typing import Any
 
 import typer
+from typer.core import TyperCommand
 
 from ..common.messages import InputError
 from .interrupt import STOPPED, one_interrupt
 from .shared import Shared
 from .terminal import Terminal
+
+
+class GroupedHelp(TyperCommand):
+    """A command whose `--help` lists its own options first, then the shared ones by group."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            own = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            if row := parameter.get_help_record(ctx):
+                groups.setdefault(getattr(parameter, "rich_help_panel", "") or own, []).append(row)
+        for title in filter(groups.get, groups):
+            with formatter.section(title):
+                formatter.write_dl(groups[title])
 
 
 def command(

@@ -11,7 +11,8 @@ import time
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
+from enum import IntEnum
+from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
 
 STOPPED = 130
@@ -20,31 +21,64 @@ _SECONDS_TO_RETRY = 0.05
 
 
 class _Stop(KeyboardInterrupt):
-    """Unlike its parent, it can be watched through a weak reference."""
+    """A `KeyboardInterrupt` that allows a weak reference, to notice when a library drops it."""
+
+
+class _State(IntEnum):
+    """How far a Ctrl-C has got. It only moves forward."""
+
+    RUNNING = 0
+    RAISED = 1  # The exception is on its way up, and a library may still drop it.
+    FINISHED = 2  # The command caught it and finished, as a timetable search does.
+    ABORTED = 3  # It ended the command.
 
 
 class _Interrupt:
+    """The handler of SIGINT, and the hooks that keep libraries from losing or doubling it."""
+
     def __init__(self) -> None:
-        self.pressed, self.stopped, self._arrived = False, False, False
-        self._quiet_until = -math.inf
+        self.state, self._quiet_until = _State.RUNNING, -math.inf
         self.former_hook = sys.unraisablehook
 
     def press(self, *_: object) -> None:
-        """Another press soon after the first would only break off the clean-up."""
+        """Raise on Ctrl-C, unless it comes so soon after another that it would cut the clean-up."""
         if time.monotonic() > self._quiet_until:
-            self.pressed, self._quiet_until = True, time.monotonic() + _SECONDS_TO_CLEAN_UP
+            self.advance(_State.RAISED)
             raise self._watched(_Stop())
 
-    def arrive(self) -> None:
-        self._arrived, self._quiet_until = True, time.monotonic() + _SECONDS_TO_CLEAN_UP
+    def advance(self, state: _State) -> None:
+        """Move on to the state, and ignore further presses while the program cleans up."""
+        self.state = max(self.state, state)
+        self._quiet_until = time.monotonic() + _SECONDS_TO_CLEAN_UP
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        """An import hook that puts our handler back once Polars has been imported.
+
+        Polars installs a handler of its own, which raises a second time and panics.
+        """
+        spec: Any = PathFinder.find_spec(name, path) if name == "polars" else None
+        if spec:
+            execute = spec.loader.exec_module
+
+            def execute_and_restore(module: Any) -> None:
+                execute(module)
+                with suppress(ValueError):  # Only the main thread may set a handler.
+                    signal.signal(signal.SIGINT, self.press)
+
+            spec.loader.exec_module = execute_and_restore
+        return spec
 
     def unraisable(self, error: Any) -> None:
-        if not self.pressed:
+        """Report errors in finalisers as usual, but not those that Ctrl-C caused."""
+        if self.state is _State.RUNNING:
             self.former_hook(error)
 
     def leave(self) -> None:
-        """HiGHS cannot be stopped, and aborts the process if it returns while Python shuts down."""
-        if self.stopped and threading.active_count() > 1:
+        """After Ctrl-C, exit at once if threads are still running.
+
+        HiGHS cannot be stopped, and aborts the process if it returns while Python shuts down.
+        """
+        if self.state is _State.ABORTED and threading.active_count() > 1:
             with suppress(OSError, ValueError):
                 sys.stdout.flush()
                 sys.stderr.flush()
@@ -55,8 +89,11 @@ class _Interrupt:
         return stop
 
     def _retry(self) -> None:
-        """Finalisers, numba's callbacks and the imports of Cython modules all drop exceptions."""
-        if not self._arrived:
+        """Interrupt again if the exception was dropped before it ended the command.
+
+        Finalisers, numba's callbacks and the imports of Cython modules all drop exceptions.
+        """
+        if self.state is _State.RAISED:
             self._quiet_until = -math.inf
             retry = threading.Timer(_SECONDS_TO_RETRY, _thread.interrupt_main)
             retry.daemon = True
@@ -65,7 +102,10 @@ class _Interrupt:
 
 @contextmanager
 def one_interrupt() -> Iterator[None]:
-    """After Ctrl-C the program is ending, so the handling stays in place."""
+    """Turn Ctrl-C within the block into one `KeyboardInterrupt`.
+
+    After Ctrl-C the program is ending, so the handler then stays in place.
+    """
     in_main = threading.current_thread() is threading.main_thread()
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
@@ -75,21 +115,20 @@ def one_interrupt() -> Iterator[None]:
     atexit.register(interrupt.leave)
     sys.unraisablehook = interrupt.unraisable
     signal.signal(signal.SIGINT, interrupt.press)
+    sys.meta_path.insert(0, interrupt)
     try:
-        # On import, Polars adds a handler that raises a second time and panics. Ours replaces it.
-        import_module("polars")
-        signal.signal(signal.SIGINT, interrupt.press)
         yield
     except (KeyboardInterrupt, Exception):
         # Compiled libraries turn an interrupt into errors of their own.
-        if interrupt.pressed:
-            interrupt.stopped = True
+        if interrupt.state is not _State.RUNNING:
+            interrupt.advance(_State.ABORTED)
             raise KeyboardInterrupt from None
         raise
     finally:
-        if interrupt.pressed:
-            interrupt.arrive()
+        if interrupt.state is not _State.RUNNING:
+            interrupt.advance(_State.FINISHED)
         else:
+            sys.meta_path.remove(interrupt)
             atexit.unregister(interrupt.leave)
             signal.signal(signal.SIGINT, signal.default_int_handler)
             sys.unraisablehook = interrupt.former_hook

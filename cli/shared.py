@@ -1,5 +1,6 @@
 """The options that all commands share."""
 
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ..common.messages import InputError
+from ..network import defaults
 from .terminal import Terminal
 
 if TYPE_CHECKING:
@@ -16,100 +18,90 @@ if TYPE_CHECKING:
 
 Input = Annotated[str, Argument(metavar="INPUT", help="A feed, a dataset, or 'demo'.")]
 Report = Annotated[Path | None, Option(metavar="HTML", help="Write a report with charts.")]
+_NOT_SETTINGS = ("demand", "settings_file", "set", "workers", "json", "from_file")
+# A flag sets the setting of its own name, except for these.
+_SETTING_NAMES = {"agency": "agencies", "route": "routes", "mode": "modes"}
+_SETTING_NAMES |= {"wait": "waiting", "margin": "margin_percent"}
+
+
+def _group(title: str) -> Callable[..., Any]:
+    """A maker of options that `--help` lists under this title."""
+    return lambda metavar, help, *flag: Option(
+        *flag, metavar=metavar, help=help, rich_help_panel=title
+    )
+
+
+_demand, _feed, _model, _run = map(_group, ("Passengers", "GTFS feeds", "Simulation", "General"))
 
 
 @dataclass(frozen=True)
 class Shared:
+    """The shared options as typed. None means not given, so that a file or the library decides."""
+
     demand: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="CSV or Excel: an OD table, or groups with departures."),
-    ] = None
-    settings_file: Annotated[
-        Path | None, Option("--settings", metavar="TOML", help="Settings; flags win over them.")
-    ] = None
-    date: Annotated[
-        str | None, Option(metavar="YYYY-MM-DD", help="A feed's service date.  [default: busiest]")
-    ] = None
-    agency: Annotated[
-        list[str] | None, Option(metavar="ID|NAME", help="Only this agency. Repeatable.")
-    ] = None
-    route: Annotated[
-        list[str] | None, Option(metavar="ID|NAME", help="Only this route. Repeatable.")
-    ] = None
-    mode: Annotated[
-        str | None,
-        Option(metavar="LIST", help="Only bus, tram, metro, rail, ferry, cable or other."),
-    ] = None
-    margin: Annotated[
-        float | None,
-        Option(
-            metavar="PERCENT", help="Slack in a feed's drives.  [default: down to the fastest run]"
-        ),
-    ] = None
-    min_times: Annotated[
-        Path | None, Option(metavar="FILE", help="Least times: origin, destination, minutes.")
-    ] = None
-    capacities: Annotated[
-        str | None, Option(metavar="bus=70,...|FILE", help="A feed's places, by mode or route.")
+        Path | None, _demand("FILE", "CSV or Excel: an OD table, or groups with departures.")
     ] = None
     profile: Annotated[
         str | None,
-        Option(
-            metavar="peaks|even|FILE", help="When passengers set out.  [default: peaks in a feed]"
-        ),
+        _demand("peaks|even|FILE", "When passengers set out.  [default: peaks in a feed]"),
     ] = None
     groups: Annotated[
-        int | None, Option(metavar="N", help="Groups to draw from an OD matrix.  [default: 2000]")
+        int | None, _demand("N", f"Groups to draw from an OD matrix.  [default: {defaults.GROUPS}]")
     ] = None
-    passengers: Annotated[
-        int | None, Option(metavar="N", help="Scale the demand to this total.")
+    passengers: Annotated[int | None, _demand("N", "Scale the demand to this total.")] = None
+    date: Annotated[str | None, _feed("YYYY-MM-DD", "The service date.  [default: busiest]")] = None
+    agency: Annotated[list[str] | None, _feed("ID|NAME", "Only this agency. Repeatable.")] = None
+    route: Annotated[list[str] | None, _feed("ID|NAME", "Only this route. Repeatable.")] = None
+    mode: Annotated[
+        str | None, _feed("LIST", "Only bus, tram, metro, rail, ferry, cable or other.")
     ] = None
+    margin: Annotated[
+        float | None, _feed("PERCENT", "Slack in the drives.  [default: down to the fastest run]")
+    ] = None
+    min_times: Annotated[
+        Path | None, _feed("FILE", "Least times: origin, destination, minutes.")
+    ] = None
+    capacities: Annotated[str | None, _feed("bus=70,...|FILE", "Places, by mode or route.")] = None
     capacity: Annotated[
-        str | None,
-        Option(metavar="N|unlimited", help="Places a vehicle.  [default: the dataset's]"),
-    ] = None
-    block_at: Annotated[
-        str | None,
-        Option(metavar="HH:MM,...", help="When RT-3's blocks start.  [default: busiest hour]"),
-    ] = None
-    hours: Annotated[
-        str | None, Option(metavar="HH:MM-HH:MM", help="Hours of service.  [default: 06:00-22:00]")
+        str | None, _model("N|unlimited", "Places a vehicle.  [default: the dataset's]")
     ] = None
     capacity_model: Annotated[
         str | None,
-        Option(metavar="central|random", help="How places are given out.  [default: central]"),
+        _model("central|random", f"Who gets a place.  [default: {defaults.CAPACITY_MODEL}]"),
+    ] = None
+    hours: Annotated[
+        str | None,
+        _model("HH:MM-HH:MM", f"Hours of service.  [default: {'-'.join(defaults.HOURS)}]"),
+    ] = None
+    block_at: Annotated[
+        str | None, _model("HH:MM,...", "When RT-3's blocks start.  [default: busiest hour]")
     ] = None
     wait: Annotated[
         str | None,
-        Option(
-            metavar="POLICY",
-            help="Waiting for late passengers: never (default), always, minutes, or a CSV.",
-        ),
+        _model("POLICY", "Waiting for late passengers: never (default), always, minutes, a CSV."),
     ] = None
     delays: Annotated[
         str | None,
-        Option(
-            metavar="MODEL",
-            help="RT-4's delays: everyday (default), u1:S, u2:S,K, tree:P,BETA, or a CSV.",
-        ),
+        _model("MODEL", "RT-4's delays: everyday (default), u1:S, u2:S,K, tree:P,BETA, or a CSV."),
     ] = None
     foresight: Annotated[
-        bool, Option("--foresight", help="Passengers plan again once a miss is foreseeable.")
+        bool, _model(None, "Passengers plan again once a miss is foreseeable.", "--foresight")
     ] = False
     set: Annotated[
-        list[str] | None,
-        Option(
-            metavar="NAME=VALUE", help="Any other number of the model, such as block_minutes=20."
-        ),
+        list[str] | None, _model("NAME=VALUE", "Any other setting, such as block_minutes=20.")
+    ] = None
+    settings_file: Annotated[
+        Path | None, _run("TOML", "Settings; flags win over them.", "--settings")
     ] = None
     seed: Annotated[
-        int | None, Option(metavar="N", help="Fixes every random choice.  [default: 0]")
+        int | None, _run("N", f"Fixes every random choice.  [default: {defaults.SEED}]")
     ] = None
-    workers: Annotated[int | None, Option(metavar="N", help="Cores to use.  [default: all]")] = None
-    json: Annotated[bool, Option("--json", help="Print one JSON object, not a table.")] = False
+    workers: Annotated[int | None, _run("N", "Cores to use.  [default: all]")] = None
+    json: Annotated[bool, _run(None, "Print one JSON object, not a table.", "--json")] = False
     from_file: tuple[tuple[str, Any], ...] = ()
 
     def with_file(self) -> "Shared":
+        """These options with the values of the `--settings` file added."""
         if self.settings_file is None:
             return self
         from ..settings.settings import read_settings
@@ -120,62 +112,74 @@ class Shared:
         return replace(self, demand=demand, from_file=tuple(values.items()))
 
     def given(self) -> dict[str, Any]:
-        """The settings that were typed."""
-        capacities: Any = self.capacities
-        if capacities and "=" in capacities:
-            capacities = [
-                map(str.strip, part.rpartition("=")[::2]) for part in capacities.split(",")
-            ]
-            capacities = [(name, typed(places)) for name, places in capacities]
-        values = {
-            "seed": self.seed,
-            "capacity_model": None if self.capacity_model is None else typed(self.capacity_model),
-            "waiting": self.wait,
-            "delays": self.delays,
-            "foresight": self.foresight or None,
-            "groups": self.groups,
-            "passengers": self.passengers,
-            "capacity": None if self.capacity is None else typed(self.capacity),
-            "block_at": None if self.block_at is None else self.block_at.split(","),
-            "hours": self.hours,
-            "date": self.date,
-            "agencies": self.agency or None,
-            "routes": self.route or None,
-            "modes": self.mode,
-            "margin_percent": self.margin,
-            "min_times": self.min_times,
-            "capacities": capacities,
-            "profile": self.profile,
+        """The settings that the user gave, by name: `--set` over flags over the file."""
+        parsers = {"capacity": typed, "capacity_model": typed, "capacities": _capacities}
+        parsers["block_at"] = lambda text: text.split(",")
+        given = {
+            _SETTING_NAMES.get(flag, flag): parsers[flag](value) if flag in parsers else value
+            for flag, value in vars(self).items()
+            if flag not in _NOT_SETTINGS and value is not False and value not in (None, [])
         }
-        given = {name: value for name, value in values.items() if value is not None}
         return dict(self.from_file) | given | assignments("--set", self.set or [])
 
     def settings(self) -> "Settings":
+        """The checked settings, with defaults for what was not given."""
         from ..settings.settings import settings_from_json
 
         return settings_from_json(self.given())
 
     def load(self, input: str, terminal: Terminal) -> "Instance":
+        """Read, complete and route the input under these options."""
         from ..loading import load
 
         return load(input, self.settings(), **self.loading(terminal))
 
     def loading(self, terminal: Terminal) -> dict[str, Any]:
+        """The keyword arguments of library functions that load an input."""
         return {"demand": self.demand, "workers": self.workers, "progress": terminal.progress}
 
     def inputs(self, *own: str | Path | None) -> tuple[Path, ...]:
+        """The paths that the command reads, which no output may overwrite."""
         places = (*own, self.demand, self.wait, self.delays, self.settings_file, self.min_times)
         return tuple(Path(place) for place in places if place and place != "demo")
 
+    def check_files(self, outputs: Iterable[Path | None], *inputs: str | Path | None) -> None:
+        """Refuse, before any work, output files that cannot be written or lie in an input."""
+        from ..formats.files import check_writable
+
+        for path in filter(None, outputs):
+            check_writable(path, folder=False, inputs=self.inputs(*inputs))
+
+    @property
+    def run_seed(self) -> int:
+        """The seed for fitting and searching, which a settings file does not set."""
+        return defaults.SEED if self.seed is None else self.seed
+
+
+def write_report(result: object, path: Path | None) -> None:
+    """Write the HTML report if one was asked for. Only then is plotly imported."""
+    if path:
+        from ..report import save_report
+
+        save_report(result, path)
+
 
 def typed(text: str) -> Any:
+    """The text as a number if it is one, else in lower case."""
     for number in (int, float):
         with suppress(ValueError):
             return number(text)
     return text.strip().casefold()
 
 
+def _capacities(text: str) -> Any:
+    """Pairs of a name and its places from `bus=70,...`; any other text names a file."""
+    pairs = (map(str.strip, part.rpartition("=")[::2]) for part in text.split(","))
+    return [(name, typed(places)) for name, places in pairs] if "=" in text else text
+
+
 def assignments(flag: str, texts: list[str]) -> dict[str, Any]:
+    """Parse a flag's `NAME=VALUE` texts into a dictionary."""
     values = {}
     for text in texts:
         name, equals, value = text.partition("=")

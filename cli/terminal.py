@@ -18,7 +18,7 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 class Terminal(logging.Handler):
-    """Shows a bar on a terminal, and a line now and then in a log."""
+    """Prints a command's notices, progress and result."""
 
     def __init__(self, as_json: bool) -> None:
         super().__init__()
@@ -41,11 +41,13 @@ class Terminal(logging.Handler):
         self._end_bars()
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Print a notice, unless it has been printed before."""
         if (message := record.getMessage()) not in self.notices:
             self.notices.append(message)
             self._err.print(_printable(f"Note: {message}"))
 
     def progress(self, task: str, done: int, total: int) -> None:
+        """Update the task's bar on a terminal; in a log, print a line now and then."""
         if self._err.is_terminal:
             if task not in self._tasks:
                 self._tasks[task] = self._bars.add_task(task, total=total, completed=done)
@@ -56,6 +58,7 @@ class Terminal(logging.Handler):
             self._err.print(f"{task}: {done:,} of {total:,}")
 
     def show(self, result: dict[str, Any], *parts: Table | str) -> None:
+        """Print the `result` as JSON if that was asked for, else the tables and texts."""
         self._end_bars()
         if SYNTHETIC in self.notices:
             result, parts = result | {"synthetic_demand": True}, (*parts, SYNTHETIC)
@@ -70,6 +73,7 @@ class Terminal(logging.Handler):
 
     @staticmethod
     def complain(message: str) -> None:
+        """Print a message to standard error."""
         print(_printable(message), file=sys.stderr)
 
     def _end_bars(self) -> None:
@@ -78,6 +82,7 @@ class Terminal(logging.Handler):
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> Table:
+    """A table whose first `text_columns` are left-aligned. Numbers are rounded to whole ones."""
     result = Table(box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False, pad_edge=False)
     for index, name in enumerate(header):
         justify = "left" if index < text_columns else "right"
@@ -89,5 +94,5 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns:
 
 
 def _printable(text: str) -> str:
-    """A name from a file must not steer the terminal."""
+    """Replace control characters, so that a name from a file cannot steer the terminal."""
     return "".join(c if c.isprintable() or (c.isspace() and c != "\r") else "\ufffd" for c in text)

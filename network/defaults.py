@@ -3,6 +3,47 @@
 It imports nothing, so that `--help` can show the defaults without loading a heavy library.
 """
 
+# The model
+SEED = 0
+GROUPS = 2000
+HOURS = ("06:00", "22:00")
+CAPACITY_MODEL = "central"
+
+# Training
+INSTANCES = 500
+DEMO_INSTANCES = 200
+MODEL = "auto"
+FEATURES = "all"
+
+# Sweeping TreeOnTrack's chance of a delay, and its mean size in seconds
+SWEEP_P = "0.05,0.1,0.2,0.4"
+SWEEP_BETA = "30,60,120,240"
+
+# Timetables
+TIMETABLE_METHOD = "auto"
+SLACK = "none"
+SLACK_ON = "drive,dwell"
+
+# Vehicle schedules and rotations
+VEHICLE_COST = 100_000
+EMPTY_KM_COST = 1.5
+SHORT_MINUTE_COST = 0
+AMPLE_MINUTES = 5
+ROTATION_METHOD = "aggressive"
+ROTATION_TIME_LIMIT = 300
+COUPLING_MINUTES = 5
+COUPLING_COST = 50
+REGULARITY_REWARD = 20
+DELAY_COST = 0
+
+# Recoverable timetables
+RECOVERABLE_METHOD = "exact"
+ALPHA_MINUTES = 5
+DELTA_EVENTS = 5
+
+# Searching
+EXTRA_VEHICLES = 0
+WHOLE_MINUTES = False
 MAX_SLOWDOWN_PERCENT = 10
 SEARCH_METHOD = "local"
 SEARCH_STEPS = {"local": 200, "genetic": 400, "algorithm1": 150}

@@ -12,7 +12,7 @@ from ..formats.tables.profile import NAMED
 from ..loading.load import complete
 from ..network.demand import Groups, ODMatrix
 from ..network.network import Line, Network
-from ..network.plan import Plan, Source
+from ..network.plan import Plan
 from ..settings.settings import FROM_FILES, Settings, settings_from_json, settings_to_json
 from ..simulation.instance import Instance, route
 from ..simulation.simulate import settings_used
@@ -22,10 +22,11 @@ Facts = dict[str, str]
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """The fingerprint is in words, such as `{"section 7": "from 3 to 4"}`, to name a difference.
+    """The network, lines, passengers and settings that an oracle or a study was made for.
 
-    `used` are the settings with what the data decided. `demands` are the digests of every
-    form in which the passengers were given.
+    The facts are in words, such as `{"section 7": "3 to 4"}`, so that an error can name a
+    difference. `used` are the settings with the input's values filled in. `demands` are the digests
+    of every form in which the passengers were given.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Dataset:
 
     @staticmethod
     def of(instance: Instance) -> "Dataset":
+        """The dataset that an instance belongs to."""
         source, plan = instance.source, instance.plan
         forms = (instance.groups, instance.matrix, source.groups or source.matrix)
         return Dataset(
@@ -64,7 +66,7 @@ class Dataset:
         )
 
     def conflict(self, given: dict[str, Any]) -> str | None:
-        """The first given setting that is neither as it was set nor as the data had it."""
+        """Describe the first given setting that differs from this dataset's, if one does."""
         wanted = settings_from_json(given)
         for name in given:
             here, there = getattr(wanted, name), getattr(self.settings, name)
@@ -81,16 +83,16 @@ class Dataset:
         workers: int | None,
         progress: Progress,
     ) -> Instance:
-        """The input's plan with this dataset's passengers and settings."""
+        """Route the input's plan with this dataset's passengers and settings, or refuse it."""
         if isinstance(input, Instance):
             source, own = input.source, input.matrix or input.groups
         else:
             source, own = read_input(input, self.settings, demand, int(self.groups.departure[0]))
             own = own or source.groups or source.matrix
         source = replace(source, synthetic_demand=self.used["synthetic_demand"])
-        self._refuse(source, _difference(self.network_facts, _network_facts(source.network)))
+        self._refuse(source.name, _difference(self.network_facts, _network_facts(source.network)))
         if own is not None and own.digest() not in self.demands:
-            self._refuse(source, "its passengers are not the same")
+            self._refuse(source.name, "its passengers are not the same")
         if isinstance(input, Instance):
             same = input.settings == self.settings and input.groups.digest() == self.demands[0]
             instance = (
@@ -103,16 +105,17 @@ class Dataset:
                 )
                 source = replace(source, lines=self.lines)
             instance = complete(source, self.settings, self.groups, workers, progress)
-        self._refuse(source, _difference(self.plan_facts, _plan_facts(instance.plan)))
+        self._refuse(source.name, _difference(self.plan_facts, _plan_facts(instance.plan)))
         return replace(instance, matrix=self.matrix)
 
-    def _refuse(self, source: Source, difference: str | None) -> None:
+    def _refuse(self, name: str, difference: str | None) -> None:
         if difference:
             raise InputError(
-                f"{source.name}: is another dataset than the oracle's ({self.name}): {difference}"
+                f"{name}: is another dataset than the oracle's ({self.name}): {difference}"
             )
 
     def to_json(self) -> dict[str, Any]:
+        """The values and arrays to store."""
         return vars(self) | {
             "settings": settings_to_json(self.settings),
             "groups": vars(self.groups),
@@ -122,6 +125,7 @@ class Dataset:
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Dataset":
+        """Rebuild and check a stored dataset. Its settings may not name files."""
         for values in (stored["settings"], stored["used"]):
             for name in FROM_FILES:
                 if isinstance(text := values.get(name), str) and (
@@ -135,10 +139,7 @@ class Dataset:
             groups=Groups.of(**stored["groups"]),
             matrix=stored["matrix"] and ODMatrix(**stored["matrix"]),
             lines=tuple(
-                Line(
-                    **line
-                    | {"stations": tuple(line["stations"]), "sections": tuple(line["sections"])}
-                )
+                Line(**line | {part: tuple(line[part]) for part in ("stations", "sections")})
                 for line in stored["lines"]
             ),
             network_facts=dict(stored["network_facts"]),
@@ -149,7 +150,7 @@ class Dataset:
         return dataset
 
     def _check(self) -> None:
-        """Kernels do not check their indexes, so stored ones must be in range."""
+        """Refuse stored indexes that are out of range, as kernels do not check them."""
         stations = sum(fact.startswith("station ") for fact in self.network_facts)
         sections = sum(fact.startswith("section ") for fact in self.network_facts)
         demands = [form for form in (self.groups, self.matrix) if form is not None]
@@ -163,13 +164,9 @@ class Dataset:
 
 
 def _shown(setting: Any) -> str:
-    return (
-        ", ".join(map(str, setting))
-        if isinstance(setting, tuple)
-        else "not set"
-        if setting is None
-        else str(setting)
-    )
+    if isinstance(setting, tuple):
+        return ", ".join(map(str, setting))
+    return "not set" if setting is None else str(setting)
 
 
 def _network_facts(network: Network) -> Facts:
@@ -214,8 +211,5 @@ def _difference(known: Facts, given: Facts) -> str | None:
         if given.get(fact) != value
     ]
     differences += [f"it adds {fact}" for fact in given if fact not in known]
-    if not differences:
-        return None
-    return differences[0] + (
-        f" (and {len(differences) - 1} more differences)" if differences[1:] else ""
-    )
+    more = f" (and {len(differences) - 1} more differences)" if differences[1:] else ""
+    return differences[0] + more if differences else None

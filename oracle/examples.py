@@ -9,9 +9,10 @@ from ..common.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    """A row for each plan. Plans of one `family` are too alike to be tested on each other.
+    """Feature vectors and simulated test values (passenger-minutes), a row for each plan.
 
-    That is a timetable with its vehicle schedules or, if it is negative, all plans of one search.
+    A `family` is a timetable with its vehicle schedules or, if negative, all plans of one search.
+    Its plans are too alike to be split between training and testing.
     """
 
     features: dict[str, Array]
@@ -22,10 +23,12 @@ class Examples:
         return len(self.family)
 
     def take(self, rows: Array) -> "Examples":
+        """The examples in these rows."""
         features = {name: vectors[rows] for name, vectors in self.features.items()}
         return Examples(features, self.values[rows], self.family[rows])
 
     def plus(self, other: "Examples") -> "Examples":
+        """These examples followed by the other's."""
         return Examples(
             {name: np.vstack((own, other.features[name])) for name, own in self.features.items()},
             np.vstack((self.values, other.values)),

@@ -38,6 +38,7 @@ class Estimate:
     in_distribution: bool
 
     def to_json(self) -> dict[str, Any]:
+        """The estimate as `predict --json` prints it."""
         return {"estimated": True, **vars(self)}
 
 
@@ -87,10 +88,10 @@ class Oracle:
         if not plans:
             return []
         # All at once: checking each vector would take a tenth of the service's time.
-        if not _in_range(joined(batch, list(batch))):
+        if not _in_range(rows := joined(batch, self._fitted.vectors)):
             name = next(name for name, vectors in batch.items() if not _in_range(vectors))
             raise InputError(f"the vector {name} must have numbers up to {_LARGEST_ENTRY:g}")
-        return self._estimates(batch)
+        return self._estimates_of_rows(self._fitted.scaled(rows))
 
     @cached_property
     def _lengths(self) -> dict[str, int]:
@@ -99,7 +100,9 @@ class Oracle:
         }
 
     def _estimates(self, features: Mapping[str, Array]) -> list[Estimate]:
-        scaled = self._fitted.rows(features)
+        return self._estimates_of_rows(self._fitted.rows(features))
+
+    def _estimates_of_rows(self, scaled: Array) -> list[Estimate]:
         points = self._fitted.scores_of_rows(scaled)
         half, minutes = self._uncertainty.half_width(points), self._per_point
         ends = np.stack((np.maximum(points - half, 0), points + half), axis=2) * minutes[:, None]
@@ -124,20 +127,23 @@ class Oracle:
 
     @property
     def instances(self) -> int:
+        """The number of plans that it was trained on."""
         return len(self._examples)
 
     @property
     def settings(self) -> Settings:
-        """Those it was trained under, such as the waiting policy. All its estimates assume them."""
+        """The settings of the training, such as the waiting policy. All estimates assume them."""
         return self._dataset.settings
 
     def to_json(self) -> dict[str, Any]:
+        """The model, errors and settings, as `train --json` prints them."""
         return self._summary() | {"instances": self.instances, "settings": self._dataset.used}
 
     def _summary(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def save(self, path: str | Path) -> None:
+        """Write the oracle to one file, atomically."""
         parts = {
             "dataset": self._dataset.to_json(),
             "fitted": self._fitted.to_json(),

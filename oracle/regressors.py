@@ -10,12 +10,13 @@ from ..common.arrays import Array
 
 
 class Landmarks:
-    """Rows to measure distances to."""
+    """Fixed rows with their squared norms, for measuring distances to them quickly."""
 
     def __init__(self, rows: Array) -> None:
         self._rows, self._squares = rows, np.einsum("ij,ij->i", rows, rows)
 
     def squared_distances(self, rows: Array) -> Array:
+        """Squared Euclidean distances, shape (rows, landmarks)."""
         squares = np.einsum("ij,ij->i", rows, rows)[:, None] + self._squares
         return np.maximum(squares - 2 * rows @ self._rows.T, 0)
 
@@ -31,6 +32,7 @@ class Kernel:
     cubic: bool
 
     def likeness(self, rows: Array) -> Array:
+        """The kernel matrix, shape (rows, support vectors)."""
         if self.cubic:
             return (self.gamma * rows @ self.support.T + 1) ** 3
         return np.exp(-self.gamma * self._landmarks.squared_distances(rows))
@@ -40,12 +42,13 @@ class Kernel:
         return Landmarks(self.support)
 
     def predict(self, rows: Array) -> Array:
+        """The outputs, shape (plans, tests), for standardised rows."""
         return self.likeness(rows) @ self.weights + self.intercept
 
 
 @dataclass(frozen=True, eq=False)
 class Trees:
-    """Tree t starts at node `roots[t]` and adds to test `tests[t]`.
+    """An ensemble of regression trees. Tree t starts at node `roots[t]` and adds to `tests[t]`.
 
     A row goes `left` if its feature is below the node's threshold. A leaf leads to itself.
     """
@@ -66,6 +69,7 @@ class Trees:
                 raise ValueError("a tree leads back to itself or nowhere")
 
     def predict(self, rows: Array) -> Array:
+        """The outputs, shape (plans, tests), for standardised rows."""
         # All the tree libraries compare in single precision.
         rows, row = rows.astype(np.float32), np.arange(len(rows))[:, None]
         node, before = np.tile(self.roots, (len(rows), 1)), None
@@ -77,12 +81,13 @@ class Trees:
 
 @dataclass(frozen=True, eq=False)
 class Net:
-    """Dense layers with rectifiers between them."""
+    """A neural network of dense layers with ReLU between them."""
 
     weights: list[Array]
     biases: list[Array]
 
     def predict(self, rows: Array) -> Array:
+        """The outputs, shape (plans, tests), for standardised rows."""
         for layer, (weights, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
             rows = (np.maximum(rows, 0) if layer else rows) @ weights + bias
         return rows
@@ -90,13 +95,14 @@ class Net:
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    """For each test, the `value` of the bin with the highest linear score."""
+    """A linear classifier: for each test, the `value` of the bin with the highest score."""
 
     weights: Array
     bias: Array
     value: Array
 
     def predict(self, rows: Array) -> Array:
+        """The outputs, shape (plans, tests), for standardised rows."""
         likeliest = (np.tensordot(rows, self.weights, (1, 2)) + self.bias).argmax(axis=2)
         return self.value[np.arange(len(self.value)), likeliest]
 
@@ -106,9 +112,11 @@ _KINDS = {"kernel": Kernel, "trees": Trees, "net": Net, "bins": Bins}
 
 
 def regressor_to_json(regressor: Regressor) -> dict[str, Any]:
+    """The regressor's kind and arrays, to store."""
     parts = {entry.name: getattr(regressor, entry.name) for entry in fields(regressor)}
     return {"kind": type(regressor).__name__.lower(), "parts": parts}
 
 
 def regressor_from_json(stored: dict[str, Any]) -> Regressor:
+    """Rebuild a regressor from `regressor_to_json`'s values."""
     return _KINDS[stored["kind"]](**stored["parts"])

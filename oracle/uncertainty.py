@@ -16,14 +16,18 @@ _FLOOR = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """`reach` is each test's half interval for a point of score; `radius` bounds familiar plans."""
+    """The width of prediction intervals, and the test for being in distribution.
+
+    `reach` is each test's half width per point of score. A plan is in distribution if its
+    standardised row lies within `radius` of a training plan's.
+    """
 
     reach: Array
     radius: float
 
     @staticmethod
     def of(estimated: Array, scores: Array, rows: Array, family: Array) -> "Uncertainty":
-        """From estimates by models that had not seen the plan's family, and the scaled rows."""
+        """Calibrate on out-of-fold estimates, the simulated scores and the standardised rows."""
         misses = np.sort(np.abs(scores - estimated) / (estimated + _FLOOR), axis=0)
         rank = min(math.ceil((len(misses) + 1) * COVERAGE), len(misses))
         distances = Landmarks(rows).squared_distances
@@ -35,7 +39,9 @@ class Uncertainty:
         return Uncertainty(misses[rank - 1], float(radius))
 
     def half_width(self, scores: Array) -> Array:
+        """Half the width of the interval around each score, in points."""
         return self.reach * (scores + _FLOOR)
 
     def is_familiar(self, rows: Array, known: Landmarks) -> Array:
+        """For each standardised row, whether it lies within `radius` of a `known` one."""
         return known.squared_distances(rows).min(axis=1) <= self.radius**2 + 1e-6

@@ -1,12 +1,13 @@
 """Solving an integer or linear program on HiGHS, in a way that Ctrl-C can leave."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
 
-from scipy.optimize import LinearConstraint, linprog, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from ..common.arrays import Array
 
@@ -15,17 +16,27 @@ Waited = Callable[[float], None]
 
 
 def in_whole_numbers(
-    cost: Array, rows: tuple[Any, Any, Any], options: dict[str, float], waited: Waited | None = None
+    cost: Array,
+    rows: tuple[Any, Any, Any],
+    options: dict[str, float],
+    waited: Waited | None = None,
+    whole: Any = 1,
+    bounds: tuple[Any, Any] = (0, math.inf),
 ) -> Any:
-    """scipy's result, for columns of at least zero. `rows` are a matrix and its two bounds."""
-    return _awaited(
-        lambda: milp(cost, integrality=1, constraints=LinearConstraint(*rows), options=options),
-        waited,
-    )
+    """Minimise `cost` over an integer program, and return the result of scipy's `milp`.
+
+    `rows` are the constraint matrix with its lower and upper bounds. `whole` marks the integer
+    columns, and `bounds` are the columns' own. `waited` gets the seconds so far, twice a second.
+    """
+    limits: Any = {"bounds": Bounds(*bounds), "constraints": LinearConstraint(*rows)}
+    return _awaited(lambda: milp(cost, integrality=whole, options=options, **limits), waited)
 
 
 def relaxed(cost: Array, matrix: Any, sums: Array, time_limit: float, waited: Waited) -> Any:
-    """The interior point method is several times as fast as the simplex on degenerate flows."""
+    """Minimise `cost @ x` for `matrix @ x == sums` and `x >= 0`; return `linprog`'s result.
+
+    The interior point method is several times as fast as the simplex on degenerate flows.
+    """
     options = {"time_limit": time_limit}
     return _awaited(
         lambda: linprog(cost, A_eq=matrix, b_eq=sums, method="highs-ipm", options=options), waited
@@ -33,6 +44,7 @@ def relaxed(cost: Array, matrix: Any, sums: Array, time_limit: float, waited: Wa
 
 
 def _awaited(solve: Callable[[], Any], waited: Waited | None) -> Any:
+    """Run the solver in a thread, so that the caller's stays open to Ctrl-C."""
     answer: Future[Any] = Future()
 
     def run() -> None:

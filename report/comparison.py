@@ -1,29 +1,21 @@
 """Variants side by side, as a view."""
 
 from ..analysis.compare import Comparison
-from ..simulation.robustness_tests import title
-from .charts.figures import BLUE, GREY, ORANGE, as_text, new_figure
+from .charts.figures import BLUE, GREY, ORANGE, add_test_bars, new_figure
 from .page import View, about
 from .tables import comparison_table, verdicts
 
 
 def comparison_view(result: Comparison) -> View:
+    """The report of a comparison: each variant's delays as a chart and a table."""
     first, figure = result.plans[0], new_figure("", "Delay (% of the first's)")
     for index, plan in enumerate(result.plans):
-        figure.add_bar(
-            x=[as_text(title(test)).replace(" ", "<br>", 1) for test in first.tests],
-            y=[
-                100 * plan.values[test] / value if value else None
-                for test, value in first.values.items()
-            ],
-            name=as_text(plan.instance.source.name),
-            marker={
-                "color": (GREY, BLUE, ORANGE)[index % 3],
-                "pattern_shape": ("", "/", ".")[index // 3 % 3],
-            },
-            texttemplate="%{y:.0f}",
-            textposition="outside",
-            cliponaxis=False,
-        )
+        percent = {
+            test: 100 * plan.values[test] / value if value else None
+            for test, value in first.values.items()
+        }
+        colour, pattern = (GREY, BLUE, ORANGE)[index % 3], ("", "/", ".")[index // 3 % 3]
+        marker = {"color": colour, "pattern_shape": pattern}
+        add_test_bars(figure, plan.instance.source.name, percent, marker)
     content = {"chart": figure, "plans": comparison_table(result), "verdicts": verdicts(result)}
     return View("comparison.html", about(first.instance) | content)

@@ -14,6 +14,7 @@ _COLUMNS = [
 
 
 def evaluation_view(result: Evaluation) -> View:
+    """The report of an evaluation, with its charts for both splits."""
     figures, dataset = result.figures, result._study._dataset
     content = {
         "name": dataset.name,
@@ -29,6 +30,8 @@ def evaluation_view(result: Evaluation) -> View:
 
 
 def evaluation_tables(figures: dict[str, Any]) -> dict[str, Table]:
+    """The tables of models, accuracy, features, learning curve and times, by name."""
+
     def cells(*errors: dict[str, float] | None) -> list[str]:
         return [f"{one[split]:.2f}" if one else "" for one in errors for split in SPLITS]
 

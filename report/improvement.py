@@ -12,6 +12,7 @@ from .tables import Table
 
 
 def improvement_view(result: Improvement) -> View:
+    """The report of a search: before and after, its history, the front and the changes."""
     weights = [f"{test} {weight:.3g}" for test, weight in result.options["weights"].items()]
     both = zip(before_after_rows(result.fresh), before_after_rows(result.searched), strict=True)
     content = about(result.start)
@@ -31,6 +32,7 @@ def improvement_view(result: Improvement) -> View:
 
 
 def front_table(front: Sequence[FrontPlan]) -> Table:
+    """The score, travel time and vehicles of each plan on the Pareto front."""
     rows = [
         [
             f"{number}{' (chosen)' * plan.chosen}",
@@ -44,6 +46,7 @@ def front_table(front: Sequence[FrontPlan]) -> Table:
 
 
 def gain_in_words(change: Change) -> str:
+    """A phrase for a change's simulated gain, such as `gains 1.2 points`."""
     if (points := change.gain_points) is None:
         return "not simulated on its own"
     needed = "" if change.separable else "; the other changes need it"
@@ -51,6 +54,7 @@ def gain_in_words(change: Change) -> str:
 
 
 def before_after_rows(comparison: BeforeAfter) -> list[list[str]]:
+    """Table rows of a figure's name, its start, its improved value and the change in percent."""
     start, improved = comparison.start, comparison.improved
     figures = [(f"{title(t)} (min)", start.values[t], improved.values[t], 0) for t in start.values]
     figures += [

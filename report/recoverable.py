@@ -11,6 +11,7 @@ _SHADES = ("#8ec4e8", "#56a3d9", "#2480bf", "#0b5a92", "#06334f")
 
 
 def recoverable_view(result: Recoverable) -> View:
+    """The report of a recoverable timetable, with its price for each alpha and delta."""
     sweep, figure = result.sweep(), new_figure("Delta: events that may move", "Price of robustness")
     for symbol, (alpha, colour) in reversed(list(enumerate(zip(ALPHAS, _SHADES, strict=True)))):
         for method in ("exact", "linear"):
@@ -33,6 +34,7 @@ def recoverable_view(result: Recoverable) -> View:
 
 
 def summary(result: Recoverable) -> str:
+    """The timetable's guarantee and its price, in two sentences."""
     price = "" if result.price is None else f", {result.price:.3f} times that with no slack"
     return (
         f"With {result.alpha:g} min of slack before {result._cut.sum():,} of "
@@ -43,6 +45,7 @@ def summary(result: Recoverable) -> str:
 
 
 def sweep_table(sweep: Sequence[Price]) -> Table:
+    """The exact and the linear method's price, by delta (rows) and alpha (columns)."""
     cells = {one[:3]: "none" if one.price is None else f"{one.price:.3f}" for one in sweep}
     rows = [
         [str(delta), *(f"{cells[a, delta, 'exact']} ({cells[a, delta, 'linear']})" for a in ALPHAS)]

@@ -23,6 +23,7 @@ _WAYS = {"short_minute_cost": "Cost on short turns", "delay_cost": "Local search
 
 
 def rotations_view(result: Rotations) -> View:
+    """The report of a week's rotations, with their chart and tables."""
     figures = result.figures
     content = {
         "summary": summary(figures),
@@ -38,6 +39,7 @@ def rotations_view(result: Rotations) -> View:
 
 
 def summary(figures: dict[str, Any]) -> str:
+    """The fleet, cost and regularity of the rotations, in two sentences."""
     types = ", ".join(f"{count:,} {name}" for name, count in figures["types"].items())
     return (
         f"{figures['trips']:,} trips a week take {figures['vehicles']:,} vehicles"
@@ -48,6 +50,7 @@ def summary(figures: dict[str, Any]) -> str:
 
 
 def delays_table(figures: dict[str, Any]) -> Table:
+    """The delay statistics S1 to S3, from distributions and by Monte Carlo."""
     rows = []
     for key, (title, unit) in _STATISTICS.items():
         found = (unit * figures[way][key] for way in ("propagated", "sampled", "standard_errors"))
@@ -56,6 +59,7 @@ def delays_table(figures: dict[str, Any]) -> Table:
 
 
 def methods_table(figures: dict[str, Any]) -> Table:
+    """Each solved program's size, time, objective and gap."""
     rows = [
         [
             name + f" (widened to {one['solved_as']})" * (one["solved_as"] != name),
@@ -68,6 +72,7 @@ def methods_table(figures: dict[str, Any]) -> Table:
 
 
 def trade_off_table(figures: dict[str, Any]) -> Table:
+    """The cost and the delay statistics at each price for robustness."""
     rows = [
         [
             *(_WAYS[way], f"{plan[way]:,}", f"{plan['cost']:,.0f}", str(plan["vehicles"])),

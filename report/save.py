@@ -56,6 +56,7 @@ def save_improvement(result: Improvement, folder: str | Path) -> None:
 
 
 def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
+    """Refuse a folder that `save_improvement` could not write, or that holds an input."""
     check_writable(folder, folder=True, inputs=inputs)
     for name in ("start", "improved", *(f"front/{n}" for n in range(1, MOST_ON_FRONT + 2))):
         check_plan_folder(folder / name, inputs)

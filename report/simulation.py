@@ -17,6 +17,7 @@ _KINDS = {
 
 
 def simulation_view(result: Simulation) -> View:
+    """The report of a simulation: the tests' values, and a map of weak points for each."""
     instance, panels = result.instance, {}
     network = instance.plan.network
     xy = positions(network)

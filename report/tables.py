@@ -8,11 +8,14 @@ from ..simulation.simulate import Simulation
 
 
 class Table(NamedTuple):
+    """A header and rows of formatted cells."""
+
     header: list[str]
     rows: list[list[str]]
 
 
 def tests_table(result: Simulation) -> Table:
+    """Each test's delay, missed transfers and stranded passengers."""
     header = ["Test", "Delay (passenger-min)", "Missed transfers", "Stranded", "Denied boardings"]
     rows = [
         [
@@ -27,6 +30,7 @@ def tests_table(result: Simulation) -> Table:
 
 
 def comparison_table(result: Comparison) -> Table:
+    """The simulated figures of a comparison, with a column for each variant."""
     plans, instances = result.plans, [plan.instance for plan in result.plans]
     figures = {
         f"{title(test)} (min)": [plan.values[test] for plan in plans] for test in plans[0].tests
@@ -48,6 +52,7 @@ def comparison_table(result: Comparison) -> Table:
 
 
 def verdicts(result: Comparison) -> list[str]:
+    """For each variant, a sentence on whether its RT-4 differs significantly from the first's."""
     return [
         f"{plan.instance.source.name}: RT-4 differs by {found.minutes:+,.0f} ± "
         f"{found.standard_error:,.0f} min, which is {'beyond' if found.beyond_noise else 'within'} "

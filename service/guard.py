@@ -1,4 +1,4 @@
-"""Who may ask, and how much: checked before any route sees the request."""
+"""Checks of each request's host, origin, token and size, before any route sees it."""
 
 import hmac
 import ipaddress
@@ -23,12 +23,14 @@ _HEADERS = {
 
 
 def problem(status: int, detail: str, field: str | None = None) -> Response:
+    """A JSON error response that names the cause and the field at fault."""
     headers = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}.get(status)
     content = json.dumps({"detail": detail, "field": field})
     return Response(content, status, headers, "application/json")
 
 
 def address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    """The host as an IP address, or None if it is a name."""
     try:
         return ipaddress.ip_address(host.strip("[]"))
     except ValueError:
@@ -36,11 +38,15 @@ def address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def is_loopback(host: str) -> bool:
+    """Whether the host is `localhost` or a loopback address."""
     return found.is_loopback if (found := address(host)) else host == "localhost"
 
 
 class Guard:
-    """A web page can point a name of its own at this machine, so names must be known."""
+    """Middleware that refuses foreign, unauthorised and oversized requests.
+
+    Host names must be known, as a web page can point a name of its own at this machine.
+    """
 
     def __init__(self, app: ASGIApp, token: str | None, hosts: Collection[str]) -> None:
         self._app, self._token, self._hosts = app, token, {host.lower() for host in hosts}
@@ -69,9 +75,8 @@ class Guard:
             if int(headers.get("content-length", 0)) > most:
                 raise Refusal(413, too_large)
         except Refusal as refusal:
-            return await problem(refusal.status, str(refusal), refusal.field)(
-                scope, receive, marked
-            )
+            response = problem(refusal.status, str(refusal), refusal.field)
+            return await response(scope, receive, marked)
         await self._app(scope, counted, marked)
 
     def _check(self, headers: Headers, path: str) -> None:
@@ -79,10 +84,8 @@ class Guard:
         name = re.sub(r":\d+$", "", host)
         if not (is_loopback(name) or name in self._hosts or (self._token and address(name))):
             raise Refusal(403, "is not a name of this server; start it with --allow-host", "Host")
-        if headers.get("origin", f"http://{host}").lower() not in (
-            f"http://{host}",
-            f"https://{host}",
-        ):
+        own_origins = f"http://{host}", f"https://{host}"
+        if headers.get("origin", own_origins[0]).lower() not in own_origins:
             raise Refusal(403, "pages of other sites may not use this server", "Origin")
         if self._token and path.startswith("/v1"):
             shown = headers.get("authorization", "").encode()

@@ -16,7 +16,7 @@ from .store import Store
 
 
 class Jobs:
-    """Unfinished jobs are stored as waiting, so that a restart takes them up again."""
+    """Runs jobs in order. Unfinished ones are stored as waiting, so a restart resumes them."""
 
     def __init__(self, store: Store, workers: int | None) -> None:
         self._store, self._workers = store, workers
@@ -27,12 +27,15 @@ class Jobs:
         self._thread.start()
 
     def get(self, id: str) -> Job:
+        """The job with its current progress."""
         return self._open.get(id) or self._store.get(Job, id)
 
     def all(self) -> list[Job]:
+        """Every job with its current progress, the oldest first."""
         return [self._open.get(job.id, job) for job in self._store.all(Job)]
 
     def add(self, job: Job) -> Job:
+        """Store and queue the job, unless the queue is full."""
         with self._changed:
             if sum(one.state == "waiting" for one in self._open.values()) >= WAITING_JOBS:
                 raise Refusal(429, f"{WAITING_JOBS} jobs are waiting already; try again later")
@@ -42,6 +45,7 @@ class Jobs:
         return job
 
     def cancel(self, id: str) -> Job:
+        """End a waiting or running job and discard its files."""
         with self._changed:
             if (job := self.get(id)).state not in ("waiting", "running"):
                 raise Refusal(409, f"the job is {job.state} already", "id")
@@ -53,11 +57,13 @@ class Jobs:
         return cancelled
 
     def check_unused(self, id: str) -> None:
+        """Refuse if the id is an unfinished job, or an input or oracle that one uses."""
         for job in list(self._open.values()):
             if id in (job.id, job.request["input"], job.request.get("oracle")):
                 raise Refusal(409, f"job {job.id} is not finished; cancel it first", "id")
 
     def stop(self) -> None:
+        """Kill the running job, which stays stored as waiting, and end the queue's thread."""
         with self._changed:
             self._stopping = True
             self._kill()
@@ -91,7 +97,7 @@ class Jobs:
                     self._finish(job, last)
 
     def _follow(self, job: Job) -> dict[str, Any]:
-        """The job's last report."""
+        """Run the job's process, track its progress, and return its final report."""
         pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
         command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
         order = {"root": str(self._store.root), "job": job.model_dump(), "workers": self._workers}
@@ -122,6 +128,7 @@ class Jobs:
         }
 
     def _finish(self, job: Job, last: dict[str, Any]) -> None:
+        """Store the job as done or failed, according to its final report."""
         ended = job.model_copy(update={"task": "", "done": 0, "total": 0})
         if "result" in last:
             made = [Input(**one) for one in last["inputs"]] + [

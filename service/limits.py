@@ -1,4 +1,4 @@
-"""What the service takes at most, and how it says no."""
+"""The service's size limits, and the exception that refuses a request."""
 
 UPLOAD_BYTES = 200_000_000
 UNPACKED_BYTES = 2_000_000_000
@@ -10,7 +10,7 @@ WAITING_JOBS = 32
 
 
 class Refusal(Exception):
-    """An answer other than success. `field` is the part of the request that is at fault."""
+    """An HTTP error. `field` is the part of the request that is at fault."""
 
     def __init__(self, status: int, detail: str, field: str | None = None) -> None:
         super().__init__(f"{field}: {detail}" if field else detail)

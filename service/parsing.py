@@ -18,6 +18,8 @@ class _Request(Request):
 
 
 class Route(APIRoute):
+    """A route that parses its JSON body with pydantic's reader."""
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 

@@ -17,6 +17,8 @@ _LOADED_PLANS = 16
 
 
 class Predictions:
+    """Estimates for requests, with a cache of loaded oracles and routed plans."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self.loaded: dict[str, Trained] = {}
@@ -25,6 +27,7 @@ class Predictions:
         self._loading = threading.Lock()
 
     def oracle(self, id: str) -> Trained:
+        """The stored oracle, loaded on first use."""
         if id not in self.loaded:
             with blaming("id"):
                 self.loaded[id] = Trained.load(
@@ -33,17 +36,19 @@ class Predictions:
         return self.loaded[id]
 
     def of_features(self, id: str, plans: list[dict[str, list[float]]]) -> list[Estimate]:
+        """The oracle's estimate for each plan's feature vectors."""
         with blaming("features"):
             return [Estimate(**vars(one)) for one in self.oracle(id).predict_features(plans)]
 
     def of_plan(self, id: str, plan: Plan, field: str) -> Estimate:
+        """The oracle's estimate for a stored plan with changes, with its exact travel time."""
         instance, features = self.features(id, plan, field)
         (estimate,) = self.oracle(id).predict_features([features])
         exact = {"perceived_minutes": instance.perceived_minutes, "vehicles": instance.vehicles}
         return Estimate(**vars(estimate), **exact)
 
     def features(self, id: str, plan: Plan, field: str) -> tuple[Instance, dict[str, Array]]:
-        """`field` is what comes before the plan's own fields in the request."""
+        """The changed plan and its feature vectors. `field` prefixes field names in errors."""
         oracle = self.oracle(id)
         self._store.get(Input, plan.input, f"{field}input")
         with blaming(f"{field}input"), self._loading:

@@ -33,6 +33,8 @@ from .uploads import add_input, add_oracle, blaming
 
 
 class Parts(NamedTuple):
+    """The service's state, which every route receives."""
+
     store: Store
     jobs: Jobs
     predictions: Predictions
@@ -162,6 +164,7 @@ def improve(service: Service, request: Improve) -> Job:
 
 
 def _queued(service: Parts, kind: Any, request: Simulate | Improve) -> Job:
+    """Check the request's input, settings and limits, and queue it as a job."""
     service.store.get(Input, request.input, "input")
     if isinstance(request, Simulate):
         for name, value in request.settings.given().items():

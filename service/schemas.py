@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..training.generate import DEFAULT_INSTANCES
+from ..network import defaults
 
 Id = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,40}$")]
 Text = Annotated[str, Field(max_length=500)]
@@ -15,11 +15,12 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     def given(self) -> dict[str, Any]:
+        """The fields that are not None, as plain values."""
         return self.model_dump(exclude_none=True)
 
 
 class Settings(Request):
-    """As in the manual, with a file's rows in place of its name. What is left out is assumed."""
+    """The model's settings, with a file's rows in place of its name. All are optional."""
 
     seed: int | None = None
     groups: int | None = None
@@ -67,9 +68,9 @@ class Simulate(Request):
 
 
 class Train(Simulate):
-    instances: int = DEFAULT_INSTANCES
-    model: Text = "auto"
-    features: Literal["all", "nine"] = "all"
+    instances: int = defaults.INSTANCES
+    model: Text = defaults.MODEL
+    features: Literal["all", "nine"] = defaults.FEATURES
     limits: Limits = Limits()
 
 
@@ -77,11 +78,11 @@ class Improve(Request):
     input: Id
     oracle: Id
     limits: Limits = Limits()
-    method: Literal["local", "genetic", "algorithm1"] = "local"
+    method: Literal["local", "genetic", "algorithm1"] = defaults.SEARCH_METHOD
     steps: int | None = Field(None, ge=0, le=10**6)
     time_limit: float | None = Field(None, ge=0, le=10**9, description="In seconds.")
     weights: dict[Text, float] | None = None
-    seed: int = Field(0, ge=0, lt=2**32)
+    seed: int = Field(defaults.SEED, ge=0, lt=2**32)
 
 
 class Change(Request):
@@ -106,14 +107,17 @@ class Question(Request):
 
 
 class Questions(Request):
-    """Either of the two."""
+    """Either stored `plans`, or several plans' `features`."""
 
     plans: list[Plan] | None = None
     features: list[dict[str, list[float]]] | None = None
 
 
 class Estimate(BaseModel):
-    """In passenger-minutes, and in points. The last two are exact, and given for plans only."""
+    """Estimated `values` and `intervals` in passenger-minutes, and `scores` in points.
+
+    `perceived_minutes` and `vehicles` are exact, and given for stored plans only.
+    """
 
     estimated: Literal[True] = True
     values: dict[str, float]
@@ -125,7 +129,7 @@ class Estimate(BaseModel):
 
 
 class Input(BaseModel):
-    """`job` is the search that made it, if it was not uploaded."""
+    """A stored network or plan. `job` is the search that made it, if it was not uploaded."""
 
     id: str
     name: str
@@ -136,7 +140,7 @@ class Input(BaseModel):
 
 
 class Oracle(BaseModel):
-    """`vectors` has the length of each feature vector."""
+    """A stored oracle. `vectors` has the length of each feature vector."""
 
     id: str
     name: str

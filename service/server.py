@@ -1,4 +1,4 @@
-"""The application, and running it."""
+"""Building the FastAPI application, and serving it."""
 
 import socket
 import sqlite3
@@ -12,13 +12,15 @@ from pathlib import Path
 import uvicorn
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse
+from fastapi.responses import HTMLResponse
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
+from jinja2 import StrictUndefined, Template
 from plotly.offline import get_plotlyjs
 
 from ..common.messages import InputError
 from ..common.threads import worker_count
+from ..network import defaults
 from ..report.page import STATIC
 from .guard import Guard, is_loopback, problem
 from .jobs import Jobs
@@ -35,6 +37,8 @@ _SHORTEST_TOKEN = 16
 def application(
     store: Store, token: str | None, hosts: Collection[str], workers: int | None
 ) -> FastAPI:
+    """The routes and the page for a data folder, behind the checks of host and token."""
+
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         add_demo(store)
@@ -74,7 +78,8 @@ def application(
 
     @app.get("/", include_in_schema=False)
     def page() -> Response:
-        return FileResponse(_PAGE / "index.html")
+        template = Template((_PAGE / "index.html").read_text("utf-8"), undefined=StrictUndefined)
+        return HTMLResponse(template.render(defaults=defaults))
 
     @app.get("/plotly.js", include_in_schema=False)
     def charts() -> Response:
@@ -88,6 +93,7 @@ def application(
 def serve(
     data: Path, host: str, port: int, token: str | None, hosts: list[str], workers: int | None
 ) -> None:
+    """Serve the `data` folder until Ctrl-C. Any host but loopback needs a token."""
     worker_count(workers)
     if token is None and not is_loopback(host):
         raise InputError(f"listening on {host} needs --token or TRANSIT_ORACLE_TOKEN")

@@ -18,47 +18,55 @@ _TABLES = {Input: "inputs", Oracle: "oracles", Job: "jobs"}
 
 
 def new_id() -> str:
+    """A random id for a record."""
     return uuid.uuid4().hex[:12]
 
 
 def locked(path: Path, seconds: float) -> sqlite3.Connection:
-    """A lock that ends with its process, on every system."""
+    """Lock the file, waiting up to `seconds`. The lock ends with its process, on every system."""
     lock = sqlite3.connect(path, seconds, isolation_level=None, check_same_thread=False)
     lock.execute("BEGIN EXCLUSIVE")
     return lock
 
 
 class Folders:
-    """Files count only once their record is written, so a kill leaves nothing half there."""
+    """Where each record's files lie.
+
+    Files count only once their record is written, so a kill leaves nothing half there.
+    """
 
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
 
     def folder(self, kind: type[Record], id: str) -> Path:
+        """The folder of an input, an oracle or a job."""
         return self.root / _TABLES[kind] / id
 
     def oracle_file(self, id: str) -> Path:
+        """The path of a stored oracle."""
         return self.folder(Oracle, id) / "model.oracle"
 
     def input_files(self, id: str) -> tuple[str | Path, Path | None]:
-        """What to load, and the demand that came with it."""
+        """The path to load an input from, and that of its demand file, if any."""
         folder = self.folder(Input, id)
         return next(folder.glob("plan/*"), "demo"), next(folder.glob("demand/*"), None)
 
     def plain(self, message: str) -> str:
-        """Without the server's own folders."""
+        """The message without the paths of the server's own folders."""
         own = re.escape(str(self.root))
         return re.sub(
             own + r"(.(inputs|oracles|jobs).[0-9a-z-]+(.(plan|demand|files))?)?.", "", message
         )
 
     def discard_job(self, id: str) -> None:
-        """With the oracle and the plans that it had begun to write."""
+        """Delete a job's files, and the oracle and plans that it had begun to write."""
         for folder in self.root.glob(f"*/{id}*"):
             shutil.rmtree(folder, ignore_errors=True)
 
 
 class Store(Folders):
+    """The records of a data folder, which only one server may have open."""
+
     def __init__(self, root: Path) -> None:
         super().__init__(root)
         self._lock = threading.RLock()
@@ -76,11 +84,12 @@ class Store(Folders):
             raise InputError(f"{root}: cannot be the data folder: {cause}") from None
 
     def close(self) -> None:
+        """Close the database and release the folder."""
         self._db.close()
         self._only_server.close()
 
     def put(self, *records: Input | Oracle | Job) -> None:
-        """All of them, or none."""
+        """Insert or replace the records in one transaction."""
         with self._lock, self._db:
             for record in records:
                 self._db.execute(
@@ -90,15 +99,17 @@ class Store(Folders):
                 )
 
     def get(self, kind: type[Record], id: str, field: str = "id") -> Record:
+        """The record with this id, or a 404 that names `field`."""
         for record in self._select(kind, "WHERE id = ?", id):
             return record
         raise Refusal(404, f"there is no {kind.__name__.lower()} {id}", field)
 
     def all(self, kind: type[Record]) -> list[Record]:
-        """The oldest first."""
+        """All records of a kind, the oldest first."""
         return self._select(kind, "ORDER BY rowid")
 
     def delete(self, kind: type[Record], id: str) -> None:
+        """Delete a record and its files."""
         with self._lock, self._db:
             self._db.execute(f"DELETE FROM {_TABLES[kind]} WHERE id = ?", (id,))
         shutil.rmtree(self.folder(kind, id), ignore_errors=True)

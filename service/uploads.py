@@ -24,12 +24,15 @@ from .store import Record, Store, new_id
 
 
 class Upload(Protocol):
+    """An uploaded file, with the name that the client gave."""
+
     filename: str | None
     file: BinaryIO
 
 
 @contextmanager
 def blaming(field: str) -> Iterator[None]:
+    """Turn an `InputError` in the block into a 422 that names the request's `field`."""
     try:
         yield
     except InputError as error:
@@ -37,11 +40,13 @@ def blaming(field: str) -> Iterator[None]:
 
 
 def add_demo(store: Store) -> None:
+    """Record the built-in city as the input `demo`."""
     stations = read_input("demo", Settings(), None)[0].network.station_count
     store.put(Input(id="demo", name="Demo city", format="lintim", stations=stations, assumed=[]))
 
 
 def add_input(store: Store, file: Upload, demand: Upload | None) -> Input:
+    """Store an uploaded network and its demand, if both can be read."""
     with _new_folder(store, Input) as folder, _notices() as notices:
         (folder / FENCE).touch()
         with blaming("file"):
@@ -62,6 +67,7 @@ def add_input(store: Store, file: Upload, demand: Upload | None) -> Input:
 
 
 def add_oracle(store: Store, file: Upload) -> Oracle:
+    """Store an uploaded oracle, if it can be loaded."""
     with _new_folder(store, Oracle) as folder, blaming("file"):
         record = described(Trained.load(_saved(file, store.oracle_file(folder.name))), folder.name)
         store.put(record)
@@ -69,6 +75,7 @@ def add_oracle(store: Store, file: Upload) -> Oracle:
 
 
 def described(oracle: Trained, id: str) -> Oracle:
+    """The service's record for a trained oracle."""
     return Oracle(id=id, name=oracle._dataset.name, vectors=oracle._lengths, **oracle.to_json())
 
 
@@ -85,7 +92,7 @@ def _new_folder(store: Store, kind: type[Record]) -> Iterator[Path]:
 
 @contextmanager
 def _notices() -> Iterator[list[str]]:
-    """Those of this thread."""
+    """Collect the notices that this thread gives within the block."""
     found, thread = [], threading.get_ident()
     with Listener(lambda text: threading.get_ident() == thread and found.append(text)):
         yield found
@@ -119,15 +126,7 @@ def _unpacked(path: Path) -> Path:
         return path
     if len(roots) > 1:
         raise InputError(f"{path}: holds {len(roots)} datasets; zip one of them")
-    folder = path.parent.parent / "unpacked"
-    _extract(path, places, roots.pop(), folder)
-    path.unlink()
-    return folder.rename(path.with_name(path.stem))
-
-
-def _extract(
-    path: Path, places: dict[zipfile.ZipInfo, PurePosixPath], root: PurePosixPath, folder: Path
-) -> None:
+    root, folder = roots.pop(), path.parent.parent / "unpacked"
     folder.mkdir()
     for place, content in _contents(path, places, root):
         target = folder / place.relative_to(root)
@@ -136,12 +135,17 @@ def _extract(
             target.write_bytes(content)
         except (FileExistsError, IsADirectoryError, NotADirectoryError):
             raise InputError(f"{path}: has {place} both as a file and as a folder") from None
+    path.unlink()
+    return folder.rename(path.with_name(path.stem))
 
 
 def _contents(
     path: Path, places: dict[zipfile.ZipInfo, PurePosixPath], root: PurePosixPath
 ) -> Iterator[tuple[PurePosixPath, bytes]]:
-    """Apart from the writing, so that a full disk is not taken for a damaged zip."""
+    """Yield the path and bytes of each usable file under `root` in the zip.
+
+    Reading is kept apart from writing, so that a full disk is not taken for a damaged zip.
+    """
     with opened_zip(path) as archive:
         for entry, place in places.items():
             if not place.is_relative_to(root):

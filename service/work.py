@@ -2,7 +2,9 @@
 
 import shutil
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+from pydantic import BaseModel
 
 from ..common.messages import Progress
 from ..formats.files import atomically, write_csv, write_text
@@ -27,13 +29,17 @@ from .store import Folders
 from .uploads import described
 
 
-class Outcome(NamedTuple):
+class Outcome(BaseModel):
+    """A job's JSON result, and the records of the inputs and oracles that it made."""
+
     result: dict[str, Any]
     inputs: tuple[Input, ...] = ()
     oracles: tuple[Oracle, ...] = ()
 
 
 class Work:
+    """Carries out one job, writing its downloads to `files`."""
+
     def __init__(self, folders: Folders, job: Job, workers: int | None, progress: Progress) -> None:
         self.folders, self.job, self.progress = folders, job, progress
         self.folder = folders.folder(Job, job.id)
@@ -41,6 +47,7 @@ class Work:
         self.options: dict[str, Any] = {"workers": workers, "progress": progress}
 
     def run(self) -> Outcome:
+        """Simulate, train or improve, as the job asks."""
         kinds = {"simulate": self._simulate, "train": self._train, "improve": self._improve}
         return kinds[self.job.kind]()
 
@@ -57,7 +64,7 @@ class Work:
         result = simulate(self._load(schemas.Simulate(**self.job.request)), **self.options)
         self._write(simulation_view(result))
         result.save_weak_points(self.files / "weak-points.csv")
-        return Outcome(result.to_json())
+        return Outcome(result=result.to_json())
 
     def _train(self) -> Outcome:
         request = schemas.Train(**self.job.request)
@@ -76,7 +83,7 @@ class Work:
             for line in start.plan.lines
         }
         result = oracle.to_json() | {"oracle": self.job.id, "lines": lines}
-        return Outcome(result, oracles=(described(oracle, self.job.id),))
+        return Outcome(result=result, oracles=(described(oracle, self.job.id),))
 
     def _improve(self) -> Outcome:
         request = schemas.Improve(**self.job.request)
@@ -97,10 +104,10 @@ class Work:
             self._write(improvement_view(choice), f"-{number}")
             inputs.append(self._stored(choice.improved, number))
             plan |= {"input": inputs[-1].id, "fresh": choice.fresh.to_json()}
-        return Outcome(content, inputs=tuple(inputs))
+        return Outcome(result=content, inputs=tuple(inputs))
 
     def _stored(self, instance: Instance, number: int) -> Input:
-        """As an input of its own, and as downloads."""
+        """Save a plan of the front as an input of its own, and as downloads."""
         id, name = f"{self.job.id}-{number}", f"{Path(instance.source.name).stem}-{number}"
         folder = self.folders.folder(Input, id) / "plan" / name
         shutil.rmtree(folder.parent, ignore_errors=True)

@@ -14,7 +14,7 @@ from .store import Folders, locked
 
 
 def _end_with_the_server() -> None:
-    """The server holds standard input open for as long as it lives and wants this job."""
+    """Kill this process and its workers once the server closes standard input."""
     while os.read(0, 1):
         pass
     if sys.platform != "win32":
@@ -23,6 +23,7 @@ def _end_with_the_server() -> None:
 
 
 def main() -> None:
+    """Run the job that the server sends, and report progress, notices and the result."""
     order, reports = json.loads(sys.stdin.readline()), os.fdopen(os.dup(1), "w")
     # Whatever a library prints must not get among the reports.
     os.dup2(2, 1)
@@ -43,12 +44,8 @@ def main() -> None:
         # The process of a server that was killed may not have ended yet.
         with listener, locked(work.folder / "lock", 60):
             outcome = work.run()
-        made = {
-            name: [one.model_dump() for one in getattr(outcome, name)]
-            for name in ("inputs", "oracles")
-        }
         files = sorted(path.name for path in work.files.glob("[!.]*"))
-        report(result=outcome.result, files=files, **made)
+        report(files=files, **outcome.model_dump())
     except (InputError, OSError) as error:
         report(error=folders.plain(str(error)))
     except Exception as error:

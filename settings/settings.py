@@ -19,11 +19,11 @@ from ..delays.models import (
 from ..formats.reading import Reading, names_a_file, number_field, parsed_field, times
 from ..formats.tables.profile import profile_name, profile_of
 from ..formats.text.decoding import read_text
+from ..network import defaults
 from ..network.demand import MOST_GROUPS, MOST_PASSENGERS
 from ..network.plan import Source
 from .waiting import Waiting, waiting_from_json, waiting_from_text, waiting_to_json
 
-_HOURS = (6 * 3600, 22 * 3600)
 FROM_FILES = ("waiting", "delays", "min_times", "capacities", "profile")
 """The settings whose text may be the name of a file."""
 
@@ -42,8 +42,8 @@ class Settings(Reading):
     the name of a file, or its rows.
     """
 
-    seed: int = number_field(0, 0, 2**32 - 1, whole=True)
-    groups: int = number_field(2000, 1, MOST_GROUPS, whole=True)
+    seed: int = number_field(defaults.SEED, 0, 2**32 - 1, whole=True)
+    groups: int = number_field(defaults.GROUPS, 1, MOST_GROUPS, whole=True)
     passengers: int | None = number_field(None, 1, MOST_PASSENGERS, whole=True)
     capacity: int | Literal["unlimited"] | None = parsed_field(None, _capacity)
     profile: Any = parsed_field(None, profile_of)
@@ -58,7 +58,7 @@ class Settings(Reading):
     delays: DelayModel = field(default_factory=EverydayDelays)
     waiting: Waiting = field(default_factory=Waiting)
     foresight: bool = False
-    capacity_model: Literal["central", "random"] = "central"
+    capacity_model: Literal["central", "random"] = defaults.CAPACITY_MODEL
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -73,7 +73,7 @@ class Settings(Reading):
 
     @staticmethod
     def read(path: str | Path) -> "Settings":
-        """From a TOML file with these names."""
+        """Read settings from a TOML file whose keys are the names of these fields."""
         values = read_settings(Path(path))
         if values.pop("demand", None):
             notice(f"{path}: its demand is not a setting; pass it to load.")
@@ -81,7 +81,10 @@ class Settings(Reading):
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    """It may also name a `demand`. Files that it names lie relative to it."""
+    """The checked values that a TOML file sets, and its `demand` path if it has one.
+
+    Files that it names are relative to it.
+    """
     text = read_text(path)
     with naming(path):
         try:
@@ -104,6 +107,7 @@ def read_settings(path: Path) -> dict[str, Any]:
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
+    """All settings as plain JSON values."""
     values = {entry.name: getattr(settings, entry.name) for entry in fields(settings)}
     values |= {
         "delays": delays_to_json(settings.delays),
@@ -114,6 +118,7 @@ def settings_to_json(settings: Settings) -> dict[str, Any]:
 
 
 def settings_from_json(values: dict[str, Any]) -> Settings:
+    """Checked settings from JSON values, or from texts as typed on the command line."""
     known = [entry.name for entry in fields(Settings)]
     for name in values:
         if name not in known:
@@ -136,13 +141,13 @@ def settings_from_json(values: dict[str, Any]) -> Settings:
 
 def service_hours(source: Source, settings: Settings) -> tuple[int, int]:
     """The seconds from which and before which trips start: as set, or the day's whole hours."""
-    if settings.hours is not None:
-        return parse_clock(settings.hours[0]), parse_clock(settings.hours[1])
-    if source.day is None:
-        return _HOURS
+    if settings.hours is not None or source.day is None:
+        opens, closes = settings.hours or defaults.HOURS
+        return parse_clock(opens), parse_clock(closes)
     first, last = source.day.service_hours()
     return first // 3600 * 3600, (last // 3600 + 1) * 3600
 
 
 def seconds(minutes: float) -> int:
+    """Minutes as whole seconds."""
     return round(minutes * 60)

@@ -41,15 +41,18 @@ class Waiting:
 
 
 def waiting_to_json(waiting: Waiting) -> dict[str, Any]:
+    """The waiting policy as plain JSON values."""
     rules = [[rule.station, rule.from_line, rule.to_line, rule.minutes] for rule in waiting.rules]
     return {"minutes": waiting.minutes, "rules": rules}
 
 
 def waiting_from_json(stored: dict[str, Any]) -> Waiting:
+    """Rebuild a policy from `waiting_to_json`'s values."""
     return Waiting(stored["minutes"], tuple(WaitingRule(*rule) for rule in stored["rules"]))
 
 
 def waiting_from_text(text: str) -> Waiting:
+    """Parse `never`, `always`, a number of minutes, or the path of a CSV of rules."""
     try:
         return Waiting(wait_minutes(text.strip()))
     except ValueError as error:
@@ -59,7 +62,10 @@ def waiting_from_text(text: str) -> Waiting:
 
 
 def kept_connections(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Array:
-    """For the planned transfers that wait: (arrival, departure, change time, latest departure)."""
+    """Of the transfers from events `tail` to events `head`, those for which a vehicle waits.
+
+    Each row is (arrival event, departure event, change time, latest departure), times in seconds.
+    """
     if waiting == Waiting():
         return np.zeros((0, 4), np.int64)
     day, pairs = plan.day, np.unique(tail << 32 | head)
@@ -70,6 +76,7 @@ def kept_connections(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> 
 
 
 def longest_waits(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Array:
+    """For each transfer from event `tail` to event `head`, the most seconds that it is held."""
     day, wait = plan.day, np.full(len(tail), _seconds(waiting.minutes))
     lines = (day.trip_line[day.drive_trip[events // 2]] for events in (tail, head))
     connection = np.column_stack((day.station[tail], *lines))
@@ -82,7 +89,7 @@ def longest_waits(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Arr
 
 
 def resolved_rules(waiting: Waiting, plan: Plan) -> list[tuple[Array, int]]:
-    """Each rule's station and lines by position (-1 for any), and its seconds."""
+    """For each rule, the indexes of its station and two lines (-1 for any), and its seconds."""
     if not waiting.rules:
         return []
     find_station, lines, resolved = station_finder(plan.network), plan.day.line_ids, []

@@ -15,8 +15,10 @@ from ..common.messages import InputError, Progress, no_progress, notice
 from ..features.extract import extract_features, feature_names
 from ..formats.files import check_writable
 from ..loading.save import save_plan
+from ..network import defaults
 from ..oracle.dataset import Dataset
-from ..planning.editing.limits import Limits, window
+from ..planning.editing.constraints import Constraints
+from ..planning.editing.limits import Limits
 from ..simulation.instance import Instance, route
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.robustness_tests import TESTS, chosen_tests
@@ -39,7 +41,6 @@ from .study import (
 from .variants import PLANS_PER_TIMETABLE, plans_of_timetable
 from .workers import Labelling, labelling
 
-DEFAULT_INSTANCES = 500
 MOST_INSTANCES = 1_000_000
 _KEPT = ("keep_lines", "keep_stations", "max_shift_minutes")
 
@@ -48,7 +49,7 @@ def generate(
     start: Instance,
     out: str | Path | None = None,
     *,
-    instances: int = DEFAULT_INSTANCES,
+    instances: int = defaults.INSTANCES,
     tests: Iterable[str | RobustnessTest] | None = None,
     limits: Limits | None = None,
     scheduler: str | None = None,
@@ -71,7 +72,7 @@ def generate(
             f"a study has a column '{taken.pop()}' already; give the test another name"
         )
     limits = limits or Limits()
-    window(start, limits)
+    Constraints(start, limits)  # Refuses unknown lines and stations before any work.
     kept = {name: json.loads(json.dumps(getattr(limits, name))) for name in _KEPT}
     kept = {name: value for name, value in kept.items() if value not in (None, [])}
     label = partial(_label, start, tests, limits if kept else None)
@@ -96,7 +97,10 @@ def _fill(
     folder: Path | None,
     progress: Progress,
 ) -> int:
-    """Duplicates are dropped, so more timetables may be needed; a tiny network runs out of them."""
+    """Label timetables into `made` until it has `instances` distinct plans; return how many.
+
+    Duplicates are dropped, so more timetables may be needed; a tiny network runs out of them.
+    """
     count, done, most = 0, 0, 10 + instances
     while done < instances and count < most:
         more = math.ceil((instances - done) / PLANS_PER_TIMETABLE)
@@ -115,7 +119,10 @@ def _fill(
 
 
 def _prepare(folder: Path, head: Head, start: Instance) -> tuple[int, dict[int, pl.DataFrame]]:
-    """How many plans the study is to have, which never get fewer, and those it has."""
+    """Create or reopen the study's folder. Return the plans to aim for, and those stored.
+
+    The aim is never below what the study already holds.
+    """
     check_writable(folder, folder=True, inputs=start.source.paths)
     made: dict[int, pl.DataFrame] = {}
     if is_study(folder):
@@ -140,6 +147,7 @@ def _prepare(folder: Path, head: Head, start: Instance) -> tuple[int, dict[int, 
 def _label(
     start: Instance, tests: list[str | RobustnessTest], limits: Limits | None, number: int
 ) -> list[dict[str, Any]]:
+    """Make the plans of timetable `number`, and return a row of labels and features for each."""
     plans = plans_of_timetable(start, number, limits)
     # Journeys do not depend on which vehicle runs a trip.
     routed = route(start.source, plans[0][0], start.groups, start.settings, workers=1)

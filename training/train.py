@@ -6,6 +6,7 @@ from ..common.arrays import Array
 from ..common.checked import checked
 from ..common.messages import InputError, Progress, no_progress
 from ..features.extract import feature_names
+from ..network import defaults
 from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
 from ..oracle.oracle import Oracle
@@ -30,10 +31,10 @@ _WORTHWHILE = 0.02
 def train(
     study: Study,
     *,
-    model: str = "auto",
-    features: str = "all",
+    model: str = defaults.MODEL,
+    features: str = defaults.FEATURES,
     instances: int | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     progress: Progress = no_progress,
 ) -> Oracle:
     """Fit a model to a study's plans, or its first `instances`. `auto` picks and tunes one.

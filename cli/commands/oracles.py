@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from rich.table import Table
 from typer import Argument, Option
 
+from ...network import defaults
 from ..shared import Input, Shared
 from ..terminal import Terminal, table
 from .plans import Features
@@ -35,12 +36,16 @@ def train(
     ],
     out: Annotated[Path, Option(metavar="ORACLE", help="The file to save the oracle in.")],
     instances: Annotated[
-        int | None, Option(metavar="N", help="Plans to learn from.  [default: 500, or the study's]")
+        int | None,
+        Option(
+            metavar="N",
+            help=f"Plans to learn from.  [default: {defaults.INSTANCES}, or the study's]",
+        ),
     ] = None,
     model: Annotated[
         str, Option(metavar="NAME", help="svr, xgboost, catboost, ann and more; auto picks one.")
-    ] = "auto",
-    features: Features = "all",
+    ] = defaults.MODEL,
+    features: Features = defaults.FEATURES,
     keep_line: KeepLine = None,
     keep_station: KeepStation = None,
     max_shift: MaxShift = None,
@@ -85,19 +90,18 @@ def trained(
     input: str,
     out: Path,
     instances: int | None,
-    model: str,
-    features: str,
+    model: str = defaults.MODEL,
+    features: str = defaults.FEATURES,
     start: "Instance | None" = None,
     **labelling: Any,
 ) -> "Oracle":
-    from ...formats.files import check_writable
+    """Train an oracle on a study, or on newly labelled plans of an input, and save it as `out`."""
     from ...training import generate, train
-    from ...training.generate import DEFAULT_INSTANCES
     from ...training.study import is_study
     from ...training.train import check_training
 
-    check_writable(out, folder=False, inputs=shared.inputs(input))
-    wanted = DEFAULT_INSTANCES if instances is None else instances
+    shared.check_files([out], input)
+    wanted = defaults.INSTANCES if instances is None else instances
     check_training(wanted, model, features)
     unfinished = out.with_name(out.name + ".unfinished")
     if from_study := input != "demo" and is_study(Path(input)):
@@ -112,13 +116,9 @@ def trained(
             progress=terminal.progress,
             **labelling,
         )
-    options = {"model": model, "features": features, "seed": shared.seed or 0}
-    oracle = train(
-        study,
-        instances=instances if from_study else min(wanted, study.instances),
-        progress=terminal.progress,
-        **options,
-    )
+        instances = min(wanted, study.instances)
+    options = {"model": model, "features": features, "seed": shared.run_seed}
+    oracle = train(study, instances=instances, progress=terminal.progress, **options)
     oracle.save(out)
     if not from_study:
         shutil.rmtree(unfinished)
@@ -126,6 +126,7 @@ def trained(
 
 
 def error_table(oracle: "Oracle") -> Table:
+    """The oracle's errors on held-out plans, beside that of predicting the mean."""
     names = {
         "unseen_timetables": "On unseen timetables",
         "random_split": "On a random split",
@@ -136,5 +137,6 @@ def error_table(oracle: "Oracle") -> Table:
 
 
 def adopted(shared: Shared, terminal: Terminal, oracle: "Oracle", input: str) -> "Instance":
+    """Load the input with the oracle's passengers and settings. Conflicting flags are refused."""
     check_settings(shared, oracle._dataset, "oracle")
     return oracle._dataset.adopt(input, shared.demand, shared.workers, terminal.progress)

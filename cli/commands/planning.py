@@ -1,15 +1,14 @@
 """The commands that plan one stage."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
+from ...network import defaults
 from ..shared import Input, Shared
 from ..terminal import Terminal, table
-
-if TYPE_CHECKING:
-    from ...loading.stages.lines_and_vehicles import Planned
 
 Out = Annotated[Path, Option(metavar="DIR", help="The LinTim folder to write.")]
 TimeLimit = Annotated[
@@ -40,14 +39,10 @@ def lines(
     time_limit: TimeLimit = None,
 ) -> None:
     """The cheapest lines that carry the passengers."""
-    from ...formats.outputs import check_plan_folder
     from ...loading import plan_lines
 
-    check_plan_folder(out, shared.inputs(input))
-    planned = plan_lines(
-        input, shared.settings(), new_pool=new_pool, time_limit=time_limit, demand=shared.demand
-    )
-    _finish(terminal, planned, out)
+    stage = partial(plan_lines, new_pool=new_pool, time_limit=time_limit, demand=shared.demand)
+    _plan(shared, terminal, stage, input, out)
 
 
 def timetable(
@@ -62,7 +57,7 @@ def timetable(
             help="auto, exact, match, propagate-up, propagate-down, propagate-random, genetic or "
             "anneal; 'given' evaluates the input's own.",
         ),
-    ] = "auto",
+    ] = defaults.TIMETABLE_METHOD,
     time_limit: TimeLimit = None,
     routing: Annotated[
         str | None,
@@ -75,10 +70,10 @@ def timetable(
             help="even:SHARE, exponential:SHARE, busiest-dwells:SHARE, increasing:MINUTES, "
             "rich:MINUTES,SHARE, strict:S or light:S,DELTA.",
         ),
-    ] = "none",
+    ] = defaults.SLACK,
     slack_on: Annotated[
         str, Option(metavar="LIST", help="Some of drive, dwell, transfer.")
-    ] = "drive,dwell",
+    ] = defaults.SLACK_ON,
     fix_vehicles: Annotated[
         bool, Option("--fix-vehicles", help="Fix the vehicles' turnarounds before timetabling.")
     ] = False,
@@ -87,13 +82,10 @@ def timetable(
     ] = False,
 ) -> None:
     """A periodic timetable for the least travel time."""
-    from ...formats.outputs import check_plan_folder
     from ...loading import plan_timetable
 
-    check_plan_folder(out, shared.inputs(input))
-    planned = plan_timetable(
-        input,
-        shared.settings(),
+    stage = partial(
+        plan_timetable,
         method=method,
         time_limit=time_limit,
         routing=routing,
@@ -103,7 +95,7 @@ def timetable(
         warm_start=warm_start,
         **shared.loading(terminal),
     )
-    _finish(terminal, planned, out)
+    _plan(shared, terminal, stage, input, out)
 
 
 def vehicles(
@@ -115,19 +107,20 @@ def vehicles(
         list[str] | None,
         Option(metavar="STATION", help="Where vehicles start and end; may be repeated."),
     ] = None,
-    vehicle_cost: Annotated[float, Option(metavar="COST", help="For each vehicle.")] = 100_000,
-    empty_km_cost: Annotated[float, Option(metavar="COST", help="For each km run empty.")] = 1.5,
-    short_minute_cost: ShortMinuteCost = 0,
-    ample_minutes: AmpleMinutes = 5,
+    vehicle_cost: Annotated[
+        float, Option(metavar="COST", help="For each vehicle.")
+    ] = defaults.VEHICLE_COST,
+    empty_km_cost: Annotated[
+        float, Option(metavar="COST", help="For each km run empty.")
+    ] = defaults.EMPTY_KM_COST,
+    short_minute_cost: ShortMinuteCost = defaults.SHORT_MINUTE_COST,
+    ample_minutes: AmpleMinutes = defaults.AMPLE_MINUTES,
 ) -> None:
     """The cheapest vehicle schedule."""
-    from ...formats.outputs import check_plan_folder
     from ...loading import plan_vehicles
 
-    check_plan_folder(out, shared.inputs(input))
-    planned = plan_vehicles(
-        input,
-        shared.settings(),
+    stage = partial(
+        plan_vehicles,
         depots=depot or (),
         vehicle_cost=vehicle_cost,
         empty_km_cost=empty_km_cost,
@@ -135,15 +128,20 @@ def vehicles(
         ample_minutes=ample_minutes,
         **shared.loading(terminal),
     )
-    _finish(terminal, planned, out)
+    _plan(shared, terminal, stage, input, out)
 
 
-def _finish(terminal: Terminal, planned: "Planned", out: Path) -> None:
+def _plan(shared: Shared, terminal: Terminal, stage: partial[Any], input: str, out: Path) -> None:
+    """Plan the stage for the input, save it in `out`, and print its figures."""
+    from ...formats.outputs import check_plan_folder
+
     def shown(value: object) -> object:
         if isinstance(value, bool):
             return "yes" if value else "no"
         return f"{value:,.2f}".removesuffix(".00") if isinstance(value, float) else value
 
+    check_plan_folder(out, shared.inputs(input))
+    planned = stage(input, shared.settings())
     planned.save(out)
     rows = [
         (_LABELS.get(name, name.replace("_", " ").capitalize()), shown(value))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ...network import defaults
 from ..shared import Input, Shared
 from ..terminal import Terminal, table
 
@@ -53,7 +54,9 @@ def convert(
     terminal.show({"out": str(out), "trips": trips}, f"Wrote {trips:,} trips to {out}.")
 
 
-def features(shared: Shared, terminal: Terminal, input: Input, features: Features = "all") -> None:
+def features(
+    shared: Shared, terminal: Terminal, input: Input, features: Features = defaults.FEATURES
+) -> None:
     """Show the vectors that an oracle predicts from."""
     from ...features.extract import extract_features, feature_names
 

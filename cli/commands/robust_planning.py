@@ -1,11 +1,12 @@
 """The commands that plan rotations and recoverable timetables."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
-from ..shared import Report, Shared
+from ...network import defaults
+from ..shared import Report, Shared, write_report
 from ..terminal import Terminal, table
 from .planning import AmpleMinutes, ShortMinuteCost
 
@@ -29,39 +30,39 @@ def rotations(
     ] = None,
     method: Annotated[
         str, Option(metavar="NAME", help="aggressive, conservative, full, or all side by side.")
-    ] = "aggressive",
-    time_limit: Annotated[float, Option(metavar="S", help="For each program.")] = 300,
+    ] = defaults.ROTATION_METHOD,
+    time_limit: Annotated[
+        float, Option(metavar="S", help="For each program.")
+    ] = defaults.ROTATION_TIME_LIMIT,
     max_empty: Annotated[
         float | None, Option(metavar="MINUTES", help="The longest empty run.  [default: any]")
     ] = None,
     coupling_minutes: Annotated[
         float, Option(metavar="N", help="To split a vehicle off, or to couple it on.")
-    ] = 5,
-    coupling_cost: Annotated[float, Option(metavar="COST", help="For the same.")] = 50,
+    ] = defaults.COUPLING_MINUTES,
+    coupling_cost: Annotated[
+        float, Option(metavar="COST", help="For the same.")
+    ] = defaults.COUPLING_COST,
     regularity_reward: Annotated[
         float, Option(metavar="COST", help="For each turn that is the same on all its days.")
-    ] = 20,
-    short_minute_cost: ShortMinuteCost = 0,
-    ample_minutes: AmpleMinutes = 5,
+    ] = defaults.REGULARITY_REWARD,
+    short_minute_cost: ShortMinuteCost = defaults.SHORT_MINUTE_COST,
+    ample_minutes: AmpleMinutes = defaults.AMPLE_MINUTES,
     delay_cost: Annotated[
         float, Option(metavar="COST", help="Search locally, at this price for an inherited minute.")
-    ] = 0,
+    ] = defaults.DELAY_COST,
     trade_off: Annotated[
         bool, Option("--trade-off", help="Show cost against robustness, for both ways.")
     ] = False,
 ) -> None:
     """Vehicle rotations for a standard week, with coupling."""
-    from ...formats.files import check_writable
     from ...loading import plan_rotations
     from ...planning.rotations.save import check_rotations_folder
     from ...report import rotations as shown
-    from ...report import save_report
 
-    inputs = shared.inputs(input, types, configurations)
     if out:
-        check_rotations_folder(out, inputs)
-    if report:
-        check_writable(report, folder=False, inputs=inputs)
+        check_rotations_folder(out, shared.inputs(input, types, configurations))
+    shared.check_files([report], input, types, configurations)
     result = plan_rotations(
         input,
         shared.settings(),
@@ -81,8 +82,7 @@ def rotations(
     )
     if out:
         result.save(out)
-    if report:
-        save_report(result, report)
+    write_report(result, report)
     makers = shown.methods_table, shown.delays_table, *[shown.trade_off_table] * trade_off
     tables = (table(*make(result.figures)) for make in makers)
     terminal.show(result.figures, shown.summary(result.figures), *tables, *_wrote(out, report))
@@ -92,9 +92,15 @@ def recoverable(
     shared: Shared,
     terminal: Terminal,
     input: Annotated[str, Argument(metavar="INPUT", help="A tree of events, a feed, or any plan.")],
-    alpha: Annotated[float, Option(metavar="MINUTES", help="The longest delay.")] = 5,
-    delta: Annotated[int, Option(metavar="N", help="The most events that it may move.")] = 5,
-    method: Annotated[str, Option(metavar="exact|linear", help="linear approximates.")] = "exact",
+    alpha: Annotated[
+        float, Option(metavar="MINUTES", help="The longest delay.")
+    ] = defaults.ALPHA_MINUTES,
+    delta: Annotated[
+        int, Option(metavar="N", help="The most events that it may move.")
+    ] = defaults.DELTA_EVENTS,
+    method: Annotated[
+        str, Option(metavar="exact|linear", help="linear approximates.")
+    ] = defaults.RECOVERABLE_METHOD,
     corridor: Annotated[
         tuple[str, str] | None,
         Option(metavar="STATION STATION", help="Its ends.  [default: those of the longest trip]"),
@@ -109,27 +115,18 @@ def recoverable(
     report: Report = None,
 ) -> None:
     """A timetable in which any one delay moves only a few events."""
-    from ...formats.files import check_writable
     from ...loading import plan_recoverable
 
-    for path in filter(None, (times, report)):
-        check_writable(path, folder=False, inputs=shared.inputs(input))
-    options: dict[str, Any] = {
-        "alpha": alpha,
-        "delta": delta,
-        "method": method,
-        "corridor": corridor,
-    }
-    options |= shared.loading(terminal)
-    result = plan_recoverable(input, shared.settings(), **options)
+    shared.check_files((times, report), input)
+    settings, loading = shared.settings(), shared.loading(terminal)
+    result = plan_recoverable(
+        input, settings, alpha=alpha, delta=delta, method=method, corridor=corridor, **loading
+    )
     if out:
         result.save(out)
     if times:
         result.save_times(times)
-    if report:
-        from ...report import save_report
-
-        save_report(result, report)
+    write_report(result, report)
     prices = result.sweep() if sweep else []
     figures = result.to_json() | ({"sweep": [one._asdict() for one in prices]} if sweep else {})
     if shared.json:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from rich.table import Table
 from typer import Option
 
+from ...network import defaults
 from ..shared import Input, Shared, assignments
 from ..terminal import Terminal, table
 from .oracles import OracleFile, adopted, error_table, trained
@@ -16,9 +17,8 @@ if TYPE_CHECKING:
     from ...oracle import Oracle
     from ...simulation import Instance
 
-Steps = Annotated[
-    int | None, Option(metavar="N", help="The most steps of the search.  [default: the method's]")
-]
+_STEPS = ", ".join(f"{steps} for {method}" for method, steps in defaults.SEARCH_STEPS.items())
+Steps = Annotated[int | None, Option(metavar="N", help=f"The most steps.  [default: {_STEPS}]")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="Where the plans and the report go.")]
 _CHANGES_SHOWN = 3
 
@@ -27,7 +27,7 @@ def demo(
     shared: Shared,
     terminal: Terminal,
     out: OutFolder = Path("demo-result"),
-    instances: Instances = 200,
+    instances: Instances = defaults.DEMO_INSTANCES,
     steps: Steps = None,
 ) -> None:
     """Do the whole job on the built-in city: train, then improve."""
@@ -36,7 +36,7 @@ def demo(
 
     check_improvement_folder(out, ())
     strategy, start = Strategy(steps=steps), shared.load("demo", terminal)
-    oracle = trained(shared, terminal, "demo", out / "demo.oracle", instances, "auto", "all", start)
+    oracle = trained(shared, terminal, "demo", out / "demo.oracle", instances, start=start)
     _improve(shared, terminal, oracle, start, out, error_table(oracle), strategy=strategy)
 
 
@@ -48,20 +48,22 @@ def improve(
     out: OutFolder,
     max_slowdown: Annotated[
         float, Option(metavar="PERCENT", help="How much perceived travel time may grow.")
-    ] = 10,
+    ] = defaults.MAX_SLOWDOWN_PERCENT,
     extra_vehicles: Annotated[
         int, Option(metavar="N", help="Vehicles allowed beyond the start's.")
-    ] = 0,
+    ] = defaults.EXTRA_VEHICLES,
     keep_line: KeepLine = None,
     keep_station: KeepStation = None,
     max_shift: MaxShift = None,
     whole_minutes: Annotated[
         bool, Option("--whole-minutes", help="Move events by whole minutes only.")
-    ] = False,
+    ] = defaults.WHOLE_MINUTES,
     single_events: Annotated[
         bool, Option("--single-events", help="Give up the period and the upper bounds.")
     ] = False,
-    method: Annotated[str, Option(metavar="NAME", help="local, genetic or algorithm1.")] = "local",
+    method: Annotated[
+        str, Option(metavar="NAME", help="local, genetic or algorithm1.")
+    ] = defaults.SEARCH_METHOD,
     moves: Annotated[
         str | None,
         Option(
@@ -84,7 +86,6 @@ def improve(
     ] = None,
 ) -> None:
     """Search for a more robust timetable, and simulate it."""
-    from ...formats.files import check_writable
     from ...oracle import Oracle
     from ...report.save import check_improvement_folder
     from ...search import Strategy
@@ -105,8 +106,7 @@ def improve(
         "study": study,
     }
     check_improvement_folder(out, shared.inputs(input))
-    if save_oracle:
-        check_writable(save_oracle, folder=False, inputs=shared.inputs(input))
+    shared.check_files([save_oracle], input)
     loaded = Oracle.load(oracle)
     start = adopted(shared, terminal, loaded, input)
     _improve(shared, terminal, loaded, start, out, save_oracle=save_oracle, **options)
@@ -122,6 +122,7 @@ def _improve(
     save_oracle: Path | None = None,
     **options: Any,
 ) -> None:
+    """Search, write the result to `out`, and print it after the `first` tables."""
     from ...report import save_improvement
     from ...report.improvement import before_after_rows, gain_in_words
     from ...search import improve
@@ -130,7 +131,7 @@ def _improve(
     result = improve(
         oracle,
         start,
-        seed=shared.seed or 0,
+        seed=shared.run_seed,
         checkpoint=checkpoint,
         workers=shared.workers,
         progress=terminal.progress,

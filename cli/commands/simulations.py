@@ -7,20 +7,21 @@ from rich.table import Table
 from typer import Argument, Option
 
 from ...common.messages import InputError
-from ..shared import Input, Report, Shared, typed
+from ...network import defaults
+from ..shared import Input, Report, Shared, typed, write_report
 from ..terminal import Terminal, table
 
 if TYPE_CHECKING:
     from ...simulation import Simulation
 
-Tests = Annotated[str, Option(metavar="LIST", help="The tests to run.")]
+Tests = Annotated[str | None, Option(metavar="LIST", help="Of rt1 to rt4.  [default: all]")]
 
 
 def simulate(
     shared: Shared,
     terminal: Terminal,
     input: Input,
-    tests: Tests = "rt1,rt2,rt3,rt4",
+    tests: Tests = None,
     worst: Annotated[
         int, Option(metavar="N", min=0, help="Weak points of each kind to print.")
     ] = 2,
@@ -30,22 +31,17 @@ def simulate(
     report: Report = None,
 ) -> None:
     """Run the four robustness tests, and name the weak points."""
-    from ...formats.files import check_writable
     from ...report.tables import tests_table
     from ...simulation.robustness_tests import chosen_tests
     from ...simulation.simulate import simulate
 
-    names = list(chosen_tests(tests))
-    for path in filter(None, (weak_points, report)):
-        check_writable(path, folder=False, inputs=shared.inputs(input))
+    names = None if tests is None else list(chosen_tests(tests))
+    shared.check_files((weak_points, report), input)
     instance = shared.load(input, terminal)
     result = simulate(instance, names, workers=shared.workers, progress=terminal.progress)
     if weak_points:
         result.save_weak_points(weak_points)
-    if report:
-        from ...report import save_report
-
-        save_report(result, report)
+    write_report(result, report)
     denied = (
         f"; {instance.denied_boardings:,} denied boardings" if instance.denied_boardings else ""
     )
@@ -62,6 +58,7 @@ def simulate(
 
 
 def _random_days(result: "Simulation") -> list[str]:
+    """The sentences on RT-4's lateness and coefficients, if that test was run."""
     if (day := result.tests.get("rt4")) is None or day.r is None:
         return []
     return [
@@ -72,6 +69,7 @@ def _random_days(result: "Simulation") -> list[str]:
 
 
 def _weak_points(result: "Simulation", worst: int) -> list[Table]:
+    """A table of the `worst` weak points of each kind, if there are any."""
     rows, last = [], None
     for test, by, name, minutes in result.weak_points(worst):
         if by not in ("line", "pair", "hour") and (by != "turnaround" or test == "rt4"):
@@ -87,21 +85,16 @@ def compare(
     inputs: Annotated[
         list[str], Argument(metavar="INPUT INPUT...", help="The first is the reference.")
     ],
-    tests: Tests = "rt1,rt2,rt3,rt4",
+    tests: Tests = None,
     report: Report = None,
 ) -> None:
     """Simulate variants on the same passengers and delays."""
     from ...analysis import compare
-    from ...formats.files import check_writable
     from ...report.tables import comparison_table, verdicts
 
-    if report:
-        check_writable(report, folder=False, inputs=shared.inputs(*inputs))
+    shared.check_files([report], *inputs)
     result = compare(inputs, shared.settings(), tests=tests, **shared.loading(terminal))
-    if report:
-        from ...report import save_report
-
-        save_report(result, report)
+    write_report(result, report)
     terminal.show(result.to_json(), table(*comparison_table(result)), *verdicts(result))
 
 
@@ -109,10 +102,8 @@ def sweep(
     shared: Shared,
     terminal: Terminal,
     input: Input,
-    p: Annotated[
-        str, Option(metavar="LIST", help="Chances that a drive is slowed.")
-    ] = "0.05,0.1,0.2,0.4",
-    beta: Annotated[str, Option(metavar="LIST", help="Mean delays, in seconds.")] = "30,60,120,240",
+    p: Annotated[str, Option(metavar="LIST", help="Chances of a slow drive.")] = defaults.SWEEP_P,
+    beta: Annotated[str, Option(metavar="LIST", help="Mean delays (s).")] = defaults.SWEEP_BETA,
 ) -> None:
     """Show the coefficients R and R_s as delays grow."""
     from ...analysis import sweep
@@ -124,19 +115,11 @@ def sweep(
     chances, sizes = (list(dict.fromkeys(map(typed, text.split(",")))) for text in (p, beta))
     instance = shared.load(input, terminal)
     found = sweep(instance, chances, sizes, workers=shared.workers, progress=terminal.progress)
-    tables = [
-        table(
-            (name, *(f"beta {size:g} s" for size in sizes)),
-            [
-                (
-                    f"p {chance:g}",
-                    *(f"{getattr(found[chance, size], key) or 0:.4f}" for size in sizes),
-                )
-                for chance in chances
-            ],
-        )
-        for name, key in (("R", "r"), ("R_s", "r_source"))
-    ]
+    header, tables = [f"beta {size:g} s" for size in sizes], []
+    for name, key in (("R", "r"), ("R_s", "r_source")):
+        cells = {pair: f"{getattr(outcome, key) or 0:.4f}" for pair, outcome in found.items()}
+        rows = [(f"p {chance:g}", *(cells[chance, size] for size in sizes)) for chance in chances]
+        tables.append(table((name, *header), rows))
     points = [
         {"p": chance, "beta": size} | vars(outcome) for (chance, size), outcome in found.items()
     ]

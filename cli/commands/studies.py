@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ...common.messages import SYNTHETIC, InputError, notice
-from ..shared import Input, Shared
+from ...network import defaults
+from ..shared import Input, Shared, write_report
 from ..terminal import Terminal, table
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Label on this 
 def limits_of(
     lines: list[str] | None, stations: list[str] | None, shift: float | None, **others: Any
 ) -> "Limits":
+    """The `Limits` that the flags describe."""
     from ...planning import Limits
 
     kept = {"keep_lines": tuple(lines or ()), "keep_stations": tuple(stations or ())}
@@ -39,7 +41,7 @@ def generate(
     terminal: Terminal,
     input: Input,
     out: Annotated[Path, Option(metavar="STUDY", help="The folder to fill, or to go on with.")],
-    instances: Instances = 500,
+    instances: Instances = defaults.INSTANCES,
     keep_line: KeepLine = None,
     keep_station: KeepStation = None,
     max_shift: MaxShift = None,
@@ -61,17 +63,11 @@ def generate(
         workers=shared.workers,
         progress=terminal.progress,
     )
-    rows = [
-        (title(test), study.plans[test].min(), study.plans[test].median(), study.plans[test].max())
-        for test in study.tests
-    ]
+    labels = study.plans.select(study.tests)
+    rows = [(title(test.name), test.min(), test.median(), test.max()) for test in labels]
     timetables, gap = study.plans["timetable"].n_unique(), study.largest_gap()
     terminal.show(
-        {
-            "instances": study.instances,
-            "timetables": timetables,
-            "largest_gap": gap,
-        },
+        {"instances": study.instances, "timetables": timetables, "largest_gap": gap},
         table(("Delay (passenger-min)", "Least", "Median", "Most"), rows),
         f"{out} holds {study.instances:,} plans on {timetables:,} timetables. "
         f"The widest gap between their mean scores is {gap:.1f} points.",
@@ -91,21 +87,19 @@ def evaluate(
 ) -> None:
     """Compare models, features and sample sizes."""
     from ...analysis import evaluate
-    from ...formats.files import check_writable
-    from ...report import save_report
     from ...report.evaluation import evaluation_tables
 
-    check_writable(report, folder=False, inputs=(study,))
+    shared.check_files([report], study)
     opened = open_study(shared, study)
     checkpoint = report.with_name(report.name + ".unfinished")
     result = evaluate(
         opened,
         models=models,
-        seed=shared.seed or 0,
+        seed=shared.run_seed,
         checkpoint=checkpoint,
         progress=terminal.progress,
     )
-    save_report(result, report)
+    write_report(result, report)
     checkpoint.unlink()
     terminal.show(
         result.figures,
@@ -116,6 +110,7 @@ def evaluate(
 
 
 def open_study(shared: Shared, folder: Path) -> "Study":
+    """Open a study, and refuse flags that conflict with how it was made."""
     from ...training import Study
 
     study = Study.open(folder)
@@ -128,5 +123,6 @@ def open_study(shared: Shared, folder: Path) -> "Study":
 
 
 def check_settings(shared: Shared, dataset: "Dataset", kind: str) -> None:
+    """Refuse given settings, other than the seed, that differ from an oracle's or a study's."""
     if difference := dataset.conflict({k: v for k, v in shared.given().items() if k != "seed"}):
         raise InputError(f"the {kind} was made with other settings: {difference}")

@@ -29,6 +29,7 @@ class Planned:
     _source: Source = field(repr=False)
 
     def save(self, folder: str | Path) -> None:
+        """Write the stage and those before it as a LinTim folder."""
         write_source(Path(folder), self._source)
 
 
@@ -39,11 +40,14 @@ def planner_for(
     workers: int | None,
     progress: Progress,
 ) -> Planner:
-    source, given = read_input(input, settings or Settings(), demand)
-    return Planner(with_demand(source, given), settings or Settings(), None, workers, progress)
+    """Read the input, with any demand file in place of its own, and return its planner."""
+    settings = settings or Settings()
+    source, given = read_input(input, settings, demand)
+    return Planner(with_demand(source, given), settings, None, workers, progress)
 
 
 def with_demand(source: Source, given: Groups | ODMatrix | None) -> Source:
+    """The source with the given demand, if any, in place of its own."""
     if isinstance(given, Groups):
         return replace(source, groups=given, matrix=None)
     return source if given is None else replace(source, groups=None, matrix=given)
@@ -76,10 +80,10 @@ def plan_lines(
         "cost": cost,
         "optimal": cost <= bound + 1e-6 * cost,
         "bound": min(round(bound, 6), cost),
+        "lines": len(source.lines or ()),
+        "pool": len(source.pool or ()),
     }
-    return Planned(
-        figures | {"lines": len(source.lines or ()), "pool": len(source.pool or ())}, source
-    )
+    return Planned(figures, source)
 
 
 def plan_vehicles(
@@ -89,7 +93,7 @@ def plan_vehicles(
     depots: Iterable[str] = (),
     vehicle_cost: float = VehicleCosts.vehicle,
     empty_km_cost: float = VehicleCosts.empty_km,
-    short_minute_cost: float = 0,
+    short_minute_cost: float = VehicleCosts.short_minute,
     ample_minutes: int = VehicleCosts.ample_minutes,
     demand: str | Path | None = None,
     workers: int | None = None,

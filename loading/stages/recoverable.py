@@ -12,6 +12,7 @@ from ...common.messages import InputError, Progress, naming, no_progress, sugges
 from ...formats.files import write_csv
 from ...formats.inputs import is_table
 from ...formats.tables.tree import read_tree
+from ...network import defaults
 from ...network.tree import MOST_EVENTS, Tree
 from ...planning.recoverable.corridor import Corridor
 from ...planning.recoverable.corridor import corridor as corridor_of
@@ -24,6 +25,8 @@ ALPHAS, DELTAS = (1, 5, 9, 13, 17), range(1, 12)
 
 
 class Price(NamedTuple):
+    """One point of a sweep: the weighted time, and its ratio to that with no slack."""
+
     alpha: float
     delta: int
     method: str
@@ -59,9 +62,11 @@ class Recoverable:
         ]
 
     def to_json(self) -> dict[str, Any]:
+        """The figures and times, as the command's `--json` prints them."""
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def save_times(self, path: str | Path) -> None:
+        """Write a CSV of each event's time and the slack before it, in minutes."""
         slack = (self.alpha * int(cut) for cut in self._cut)
         rows = zip(self.times, self.times.values(), slack, strict=True)
         write_csv(Path(path), ("event", "time", "slack"), rows)
@@ -81,13 +86,16 @@ def plan_recoverable(
     *,
     alpha: float,
     delta: int,
-    method: str = "exact",
+    method: str = defaults.RECOVERABLE_METHOD,
     corridor: tuple[str, str] | None = None,
     demand: str | Path | None = None,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Recoverable:
-    """From a table of events, or from any plan's `corridor` between two stations."""
+    """A timetable in which any one delay of up to `alpha` minutes moves at most `delta` events.
+
+    The input is a table of events, or any plan, whose `corridor` between two stations is used.
+    """
     alpha, delta = checked("alpha", alpha, 0, 10**6), checked("delta", delta, 0, MOST_EVENTS, True)
     if method not in METHODS:
         raise InputError(f"'{method}' is not a method{suggestion_or_all(method, METHODS)}")
@@ -110,7 +118,10 @@ def plan_recoverable(
 def _prices(
     tree: Tree, cut: Array, alphas: tuple[float, ...], delta: int, method: str
 ) -> list[Price]:
-    """Where the slack goes does not depend on alpha. A price over nothing is None."""
+    """The price of robustness for each alpha, with slack before the events in `cut`.
+
+    Where the slack goes does not depend on alpha. The price is None if it would divide by zero.
+    """
     weight = below(tree.parent, tree.passengers)
     least, prices = float(weight @ tree.duration), []
     for alpha in alphas:

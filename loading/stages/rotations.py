@@ -7,6 +7,7 @@ from typing import Any
 from ...common.checked import MOST_MINUTES, checked
 from ...common.messages import InputError, Progress, naming, no_progress, notice, suggestion_or_all
 from ...formats.tables.fleet import read_fleet
+from ...network import defaults
 from ...network.paths import NO_PATH
 from ...planning.rotations.delays import Delays
 from ...planning.rotations.links import Links
@@ -31,6 +32,7 @@ class Rotations:
     _inputs: tuple[Path, ...] = field(repr=False)
 
     def save(self, folder: str | Path) -> None:
+        """Write `rotations.csv` and a plan for each day into the folder."""
         inherited = self._delays.by_trip(self._links)[0]
         save_rotations(self._links, inherited, Path(folder), self._inputs)
 
@@ -41,15 +43,15 @@ def plan_rotations(
     *,
     types: str | Path | None = None,
     configurations: str | Path | None = None,
-    method: str = "aggressive",
-    time_limit: float = 300,
+    method: str = defaults.ROTATION_METHOD,
+    time_limit: float = defaults.ROTATION_TIME_LIMIT,
     max_empty_minutes: float | None = None,
-    coupling_minutes: float = 5,
-    coupling_cost: float = 50,
-    regularity_reward: float = 20,
-    short_minute_cost: float = 0,
+    coupling_minutes: float = defaults.COUPLING_MINUTES,
+    coupling_cost: float = defaults.COUPLING_COST,
+    regularity_reward: float = defaults.REGULARITY_REWARD,
+    short_minute_cost: float = VehicleCosts.short_minute,
     ample_minutes: int = VehicleCosts.ample_minutes,
-    delay_cost: float = 0,
+    delay_cost: float = defaults.DELAY_COST,
     trade_off: bool = False,
     demand: str | Path | None = None,
     workers: int | None = None,
@@ -59,10 +61,8 @@ def plan_rotations(
 
     `method` "all" solves in each way and keeps the best. `time_limit` is for each program.
     """
-    if method not in (*METHODS, "all"):
-        raise InputError(
-            f"'{method}' is not a method{suggestion_or_all(method, (*METHODS, 'all'))}"
-        )
+    if method not in (known := (*METHODS, "all")):
+        raise InputError(f"'{method}' is not a method{suggestion_or_all(method, known)}")
     settings, time_limit = settings or Settings(), checked("time_limit", time_limit, 0, 10**9)
     longest = NO_PATH - 1
     if max_empty_minutes is not None:
@@ -114,6 +114,7 @@ def plan_rotations(
 
 
 def _figures(links: Links, delays: Delays) -> dict[str, Any]:
+    """The cost, fleet and expected delays of a set of rotations."""
     return {
         "cost": round(links.cost, 2),
         "vehicles": int(links.vehicles.sum()),
@@ -127,6 +128,7 @@ def _figures(links: Links, delays: Delays) -> dict[str, Any]:
 
 
 def _solving(solved: Solved, bound: float) -> dict[str, Any]:
+    """One method's program size, solving time, objective and gap to the lower `bound`."""
     objective = solved.links.objective
     return {
         "solved_as": solved.method,

@@ -1,4 +1,4 @@
-"""Planning a periodic timetable on request, and what it is worth."""
+"""Planning a periodic timetable on request, with its travel time and lower bound."""
 
 import math
 from dataclasses import replace
@@ -10,6 +10,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.checked import checked_seconds
 from ...common.messages import InputError, Progress, naming, no_progress, notice
+from ...network import defaults
 from ...network.demand import Groups
 from ...network.periodic import PeriodicNetwork, Timetable
 from ...planning.timetabling.effort import Effort
@@ -36,11 +37,11 @@ def plan_timetable(
     input: str | Path,
     settings: Settings | None = None,
     *,
-    method: str = "auto",
+    method: str = defaults.TIMETABLE_METHOD,
     time_limit: float | None = None,
     routing: str | None = None,
-    slack: str = "none",
-    slack_on: str = "drive,dwell",
+    slack: str = defaults.SLACK,
+    slack_on: str = defaults.SLACK_ON,
     fix_vehicles: bool = False,
     warm_start: bool = False,
     demand: str | Path | None = None,
@@ -74,7 +75,7 @@ def plan_timetable(
         unit, (weights, reroute) = source.rules.time_unit, _routing(planner, net, routing)
         least = _least_slack(net, unit, wish, weights, effort.seed)
         if fix_vehicles:
-            net = with_turnarounds(net, source.network, source.rules, least)
+            net = with_turnarounds(net, source.network, unit, source.rules.min_turnaround, least)
             least = np.pad(least, (0, len(net.kind) - len(least)))
             weights, reroute = _routing(planner, net, routing)
         best = Incumbent(net, unit, least, weights, reroute)
@@ -98,17 +99,15 @@ def plan_timetable(
         raise RuntimeError(f"the planned timetable breaks activity {net.activity_ids[broken[0]]}")
     net = replace(net, passengers=best.weights.passengers)
     timetable = Timetable(net, timetable.time)
-    figures = _figures(best, timetable, routing) | {
-        "method": method,
-        "routing": routing,
-        "slack": str(wish),
-    }
+    options = {"method": method, "routing": routing, "slack": str(wish)}
+    figures = _figures(best, timetable, routing) | options
     return Planned(figures, replace(source, **NO_DAY, periodic=net, timetable=timetable))
 
 
 def _routing(
     planner: Planner, net: PeriodicNetwork, routing: str
 ) -> tuple[Weights, Reroute | None]:
+    """The passengers on each activity at the start, and a function to reroute them, if any."""
     if routing == "given":
         return Weights(net.passengers), None
     if routing == "day":
@@ -126,6 +125,7 @@ def _routing(
 
 
 def _paths(planner: Planner, net: PeriodicNetwork) -> PeriodRouting:
+    """The router of the demand through one period."""
     source = planner.with_lines
     matrix = source.matrix or planner.demand
     matrix = matrix.matrix() if isinstance(matrix, Groups) else matrix
@@ -135,6 +135,7 @@ def _paths(planner: Planner, net: PeriodicNetwork) -> PeriodRouting:
 def _least_slack(
     net: PeriodicNetwork, unit: int, wish: Slack, weights: Weights, seed: int
 ) -> Array:
+    """The seconds of slack that the strategy asks of each activity, cut to its upper bound."""
     wished = wished_slack(net, unit, wish, weights.passengers, np.random.default_rng([seed, 5]))
     least = within_bounds(net, unit, wished)
     if (cut := np.flatnonzero(least < wished)).size and wish.strategy == "strict":
@@ -151,6 +152,7 @@ def _least_slack(
 
 
 def _figures(best: Incumbent, timetable: Timetable, routing: str) -> dict[str, Any]:
+    """The timetable's weighted duration, slack and lower bound, in passenger-minutes."""
     net = timetable.network
     slack = float(net.passengers @ timetable.slack) / 60
     duration = float(net.passengers @ net.lower) / 60 + slack

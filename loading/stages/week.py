@@ -26,7 +26,7 @@ def week_of(
     workers: int | None,
     progress: Progress,
 ) -> tuple[Week, list[str]]:
-    """Also each trip's own configurations, where a table of trips gives them."""
+    """The input's trips over a week, and each trip's own configurations (empty if not given)."""
 
     def planned(planner: Planner) -> Source:
         with naming(input):
@@ -70,7 +70,7 @@ def week_of(
 
 
 def _of_feed(source: Source, ids: list[str]) -> ServiceDay:
-    """Trips that run in from the day before are that day's."""
+    """A feed's service day, without the trips that run in from the day before."""
     feed, day = source.feed, source.day
     assert feed and day
     trips = np.flatnonzero(~feed.overnight[day.trip_key])

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Array, sums
 from ...common.checked import checked
 from ...common.messages import InputError
+from ...network import defaults
 from ...network.network import Network
 from ...network.paths import NO_PATH, path_sections, running_times
 from ...network.plan import Plan
@@ -14,15 +15,16 @@ from ...network.plan import Plan
 
 @dataclass(frozen=True)
 class VehicleCosts:
-    """`short_minute` is for each minute begun that a turnaround's slack is under `ample_minutes`.
+    """The costs of a vehicle, of a km run empty, and of tight turnarounds.
 
-    With `depots`, each vehicle comes from the nearest and goes back to the nearest, running empty.
+    `short_minute` is for each minute begun that a turnaround's slack is under `ample_minutes`. With
+    `depots`, each vehicle runs empty from the nearest one and back to the nearest one.
     """
 
-    vehicle: float = 100_000
-    empty_km: float = 1.5
-    short_minute: float = 0
-    ample_minutes: int = 5
+    vehicle: float = defaults.VEHICLE_COST
+    empty_km: float = defaults.EMPTY_KM_COST
+    short_minute: float = defaults.SHORT_MINUTE_COST
+    ample_minutes: int = defaults.AMPLE_MINUTES
     depots: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
@@ -34,9 +36,11 @@ class VehicleCosts:
         )
 
     def short_minutes(self, slack: Array) -> Array:
+        """The minutes by which each turnaround's `slack` (seconds) falls short of ample."""
         return np.maximum(self.ample_minutes - slack // 60, 0)
 
     def of(self, plan: Plan) -> dict[str, float]:
+        """The plan's vehicles, empty km and short minutes, and their total cost."""
         day, vehicles = plan.day, plan.vehicles
         tail, head, slack = vehicles.turnarounds(day)
         first, last = day.first_event[vehicles.first_trips], day.last_event[vehicles.next_trip < 0]
@@ -64,7 +68,7 @@ def empty_km(network: Network, origin: Array, destination: Array) -> Array:
 def depot_km(
     network: Network, depots: tuple[int, ...], starts: Array, ends: Array
 ) -> tuple[Array, Array]:
-    """From the nearest depot to each start, and from each end to the nearest."""
+    """The km from the nearest depot to each start, and from each end to the nearest depot."""
     if not depots:
         return np.zeros(len(starts)), np.zeros(len(ends))
     column, found = np.array(depots)[:, None], []

@@ -18,6 +18,7 @@ _LOG = {"type": "log", "dtick": "D2", "tickformat": "~g", "minorloglabels": "com
 
 
 def errors_chart(figures: dict[str, Any], split: str) -> go.Figure:
+    """Each model's error with all features and with nine, beside predicting the mean."""
     figure, models = new_figure("Mean absolute error (points)", ""), figures["models"]
     errors = {
         "all": [one[split] for one in models.values()],
@@ -32,6 +33,7 @@ def errors_chart(figures: dict[str, Any], split: str) -> go.Figure:
 
 
 def scatter_chart(scores: dict[tuple[str, str], tuple[Array, Array]], split: str) -> go.Figure:
+    """Estimated against simulated scores."""
     figure = new_figure("Simulated score (points)", "Estimated score (points)")
     figure.add_scatter(x=[0, 100], y=[0, 100], mode="lines", line_color=GREY, showlegend=False)
     for name in ("nine", "all"):
@@ -42,6 +44,7 @@ def scatter_chart(scores: dict[tuple[str, str], tuple[Array, Array]], split: str
 
 
 def curve_chart(curves: dict[str, list[dict[str, float]]], split: str) -> go.Figure:
+    """The learning curve: the error against the number of training plans."""
     figure = new_figure("Training plans", "Mean absolute error (points)")
     for name, points in curves.items():
         x, y = ([point[key] for point in points] for key in ("plans", split))

@@ -1,7 +1,7 @@
 """Charts, in colours that stay apart for colour-blind readers."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -14,6 +14,7 @@ BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#98a2ad"
 
 
 def course_chart(course: Sequence[Step]) -> go.Figure:
+    """The estimated and the simulated score over the steps of a search."""
     checks = [step for step in course if step.simulated_score is not None]
     figure = new_figure("Step", "Mean score (points)")
     figure.add_scatter(
@@ -39,24 +40,33 @@ def course_chart(course: Sequence[Step]) -> go.Figure:
 
 
 def scores_chart(comparison: BeforeAfter) -> go.Figure:
+    """Each test's simulated score, for the start and the improved plan."""
     figure = new_figure("", "Simulated score (points)")
     for name, plan, colour in (
         ("Start", comparison.start, GREY),
         ("Improved", comparison.improved, BLUE),
     ):
-        figure.add_bar(
-            x=[title(test).replace(" ", "<br>", 1) for test in plan.scores],
-            y=list(plan.scores.values()),
-            name=name,
-            marker_color=colour,
-            texttemplate="%{y:.0f}",
-            textposition="outside",
-            cliponaxis=False,
-        )
+        add_test_bars(figure, name, plan.scores, {"color": colour})
     return figure
 
 
+def add_test_bars(
+    figure: go.Figure, name: str, by_test: Mapping[str, float | None], marker: dict[str, str]
+) -> None:
+    """Add one plan's series to a bar chart: a labelled bar for each test."""
+    figure.add_bar(
+        x=[as_text(title(test)).replace(" ", "<br>", 1) for test in by_test],
+        y=list(by_test.values()),
+        name=as_text(name),
+        marker=marker,
+        texttemplate="%{y:.0f}",
+        textposition="outside",
+        cliponaxis=False,
+    )
+
+
 def front_chart(front: Sequence[FrontPlan]) -> go.Figure:
+    """The Pareto front of score against travel time, with a series for each fleet size."""
     figure = new_figure("More perceived travel time (%)", "Simulated mean score (points)")
     counts = sorted({plan.instance.vehicles for plan in front})
     for index, count in enumerate(counts):
@@ -81,11 +91,12 @@ def front_chart(front: Sequence[FrontPlan]) -> go.Figure:
 
 
 def as_text(name: str) -> str:
-    """Plotly takes tags in a text for markup."""
+    """Escape a name, as plotly would take tags in it for markup."""
     return html.escape(name, quote=False)
 
 
 def new_figure(x_title: str, y_title: str) -> go.Figure:
+    """An empty chart in the reports' style, with these axis titles."""
     axis: dict[str, Any] = {"fixedrange": True, "gridcolor": "#e6e9ed", "automargin": True}
     layout = {
         "template": "none",

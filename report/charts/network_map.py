@@ -15,7 +15,10 @@ _LANDMARKS = 50
 
 
 def positions(network: Network) -> Array:
-    """Without coordinates, stations are laid out by their running times to some landmarks."""
+    """The stations' coordinates, shape (stations, 2).
+
+    If the input has none, they come from multidimensional scaling of the running times.
+    """
     if len(np.unique(network.station_xy, axis=0)) > 1:
         return network.station_xy
     landmarks = np.arange(0, network.station_count, 1 + network.station_count // _LANDMARKS)
@@ -29,7 +32,10 @@ def positions(network: Network) -> Array:
 def network_map(
     network: Network, xy: Array, points: Sequence[tuple[WeakPoint, list[int]]]
 ) -> go.Figure:
-    """Points at one place share a marker, which shows the best rank and answers to all."""
+    """A map with the weak `points`, each given with its stations, numbered by rank.
+
+    Points at one place share a marker, which shows the first rank and lists all on hover.
+    """
     figure, xy = new_figure("", ""), (xy - xy.min(axis=0)).round(1)
     x, y = (
         np.pad(xy[network.section_ends], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)

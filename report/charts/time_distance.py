@@ -7,6 +7,7 @@ from ...common.arrays import sums
 from ...common.clock import clock
 from ...network.day import Day
 from ...network.network import Line
+from ...network.plan import Plan
 from ...simulation.instance import Instance
 from .figures import BLUE, GREY, as_text, new_figure
 
@@ -14,6 +15,7 @@ _MOST_LINES, _MOST_LABELS = 20, 24
 
 
 def time_distance_charts(start: Instance, improved: Instance) -> dict[str, go.Figure]:
+    """A diagram by title for each of the most changed lines, at its most changed hour."""
     day = start.plan.day
     shift = np.abs(improved.plan.day.time - day.time) if _same_trips(day, improved.plan.day) else 1
     line_of = day.trip_line[day.drive_trip].repeat(2)
@@ -25,25 +27,25 @@ def time_distance_charts(start: Instance, improved: Instance) -> dict[str, go.Fi
         own = line_of == number
         hour = int(np.bincount(day.time[own] // 3600, felt[own]).argmax())
         for line in (line for line in lines if line.id == day.line_ids[number]):
-            charts[f"Line {line.id}"] = _chart(start, improved, line, 3600 * hour)
+            charts[f"Line {line.id}"] = _chart(start.plan, improved.plan, line, 3600 * hour)
     return charts
 
 
 def _same_trips(one: Day, other: Day) -> bool:
-    """Not so if trips with different stops have overtaken each other."""
+    """Whether both days list the same stops in order; overtaking trips can change that."""
     return np.array_equal(one.station, other.station)
 
 
-def _chart(start: Instance, improved: Instance, line: Line, hour: int) -> go.Figure:
-    network, begin, end = start.plan.network, max(hour - 600, 0), hour + 4200
+def _chart(start: Plan, improved: Plan, line: Line, hour: int) -> go.Figure:
+    network, begin, end = start.network, max(hour - 600, 0), hour + 4200
     lengths = network.section_length[list(line.sections)]
     way = np.append(0, (lengths if lengths.all() else np.ones(len(lengths))).cumsum())
     figure = new_figure("", "")
-    for name, instance, style in (
+    for name, plan, style in (
         ("Start", start, {"color": GREY, "dash": "dot", "width": 2}),
         ("Improved", improved, {"color": BLUE, "width": 1.5}),
     ):
-        day, points = instance.plan.day, []
+        day, points = plan.day, []
         shown = (day.time[day.last_event] >= begin) & (day.time[day.first_event] <= end)
         for trip in np.flatnonzero(shown & (day.trip_line == day.line_ids.index(line.id))):
             at = 0

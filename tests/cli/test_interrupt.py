@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -8,7 +9,9 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
-import transit_oracle as to
+from transit_oracle.cli.app import app
+from transit_oracle.training.variants import PLANS_PER_TIMETABLE
+from typer.testing import CliRunner
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C to a process group")
 
@@ -109,15 +112,27 @@ def labelling(town_folder, study):
     return started("-m", "transit_oracle", "generate", town_folder, *flags)
 
 
-def test_ctrl_c_keeps_the_labelled_plans(town_folder, tmp_path, caplog):
+def test_the_command_resumes_after_ctrl_c_with_the_labelled_plans(town_folder, tmp_path):
     study = tmp_path / "study"
     with labelling(town_folder, study) as process:
         while process.poll() is None and len(list(study.glob("plans/*.parquet"))) < 20:
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)
         check_stopped(process)
-    to.generate(to.load(town_folder, to.Settings(groups=100)), study, instances=12, workers=1)
-    assert "already there" in caplog.text
+    kept = {path: path.stat().st_mtime_ns for path in study.glob("plans/*.parquet")}
+    wanted = PLANS_PER_TIMETABLE * (len(kept) + 2)
+    flags = ["--out", study, "--groups", 100, "--workers", 1, "--instances", wanted, "--json"]
+    resumed = CliRunner().invoke(app, list(map(str, ["generate", town_folder, *flags])))
+    assert resumed.exit_code == 0 and "already there" in resumed.stderr
+    assert json.loads(resumed.stdout)["instances"] == wanted
+    assert kept == {path: path.stat().st_mtime_ns for path in kept}
+    assert len(list(study.glob("plans/*.parquet"))) > len(kept) >= 20
+
+
+def test_a_command_that_needs_no_polars_imports_none():
+    work = " " * 8 + "import sys; print('polars' in sys.modules); return"
+    with started("-c", COMMAND.format(work=work, clean_up="pass")) as process:
+        assert process.communicate(timeout=60) == ("False\ncleaned up\n", "")
 
 
 def test_ctrl_c_is_quiet_while_the_workers_start(town_folder, tmp_path):

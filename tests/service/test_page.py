@@ -1,5 +1,6 @@
 import transit_oracle as to
 from feeds import DEMAND, FEED, write_feed
+from json_keys import check_keys
 from playwright.sync_api import expect
 
 NAME = "<script>alert(1)</script>"
@@ -42,6 +43,7 @@ def test_from_upload_to_download(server, browser, tmp_path):
     expect(row).to_have_class("marked")
     reports = [downloaded(page, "#simulate", "the report", tmp_path / "simulated.html")]
 
+    expect(page.get_by_label("More travel time")).to_have_value(str(to.Limits().max_slowdown))
     page.get_by_label("Plans to learn from").fill("30")
     page.get_by_role("button", name="Train").click()
     page.get_by_label("Search steps").fill("30", timeout=180_000)
@@ -53,6 +55,8 @@ def test_from_upload_to_download(server, browser, tmp_path):
     better = downloaded(page, "#improve", "the new GTFS feed", tmp_path / "better.zip")
     values = to.simulate(to.load(better, demand=demand)).values
     assert values == server.get("jobs")[-1]["result"]["improved"]["values"]
+    for kind, job in zip(("simulate", "train", "improve"), server.get("jobs"), strict=True):
+        check_keys(f"job {kind}", job)
 
     page.reload()
     page.get_by_role("button", name="Choose plan 1").click()

@@ -1,11 +1,11 @@
 """Light robustness: as much protection as a limit on the travel time allows."""
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, coo_array, eye_array
 
 from ....common.arrays import Array
 from ....network.periodic import Activity, Timetable
+from ...highs import in_whole_numbers
 from ..problem import Problem
 from ..slack import protection
 
@@ -13,9 +13,10 @@ from ..slack import protection
 def light_robust(
     nominal: Timetable, unit: int, passengers: Array, s: float, delta: float
 ) -> Timetable:
-    """The least weighted shortfall from U1(s)'s protection, for `delta` more weighted duration.
+    """Retime `nominal` to miss as little as possible of the slack that absorbs U1(s)'s delays.
 
-    Events keep their order within the period, which leaves a program with one hard row.
+    The duration, weighted by each activity's `passengers`, may grow by the share `delta`. Events
+    keep their order within the period, so that this budget is the program's only hard constraint.
     """
     net = nominal.network
     unit = int(np.gcd.reduce(np.append(nominal.time, unit)))
@@ -25,11 +26,8 @@ def light_robust(
     drives = np.flatnonzero(drive[some] & (passengers[some] > 0))
     if not len(drives):
         return nominal
-    rows, slack, weight = (
-        np.tile(np.arange(len(some)), 2),
-        problem.slack(time)[some],
-        passengers[some],
-    )
+    slack, weight = problem.slack(time)[some], passengers[some]
+    rows = np.tile(np.arange(len(some)), 2)
     ends, signs = np.append(problem.head[some], problem.tail[some]), np.repeat((1, -1), len(some))
     longer = coo_array((signs, (rows, ends)), (len(some), problem.count)).tocsr()
     slower = weight @ longer
@@ -41,13 +39,13 @@ def light_robust(
     least = np.concatenate((-slack, wanted, [-np.inf]))
     most = np.concatenate((problem.span[some] - slack, np.inf + wanted, [budget]))
     is_shift = np.arange(problem.count + len(drives)) < problem.count
-    result = milp(
+    result = in_whole_numbers(
         # A little weight on the duration, so that no budget is spent for nothing.
         np.append(1e-3 * slower, weight[drives]),
-        integrality=is_shift,
-        bounds=Bounds(-10 * problem.steps * is_shift, 10 * problem.steps),  # pyright: ignore
-        constraints=LinearConstraint(matrix, least, most),  # pyright: ignore
-        options={"node_limit": 20, "mip_rel_gap": 0.01},
+        (matrix, least, most),
+        {"node_limit": 20, "mip_rel_gap": 0.01},
+        whole=is_shift,
+        bounds=(-10 * problem.steps * is_shift, 10 * problem.steps),
     )
     if result.x is None:
         return nominal
