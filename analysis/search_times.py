@@ -5,11 +5,11 @@ import time
 import numpy as np
 
 from ..oracle.oracle import Oracle
+from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
 from ..search.evaluators import BySimulation
 from ..search.methods.local_search import local_search
 from ..search.moves.kinds import MOVES, proposals
-from ..search.moves.space import Space
 from ..search.objective import Objective
 from ..search.run import VERIFY_EVERY, Search
 from ..search.strategy import Strategy
@@ -23,10 +23,12 @@ def search_times(oracle: Oracle, start: Instance) -> dict[str, float] | None:
 
     The time with simulation is projected: each prediction is replaced by a simulation.
     """
-    objective, space = Objective(oracle, None, ()), Space(start, Limits(), workers=1)
+    objective, constraints = Objective(oracle, None, ()), Constraints(start, Limits())
 
     def searched(steps: int) -> tuple[Search, float]:
-        search = Search(oracle, objective, space, Strategy(steps=steps), 0, None, lambda: 0)
+        search = Search(
+            oracle, objective, constraints, Strategy(steps=steps), 0, None, lambda: 0, 1
+        )
         started = time.perf_counter()
         for _ in local_search(search):
             pass

@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 import transit_oracle as to
 from scipy.stats import spearmanr
+from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.evaluators import ByFeatures, BySimulation, ByUpdates
 from transit_oracle.search.moves.kinds import MOVES, proposals
 from transit_oracle.search.moves.neighbourhood import Neighbourhood
-from transit_oracle.search.moves.space import Space
 from transit_oracle.search.objective import Objective
 from transit_oracle.search.slowdown import SlowdownLimit
+from transit_oracle.simulation.instance import rerouted
 from transit_oracle.training.variants import plans_of_timetable
 
 RANKED_PLANS, NEIGHBOURS = 6, 40
@@ -50,16 +51,16 @@ def ranking(oracle: to.Oracle, start: to.Instance) -> dict[str, list[float]]:
     while len(found["predict"]) < RANKED_PLANS:
         number = next(numbers)
         plan = plans_of_timetable(start, number)[0][0]
-        instance = Space(start, to.Limits(), None).route(plan)
-        space, limit = Space(instance, to.Limits(), None), SlowdownLimit(instance, 5, 0, None)
-        at = Neighbourhood(space, instance, objective.worth)
+        instance = rerouted(start, plan, None)
+        constraints, limit = Constraints(instance, to.Limits()), SlowdownLimit(instance, 5, 0, None)
+        at = Neighbourhood(constraints, instance, objective.worth)
         moves = proposals(at, list(MOVES), NEIGHBOURS, np.random.default_rng(number))
         whole, quick, truth = (
             evaluator(oracle, objective, limit)
             for evaluator in (ByFeatures, ByUpdates, BySimulation)
         )
         quick.last_features = to.extract_features(instance)
-        neighbours = [space.route(at.plan(move)) for move in moves]
+        neighbours = [rerouted(instance, at.plan(move), None) for move in moves]
         simulated = list(map(truth.of_instance, neighbours))
         found["predict"].append(spearmanr(simulated, list(map(whole.of_instance, neighbours)))[0])
         found["updates"].append(spearmanr(simulated, quick.of_moves(at, moves)[0])[0])

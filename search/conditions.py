@@ -1,4 +1,4 @@
-"""Departure times, block times and delays other than those of the training."""
+"""Passengers, block times and random delays other than those of the training."""
 
 from dataclasses import replace
 
@@ -13,23 +13,25 @@ from ..simulation.robustness_tests import block_starts
 
 HOLDOUT_DRAWS = 4
 _SHIFT = 900
-_PRACTICE_BLOCKS = 12
+_STEP_BLOCKS = 12
 # Each use has a stream of its own: the result's conditions are not among those of the search.
-_RESULT, _CONTROL, _PRACTICE = range(3)
+_HOLDOUT, _CONTROL, _STEP = range(3)
 
 
 def holdout_conditions(start: Instance, seed: int, number: int) -> tuple[Groups, Settings]:
-    """For the result alone."""
-    return _conditions(start, [_RESULT, seed, number], 1)
+    """Draw `number` of the groups and settings that judge the result, which no search sees."""
+    return _conditions(start, [_HOLDOUT, seed, number], 1)
 
 
 def control_groups(start: Instance, seed: int, number: int) -> Groups:
+    """Draw `number` of the groups on which the search checks its slowdown limit."""
     return _conditions(start, [_CONTROL, seed, number], 1)[0]
 
 
 def resampled_conditions(start: Instance, seed: int, step: int) -> tuple[Groups, Settings]:
-    rounds = max(_PRACTICE_BLOCKS // len(block_starts(start)), 1)
-    return _conditions(start, [_PRACTICE, seed, step], rounds)
+    """The groups and settings for one step of a search, with more block times."""
+    rounds = max(_STEP_BLOCKS // len(block_starts(start)), 1)
+    return _conditions(start, [_STEP, seed, step], rounds)
 
 
 def _conditions(start: Instance, stream: list[int], rounds: int) -> tuple[Groups, Settings]:

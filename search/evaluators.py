@@ -1,4 +1,4 @@
-"""What tells a search how good a plan or a move is."""
+"""Evaluators: a plan or a batch of moves in, mean scores out."""
 
 import time
 from collections.abc import Sequence
@@ -18,15 +18,17 @@ from .slowdown import SlowdownLimit
 
 
 class ByFeatures:
-    """The oracle on features from scratch. `anchor` are those of the plan simulated last.
+    """Asks the oracle about features computed from scratch.
 
-    `batch` is how many moves are worth scoring for one step; `scored` moves have taken `seconds`.
+    `last_features` are those of the plan simulated last. `batch` is how many moves are worth
+    scoring for one step. So far, `scored` moves have taken `seconds`.
     """
 
     batch = 24
 
     def __init__(self, oracle: Oracle, objective: Objective, limit: SlowdownLimit) -> None:
         self.oracle, self.objective, self.limit = oracle, objective, limit
+        self.workers = limit.workers
         self.last_features: dict[str, Array] = {}
         self.scored, self.seconds = 0, 0.0
 
@@ -52,7 +54,7 @@ class ByFeatures:
             moved = self._after(here, move)
             return self.of_instance(moved), self.limit.under_way(moved)
 
-        scores, slowdown = np.array(in_threads(judge, moves, lambda: None, here.space.workers)).T
+        scores, slowdown = np.array(in_threads(judge, moves, lambda: None, self.workers)).T
         return scores, slowdown - self.limit.under_way(here.instance)
 
     def _after(self, here: Neighbourhood, move: Move) -> Instance:
@@ -60,9 +62,10 @@ class ByFeatures:
 
 
 class ByUpdates(ByFeatures):
-    """The oracle on exposure that is updated move by move. The other features stay the anchor's.
+    """Asks the oracle about exposure that is updated move by move.
 
-    That includes RT-4's luck, so the search works on the expected delays and not on one sample.
+    All else stays as in `last_features`, also RT-4's sampling offset. So the search works on the
+    expected delays and not on one sample.
     """
 
     batch = 128
@@ -71,13 +74,15 @@ class ByUpdates(ByFeatures):
         return float(self.of_features(self.last_features | by_name(here.exposure.totals))[0])
 
     def _of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
-        totals, seconds = here.updates.of([here.edit(move) for move in moves], here.space.workers)
+        totals, seconds = here.updates.of([here.edit(move) for move in moves], self.workers)
         return self.of_features(self.last_features | by_name(totals)), self.limit.in_percent(
             seconds
         )
 
 
 class BySimulation(ByFeatures):
+    """Simulates every plan and move: the baseline without an oracle."""
+
     def of_instance(self, instance: Instance) -> float:
         return self.objective.of_values(simulate(instance, self.objective.tests, workers=1).values)
 

@@ -16,11 +16,11 @@ from ..training.study import as_table, read_head, shard_path, write_shard
 from ..training.train import oracle_of
 
 Row = dict[str, Any]
-"""A plan as a study has it."""
+"""One row of a study: a plan's facts, simulated values and feature vectors."""
 
 
 def refitted(oracle: Oracle, rows: list[Row]) -> Oracle:
-    """With the same model and scale. Its errors and intervals stay those of the training."""
+    """The oracle fitted with these simulated plans too. Its scale, errors and intervals stay."""
     examples, recipe = _with(oracle, rows), Recipe(oracle.model, oracle.tuning, 0)
     return replace(oracle, _fitted=fit(examples, oracle._per_point, recipe))
 
@@ -45,6 +45,7 @@ def _with(oracle: Oracle, rows: list[Row]) -> Examples:
 
 
 def check_study(folder: Path, oracle: Oracle, tests: list[str]) -> None:
+    """Raise InputError unless the study is of the oracle's dataset and of these tests."""
     head = read_head(folder)
     other_tests = list(head.tests) != tests and f"its tests are {', '.join(head.tests)}"
     if difference := other_tests or head.dataset.difference(oracle._dataset):
@@ -52,5 +53,6 @@ def check_study(folder: Path, oracle: Oracle, tests: list[str]) -> None:
 
 
 def add_to_study(folder: Path, rows: list[Row]) -> None:
+    """Store a search's simulated plans in the study, as one file."""
     if rows:
         write_shard(shard_path(folder, rows[0]["number"]), as_table(rows))

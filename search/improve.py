@@ -6,7 +6,9 @@ from pathlib import Path
 
 from ..common.checked import checked, checked_seconds
 from ..common.messages import Progress, no_progress, notice
+from ..network import defaults
 from ..oracle.oracle import Oracle
+from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
 from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
@@ -14,7 +16,6 @@ from .feedback import add_to_study, check_study
 from .methods.algorithm1 import algorithm1
 from .methods.genetic import genetic
 from .methods.local_search import local_search
-from .moves.space import Space
 from .objective import Objective
 from .results.assemble import result_of
 from .results.improvement import Improvement
@@ -34,7 +35,7 @@ def improve(
     own_tests: Iterable[RobustnessTest] = (),
     time_limit: float | None = None,
     study: str | Path | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     checkpoint: str | Path | None = None,
     workers: int | None = None,
     progress: Progress = no_progress,
@@ -51,13 +52,13 @@ def improve(
     if study:
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
-    space, started = Space(start, limits, workers), time.monotonic()
+    constraints, started = Constraints(start, limits), time.monotonic()
 
     def elapsed() -> float:
         return 0 if seconds is None else (time.monotonic() - started + 1e-9) / (seconds + 1e-9)
 
     place = Path(checkpoint) if checkpoint else None
-    search = Search(oracle, objective, space, strategy, seed, place, elapsed)
+    search = Search(oracle, objective, constraints, strategy, seed, place, elapsed, workers)
     for _ in _METHODS[strategy.method](search):
         progress("Searching", int(99 * search.progress), 100)
     progress("Searching", 100, 100)

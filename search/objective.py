@@ -1,4 +1,4 @@
-"""What a search aims at."""
+"""The mean score that a search lowers."""
 
 from collections.abc import Iterable, Mapping
 
@@ -39,10 +39,13 @@ class Objective:
         self.worth = {test: 100 * self.weights[test] / self.worst[test] for test in self.worst}
 
     def scores(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Each test's points, from its value in passenger-minutes."""
         return {test: 100 * value / self.worst[test] for test, value in values.items()}
 
     def of_values(self, values: Mapping[str, float]) -> float:
+        """The mean score, from the tests' values in passenger-minutes."""
         return sum(self.weights[test] * score for test, score in self.scores(values).items())
 
     def of_scores(self, scores: Array) -> Array:
+        """The mean score of each row of the tests' points."""
         return scores @ np.array(list(self.weights.values()))

@@ -1,4 +1,4 @@
-"""Holding a search to the truth: simulating its plans, keeping the best, and feeding them back."""
+"""One run of a search: it simulates the method's plans, keeps the best, and refits the oracle."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,14 +10,14 @@ from ..common.arrays import digest
 from ..features.extract import extract_features
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
-from ..simulation.instance import Instance, route
+from ..planning.editing.constraints import Constraints
+from ..simulation.instance import Instance, rerouted, route
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
 from .conditions import resampled_conditions
 from .evaluators import ByFeatures, BySimulation, ByUpdates
 from .feedback import refitted
 from .moves.neighbourhood import Neighbourhood
-from .moves.space import Space
 from .objective import Objective
 from .slowdown import SlowdownLimit
 from .state import Found, State, Step, load_state, save_state
@@ -27,32 +27,42 @@ VERIFY_EVERY = 10
 
 
 class Search:
-    """`elapsed` gives the share of the time limit that is used up."""
+    """What all methods share: the constraints, the evaluator, the history and the best plans.
+
+    `elapsed` gives the share of the time limit that is used up. The state is kept in the file
+    `checkpoint`, and taken from there if it belongs to the same search.
+    """
 
     def __init__(
         self,
         oracle: Oracle,
         objective: Objective,
-        space: Space,
+        constraints: Constraints,
         strategy: Strategy,
         seed: int,
         checkpoint: Path | None,
         elapsed: Callable[[], float],
+        workers: int | None,
     ) -> None:
-        self.oracle, self.objective, self.space, self.strategy = oracle, objective, space, strategy
+        self.oracle, self.objective, self.constraints, self.strategy = (
+            oracle,
+            objective,
+            constraints,
+            strategy,
+        )
         self.seed, self._checkpoint, self.elapsed = seed, checkpoint, elapsed
-        start = space.start
-        self.limit = SlowdownLimit(start, space.limits.max_slowdown, seed, space.workers)
+        start, self.workers = constraints.start, workers
+        self.limit = SlowdownLimit(start, constraints.limits.max_slowdown, seed, self.workers)
         evaluator = ByUpdates if oracle.features == "all" else ByFeatures
         self.evaluator = (evaluator if strategy.use_oracle else BySimulation)(
             oracle, objective, self.limit
         )
         estimate = float(self.evaluator.of_features(extract_features(start))[0])
         options = repr(
-            (space.limits, strategy_to_json(strategy), objective.weights, seed, estimate)
+            (constraints.limits, strategy_to_json(strategy), objective.weights, seed, estimate)
         )
         self._digest = digest(options, start.plan.day.time, start.plan.vehicles.next_trip)
-        stored = load_state(checkpoint, self._digest, space) if checkpoint else None
+        stored = load_state(checkpoint, self._digest, constraints) if checkpoint else None
         self.state = stored or State([], [Step(0, estimate, 0)], [start.plan])
         if not stored:
             self.verify(start)
@@ -66,50 +76,65 @@ class Search:
 
     @property
     def progress(self) -> float:
+        """The share of the steps, or of the time limit, that is used up."""
         return min(max(self.step / max(most_steps(self.strategy), 1), self.elapsed()), 1)
 
     def continues(self) -> bool:
+        """Whether the steps, the time limit and the user's stop rule allow another step."""
         if self.step >= most_steps(self.strategy) or self.elapsed() >= 1:
             return False
         return not (self.strategy.stop and self.strategy.stop(tuple(self.state.history)))
 
     def random(self) -> np.random.Generator:
-        """The next step's own, so that a resumed search draws the same."""
+        """The next step's own random numbers, so that a resumed search draws the same."""
         return np.random.default_rng([self.seed, 6, self.step])
 
+    def route(self, plan: Plan) -> Instance:
+        """The plan with the journeys of the start's passengers."""
+        return rerouted(self.constraints.start, plan, self.workers)
+
     def neighbourhood(self, instance: Instance) -> Neighbourhood:
-        return Neighbourhood(self.space, instance, self.objective.worth)
+        return Neighbourhood(self.constraints, instance, self.objective.worth)
 
     def is_verification_due(self) -> bool:
         return self.step % VERIFY_EVERY == 0 or not self.continues()
 
     def resampled(self, plan: Plan) -> Neighbourhood:
-        """With passengers and block times for this step alone, so that none are learnt by heart."""
-        start = self.space.start
+        """The plan's neighbourhood under passengers and block times drawn for this step alone.
+
+        So the search cannot fit itself to one sample.
+        """
+        start = self.constraints.start
         if type(self.evaluator) is ByFeatures:
             # The nine features would make other passengers look like another plan.
-            return self.neighbourhood(self.space.route(plan))
+            return self.neighbourhood(self.route(plan))
         groups, settings = resampled_conditions(start, self.seed, self.step)
-        return self.neighbourhood(route(start.source, plan, groups, settings, self.space.workers))
+        return self.neighbourhood(route(start.source, plan, groups, settings, self.workers))
 
     def note(self, estimate: float, slowdown: float) -> None:
+        """Add a step to the history, with its estimated mean score and slowdown in percent."""
         self.state.history.append(Step(self.step + 1, estimate, slowdown))
 
     def serves_all(self, instance: Instance) -> bool:
-        return instance.unserved <= self.space.start.unserved
+        """Whether the plan leaves no more passengers unserved than the start."""
+        return instance.unserved <= self.constraints.start.unserved
 
     @property
     def best(self) -> Found:
+        """The simulated plan with the lowest mean score within the slowdown limit."""
         within = (found for found in self.state.front if found.slowdown <= self.limit.percent)
         return min(within, key=lambda found: found.score)
 
     def verify(self, instance: Instance) -> Found:
-        """Simulate the plan of the last step. The oracle is refitted if it is off its interval."""
+        """Simulate the last step's plan, and keep it if no other beats it.
+
+        The oracle is refitted if the simulation lies outside its interval.
+        """
         state, evaluator, objective = self.state, self.evaluator, self.objective
-        instance.plan.check()
+        self.constraints.check(instance.plan)
         features = extract_features(instance)
         scores = evaluator.oracle._fitted.scores(features)
-        values = simulate(instance, objective.tests, workers=self.space.workers).values
+        values = simulate(instance, objective.tests, workers=self.workers).values
         estimate, score = float(objective.of_scores(scores)[0]), objective.of_values(values)
         found = Found(instance.plan, score, self.limit.at_most(instance), estimate)
         if self.serves_all(instance) and not any(known.beats(found) for known in state.front):

@@ -8,10 +8,13 @@ from .conditions import HOLDOUT_DRAWS, control_groups
 
 
 class SlowdownLimit:
-    """A search fits itself to its passengers' departure times, so others must agree too."""
+    """Measures how much a plan lengthens perceived travel time, in percent of the start's.
+
+    A search fits itself to its passengers' departure times, so control groups must agree too.
+    """
 
     def __init__(self, start: Instance, percent: float, seed: int, workers: int | None) -> None:
-        self.start, self.percent, self._workers = start, percent, workers
+        self.start, self.percent, self.workers = start, percent, workers
         self._controls = [control_groups(start, seed, number) for number in range(HOLDOUT_DRAWS)]
         self._at_start = self._by_group(start)
         self._under_way = _under_way(start)
@@ -20,6 +23,7 @@ class SlowdownLimit:
         return np.asarray(100 * passenger_seconds / max(60 * self.start.perceived_minutes, 1))
 
     def measured(self, instance: Instance) -> float:
+        """The slowdown for the instance's own passengers."""
         return float(
             self.in_percent(60 * (instance.perceived_minutes - self.start.perceived_minutes))
         )
@@ -45,7 +49,7 @@ class SlowdownLimit:
     def _by_group(self, instance: Instance) -> Array:
         parts = []
         for groups in self._controls:
-            other = route(instance.source, instance.plan, groups, instance.settings, self._workers)
+            other = route(instance.source, instance.plan, groups, instance.settings, self.workers)
             minutes = other.perceived * other.journeys.passengers
             parts.append(sums(other.journeys.group, minutes, len(groups)))
         return np.concatenate(parts)

@@ -8,15 +8,15 @@ from ..common.messages import notice
 from ..formats.archive import read_archive, write_archive
 from ..network.day import Vehicles
 from ..network.plan import Plan
+from ..planning.editing.constraints import Constraints
 from .feedback import Row
-from .moves.space import Space
 
 _VERSION = 1
 
 
 @dataclass(frozen=True)
 class Step:
-    """A point of the search's course. Every tenth or so is simulated, and `kept` if the best yet.
+    """A step of the search's history. Every tenth or so is simulated, and `kept` if the best yet.
 
     The estimate is from before the oracle had learnt of that plan.
     """
@@ -38,13 +38,18 @@ class Found:
     estimate: float
 
     def beats(self, other: "Found") -> bool:
+        """Whether it is no worse in score, slowdown and vehicles."""
         fewer = self.plan.vehicles.count <= other.plan.vehicles.count
         return fewer and self.score <= other.score and self.slowdown <= other.slowdown
 
 
 @dataclass
 class State:
-    """`plans` and `memory` are the method's own. The oracle knows the first `learnt` of `rows`."""
+    """All that a search needs to resume.
+
+    `front` holds the simulated plans that no other beats, and `rows` all simulated plans, of which
+    the oracle knows the first `learnt`. `plans` and `memory` belong to the method.
+    """
 
     front: list[Found]
     history: list[Step]
@@ -55,7 +60,7 @@ class State:
 
 
 def save_state(path: Path, search: str, state: State) -> None:
-    """`search` is a digest of the oracle, the start and the options."""
+    """Write the state. `search` is a digest of the oracle, the start and the options."""
 
     def stored(plan: Plan) -> dict[str, Any]:
         return {"time": plan.day.time, **vars(plan.vehicles)}
@@ -69,10 +74,12 @@ def save_state(path: Path, search: str, state: State) -> None:
     write_archive(path, "search", _VERSION, content)
 
 
-def load_state(path: Path, search: str, space: Space) -> State | None:
+def load_state(path: Path, search: str, constraints: Constraints) -> State | None:
+    """The stored state, or None if there is none or its digest is another search's."""
+
     def plan(stored: dict[str, Any]) -> Plan:
         vehicles = Vehicles(stored["next_trip"], stored["min_turnaround"])
-        return space.plan(stored["time"], vehicles).check()
+        return constraints.check(constraints.plan(stored["time"], vehicles))
 
     def build(stored: dict[str, Any]) -> State | None:
         if stored["search"] != search:

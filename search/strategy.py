@@ -1,4 +1,4 @@
-"""How a search goes about it."""
+"""Search options: the method, its step limit, and the kinds of move it may use."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -40,6 +40,7 @@ class Strategy:
 
 
 def most_steps(strategy: Strategy) -> int:
+    """The given step limit, or the method's default."""
     return SEARCH_STEPS[strategy.method] if strategy.steps is None else strategy.steps
 
 

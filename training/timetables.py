@@ -6,7 +6,7 @@ import numpy as np
 
 from ..network.periodic import Activity, PeriodicNetwork
 from ..network.plan import Plan
-from ..planning.editing.shift import least_turnaround
+from ..planning.editing.constraints import Constraints
 from ..planning.timetabling.effort import Effort
 from ..planning.timetabling.incumbent import Incumbent
 from ..planning.timetabling.methods.light import light_robust
@@ -16,9 +16,7 @@ from ..planning.timetabling.slack import Slack, wished_slack, within_bounds
 from ..planning.timetabling.solve import METHODS, cycle_count
 from ..planning.timetabling.spacing import spacing
 from ..planning.vehicles.circulations import vehicles_along, with_turnarounds
-from ..planning.vehicles.schedule import schedule_vehicles
 from ..settings.settings import service_hours
-from ..simulation.instance import Instance
 
 # Mostly good timetables, since those are what planners bring.
 _METHODS = {"anneal": 8, "match": 6, "genetic": 2, "exact": 1}
@@ -28,16 +26,18 @@ _MOST_EVENTS_FOR_LIGHT = 2500
 
 
 def new_timetable(
-    start: Instance, care: float, random: np.random.Generator
+    constraints: Constraints, generosity: float, random: np.random.Generator
 ) -> tuple[Plan, str] | None:
-    """None if the plan has no period, or this mix finds no timetable."""
-    plan = start.plan
+    """A plan with a new periodic timetable, and how it was made; `generosity` scales its slack.
+
+    None if the start has no period, or the random mix of methods finds no timetable.
+    """
+    start, plan = constraints.start, constraints.start.plan
     if plan.timetable is None:
         return None
     net, unit = plan.timetable.network, plan.rules.time_unit
-    rules = replace(plan.rules, min_turnaround=least_turnaround(plan))
-    passengers, slack = activity_passengers(start, net), _slack(net, care, random)
-    buffer = int(random.random() * 6 * care)
+    passengers, slack = activity_passengers(start, net), _slack(net, generosity, random)
+    buffer = int(random.random() * 6 * generosity)
     least = wished_slack(net, unit, slack, passengers, random)
     least = within_bounds(
         net, unit, least + 60 * buffer // unit * unit * (net.kind == Activity.TRANSFER)
@@ -46,7 +46,7 @@ def new_timetable(
         random.random() < 0.1 and not plan.network.directed and Activity.TURNAROUND not in net.kind
     )
     if fixed:
-        net = with_turnarounds(net, plan.network, rules, least)
+        net = with_turnarounds(net, plan.network, unit, constraints.turnaround, least)
         least, passengers = (np.pad(v, (0, len(net.kind) - len(v))) for v in (least, passengers))
     unsure = passengers * random.lognormal(0, random.uniform(0.2, 1.5), len(passengers))
     best = Incumbent(net, unit, least, Weights(unsure, True, spacing(start, net)))
@@ -61,15 +61,13 @@ def new_timetable(
     if slack.strategy == "light":
         timetable = light_robust(timetable, unit, passengers, *slack.numbers)
     day = roll_out(timetable, plan.network, plan.lines, service_hours(start.source, start.settings))
-    vehicles = vehicles_along(timetable, day) or schedule_vehicles(
-        day, plan.network, rules.min_turnaround
-    )
+    vehicles = vehicles_along(timetable, day) or constraints.new_vehicles(day)
     how = f"{method}, slack {slack}, {buffer} min to spare at transfers"
     return replace(plan, day=day, vehicles=vehicles, timetable=timetable), how
 
 
-def _slack(net: PeriodicNetwork, care: float, random: np.random.Generator) -> Slack:
-    share, riding = 0.25 * care, net.kind <= Activity.DWELL
+def _slack(net: PeriodicNetwork, generosity: float, random: np.random.Generator) -> Slack:
+    share, riding = 0.25 * generosity, net.kind <= Activity.DWELL
     minutes = share * net.lower[riding].sum() / 60
     on = (("drive", "dwell"), ("drive",), ("dwell",))[random.integers(3)]
     choices = [

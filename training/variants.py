@@ -1,7 +1,7 @@
 """Varied plans of a dataset. Timetable number n is the same whoever makes it, and whenever.
 
-Each gets a `care` between 0 and 1, which sets how much slack it has. The numbers fill that range
-evenly at any count, so that the scores lie in no clusters with gaps between.
+Each gets a `generosity` between 0 and 1, which sets how much slack it has. The numbers fill that
+range evenly at any count, so that the scores lie in no clusters with gaps between.
 """
 
 from collections.abc import Iterator
@@ -14,12 +14,12 @@ from ..common.arrays import nothing
 from ..common.messages import InputError
 from ..network.day import Vehicles
 from ..network.plan import Plan
-from ..planning.editing.limits import Limits, window
+from ..planning.editing.constraints import Constraints
+from ..planning.editing.limits import Limits
 from ..planning.editing.patterns import Patterns
-from ..planning.editing.shift import KINDS, TURNAROUNDS, Activities, least_turnaround
+from ..planning.editing.shift import KINDS, TURNAROUNDS, Activities
 from ..planning.vehicles.circulations import vehicles_along
 from ..planning.vehicles.costs import VehicleCosts
-from ..planning.vehicles.schedule import schedule_vehicles
 from ..simulation.instance import Instance
 from .timetables import new_timetable
 
@@ -33,22 +33,23 @@ def plans_of_timetable(
 ) -> list[tuple[Plan, str, str]]:
     """One timetable under up to three different vehicle schedules, with how each was made."""
     random = np.random.default_rng([start.settings.seed, 2, number])
-    care = number // 2 * _GOLDEN % 1
+    generosity = number // 2 * _GOLDEN % 1
+    constraints = Constraints(start, limits)
     if number == 0:
         plan, method = start.plan, "start"
     else:
-        activities = Activities(start, window=window(start, limits or Limits()))
+        activities = Activities(constraints, start)
         made = None
         if number % 2:
             is_free = start.plan.timetable and not limits
             made = (
-                new_timetable(start, care, random)
+                new_timetable(constraints, generosity, random)
                 if is_free
-                else _shifted(activities, care, random)
+                else _shifted(activities, generosity, random)
             )
-        plan, method = made or _pushed(activities, care, random)
+        plan, method = made or _pushed(activities, generosity, random)
     plans: dict[bytes, tuple[Plan, str, str]] = {}
-    for vehicles, how in _schedules(plan, start.plan, random):
+    for vehicles, how in _schedules(plan, constraints, random):
         plans.setdefault(
             vehicles.next_trip.tobytes(), (replace(plan, vehicles=vehicles).check(), method, how)
         )
@@ -58,10 +59,10 @@ def plans_of_timetable(
 
 
 def _schedules(
-    plan: Plan, start: Plan, random: np.random.Generator
+    plan: Plan, constraints: Constraints, random: np.random.Generator
 ) -> Iterator[tuple[Vehicles, str]]:
-    day, network, least = plan.day, plan.network, least_turnaround(start)
-    if plan.vehicles is start.vehicles:
+    day = plan.day
+    if plan.vehicles is constraints.start.plan.vehicles:
         yield plan.vehicles, "as the start"
     else:
         yield (
@@ -73,51 +74,53 @@ def _schedules(
     for _ in range(2 * PLANS_PER_TIMETABLE):
         minutes = int(21 ** random.random())
         if random.random() < 0.6:
-            yield schedule_vehicles(day, network, least, 60 * minutes), f"{minutes} min to spare"
+            yield constraints.new_vehicles(day, 60 * minutes), f"{minutes} min to spare"
             continue
         depots = (int(random.choice(day.station)),) if random.random() < 0.3 else ()
         costs = VehicleCosts(1000, 1.5, float(f"{100 ** random.random():.2g}"), min(minutes, 5))
         how = (
             f"a short minute of {costs.ample_minutes} costs {costs.short_minute / 1000:g} vehicles"
         )
-        yield _with_depot(plan, least, costs, depots, how)
+        yield _with_depot(plan, constraints, costs, depots, how)
 
 
 def _with_depot(
-    plan: Plan, least: int, costs: VehicleCosts, depots: tuple[int, ...], how: str
+    plan: Plan, constraints: Constraints, costs: VehicleCosts, depots: tuple[int, ...], how: str
 ) -> tuple[Vehicles, str]:
     if depots:
         # Not every station is joined to all termini.
         with suppress(InputError):
-            vehicles = schedule_vehicles(
-                plan.day, plan.network, least, 0, replace(costs, depots=depots)
-            )
+            vehicles = constraints.new_vehicles(plan.day, 0, replace(costs, depots=depots))
             return vehicles, f"{how}, depot at station {plan.network.station_ids[depots[0]]}"
-    return schedule_vehicles(plan.day, plan.network, least, 0, costs), how
+    return constraints.new_vehicles(plan.day, 0, costs), how
 
 
-def _pushed(activities: Activities, care: float, random: np.random.Generator) -> tuple[Plan, str]:
+def _pushed(
+    activities: Activities, generosity: float, random: np.random.Generator
+) -> tuple[Plan, str]:
     """The start with slack added here and there, which is the kind of plan a search visits."""
     ranked = [some for kind in KINDS if len(some := activities.most_promising(kind))]
     steps, pushes = np.zeros(activities.count, np.int64), 0
     if ranked:
         most = min(_MOST_PUSHES, max(sum(map(len, ranked)), 20))
         mix, reach = random.dirichlet(np.ones(len(ranked))), random.uniform(0.05, 0.5)
-        for kind in random.choice(len(ranked), 1 + int(most * care**1.5), p=mix):
+        for kind in random.choice(len(ranked), 1 + int(most * generosity**1.5), p=mix):
             some = ranked[kind]
             activity = some[int(random.exponential(reach * len(some))) % len(some)]
             if (moved := activities.push(activity)) is not None:
                 activities.apply(moved)
                 steps += moved
                 pushes += 1
-    return activities.shifted(steps) or activities.plan, f"start, slack added in {pushes} places"
+    return activities.shifted(steps), f"start, slack added in {pushes} places"
 
 
-def _shifted(activities: Activities, care: float, random: np.random.Generator) -> tuple[Plan, str]:
+def _shifted(
+    activities: Activities, generosity: float, random: np.random.Generator
+) -> tuple[Plan, str]:
     """The start with trips shifted, whole or from some stop on: alone, or with their pattern."""
     day, node, shifts = activities.plan.day, activities.node, 0
     patterns, steps = Patterns(day, activities.timetable), np.zeros(activities.count, np.int64)
-    for trip in random.integers(day.trip_count, size=1 + int(_MOST_PUSHES * care**1.5)):
+    for trip in random.integers(day.trip_count, size=1 + int(_MOST_PUSHES * generosity**1.5)):
         first, last = int(day.first_event[trip]), int(day.last_event[trip])
         begin = first if random.random() < 0.5 else int(random.integers(first, last + 1))
         events = patterns.offsets(first, random)[:, None] + np.arange(begin, last + 1)
@@ -128,4 +131,4 @@ def _shifted(activities: Activities, care: float, random: np.random.Generator) -
         if moved is not None:
             activities.apply(moved, sign)
             steps, shifts = steps + sign * moved, shifts + 1
-    return activities.shifted(steps) or activities.plan, f"start, trips shifted in {shifts} places"
+    return activities.shifted(steps), f"start, trips shifted in {shifts} places"

@@ -20,7 +20,7 @@ class Patterns:
         self._starts = day.time[first]
 
     def trips_like(self, trip: int) -> Array:
-        """In the order of their start."""
+        """The trips of this trip's pattern, in the order of their start."""
         pattern = self.of_trip[trip]
         trips = self._trips[self._first[pattern] : self._first[pattern + 1]]
         return trips[self._starts[trips].argsort(kind="stable")]

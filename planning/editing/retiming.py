@@ -12,7 +12,7 @@ from ...formats.stations import find_line, station_finder
 from ...network.plan import Plan
 from ...settings.settings import seconds
 from ...simulation.instance import Instance, rerouted
-from .limits import Limits, fixed_trips, window
+from .constraints import Constraints
 from .shift import BOUNDS, TURNAROUNDS, Activities
 
 
@@ -33,19 +33,21 @@ class Retiming:
 def with_retimings(
     instance: Instance, changes: Iterable[Retiming], workers: int | None
 ) -> Instance:
+    """The instance after each change in turn, with its passengers routed anew."""
     for change in changes:
         instance = rerouted(instance, _retimed_plan(instance, change), workers)
     return instance
 
 
 def _retimed_plan(instance: Instance, change: Retiming) -> Plan:
-    plan, day, find = instance.plan, instance.plan.day, station_finder(instance.plan.network)
+    day, find = instance.plan.day, station_finder(instance.plan.network)
+    constraints = Constraints(instance)
     try:
         line, station = find_line(str(change.line), day.line_ids), find(str(change.station))
         towards = None if change.towards is None else find(str(change.towards))
     except ValueError as error:
         raise InputError(str(error)) from None
-    trips = (day.trip_line == line) & ~fixed_trips(instance)
+    trips = (day.trip_line == line) & ~constraints.fixed
     events = 2 * np.flatnonzero(trips[day.drive_trip] & (day.station[::2] == station))
     trip = day.drive_trip[events // 2]
     if towards is not None:
@@ -55,12 +57,12 @@ def _retimed_plan(instance: Instance, change: Retiming) -> Plan:
     if not len(events):
         way = "" if towards is None else f" towards {change.towards}"
         raise InputError(f"line {change.line} does not leave {change.station}{way}")
-    activities = Activities(instance, window=window(instance, Limits()))
+    activities = Activities(constraints, instance)
     activities.step = seconds(checked("minutes", change.minutes, -60, 60))
     seeds = activities.node[ranges(events, day.last_event[trip] + 1)]
     arrivals = np.setdiff1d(activities.node[events[events > day.first_event[trip]] - 1], seeds)
     for fixed in (arrivals, nothing()):
         for level in (TURNAROUNDS, BOUNDS):
             if (moved := activities.closure(seeds, fixed, activities.step, level)) is not None:
-                return activities.shifted(moved) or plan
+                return activities.shifted(moved)
     raise InputError(f"line {change.line} cannot move that far within the hours of service")

@@ -1,6 +1,5 @@
 """Moving events, with all that must then follow."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +8,11 @@ import numpy as np
 from ...common.arrays import Array, grouped, sums
 from ...common.clock import LATEST_TIME
 from ...common.compiling import compiled
-from ...network.day import Vehicles
-from ...network.periodic import Activity, Timetable
+from ...network.periodic import Activity
 from ...network.plan import Plan
 from ...simulation.instance import Instance
 from ..timetabling.rollout import on_board
-from ..vehicles.schedule import schedule_vehicles
+from .constraints import Constraints
 
 KINDS = (Activity.DRIVE, Activity.DWELL, Activity.TRANSFER, Activity.TURNAROUND)
 
@@ -25,27 +23,23 @@ BOUNDS, TURNAROUNDS, TRANSFERS = range(3)
 class Activities:
     """An instance's activities between the events that can move.
 
-    A periodic event moves in every period. With `single`, or without a period, the day's events
-    move one by one; `single` also lifts the upper bounds, as the paper does. `window` holds the
-    earliest and the latest time of each of the day's events.
+    A periodic event moves in every period. With `single_events`, or without a period, events
+    move one by one. `node` gives each event of the day the number of what it moves with. Each
+    activity has `slack` seconds down to its lower bound and `room` up to its upper one.
     """
 
-    def __init__(
-        self, instance: Instance, single: bool = False, window: tuple[Array, Array] | None = None
-    ) -> None:
+    def __init__(self, constraints: Constraints, instance: Instance) -> None:
         self.plan = plan = instance.plan
-        self.single = single
-        self.timetable = None if single else plan.timetable
-        unit = plan.rules.time_unit
-        self.step = -(-60 // unit) * unit
+        self.constraints, self.single = constraints, constraints.limits.single_events
+        self.timetable = None if self.single else plan.timetable
+        self.step = constraints.sizes[0]
         self.node = plan.day.periodic_event if self.timetable else np.arange(len(plan.day.time))
         self.count = self.timetable.network.event_count if self.timetable else len(self.node)
         # An event that the hours leave out stays where it is.
         self.earliest, self.latest = np.zeros((2, self.count), np.int64)
         self.earliest[self.node], self.latest[self.node] = -LATEST_TIME, LATEST_TIME
-        earliest, latest = window or (0, LATEST_TIME)
-        np.maximum.at(self.earliest, self.node, earliest - plan.day.time)
-        np.minimum.at(self.latest, self.node, latest - plan.day.time)
+        np.maximum.at(self.earliest, self.node, constraints.earliest - plan.day.time)
+        np.minimum.at(self.latest, self.node, constraints.latest - plan.day.time)
         kind, tail, head, slack, room, passengers = self._rows(instance)
         keys, row = np.unique((kind * self.count + tail) * self.count + head, return_inverse=True)
         self.keys = keys
@@ -110,7 +104,7 @@ class Activities:
         return next((moved for moved in found if moved is not None), None)
 
     def allows(self, shift: Array) -> bool:
-        """Do so many seconds on each event keep the bounds, the ranges and the turnarounds?"""
+        """Whether so many seconds on each node keep the bounds, time windows and turnarounds."""
         tail, head, slack, room = self._hard
         change = shift[head] - shift[tail]
         in_range = (self.earliest <= shift) & (shift <= self.latest)
@@ -130,34 +124,12 @@ class Activities:
         self.earliest -= seconds * moved
         self.latest -= seconds * moved
 
-    def shifted(self, steps: Array, most_vehicles: int | None = None) -> Plan | None:
-        """The plan with each event so many steps later, or None if it needs too many vehicles."""
+    def shifted(self, steps: Array) -> Plan:
+        """The plan with each node so many steps later, and new vehicles if it needs them."""
         time = self.plan.day.time + self.step * steps[self.node]
-        plan = with_times(self.plan, time, self.plan.vehicles, self.single)
-        if (plan.vehicles.turnarounds(plan.day)[2] < 0).any():
-            vehicles = schedule_vehicles(plan.day, plan.network, least_turnaround(self.plan))
-            plan = replace(plan, vehicles=vehicles)
-        return None if most_vehicles is not None and plan.vehicles.count > most_vehicles else plan
-
-
-def with_times(plan: Plan, time: Array, vehicles: Vehicles, single: bool) -> Plan:
-    day, timetable = replace(plan.day, time=time), None if single else plan.timetable
-    if timetable:
-        in_period = timetable.time.copy()
-        in_period[day.periodic_event] = time % timetable.network.period
-        timetable = Timetable(timetable.network, in_period)
-    elif single:
-        upper = np.maximum(day.upper, day.lower + day.slack)
-        day = replace(day, upper=upper, periodic_event=np.full(len(day.time), -1))
-    return replace(plan, day=day, vehicles=vehicles, timetable=timetable)
-
-
-def least_turnaround(plan: Plan) -> int:
-    """The rules' own, or the least of a given schedule where that asks for more."""
-    stated = plan.vehicles.min_turnaround[plan.vehicles.next_trip >= 0]
-    tail, head, _ = plan.vehicles.turnarounds(plan.day)
-    in_place = stated[plan.day.station[tail] == plan.day.station[head]]
-    return max(plan.rules.min_turnaround, int(in_place.min()) if len(in_place) else 0)
+        return self.constraints.with_vehicles_that_fit(
+            self.constraints.plan(time, self.plan.vehicles)
+        )
 
 
 @compiled
@@ -175,7 +147,15 @@ def _follow(
     seeds: Array,
     moved: Array,
 ) -> bool:
-    """A moved event pushes what has no slack ahead of it, and pulls what has no room behind it."""
+    """Mark in `moved` (nodes) all that must move by `seconds` with the `seeds`. False if one
+    cannot.
+
+    A moved node pushes what has no slack ahead of it, and pulls what has no room behind it. `ends`
+    (activities, 3) holds each activity's tail, head and level; only those up to `level` push.
+    `leaving[first_from[n]:first_from[n + 1]]` are the activities from node n, and `entering` with
+    `first_into` those into it. `slack` and `room` (activities) and `limit` (nodes: how far each may
+    move that way) are in seconds.
+    """
     stack, size = list(seeds), abs(seconds)
     while stack:
         event = stack.pop()

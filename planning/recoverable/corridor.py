@@ -12,8 +12,8 @@ from ...network.day import Day
 from ...network.plan import Plan
 from ...network.tree import Tree
 from ...simulation.instance import Instance, rerouted
-from ..editing.limits import fixed_trips
-from ..vehicles.schedule import schedule_vehicles
+from ..editing.constraints import Constraints
+from ..editing.limits import Limits
 
 LONGEST_WAIT_MINUTES = 15
 
@@ -37,26 +37,19 @@ class Corridor:
     start: Array
 
     def retimed(self, minutes: Array) -> Instance:
-        """A trip that leaves the corridor keeps its running times from there on."""
+        """The day with the tree's events at these minutes after their branch's start.
+
+        A trip that leaves the corridor keeps its running times from there on.
+        """
         plan = self.instance.plan
         day, events = plan.day, self.event[1:]
         shift, known = np.zeros((2, len(day.time)), np.int64)
         shift[events] = (self.start + np.rint(60 * minutes))[1:] - day.time[events]
         known[day.first_event], known[events] = day.first_event, events
-        day = replace(day, time=day.time + shift[np.maximum.accumulate(known)])
-        plan = replace(
-            plan,
-            day=replace(
-                day,
-                upper=np.maximum(day.upper, day.lower + day.slack),
-                periodic_event=np.full(len(day.time), -1),
-            ),
-            timetable=None,
-        )
-        if (plan.vehicles.turnarounds(day)[2] < 0).any():
-            vehicles = schedule_vehicles(day, plan.network, plan.rules.min_turnaround)
-            notice(f"The new times take a new schedule of {vehicles.count} vehicles.")
-            plan = replace(plan, vehicles=vehicles)
+        constraints = Constraints(self.instance, Limits(single_events=True))
+        moved = constraints.plan(day.time + shift[np.maximum.accumulate(known)], plan.vehicles)
+        if (plan := constraints.with_vehicles_that_fit(moved)) is not moved:
+            notice(f"The new times take a new schedule of {plan.vehicles.count} vehicles.")
         with naming("the tree knows no headways, and its times cannot be run"):
             plan = plan.in_trip_order().check()
         source = self.instance.source
@@ -65,7 +58,10 @@ class Corridor:
 
 
 def corridor(instance: Instance, ends: tuple[str, str] | None) -> Corridor:
-    """A train that waits for no other hangs from the root, and its time counts from its start."""
+    """The tree of the trains between the stations `ends`, or along the trip with most stops.
+
+    A train that waits for no other hangs from the root, and its time counts from its start.
+    """
     plan, journeys, day = instance.plan, instance.journeys, instance.plan.day
     trains = _trains(instance, _reference(plan, ends))
     event, parent, duration, start = [-1], [-1], [0], [0]
@@ -142,7 +138,7 @@ def _trains(instance: Instance, reference: Array) -> list[_Train]:
     position = np.full(instance.plan.network.station_count, -1)
     position[day.station[reference]] = np.arange(len(reference))
     trains = []
-    for trip in np.flatnonzero(~fixed_trips(instance)).tolist():
+    for trip in np.flatnonzero(~Constraints(instance).fixed).tolist():
         calls = _calls(day, trip)
         calls = calls[position[day.station[calls]] >= 0]
         at = position[day.station[calls]]

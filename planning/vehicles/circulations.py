@@ -6,24 +6,26 @@ from scipy.optimize import linear_sum_assignment
 from ...common.arrays import Array, find_keys, owners, sums
 from ...common.messages import InputError
 from ...network.day import Day, Vehicles
-from ...network.network import Network, Rules
+from ...network.network import Network
 from ...network.paths import NO_PATH, running_times
 from ...network.periodic import Activity, PeriodicNetwork, Timetable
 
 
 def with_turnarounds(
-    net: PeriodicNetwork, network: Network, rules: Rules, slack: Array
+    net: PeriodicNetwork, network: Network, unit: int, turnaround: int | Array, slack: Array
 ) -> PeriodicNetwork:
-    """Vehicles shuttle on their own line, with turnarounds bounded so that few suffice.
+    """The periodic network with turnarounds, by which vehicles shuttle on their own line.
 
-    Lines that run one way only are joined up for the least empty running, with no such bound.
+    Their bounds are such that few vehicles suffice. `turnaround` is the least seconds, for all
+    stations or for each, and `slack` the least of each activity. Lines that run one way only are
+    joined up for the least empty running, with no such bound.
     """
     if (net.kind == Activity.TURNAROUND).any():
         raise InputError("the periodic network has turnarounds already")
-    runs, unit = net.runs, rules.time_unit
+    runs, standing = net.runs, np.broadcast_to(turnaround, network.station_count)
     first, last = runs.events[runs.first[:-1]], runs.events[runs.first[1:] - 1]
     empty = running_times(network, net.station[last, None], net.station[None, first])
-    turn = -(-(rules.min_turnaround + empty) // unit) * unit
+    turn = -(-(standing[net.station[last, None]] + empty) // unit) * unit
     ride = sums(
         owners(runs.first),
         (net.lower + slack)[runs.activities] * (runs.activities >= 0),

@@ -22,23 +22,25 @@ _PARTS_OF_A_COST = 10_000
 def schedule_vehicles(
     day: Day,
     network: Network,
-    min_turnaround: int,
+    min_turnaround: int | Array,
     buffer: int = 0,
     costs: VehicleCosts | None = None,
     among: Array | None = None,
 ) -> Vehicles:
-    """Without `costs`: the fewest vehicles, and among those the least time running empty.
+    """Join the day's trips into vehicles: the cheapest, or without `costs` the fewest.
 
-    Each turnaround gets `buffer` seconds to spare, which are then its slack. Only the trips that
-    `among` marks are joined up.
+    Among the fewest it takes the least time running empty. `min_turnaround` is in seconds, for all
+    stations or for each. Each turnaround gets `buffer` seconds to spare, which are then its slack.
+    Only the trips that `among` marks are joined up.
     """
     trips = np.arange(day.trip_count) if among is None else np.flatnonzero(among)
     first, last, stations = day.first_event[trips], day.last_event[trips], network.station_count
     # Each fleet has termini of its own, with no way to those of another.
     origin, terminus = (day.trip_fleet[trips] * stations + day.station[at] for at in (first, last))
     start = day.time[first]
+    turnaround = np.broadcast_to(min_turnaround, stations)[day.station[last]]
     # A trip that took no time could follow itself.
-    free = np.maximum(day.time[last] + min_turnaround + buffer, start + 1)
+    free = np.maximum(day.time[last] + turnaround + buffer, start + 1)
     arrivals, departures = np.lexsort((free, terminus)), np.lexsort((start, origin))
     ends, starts = np.unique(terminus), np.unique(origin)
     ways = ends[:, None] % stations, starts[None, :] % stations
@@ -87,7 +89,7 @@ def schedule_vehicles(
     for station, vehicles in sent.items():
         leaving = departures[origin[departures] == station]
         next_trip[[trip for _, trip in sorted(vehicles)]] = leaving[len(leaving) - len(vehicles) :]
-    needed = min_turnaround + empty[end_row, start_column[next_trip]]
+    needed = turnaround + empty[end_row, start_column[next_trip]]
     onward, least = np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64)
     onward[trips], least[trips] = np.append(trips, -1)[next_trip], needed * (next_trip >= 0)
     return Vehicles(onward, least)

@@ -34,7 +34,7 @@ def algorithm1(search: Search) -> Iterator[None]:
         reached, moves = yield from _descend(search, barred, memory["stride"])
         if not moves:
             return
-        if search.verify(search.space.route(reached.plan)) is search.best:
+        if search.verify(search.route(reached.plan)) is search.best:
             stride = min(2 * memory["stride"], VERIFY_EVERY)
             memory = {"barred": sorted(barred), "setbacks": 0, "stride": stride}
         else:
@@ -49,7 +49,7 @@ def _descend(
     search: Search, barred: set[int], stride: int
 ) -> Generator[None, None, tuple[Instance, list[int]]]:
     """Take the oracle's best neighbour, step after step, until it is time to reroute."""
-    limit, current = search.limit, search.space.route(search.best.plan)
+    limit, current = search.limit, search.route(search.best.plan)
     estimate = search.evaluator.of_instance(current)
     unseen = search.best.slowdown - limit.under_way(current)
     moves: list[int] = []
@@ -79,17 +79,17 @@ def _around(
     search: Search, instance: Instance, barred: set[int]
 ) -> tuple[list[int], list[_Neighbour]]:
     """A minute more for the tightest activities of each kind: those tried, and what they gave."""
-    space = search.space
-    activities = space.activities(instance)
+    constraints = search.constraints
+    activities = Activities(constraints, instance)
     tried, pushes = _pushes(activities, barred)
 
     def build(_: None, push: tuple[int, Array]) -> _Neighbour | None:
-        if (plan := activities.shifted(push[1], space.most_vehicles)) is None:
+        if (plan := activities.shifted(push[1])).vehicles.count > constraints.most_vehicles:
             return None
         moved = retimed(instance, plan)
         return _Neighbour(push[0], moved, search.evaluator.of_instance(moved))
 
-    return tried, list(filter(None, in_threads(build, pushes, lambda: None, space.workers)))
+    return tried, list(filter(None, in_threads(build, pushes, lambda: None, search.workers)))
 
 
 def _pushes(activities: Activities, barred: set[int]) -> tuple[list[int], list[tuple[int, Array]]]:

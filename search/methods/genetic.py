@@ -26,7 +26,7 @@ class _Member(NamedTuple):
 
 def genetic(search: Search) -> Iterator[None]:
     """A step is one child, which takes the place of the least fit. Yields after each."""
-    state, evaluator, limit, space = search.state, search.evaluator, search.limit, search.space
+    state, evaluator, limit = search.state, search.evaluator, search.limit
     first_figures = [(state.history[0].estimated_score, 0.0)]
     memory = state.memory or {"unseen": limit.percent / 4, "figures": first_figures}
     members = [_Member(p, *both) for p, both in zip(state.plans, memory["figures"], strict=True)]
@@ -49,22 +49,22 @@ def genetic(search: Search) -> Iterator[None]:
     while search.continues():
         random = search.random()
         first, second = (members[random.integers(len(members), size=2).min()] for _ in range(2))
-        here = search.neighbourhood(space.route(first.plan))
+        here = search.neighbourhood(search.route(first.plan))
         options = [_crossover(here, second.plan, random)]
         if moves := proposals(here, chosen_moves(search.strategy.moves), _MUTATIONS_SEEN, random):
             scores, slowdown = evaluator.of_moves(here, moves)
             fittest = cost(scores, first.under_way + slowdown).argsort(kind="stable")
             options += [moves[index] for index in fittest[: 1 + random.integers(_MOST_MUTATIONS)]]
-        join(search.neighbourhood(space.route(here.plan(_allowed_sum(here, options)))))
+        join(search.neighbourhood(search.route(here.plan(_allowed_sum(here, options)))))
         search.note(*members[0][1:])
         if search.is_verification_due():
             if (plan := with_more_vehicles(search, members[0].plan)) is not checked:
-                checked, slowdown = plan, search.verify(space.route(plan)).slowdown
+                checked, slowdown = plan, search.verify(search.route(plan)).slowdown
                 memory["unseen"] = slowdown - members[0].under_way
                 # The oracle and its anchor may have changed, and all must be judged alike.
                 plans, members = [checked, *(member.plan for member in members)], []
                 for plan in plans:
-                    join(search.neighbourhood(space.route(plan)))
+                    join(search.neighbourhood(search.route(plan)))
             state.plans = [member.plan for member in members]
             state.memory = memory | {"figures": [member[1:] for member in members]}
             search.save()

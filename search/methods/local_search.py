@@ -52,7 +52,7 @@ def local_search(search: Search) -> Iterator[None]:
         if search.is_verification_due():
             plan = with_more_vehicles(search, plan)
             if plan is not state.plans[0]:
-                memory.slowdown = search.verify(search.space.route(plan)).slowdown
+                memory.slowdown = search.verify(search.route(plan)).slowdown
             state.plans, state.memory = [plan], vars(memory)
             search.save()
         yield
@@ -85,7 +85,7 @@ def _taken(
     """Where the moves lead, and the estimated gain; None if it does not pay after rerouting."""
     if not moves:
         return None
-    instance = rerouted(here.instance, here.plan(sum(moves, Move())), search.space.workers)
+    instance = rerouted(here.instance, here.plan(sum(moves, Move())), search.workers)
     if instance.unserved > here.instance.unserved:
         return None
     gain = score - search.evaluator.of_neighbourhood(search.neighbourhood(instance))

@@ -14,10 +14,10 @@ _TRIED = 12
 
 def with_more_vehicles(search: Search, plan: Plan) -> Plan:
     """They come one by one through the middle of the search, so that the front has each number."""
-    space = search.space
-    due = round(space.limits.extra_vehicles * min(max(2 * search.progress - 0.6, 0), 1))
-    while plan.vehicles.count < space.start.vehicles + due:
-        instance = space.route(plan)
+    constraints = search.constraints
+    due = round(constraints.limits.extra_vehicles * min(max(2 * search.progress - 0.6, 0), 1))
+    while plan.vehicles.count < constraints.start.vehicles + due:
+        instance = search.route(plan)
         scored = [
             (
                 search.evaluator.of_neighbourhood(
@@ -38,7 +38,7 @@ def _with_one_more(search: Search, plan: Plan, loads: Array) -> list[Plan]:
 
     That is tried where most passengers follow tight turnarounds.
     """
-    day, vehicles, patterns = plan.day, plan.vehicles, search.space.patterns
+    day, vehicles, patterns = plan.day, plan.vehicles, search.constraints.patterns
     tail, head, slack = vehicles.turnarounds(day)
     trip, carried = day.drive_trip[tail // 2], np.add.reduceat(loads, day.first_drive[:-1])
     risk = carried[day.drive_trip[head // 2]] * np.exp(-slack / 300)
@@ -49,7 +49,7 @@ def _with_one_more(search: Search, plan: Plan, loads: Array) -> list[Plan]:
         trips = trips[day.time[day.last_event[trips]].argsort(kind="stable")]
         next_trip, needed = vehicles.next_trip.copy(), vehicles.min_turnaround.copy()
         next_trip[trips] = np.append(next_trip[trips[1:]], -1)
-        needed[trips] = np.append(needed[trips[1:]], 0)
+        needed[trips] = search.constraints.least_turnaround(trips, next_trip[trips])
         if not len((more := Vehicles(next_trip, needed)).in_circles()):
             plans.append(replace(plan, vehicles=more))
     return plans

@@ -26,7 +26,7 @@ def cut_slack(here: Neighbourhood, random: Generator) -> Move | None:
     (spare, event_of), activities = here.spare_activities, here.activities
     activity = _drawn(spare, random)
     tail, head = event_of[[activities.tail[activity], activities.head[activity]]].tolist()
-    sizes = [size for size in here.space.sizes if size <= activities.slack[activity]]
+    sizes = [size for size in here.constraints.sizes if size <= activities.slack[activity]]
     return _stretched(here, tail, head, -_one_of(sizes, random), random) if sizes else None
 
 
@@ -57,7 +57,7 @@ def shift_line(here: Neighbourhood, random: Generator) -> Move | None:
 
 def swap_vehicles(here: Neighbourhood, random: Generator) -> Move | None:
     """Two vehicles trade their onward trips, in every period, and run no longer empty for it."""
-    space, day, next_trip = here.space, here.day, here.instance.plan.vehicles.next_trip
+    constraints, day, next_trip = here.constraints, here.day, here.instance.plan.vehicles.next_trip
     before = here.exposure.order.before[_trip_of(here, _weak_activity(here, random)[1])[0]]
     if before < 0:
         return None
@@ -68,7 +68,10 @@ def swap_vehicles(here: Neighbourhood, random: Generator) -> Move | None:
     soonest = np.abs(day.time[day.last_event[others]] - day.time[before]).argsort(kind="stable")
     other = others[soonest[int(random.exponential(2)) % len(others)]]
     pair = np.array([[trip], [other]])
-    mine, theirs = space.patterns.trips_like(int(trip)), space.patterns.trips_like(int(other))
+    mine, theirs = (
+        constraints.patterns.trips_like(int(trip)),
+        constraints.patterns.trips_like(int(other)),
+    )
     if trip not in theirs and random.random() < 0.8:
         lead = np.flatnonzero(mine == trip)[0] - np.flatnonzero(theirs == other)[0]
         mine, theirs = mine[max(lead, 0) :], theirs[max(-lead, 0) :]
@@ -78,17 +81,19 @@ def swap_vehicles(here: Neighbourhood, random: Generator) -> Move | None:
 
 
 def _can_trade(here: Neighbourhood, mine: Array, theirs: Array) -> Array:
-    space, day, next_trip = here.space, here.day, here.instance.plan.vehicles.next_trip
+    constraints, day, next_trip = here.constraints, here.day, here.instance.plan.vehicles.next_trip
     works, more_empty = next_trip[mine] != next_trip[theirs], 0
     works &= (
-        (day.trip_fleet[mine] == day.trip_fleet[theirs]) & ~space.fixed[mine] & ~space.fixed[theirs]
+        (day.trip_fleet[mine] == day.trip_fleet[theirs])
+        & ~constraints.fixed[mine]
+        & ~constraints.fixed[theirs]
     )
     for trips, onward in ((mine, next_trip[theirs]), (theirs, next_trip[mine])):
-        empty = space.empty_seconds(trips, onward)
+        empty = constraints.empty_seconds(trips, onward)
         gap = day.time[day.first_event[onward]] - day.time[day.last_event[trips]]
-        in_time = (gap >= np.maximum(space.least_turnaround + empty, 1)) | (onward < 0)
+        in_time = (gap >= np.maximum(constraints.least_turnaround(trips, onward), 1)) | (onward < 0)
         works = works & in_time
-        more_empty = more_empty + empty - space.empty_seconds(trips, next_trip[trips])
+        more_empty = more_empty + empty - constraints.empty_seconds(trips, next_trip[trips])
     return works & (more_empty <= 0)
 
 
@@ -102,6 +107,7 @@ MOVES: dict[str, Propose] = {
 
 
 def chosen_moves(names: Iterable[str] | None) -> list[str]:
+    """The checked names of kinds of move, from a list or a text with commas; all for None."""
     listed = list(MOVES if names is None else names.split(",") if isinstance(names, str) else names)
     listed = [str(name).strip().casefold().replace("_", "-") for name in listed]
     for name in listed or [""]:
@@ -113,7 +119,7 @@ def chosen_moves(names: Iterable[str] | None) -> list[str]:
 def proposals(
     here: Neighbourhood, kinds: Sequence[str], count: int, random: Generator
 ) -> list[Move]:
-    """Up to so many different moves."""
+    """Up to `count` different random moves of these kinds."""
     found: dict[bytes, Move] = {}
     for kind in map(int, random.integers(len(kinds), size=_TRIES_EACH * count)):
         if move := MOVES[kinds[kind]](here, random):
@@ -124,7 +130,7 @@ def proposals(
 
 
 def _weak_activity(here: Neighbourhood, random: Generator) -> tuple[int, int]:
-    """Its two events; the first is -1 at the start of a vehicle's day."""
+    """The two events of an activity near a passengers' loss. A day's start has a tail of -1."""
     journeys, leg = here.instance.journeys, _drawn(here.weak_legs, random)
     event, choice = 2 * int(journeys.alight[leg]) + 1, random.random()
     if choice < 0.3 and leg + 1 < journeys.first_leg[journeys.leg_journey[leg] + 1]:
@@ -149,13 +155,14 @@ def _stretched(
 def _moved(
     here: Neighbourhood, events: Array, fixed: list[int], seconds: int, random: Generator
 ) -> Move | None:
-    alike = here.space.patterns.offsets(events[0], random)[:, None]
+    alike = here.constraints.patterns.offsets(events[0], random)[:, None]
     return _closed(here, (alike + events).ravel(), np.array(fixed, np.int64), seconds, random)
 
 
 def _closed(
     here: Neighbourhood, events: Array, fixed: Array, seconds: int, random: Generator
 ) -> Move | None:
+    """Move the events with all that must follow; None if a `fixed` event would."""
     activities, node = here.activities, here.activities.node
     for level in (TRANSFERS, TURNAROUNDS)[random.integers(2) :]:
         if (moved := activities.closure(node[events], node[fixed], seconds, level)) is not None:
@@ -172,7 +179,7 @@ def _trip_of(here: Neighbourhood, event: int) -> tuple[int, int]:
 
 
 def _size(here: Neighbourhood, random: Generator) -> int:
-    return _one_of(here.space.sizes, random)
+    return _one_of(here.constraints.sizes, random)
 
 
 def _one_of(choices: Sequence[int], random: Generator) -> int:

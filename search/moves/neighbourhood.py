@@ -1,4 +1,4 @@
-"""A plan that a search stands on, and moves away from it."""
+"""A routed plan, and the moves that lead from it to its neighbours."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,25 +6,27 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array, grouped, ranges
+from ...common.arrays import Array, grouped, nothing, ranges
 from ...features.exposure import Exposure
 from ...features.updates import Edit, Updates
 from ...network.day import Vehicles
 from ...network.plan import Plan
+from ...planning.editing.constraints import Constraints
 from ...planning.editing.shift import Activities
 from ...simulation.instance import Instance
 from ...simulation.robustness_tests import TESTS
-from .space import Space
 
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """`nodes` are events of the period or the day. Each of `trips` gets a new `onward` trip."""
+    """Each of `nodes` (events of the period or the day) moves by its `seconds`, and each of `trips`
+    hands its vehicle on to its `onward` trip.
+    """
 
-    nodes: Array = field(default_factory=lambda: np.zeros(0, np.int64))
-    seconds: Array = field(default_factory=lambda: np.zeros(0, np.int64))
-    trips: Array = field(default_factory=lambda: np.zeros(0, np.int64))
-    onward: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    nodes: Array = field(default_factory=nothing)
+    seconds: Array = field(default_factory=nothing)
+    trips: Array = field(default_factory=nothing)
+    onward: Array = field(default_factory=nothing)
 
     def __add__(self, other: "Move") -> "Move":
         nodes, place = np.unique(np.append(self.nodes, other.nodes), return_inverse=True)
@@ -34,10 +36,15 @@ class Move:
 
 
 class Neighbourhood:
-    """`worth` is what a passenger-minute of each test adds to the mean score."""
+    """What proposing, testing and scoring moves on one instance needs, each computed once.
 
-    def __init__(self, space: Space, instance: Instance, worth: Mapping[str, float]) -> None:
-        self.space, self.instance, self.day = space, instance, instance.plan.day
+    `worth` is what a passenger-minute of each test adds to the mean score.
+    """
+
+    def __init__(
+        self, constraints: Constraints, instance: Instance, worth: Mapping[str, float]
+    ) -> None:
+        self.constraints, self.instance, self.day = constraints, instance, instance.plan.day
         # Tests of the user's own have no exposure, so all four then show the weak points.
         self._worth = np.array([worth.get(test, 0) for test in TESTS])
 
@@ -51,7 +58,7 @@ class Neighbourhood:
 
     @cached_property
     def activities(self) -> Activities:
-        return self.space.activities(self.instance)
+        return Activities(self.constraints, self.instance)
 
     @cached_property
     def weak_legs(self) -> Array:
@@ -71,6 +78,7 @@ class Neighbourhood:
         return grouped(self.activities.node, self.activities.count)
 
     def edit(self, move: Move) -> Edit:
+        """The move as changed events and turnarounds of the day, for `updates`."""
         first, events = self._events_by_node
         begin, end = first[move.nodes], first[move.nodes + 1]
         links = np.zeros((0, 3), np.int64)
@@ -82,8 +90,7 @@ class Neighbourhood:
         return Edit(events[ranges(begin, end)], move.seconds.repeat(end - begin), links)
 
     def _needed(self, move: Move) -> Array:
-        empty = self.space.empty_seconds(move.trips, move.onward)
-        return (self.space.least_turnaround + empty) * (move.onward >= 0)
+        return self.constraints.least_turnaround(move.trips, move.onward)
 
     def _shift(self, move: Move) -> Array:
         shift = np.zeros(self.activities.count, np.int64)
@@ -96,6 +103,7 @@ class Neighbourhood:
         return shift[self.activities.tail] != shift[self.activities.head]
 
     def allows(self, move: Move) -> bool:
+        """Whether the move keeps the constraints."""
         shift, node = self._shift(move), self.activities.node
         if len(move.trips):
             links = self.edit(Move(trips=move.trips, onward=move.onward)).links
@@ -106,8 +114,9 @@ class Neighbourhood:
         return self.activities.allows(shift)
 
     def plan(self, move: Move) -> Plan:
+        """The plan after the move."""
         vehicles = self.instance.plan.vehicles
         next_trip, needed = vehicles.next_trip.copy(), vehicles.min_turnaround.copy()
         next_trip[move.trips], needed[move.trips] = move.onward, self._needed(move)
         time = self.day.time + self._shift(move)[self.activities.node]
-        return self.space.plan(time, Vehicles(next_trip, needed))
+        return self.constraints.plan(time, Vehicles(next_trip, needed))

@@ -21,17 +21,18 @@ MOST_ON_FRONT = 8
 
 
 def result_of(search: Search, progress: Progress) -> Improvement:
-    space, objective, state = search.space, search.objective, search.state
-    start, workers, task = space.start, space.workers, "Simulating the result"
+    """A finished search's best plan, simulated under its own and under holdout conditions."""
+    constraints, objective, state = search.constraints, search.objective, search.state
+    start, workers, task = constraints.start, search.workers, "Simulating the result"
     simulated, front = iter(range(MOST_SIMULATED + 1)), _front(search)
 
     def both(plan: Plan) -> tuple[Figures, Figures]:
         fresh = on_holdout_conditions(start, plan, objective, search.seed, workers)
-        return _figures([space.route(plan)], objective, workers), fresh
+        return _figures([search.route(plan)], objective, workers), fresh
 
     def loss(plan: Plan) -> float:
         progress(task, next(simulated), MOST_SIMULATED + 1)
-        return _figures([space.route(plan)], objective, workers).mean_score - search.best.score
+        return _figures([search.route(plan)], objective, workers).mean_score - search.best.score
 
     before = both(start.plan)
 
@@ -42,7 +43,9 @@ def result_of(search: Search, progress: Progress) -> Improvement:
         searched, fresh = map(BeforeAfter, before, both(front[found].instance.plan))
         estimated = percent_change(state.history[0].estimated_score, found.estimate)
         options = (
-            vars(space.limits) | strategy_to_json(search.strategy) | {"weights": objective.weights}
+            vars(constraints.limits)
+            | strategy_to_json(search.strategy)
+            | {"weights": objective.weights}
         )
         return Improvement(
             start=start,
@@ -68,7 +71,7 @@ def _front(search: Search) -> dict[Found, FrontPlan]:
     """By the slowdown as it is shown, which is without the margin for other passengers."""
     plans, shown = {}, {}
     for found in search.state.front:
-        instance = search.space.route(found.plan.in_trip_order())
+        instance = search.route(found.plan.in_trip_order())
         shown[found] = replace(found, slowdown=search.limit.measured(instance))
         plans[found] = FrontPlan(instance, found.score, shown[found].slowdown, False)
     front = [
@@ -85,6 +88,7 @@ def _front(search: Search) -> dict[Found, FrontPlan]:
 def on_holdout_conditions(
     start: Instance, plan: Plan, objective: Objective, seed: int, workers: int | None
 ) -> Figures:
+    """A plan's mean figures over the holdout draws of passengers, blocks and delays."""
     conditions = (holdout_conditions(start, seed, number) for number in range(HOLDOUT_DRAWS))
     instances = (route(start.source, plan, *both, workers) for both in conditions)
     return _figures(instances, objective, workers)

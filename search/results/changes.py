@@ -31,7 +31,10 @@ class Change:
 
 
 def changes(start: Instance, improved: Plan, loss: Callable[[Plan], float] | None) -> list[Change]:
-    """Both plans have their trips in the same order. The largest gains come first."""
+    """The changes from the start to a plan with its trips in the same order, by gain.
+
+    `loss` simulates a plan with one change undone, and gives the rise of the mean score.
+    """
     before, day = start.plan, improved.day
     shift = day.time - before.day.time
     line = day.trip_line[day.drive_trip].repeat(2)

@@ -15,6 +15,8 @@ from .changes import Change
 
 @dataclass(frozen=True)
 class Figures:
+    """One plan's simulated values, scores and costs."""
+
     values: dict[str, float]
     scores: dict[str, float]
     mean_score: float
@@ -64,7 +66,10 @@ class FrontPlan:
 
 @dataclass(frozen=True, eq=False)
 class Improvement:
-    """`fresh` is the gain to quote. All else is under the conditions that the search saw."""
+    """A search's result. `fresh` is the gain to quote, under conditions that it never saw.
+
+    All else is under the search's own conditions.
+    """
 
     start: Instance
     improved: Instance
@@ -100,4 +105,5 @@ class Improvement:
 
 
 def percent_change(before: float, after: float) -> float:
+    """By how many percent `after` exceeds `before`; zero if that is zero."""
     return 100 * (after / before - 1) if before else 0.0

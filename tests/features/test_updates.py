@@ -3,19 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from days import random_instance
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from transit_oracle import Limits, Waiting
 from transit_oracle.features.exposure import Exposure
 from transit_oracle.features.losses import BROKEN, LATE, ONWARD
+from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.moves.kinds import MOVES, proposals
 from transit_oracle.search.moves.neighbourhood import Neighbourhood
-from transit_oracle.search.moves.space import Space
 
 
 def compare_with_scratch(instance, seed):
     """With the same journeys. Prices are held by the updates, so they are left out."""
-    at = Neighbourhood(Space(instance, Limits(), 1), instance, {})
+    at = Neighbourhood(Constraints(instance, Limits()), instance, {})
     moves = proposals(at, list(MOVES), 30, np.random.default_rng(seed))
     if not moves:
         return 0
@@ -36,7 +34,8 @@ def test_updates_equal_the_exposure_from_scratch(town):
     assert compare_with_scratch(town, 0) > 10
 
 
-@settings(max_examples=25)
-@given(seed=st.integers(0, 2**32 - 1), headways=st.booleans(), wait=st.sampled_from([0, 2]))
-def test_and_so_on_random_days(seed, headways, wait):
-    compare_with_scratch(random_instance(seed, headways=headways, waiting=Waiting(wait)), seed)
+@pytest.mark.parametrize("headways", [False, True])
+@pytest.mark.parametrize("wait", [0, 2])
+def test_and_so_on_random_days(headways, wait):
+    days = [random_instance(seed, headways=headways, waiting=Waiting(wait)) for seed in range(7)]
+    assert sum(compare_with_scratch(day, seed) for seed, day in enumerate(days)) > 40

@@ -16,11 +16,14 @@ from transit_oracle import (
     simulate,
     train,
 )
+from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.conditions import (
     control_groups,
     holdout_conditions,
     resampled_conditions,
 )
+from transit_oracle.search.moves.kinds import proposals
+from transit_oracle.search.moves.neighbourhood import Neighbourhood
 from transit_oracle.search.results.changes import changes
 from transit_oracle.simulation.robustness_tests import block_starts
 
@@ -89,13 +92,24 @@ def test_kept_lines_and_stations_and_the_largest_shift_hold(oracle, town):
     assert set(moved.tolist()) - {0} and set(moved.tolist()) <= {-120, -60, 0, 60, 120}
 
 
-@pytest.mark.parametrize("move", ["add-slack", "shift-line", "swap-vehicles"])
+@pytest.mark.parametrize("move", ["add-slack", "shift-line"])
 def test_only_the_moves_passed_in_are_made(oracle, town, move):
     result = search(oracle, town, 10, {"moves": [move]})
-    slack = [sorted(one.plan.day.slack) for one in (town, result.improved)]
-    assert shifts(result).any() != (move == "swap-vehicles")
-    assert slack[0] != slack[1] or move != "add-slack"
-    assert result.searched.gain_percent > 0 or move == "swap-vehicles"
+    assert shifts(result).any() and result.searched.gain_percent > 0
+    assert "Vehicles" not in [change.subject for change in result.changes]
+
+
+def test_swapping_vehicles_changes_no_time(oracle, town):
+    # The planned vehicles leave nothing to gain, so start from the worst of some swaps.
+    roomy = Constraints(town).new_vehicles(town.plan.day, buffer=900)
+    start = replace(town, plan=replace(town.plan, vehicles=roomy))
+    here = Neighbourhood(Constraints(start), start, {})
+    swaps = proposals(here, ["swap-vehicles"], 20, np.random.default_rng(0))
+    worse = (replace(start, plan=here.plan(swap)) for swap in swaps)
+    start = max(worse, key=lambda one: sum(simulate(one).values.values()))
+    result = search(oracle, start, 10, {"moves": "swap-vehicles"})
+    assert not shifts(result).any() and result.searched.gain_percent > 0
+    assert [change.subject for change in result.changes] == ["Vehicles"]
 
 
 def test_acceptance_is_passed_in_and_cutting_slack_saves_time(oracle, improvement):
@@ -127,7 +141,7 @@ def test_the_other_searches_gain_too_and_resume(oracle, town, strategy, tmp_path
 
 def test_the_nine_features_can_guide_a_search(study, town):
     result = search(train(study, features="nine", model="svr"), town, 10)
-    assert result.searched.gain_percent >= 0 and result.course[-1].step == 10
+    assert result.searched.gain_percent > 5 and result.course[-1].step == 10
 
 
 def test_the_front_has_no_plan_that_another_beats(oracle, town):

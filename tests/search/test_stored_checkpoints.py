@@ -6,13 +6,13 @@ import pytest
 from days import STORED
 from transit_oracle import Limits, Study, evaluate, load
 from transit_oracle.analysis.trials import Trials
-from transit_oracle.search.moves.space import Space
+from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.state import load_state
 
 
 def test_a_stored_search_opens(example):
     start = load(example)
-    state = load_state(STORED / "v1.search", "15c54ae7481315f3", Space(start, Limits(), 1))
+    state = load_state(STORED / "v1.search", "15c54ae7481315f3", Constraints(start, Limits()))
     assert [step.step for step in state.history] == list(range(11))
     assert state.rows[0].items() >= {"rt1": 368, "rt2": 32, "rt3": 358}.items()
     assert state.front[0].plan.day.time.tolist() == start.plan.day.time.tolist()

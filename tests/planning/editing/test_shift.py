@@ -1,15 +1,16 @@
 import numpy as np
 import pytest
 from days import random_instance
-from transit_oracle import load
+from transit_oracle import Limits, load
 from transit_oracle.network.periodic import Activity
+from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.editing.shift import KINDS, TRANSFERS, Activities
 from transit_oracle.simulation.instance import retimed
 
 
 def test_a_push_goes_on_until_slack_takes_it_up(example):
     instance = load(example)
-    activities = Activities(instance, single=True)
+    activities = Activities(Constraints(instance, Limits(single_events=True)), instance)
     (first_drive,) = np.flatnonzero((activities.kind == Activity.DRIVE) & (activities.head == 1))
     pushes = []
     for _ in range(3):
@@ -21,17 +22,20 @@ def test_a_push_goes_on_until_slack_takes_it_up(example):
 
 
 def check_pushes(instance, single):
-    activities, pushed = Activities(instance, single), 0
+    activities, pushed = (
+        Activities(Constraints(instance, Limits(single_events=single)), instance),
+        0,
+    )
     for kind in KINDS:
         for activity in activities.most_promising(kind)[:15]:
             if (moved := activities.push(activity)) is None:
                 continue
             assert moved[activities.head[activity]] and not moved[activities.tail[activity]]
             ends = activities.head[[activity]], activities.tail[[activity]]
-            plan = activities.shifted(moved, instance.vehicles)
-            if plan is not None:
+            plan = activities.shifted(moved)
+            if plan.vehicles.count <= instance.vehicles:
                 pushed += 1
-                assert plan.check().vehicles.count <= instance.vehicles
+                assert activities.constraints.check(plan) is plan
                 assert (plan.timetable is None) == (single or instance.plan.timetable is None)
                 assert single or plan.day.upper is instance.plan.day.upper
             if activities.closure(*ends, activities.step, TRANSFERS) is not None:

@@ -1,0 +1,139 @@
+"""The one description of what a changed plan must keep. Whatever changes a plan asks it."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.clock import LATEST_TIME
+from ...common.messages import InputError
+from ...formats.stations import find_line, station_finder
+from ...network.day import Day, Vehicles
+from ...network.paths import running_times
+from ...network.periodic import Timetable
+from ...network.plan import Plan
+from ...settings.settings import seconds, service_hours
+from ...simulation.instance import Instance
+from ..vehicles.costs import VehicleCosts
+from ..vehicles.schedule import schedule_vehicles
+from .limits import Limits
+from .patterns import Patterns
+
+
+class Constraints:
+    """What the `start` plan and the user's `limits` require of any plan made from it.
+
+    `earliest` and `latest` bound each event's time. `fixed` marks the trips of the day before,
+    which cannot be written back. `turnaround` is the least time at each station between two trips
+    that are newly joined, and `sizes` are the seconds by which events move, the largest first.
+    """
+
+    def __init__(self, start: Instance, limits: Limits | None = None) -> None:
+        self.start, self.limits = start, limits or Limits()
+        day, feed, unit = start.plan.day, start.source.feed, start.plan.rules.time_unit
+        self.fixed = feed.overnight[day.trip_key] if feed else np.zeros(day.trip_count, bool)
+        self.earliest, self.latest = self._time_window()
+        self.most_vehicles = start.vehicles + self.limits.extra_vehicles
+        finer = sorted({-(-size // unit) * unit for size in (60, 30, 15, 5)}, reverse=True)
+        self.sizes = [math.lcm(60, unit)] if self.limits.whole_minutes else finer
+
+    @cached_property
+    def patterns(self) -> Patterns:
+        plan = self.start.plan
+        return Patterns(plan.day, None if self.limits.single_events else plan.timetable)
+
+    @cached_property
+    def turnaround(self) -> Array:
+        """The dataset's least turnaround, or the longest that the start requires at the station."""
+        plan = self.start.plan
+        trips = np.flatnonzero(plan.vehicles.next_trip >= 0)
+        empty = self.empty_seconds(trips, plan.vehicles.next_trip[trips])
+        least = np.full(plan.network.station_count, plan.rules.min_turnaround)
+        termini = plan.day.station[plan.day.last_event[trips]]
+        np.maximum.at(least, termini, plan.vehicles.min_turnaround[trips] - empty)
+        return least
+
+    def empty_seconds(self, trips: Array, onward: Array) -> Array:
+        """The empty run from each trip's end to its onward trip's start; zero if that is -1."""
+        seconds, end, start = self._empty_runs
+        return np.where(onward >= 0, seconds[end[trips], start[onward]], 0)
+
+    def least_turnaround(self, trips: Array, onward: Array) -> Array:
+        """The seconds that a vehicle needs between each trip and a new onward trip."""
+        day = self.start.plan.day
+        standing = self.turnaround[day.station[day.last_event[trips]]]
+        return (standing + self.empty_seconds(trips, onward)) * (onward >= 0)
+
+    def new_vehicles(
+        self, day: Day, buffer: int = 0, costs: VehicleCosts | None = None
+    ) -> Vehicles:
+        """A vehicle schedule for a changed day, with `buffer` seconds to spare at turnarounds."""
+        return schedule_vehicles(day, self.start.plan.network, self.turnaround, buffer, costs)
+
+    def plan(self, time: Array, vehicles: Vehicles) -> Plan:
+        """The start with these times for its events, and these vehicles."""
+        plan, single = self.start.plan, self.limits.single_events
+        day, timetable = replace(plan.day, time=time), None if single else plan.timetable
+        if timetable:
+            in_period = timetable.time.copy()
+            in_period[day.periodic_event] = time % timetable.network.period
+            timetable = Timetable(timetable.network, in_period)
+        elif single:
+            upper = np.maximum(day.upper, day.lower + day.slack)
+            day = replace(day, upper=upper, periodic_event=np.full(len(day.time), -1))
+        return replace(plan, day=day, vehicles=vehicles, timetable=timetable)
+
+    def with_vehicles_that_fit(self, plan: Plan) -> Plan:
+        """The plan, with its vehicles scheduled anew if a turnaround has become too short."""
+        if (plan.vehicles.turnarounds(plan.day)[2] >= 0).all():
+            return plan
+        return replace(plan, vehicles=self.new_vehicles(plan.day))
+
+    def check(self, plan: Plan) -> Plan:
+        """Return a plan of the start's trips if it keeps all this, and raise InputError if not."""
+        day, before, after = plan.check().day, self.start.plan.vehicles, plan.vehicles
+        needed = self.least_turnaround(np.arange(day.trip_count), after.next_trip)
+        needed = np.where(after.next_trip == before.next_trip, before.min_turnaround, needed)
+        gap = day.time[day.first_event[after.next_trip]] - day.time[day.last_event]
+        faults = {
+            "is outside its time window": (day.time < self.earliest) | (day.time > self.latest),
+            "has too short a turnaround": np.isin(
+                np.arange(len(day.time)), day.last_event[(gap < needed) & (after.next_trip >= 0)]
+            ),
+        }
+        for cause, events in faults.items():
+            if events.any():
+                raise InputError(f"{plan.event_name(int(events.argmax()))} {cause}")
+        return plan
+
+    @cached_property
+    def _empty_runs(self) -> tuple[Array, Array, Array]:
+        """The seconds from each end of a trip to each start, and each trip's row and column."""
+        day = self.start.plan.day
+        ends, end = np.unique(day.station[day.last_event], return_inverse=True)
+        starts, start = np.unique(day.station[day.first_event], return_inverse=True)
+        return running_times(self.start.plan.network, ends[:, None], starts[None, :]), end, start
+
+    def _time_window(self) -> tuple[Array, Array]:
+        start, limits, day = self.start, self.limits, self.start.plan.day
+        try:
+            lines = [find_line(name, day.line_ids) for name in limits.keep_lines]
+            stations = list(map(station_finder(start.plan.network), limits.keep_stations))
+        except ValueError as error:
+            raise InputError(f"what is to be kept: {error}") from None
+        trips, minutes = np.isin(day.trip_line, lines) | self.fixed, limits.max_shift_minutes
+        kept = trips[day.drive_trip].repeat(2) | np.isin(day.station, stations)
+        reach = np.where(kept, 0, LATEST_TIME if minutes is None else seconds(minutes))
+        earliest, latest = (np.clip(day.time + way, 0, LATEST_TIME) for way in (-reach, reach))
+        if start.source.feed:
+            # The hours of service stay, so that the written feed has the same trips and passengers.
+            starts, (opens, closes) = day.first_event, service_hours(start.source, start.settings)
+            times = day.time[starts]
+            earliest[starts] = np.maximum(earliest[starts], np.minimum(opens, times))
+            latest[starts] = np.minimum(latest[starts], np.maximum(closes - 1, times))
+            first, last = starts[times.argmin()], starts[times.argmax()]
+            latest[first] = min(latest[first], times.min() // 3600 * 3600 + 3599)
+            earliest[last] = max(earliest[last], times.max() // 3600 * 3600)
+        return earliest, latest
