@@ -24,6 +24,7 @@ class Frozen:
 
 
 def nothing() -> Array:
+    """An empty array of integers, as a default for optional fields."""
     return np.zeros(0, np.int64)
 
 
@@ -60,6 +61,7 @@ def grouped(keys: Array, count: int) -> tuple[Array, Array]:
 
 
 def sums(keys: Array, values: Array, count: int) -> Array:
+    """The sum of the values for each key from 0 to `count - 1`."""
     return np.bincount(keys, weights=values, minlength=count).astype(np.float64)
 
 

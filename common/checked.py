@@ -21,4 +21,5 @@ def checked(name: str, value: Any, least: float, most: float, whole: bool = Fals
 
 
 def checked_seconds(time_limit: float | None) -> float | None:
+    """A checked time limit in seconds, or None for no limit."""
     return None if time_limit is None else checked("time_limit", time_limit, 0, 10**9)

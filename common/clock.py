@@ -36,9 +36,11 @@ def parse_date(text: str) -> date:
 
 
 def full_clock(seconds: int) -> str:
+    """Seconds after midnight as `HH:MM:SS`."""
     return clock(seconds) + ("" if seconds % 60 else ":00")
 
 
 def clock(seconds: int) -> str:
+    """Seconds after midnight as `HH:MM`, with `:SS` unless that is zero."""
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")

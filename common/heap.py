@@ -5,6 +5,7 @@ from .compiling import Flat, inlined
 
 @inlined
 def heap_push(heap: Flat, size: int, value: int) -> None:
+    """Add a value to a heap that holds `size` values so far."""
     while size and heap[(size - 1) // 2] > value:
         heap[size] = heap[(size - 1) // 2]
         size = (size - 1) // 2
@@ -25,3 +26,13 @@ def heap_pop(heap: Flat, size: int) -> int:
         hole = child
     heap[hole] = value
     return least
+
+
+@inlined
+def push_once(heap: Flat, queued: Flat, size: int, value: int) -> int:
+    """Add a value unless `queued[value]` says that it is in the heap. Returns the new size."""
+    if queued[value]:
+        return size
+    queued[value] = True
+    heap_push(heap, size, value)
+    return size + 1

@@ -65,6 +65,7 @@ def unheard() -> Iterator[None]:
 
 
 def no_progress(task: str, done: int, total: int) -> None:
+    """The `Progress` that shows nothing."""
     pass
 
 

@@ -16,6 +16,7 @@ MOST_WORKERS = 1024
 
 
 def worker_count(workers: int | None) -> int:
+    """The checked number of workers; for None, the cores that this process may use."""
     if workers is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
@@ -25,6 +26,7 @@ def worker_count(workers: int | None) -> int:
 
 
 def chunks(count: int, pieces: int) -> list[tuple[int, int]]:
+    """Split `range(count)` into at most so many (begin, end) spans of about equal size."""
     size = max(1, -(-count // pieces))
     return [(begin, min(begin + size, count)) for begin in range(0, count, size)]
 
@@ -36,7 +38,10 @@ def in_threads(
     workers: int | None,
     finished: Callable[[int], None] = lambda done: None,
 ) -> list[Result]:
-    """Each thread makes its buffers once. The results come in the order of the tasks."""
+    """Call `work(buffers, task)` for each task, and return the results in the tasks' order.
+
+    Each thread makes its buffers once. `finished` is told how many tasks are done.
+    """
     local = threading.local()
 
     def run(task: Task) -> Result:

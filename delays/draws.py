@@ -39,6 +39,7 @@ def mixed(key: np.uint64, value: int | np.uint64) -> np.uint64:
 
 @inlined
 def uniform(key: np.uint64) -> float:
+    """A number in [0, 1) from a key's upper 53 bits."""
     return float(np.int64(key >> np.uint64(11))) * 2.0**-53
 
 
@@ -52,6 +53,10 @@ def _draw(
     drive_chance: float,
     size: int,
 ) -> tuple[Array, Array, Array]:
+    """The kernel of `draw_events`, whose results start with space for `size` events.
+
+    `identity` (trips) keys each trip's numbers, and `first_drive` (trips + 1) is the `Day`'s.
+    """
     first = np.zeros(days + 1, np.int64)
     events, numbers = np.empty(size, np.int32), np.empty(size, np.float64)
     count = 0

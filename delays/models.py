@@ -12,23 +12,46 @@ from ..common.checked import MOST_MINUTES, checked
 from ..common.messages import InputError
 from ..formats.tables.delays import Histogram, read_delays
 from ..network.day import MOST_DRIVES, Day
-from .distributions import Detail, Primary, primary
 from .draws import draw_events
 
 _LONGEST = 60 * MOST_MINUTES
-_STEP_SECONDS = (2, 5, 10, 15, 30, 60, 120, 300, 900, 3600)
 
 
 class DelayModel(ABC):
+    """Where delay arises: the source delays of a day's events, before any is passed on.
+
+    A delay at a departure lets it leave no earlier than that long after its plan. One at an arrival
+    is added to the drive's lower bound. A model describes the same delays twice, as samples
+    (`_draw`) and as distributions (`_kinds` and `_cdf`). The rest of the package reads them only
+    through `source_samples` and `source_distributions`.
+    """
+
     @abstractmethod
     def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
-        """Where each day's delays begin, their events, and their seconds."""
+        """Sample `days` days as (first, events, seconds), with no delay below zero.
+
+        Day d delays `events[first[d]:first[d + 1]]`, which ascend, by as many `seconds`.
+        """
 
     @abstractmethod
-    def _within(self, day: Day, lower: Array, seconds: Array) -> tuple[Array, Array]:
-        """The chance of at most so many seconds: for a start, and for drives of each `lower`."""
+    def _cdf(self, day: Day, seconds: Array) -> Array:
+        """The chance of a delay of at most each of `seconds`, in one row for each kind of event."""
+
+    def _kinds(self, day: Day) -> Array:
+        """Each event's row in `_cdf`. Every arrival has one; a departure without delay has -1.
+
+        Unless overridden, row 0 is for trips' starts and row 1 for all drives.
+        """
+        kind = np.full(len(day.time), -1, np.int32)
+        kind[day.first_event], kind[1::2] = 0, 1
+        return kind
+
+    def _over_days(self, days: int) -> "DelayModel":
+        """The model for a `Day` that holds the trips of several days."""
+        return self
 
     def _check(self, **most: float) -> None:
+        """Check that each named field lies between 0 and its limit, and store it as a number."""
         for name, limit in most.items():
             value = checked(
                 f"{_NAMES[type(self)]}'s {name}", getattr(self, name), 0, limit, name == "k"
@@ -58,11 +81,9 @@ class EverydayDelays(DelayModel):
         mean = np.where(events & 1, 60 * self.drive_minutes, 60 * self.start_minutes)
         return first, events, -mean * np.log(1 - numbers)
 
-    def _within(self, day: Day, lower: Array, seconds: Array) -> tuple[Array, Array]:
-        return (
-            _exponential(self.start_chance, 60 * self.start_minutes, seconds),
-            _exponential(self.drive_chance, 60 * self.drive_minutes, seconds),
-        )
+    def _cdf(self, day: Day, seconds: Array) -> Array:
+        start = _exponential(self.start_chance, 60 * self.start_minutes, seconds)
+        return np.vstack((start, _exponential(self.drive_chance, 60 * self.drive_minutes, seconds)))
 
 
 @dataclass(frozen=True)
@@ -78,12 +99,21 @@ class TreeOnTrack(DelayModel):
     def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
         return EverydayDelays(0, 0, self.p, self.beta / 60)._draw(day, seed, days)
 
-    def _within(self, day: Day, lower: Array, seconds: Array) -> tuple[Array, Array]:
-        return np.ones(len(seconds)), _exponential(self.p, self.beta, seconds)
+    def _cdf(self, day: Day, seconds: Array) -> Array:
+        return np.vstack((np.ones(len(seconds)), _exponential(self.p, self.beta, seconds)))
+
+
+class _ByLowerBound(DelayModel):
+    """Base of models in which drives of the same lower bound have the same distribution."""
+
+    def _kinds(self, day: Day) -> Array:
+        kind = super()._kinds(day)
+        kind[1::2] += np.unique(day.lower[1::2]).searchsorted(day.lower[1::2])
+        return kind
 
 
 @dataclass(frozen=True)
-class U1(DelayModel):
+class U1(_ByLowerBound):
     """Every drive is slowed by a uniform share of its lower bound, from 0 to `s`."""
 
     s: float
@@ -95,12 +125,12 @@ class U1(DelayModel):
         first, events, numbers = draw_events(day, seed, days, 0, 1)
         return first, events, numbers * self.s * day.lower[events]
 
-    def _within(self, day: Day, lower: Array, seconds: Array) -> tuple[Array, Array]:
-        return np.ones(len(seconds)), _uniform(1, self.s * lower, seconds)
+    def _cdf(self, day: Day, seconds: Array) -> Array:
+        return _uniform(1, self.s, day, seconds)
 
 
 @dataclass(frozen=True)
-class U2(DelayModel):
+class U2(_ByLowerBound):
     """As U1, but for only `k` drives a day, picked at random."""
 
     s: float
@@ -121,9 +151,11 @@ class U2(DelayModel):
         counts = np.minimum(np.diff(first), self.k)
         return offsets(counts), events[picked], size * self.s * day.lower[events[picked]]
 
-    def _within(self, day: Day, lower: Array, seconds: Array) -> tuple[Array, Array]:
-        chance = min(1, self.k / day.drive_count)
-        return np.ones(len(seconds)), _uniform(chance, self.s * lower, seconds)
+    def _cdf(self, day: Day, seconds: Array) -> Array:
+        return _uniform(min(1, self.k / day.drive_count), self.s, day, seconds)
+
+    def _over_days(self, days: int) -> "U2":
+        return U2(self.s, self.k * days)
 
 
 @dataclass(frozen=True)
@@ -165,35 +197,21 @@ class ObservedDelays(DelayModel):
             ]
         return first, events, delays
 
-    def _within(self, day: Day, lower: Array, seconds: Array) -> tuple[Array, Array]:
+    def _cdf(self, day: Day, seconds: Array) -> Array:
         kinds = (np.array([*bins, (0, 0)], np.float64).T for bins in (self.starts, self.drives))
-        start, drive = (
-            1 - (seconds[:, None] < delay) @ count / (count.sum() or 1) for delay, count in kinds
-        )
-        return start, drive
+        late = [(seconds[:, None] < delay) @ count / (count.sum() or 1) for delay, count in kinds]
+        return 1 - np.array(late)
 
 
 def _exponential(chance: float, mean: float, seconds: Array) -> Array:
+    """The `cdf` of a delay that occurs by `chance`, and then is exponential with that mean."""
     return 1 - chance * (mean > 0) * np.exp(-seconds / (mean or 1))
 
 
-def _uniform(chance: float, most: Array, seconds: Array) -> Array:
-    return 1 - chance * np.maximum(most[:, None] - seconds, 0) / np.maximum(most[:, None], 1e-9)
-
-
-def distributions(model: DelayModel, day: Day, detail: Detail) -> tuple[Primary, Array]:
-    """The model's delays, on the finest steps that leave room for their sums; each event's kind."""
-    lower, steps, room = np.unique(day.lower[1::2]), detail.steps, detail.room
-    step, within = 0, np.zeros(0)
-    for step in _STEP_SECONDS:
-        within = np.vstack(model._within(day, lower, step * np.arange(steps)))
-        along_a_trip = (1 - within[1:]).sum(axis=1).mean() * day.drive_count / day.trip_count
-        if within[:, steps // room].min() >= 0.99 and along_a_trip <= steps / room:
-            break
-    kind = np.full(len(day.time), -1, np.int32)
-    kind[day.first_event] = 0
-    kind[1::2] = 1 + (lower.searchsorted(day.lower[1::2]) if len(within) > 2 else 0)
-    return primary(step, within, detail), kind
+def _uniform(chance: float, share: float, day: Day, seconds: Array) -> Array:
+    """Rows for starts, which are never late, and for each lower bound that drives have."""
+    most = share * np.append(0, np.unique(day.lower[1::2]))[:, None]
+    return 1 - chance * np.maximum(most - seconds, 0) / np.maximum(most, 1e-9)
 
 
 _MODELS: dict[str, Any] = {
@@ -207,10 +225,12 @@ _NAMES = {model: name for name, model in _MODELS.items()}
 
 
 def delays_to_json(model: DelayModel) -> dict[str, Any]:
+    """A model as its name and its fields."""
     return {"model": _NAMES[type(model)], **vars(model)}
 
 
 def delays_from_json(stored: dict[str, Any]) -> DelayModel:
+    """The model that `delays_to_json` stored."""
     return _MODELS[stored["model"]](
         **{key: value for key, value in stored.items() if key != "model"}
     )

@@ -1,4 +1,7 @@
-"""Passing delay on, from its sources to only those events that it reaches."""
+"""Delay propagation on samples: one scenario's source delays in, the events' actual times out.
+
+Only the events that a delay reaches are visited. All times are in seconds.
+"""
 
 from typing import NamedTuple
 
@@ -6,9 +9,11 @@ import numpy as np
 
 from ..common.arrays import grouped
 from ..common.compiling import NEVER, Flat, compiled, in_place, inlined, wide
-from ..common.heap import heap_pop, heap_push
+from ..common.heap import heap_pop, push_once
 from ..common.messages import InputError
+from ..network.day import Day
 from ..network.plan import Plan
+from .scenarios import BEGIN, END, STATION
 
 # Columns of Precedence.holds.
 TAIL, HEAD, LOWER, LATEST = range(4)
@@ -19,7 +24,14 @@ class Precedence(NamedTuple):
     """What each event must wait for: its vehicle's event before, and holds by other vehicles.
 
     A hold keeps its head `LOWER` seconds behind its tail, unless that is after `LATEST`. Headways
-    and kept connections are holds. With any, events are settled in the order of their `rank`.
+    and kept connections are holds. Without any, the last six arrays are empty.
+
+    planned, station (events): the planned time in seconds, and where the event happens.
+    before, after (events): the vehicle's previous and next event, or -1.
+    lower (events): the least seconds since the event `before`.
+    holds (holds, 4): sorted by head; those into event e begin at `first_into[e]` (events + 1).
+    held (holds): the heads, sorted by tail; those of e begin at `first_from[e]` (events + 1).
+    rank, by_rank (events): each event's position in a topological order, and that order.
     """
 
     planned: Flat
@@ -36,7 +48,12 @@ class Precedence(NamedTuple):
 
 
 class Spread(NamedTuple):
-    """A thread's buffers. `late` lists the events that a scenario has moved."""
+    """A thread's buffers for `propagate`.
+
+    source (events): the scenario's source delays in seconds, and zero between scenarios.
+    late (events): begins with the events that the scenario has made late.
+    queue, queued (events, or empty without holds): a heap of ranks, and which ranks are in it.
+    """
 
     source: Flat
     late: Flat
@@ -44,36 +61,39 @@ class Spread(NamedTuple):
     queued: Flat
 
 
-def precedence(plan: Plan, kept_connections: Flat) -> Precedence:
-    day, vehicles, headways = plan.day, plan.vehicles, plan.day.headways
-    count = len(day.time)
-    before = np.arange(-1, count - 1, dtype=np.int32)
-    after = np.arange(1, count + 1, dtype=np.int32)
+def within_trips(day: Day) -> Precedence:
+    """The precedence of trips that each run alone: no turnarounds, and no holds."""
+    before = np.arange(-1, len(day.time) - 1, dtype=np.int32)
+    after, none = before + 2, np.zeros(0, np.int32)
     before[day.first_event], after[day.last_event] = -1, -1
+    planned, station, lower = (part.astype(np.int32) for part in (day.time, day.station, day.lower))
+    return Precedence(planned, station, before, after, lower, none.reshape(0, 4), *[none] * 5)
+
+
+def precedence(plan: Plan, kept_connections: Flat) -> Precedence:
+    """A plan's precedence, with its headways and `kept_connections` (n, 4) as the holds."""
+    day, vehicles, headways = plan.day, plan.vehicles, plan.day.headways
+    order, count = within_trips(day), len(day.time)
     tail, head, _ = vehicles.turnarounds(day)
-    before[head], after[tail] = tail, head
-    lower = day.lower.astype(np.int32)
-    lower[head] = vehicles.min_turnaround[vehicles.next_trip >= 0]
+    order.before[head], order.after[tail] = tail, head
+    order.lower[head] = vehicles.min_turnaround[vehicles.next_trip >= 0]
     always = np.full(len(headways.tail), NEVER)
     holds = np.column_stack((headways.tail, headways.head, headways.lower, always))
     holds = np.concatenate((holds, kept_connections)).astype(np.int32)
-    first_into = first_from = held = rank = by_rank = np.zeros(0, np.int32)
-    if len(holds):
-        first_into, order = (part.astype(np.int32) for part in grouped(holds[:, HEAD], count))
-        holds = holds[order]
-        first_from, order = (part.astype(np.int32) for part in grouped(holds[:, TAIL], count))
-        held = holds[order, HEAD]
-        by_rank = _in_order(np.diff(first_into) + (before >= 0), after, first_from, held)
-        rank = np.full(count, -1, np.int32)
-        rank[by_rank] = np.arange(len(by_rank))
-        if len(by_rank) < count:
-            stuck = np.flatnonzero(rank < 0)
-            name = plan.event_name(int(stuck[day.time[stuck].argmin()]))
-            raise InputError(f"{name} waits for itself, by headways or connections of no duration")
-    planned, station = day.time.astype(np.int32), day.station.astype(np.int32)
-    return Precedence(
-        planned, station, before, after, lower, holds, first_into, first_from, held, rank, by_rank
-    )
+    if not len(holds):
+        return order
+    first_into, by_head = (part.astype(np.int32) for part in grouped(holds[:, HEAD], count))
+    holds = holds[by_head]
+    first_from, by_tail = (part.astype(np.int32) for part in grouped(holds[:, TAIL], count))
+    held = holds[by_tail, HEAD]
+    by_rank = _in_order(np.diff(first_into) + (order.before >= 0), order.after, first_from, held)
+    rank = np.full(count, -1, np.int32)
+    rank[by_rank] = np.arange(len(by_rank))
+    if len(by_rank) < count:
+        stuck = np.flatnonzero(rank < 0)
+        name = plan.event_name(int(stuck[day.time[stuck].argmin()]))
+        raise InputError(f"{name} waits for itself, by headways or connections of no duration")
+    return Precedence(*order[:5], holds, first_into, first_from, held, rank, by_rank)
 
 
 def in_time_order(order: Precedence, events: Flat) -> Flat:
@@ -88,18 +108,19 @@ def in_time_order(order: Precedence, events: Flat) -> Flat:
 
 
 def new_spread(order: Precedence) -> Spread:
+    """Empty buffers for one thread."""
     count, ranked = len(order.planned), len(order.rank)
-    return Spread(
-        np.zeros(count, np.int32),
-        np.empty(count, np.uint32),
-        np.empty(ranked, np.int32),
-        np.zeros(ranked, np.bool_),
-    )
+    source, late = np.zeros(count, np.int32), np.empty(count, np.uint32)
+    return Spread(source, late, np.empty(ranked, np.int32), np.zeros(ranked, np.bool_))
 
 
 @compiled
 def _in_order(waits_for: Flat, after: Flat, first_from: Flat, held: Flat) -> Flat:
-    """The events, each after all that it waits for. Those in or behind a circle are left out."""
+    """The events in topological order. Those in or behind a circle are left out.
+
+    `waits_for` (events) counts each event's predecessors, and is used up. The rest is
+    `Precedence`'s.
+    """
     order = np.empty(len(after), np.int32)
     free = [event for event in range(len(after)) if waits_for[event] == 0]
     count = 0
@@ -120,10 +141,10 @@ def _in_order(waits_for: Flat, after: Flat, first_from: Flat, held: Flat) -> Fla
 def propagate(
     order: Precedence, spread: Spread, time: Flat, events: Flat, delays: Flat, block: Flat
 ) -> int:
-    """Move `time` from the planned to the actual times, and return how many events are late.
+    """Move `time` (events; seconds) from planned to actual, and return how many events are late.
 
-    A delay at a departure starts it late; one at an arrival slows the drive. `block` is a station
-    (or -1), and when its block begins and ends.
+    `events` and `delays` (sources; seconds) are the source delays: at a departure one starts it
+    late, at an arrival it slows the drive. `block` is a row of `Scenarios.blocks`.
     """
     for index in range(len(events)):
         spread.source[events[index]] += delays[index]
@@ -138,6 +159,7 @@ def propagate(
 
 @inlined
 def restore(order: Precedence, spread: Spread, time: Flat, count: int) -> None:
+    """Undo `propagate`: put the `count` late events back to their planned `time`."""
     for index in range(count):
         time[spread.late[index]] = order.planned[spread.late[index]]
 
@@ -153,8 +175,13 @@ def _earliest(order: Precedence, spread: Spread, event: int, previous: int) -> i
 
 @inlined
 def _unblocked(order: Precedence, block: Flat, event: int, time: int) -> int:
-    if block[1] <= time < block[2] and event % 2 == 0 and order.station[event] == block[0]:
-        return block[2]
+    """The time, or the block's end if it keeps this event from departing then."""
+    if (
+        block[BEGIN] <= time < block[END]
+        and event % 2 == 0
+        and order.station[event] == block[STATION]
+    ):
+        return block[END]
     return time
 
 
@@ -162,6 +189,7 @@ def _unblocked(order: Precedence, block: Flat, event: int, time: int) -> int:
 def _along_vehicles(
     order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat
 ) -> int:
+    """`propagate` without holds: follow each source's vehicle until its delay is absorbed."""
     count = 0
     for source in events:
         event = wide(source)
@@ -180,13 +208,14 @@ def _along_vehicles(
 
 @inlined
 def _by_rank(order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat) -> int:
+    """`propagate` with holds: settle the events that delay reaches in topological order."""
     count = size = 0
     for event in events:
-        size = _push(order, spread, size, event)
+        size = push_once(spread.queue, spread.queued, size, order.rank[event])
     while size:
         size -= 1
-        event = order.by_rank[heap_pop(spread.queue, size)]
-        spread.queued[event] = False
+        rank = heap_pop(spread.queue, size)
+        event, spread.queued[rank] = order.by_rank[rank], False
         previous = wide(time[order.before[event]]) if order.before[event] >= 0 else -NEVER
         actual = _earliest(order, spread, event, previous)
         for index in range(order.first_into[event], order.first_into[event + 1]):
@@ -199,16 +228,7 @@ def _by_rank(order: Precedence, spread: Spread, time: Flat, events: Flat, block:
             spread.late[count] = event
             count += 1
             if order.after[event] >= 0:
-                size = _push(order, spread, size, order.after[event])
+                size = push_once(spread.queue, spread.queued, size, order.rank[order.after[event]])
             for index in range(order.first_from[event], order.first_from[event + 1]):
-                size = _push(order, spread, size, order.held[index])
+                size = push_once(spread.queue, spread.queued, size, order.rank[order.held[index]])
     return count
-
-
-@inlined
-def _push(order: Precedence, spread: Spread, size: int, event: int) -> int:
-    if spread.queued[event]:
-        return size
-    spread.queued[event] = True
-    heap_push(spread.queue, size, order.rank[event])
-    return size + 1

@@ -8,6 +8,8 @@ import numpy as np
 from ..common.arrays import Array
 
 Cause = Literal["vehicle", "section", "station"]
+# Columns of Scenarios.blocks.
+STATION, BEGIN, END = range(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,4 +41,5 @@ class Scenarios:
 
 
 def no_blocks(count: int) -> Array:
+    """`Scenarios.blocks` for so many scenarios in which no station is blocked."""
     return np.tile(np.array([-1, 0, 0], np.int32), (count, 1))

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..delays.distributions import QUICK, primary
+from ..delays.lateness import OUT_OF_SPACE, Lateness, Points, Timing, new_lateness
 from ..delays.scenarios import Scenarios
 from ..settings.waiting import longest_waits
 from ..simulation.instance import Instance
 from ..simulation.replay.driver import precedence_of
 from ..simulation.robustness_tests import TESTS, random_days
-from .lateness import OUT_OF_SPACE, Lateness, Points, new_lateness
 from .losses import EXPECTED, Travel, expose_all, new_losses
 from .points import points_of, sources_of
 from .prices import transfer_prices
@@ -23,13 +23,18 @@ BY_TEST = (
     "crowded_transfers",
     "onward_minutes",
 )
-LUCK = "luck"
-EXPOSURE = (*BY_TEST, LUCK)
+SAMPLING_OFFSET = "luck"
+EXPOSURE = (*BY_TEST, SAMPLING_OFFSET)
 _UNITS = np.array([60, 60, 1, 1, 60])
 
 
 class Exposure:
-    """`losses` are for one passenger of each journey, and `by_leg` their seconds by test."""
+    """An estimate of what an instance's passengers lose in each test, without rerouting them.
+
+    losses (journeys, tests, quantities): for one passenger; the quantities are named in losses.py.
+    by_leg (legs, tests): the seconds that one passenger loses at each leg.
+    totals (tests, quantities): `losses` summed over all passengers.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.order = instance, precedence_of(instance)
@@ -53,27 +58,27 @@ class Exposure:
         self.totals = self._totals(self.losses)
 
     def features(self) -> dict[str, Array]:
-        return by_name(self.totals) | {LUCK: self._luck()}
+        """The vectors named in `EXPOSURE`: by test, but the sampling offset by quantity."""
+        return by_name(self.totals) | {SAMPLING_OFFSET: self._sampling_offset()}
 
-    def _luck(self) -> Array:
-        """How RT-4's own random days differ from what is to be expected."""
+    def _sampling_offset(self) -> Array:
+        """Each quantity on RT-4's sampled days, less its expectation under the delay model."""
         tests, points = [random_days(self.instance)], self.points
-        nothing = (
-            np.full(len(points.kind), -1, points.kind.dtype),
-            primary(1, np.ones((1, 1)), QUICK),
-        )
-        points = Points(*points[:3], *nothing, *sources_of(self.instance, tests))
+        no_kinds, no_delay = np.full_like(points.kind, -1), primary(1, np.ones((1, 1)), QUICK)
+        points = Points(*points[:3], no_kinds, no_delay, *sources_of(self.instance.plan, tests))
         row, share = _rows(tests)
         drawn = self._totals(self._exposed(points, self.travel._replace(row=row, share=share))[1])
         return (drawn[0] - self.totals[EXPECTED]) / _UNITS
 
     def _exposed(self, points: Points, travel: Travel) -> tuple[Lateness, Array, Array]:
+        """The points' delays, `losses` and `by_leg`, with buffers that grow until they suffice."""
         space = 128 * len(points.event)
         while True:
             lateness = new_lateness(points, len(travel.row), space)
             losses = new_losses(len(travel.passengers))
             by_leg = np.zeros((len(travel.arrives), EXPECTED + 1))
-            expose_all(self.order, points, travel, lateness, losses, by_leg)
+            timing = Timing(self.order, self.order.planned, points, lateness, lateness)
+            expose_all(timing, travel, losses, by_leg)
             if not lateness.state[OUT_OF_SPACE]:
                 return lateness, losses, by_leg
             space *= 4
@@ -83,10 +88,11 @@ class Exposure:
 
 
 def by_name(totals: Array) -> dict[str, Array]:
-    """From sums whose last axes are the test and the quantity."""
+    """Totals of shape (..., tests, quantities) as named features, in minutes or counts."""
     return dict(zip(BY_TEST, np.moveaxis(totals / _UNITS, -1, 0), strict=True))
 
 
 def _rows(tests: Sequence[Scenarios]) -> tuple[Array, Array]:
+    """Each scenario's test, and its weight in that test's value."""
     row = np.repeat(np.arange(len(tests)), list(map(len, tests)))
     return row, 1 / np.array([test.repeats for test in tests])[row]

@@ -17,6 +17,7 @@ def extract_features(instance: Instance, features: str = defaults.FEATURES) -> d
 
 
 def feature_names(features: str) -> tuple[str, ...]:
+    """The names of the vectors in the feature set `"all"` or `"nine"`."""
     if features not in FEATURE_SETS:
         raise InputError(f"'{features}' is not a feature set; there are: {', '.join(FEATURE_SETS)}")
     return FEATURE_SETS[features]

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..common.compiling import Flat, in_place, inlined
 from ..delays.distributions import at_most, mean_steps
-from ..delays.propagation import Precedence
-from .lateness import Lateness, Points, late_at, settle, within_at
+from ..delays.lateness import SCENARIO, SECONDS, Timing, cdf_at, late_at, settle
 from .prices import Prices, price_of
 
 # What is summed over the passengers: seconds, but for the two counts.
@@ -19,9 +18,12 @@ EXPECTED = 3
 
 
 class Travel(NamedTuple):
-    """The journeys by their events. `row` is each scenario's test, and `share` its weight there.
+    """The journeys by their events, and the tests that the scenarios belong to.
 
-    A leg's transfer needs `change` seconds, and the onward vehicle waits up to `waits` for it.
+    first_leg (journeys + 1), passengers (journeys): as in `Journeys`.
+    departs, arrives (legs): each leg's first and last event.
+    change, waits (legs): the seconds its transfer needs, and that the onward vehicle would wait.
+    row, share (scenarios): the scenario's test, and its weight there.
     """
 
     first_leg: Flat
@@ -36,36 +38,24 @@ class Travel(NamedTuple):
 
 
 @in_place
-def expose_all(
-    order: Precedence,
-    points: Points,
-    travel: Travel,
-    lateness: Lateness,
-    losses: Flat,
-    by_leg: Flat,
-) -> None:
-    for point in range(len(points.event)):
-        settle(order, order.planned, points, lateness, lateness, point)
+def expose_all(timing: Timing, travel: Travel, losses: Flat, by_leg: Flat) -> None:
+    """Settle all points; fill `losses` (journeys, tests, quantities) and `by_leg` (legs, tests)."""
+    for point in range(len(timing.points.event)):
+        settle(timing, point)
     for journey in range(len(losses)):
         legs = by_leg[travel.first_leg[journey] :]
-        expose(order.planned, points, travel, lateness, lateness, journey, losses[journey], legs)
+        expose(timing, travel, journey, losses[journey], legs)
 
 
 @inlined
-def expose(
-    time: Flat,
-    points: Points,
-    travel: Travel,
-    shared: Lateness,
-    own: Lateness,
-    journey: int,
-    losses: Flat,
-    by_leg: Flat,
-) -> float:
-    """Add a passenger's losses by test, and by leg. Returns the planned seconds under way.
+def expose(timing: Timing, travel: Travel, journey: int, losses: Flat, by_leg: Flat) -> float:
+    """Add one passenger's losses on a journey, and return the planned seconds under way.
 
-    A transfer that `time` has made impossible adds its price to those, and cannot break again.
+    `losses` has shape (tests, quantities), and `by_leg` (the journey's legs, tests) is in seconds.
+    A transfer that the planned times make impossible adds its price to the result, and cannot
+    break.
     """
+    _, time, points, _, own = timing
     first, last = travel.first_leg[journey], travel.first_leg[journey + 1] - 1
     under_way = float(time[travel.arrives[last]] - time[travel.departs[first]])
     # By scenario, `level` holds the onward vehicle's delay, or -1 once the journey has broken.
@@ -76,19 +66,20 @@ def expose(
             under_way += price_of(travel.prices, leg, -slack)
             continue
         tail, head = points.of_event[travel.arrives[leg]], points.of_event[travel.departs[leg + 1]]
-        arriving, leaving = late_at(shared, own, tail), late_at(shared, own, head)
+        arriving, leaving = late_at(timing, tail), late_at(timing, head)
         for index in range(len(leaving)):
-            level[leaving[index, 0]] = leaving[index, 1] if level[leaving[index, 0]] == 0 else -1
+            scenario = leaving[index, SCENARIO]
+            level[scenario] = leaving[index, SECONDS] if level[scenario] == 0 else -1
         for index in range(len(arriving)):
-            scenario, too_late = arriving[index, 0], arriving[index, 1] - slack
+            scenario, too_late = arriving[index, SCENARIO], arriving[index, SECONDS] - slack
             if too_late > level[scenario] >= 0:
                 level[scenario], own.active[broken] = -1, scenario
                 broken += 1
                 row, share = travel.row[scenario], travel.share[scenario]
                 _miss(travel, leg, too_late, share, losses[row], by_leg[leg - first, row:])
         for index in range(len(leaving)):
-            level[leaving[index, 0]] = min(level[leaving[index, 0]], 0)
-        feeder, onward = within_at(shared, own, tail), within_at(shared, own, head)
+            level[leaving[index, SCENARIO]] = min(level[leaving[index, SCENARIO]], 0)
+        feeder, onward = cdf_at(timing, tail), cdf_at(timing, head)
         before = holds
         for index in range(max((slack + travel.waits[leg]) // step, 0) + 1, len(feeder)):
             if feeder[index - 1] > _CERTAIN:
@@ -98,15 +89,15 @@ def expose(
             _miss(travel, leg, too_late, chance, losses[EXPECTED], by_leg[leg - first, EXPECTED:])
             holds -= chance
     end = points.of_event[travel.arrives[last]]
-    arriving = late_at(shared, own, end)
+    arriving = late_at(timing, end)
     for index in range(len(arriving)):
-        scenario = arriving[index, 0]
-        row, seconds = travel.row[scenario], arriving[index, 1] * travel.share[scenario]
+        scenario = arriving[index, SCENARIO]
+        row, seconds = travel.row[scenario], arriving[index, SECONDS] * travel.share[scenario]
         losses[row, ONWARD if level[scenario] else LATE] += seconds
         by_leg[last - first, row] += 0 if level[scenario] else seconds
     for index in range(broken):
         level[own.active[index]] = 0
-    seconds = step * mean_steps(within_at(shared, own, end))
+    seconds = step * mean_steps(cdf_at(timing, end))
     losses[EXPECTED, LATE] += holds * seconds
     losses[EXPECTED, ONWARD] += (1 - holds) * seconds
     by_leg[last - first, EXPECTED] += holds * seconds
@@ -115,6 +106,10 @@ def expose(
 
 @inlined
 def _miss(travel: Travel, leg: int, too_late: float, share: float, row: Flat, at_leg: Flat) -> None:
+    """Count a transfer missed by `too_late` seconds, with weight `share`.
+
+    It goes to a test's `row` (quantities), and its seconds also to the first of `at_leg`.
+    """
     seconds = share * price_of(travel.prices, leg, too_late)
     row[MISSED] += seconds
     row[BROKEN] += share
@@ -123,4 +118,5 @@ def _miss(travel: Travel, leg: int, too_late: float, share: float, row: Flat, at
 
 
 def new_losses(count: int) -> Flat:
+    """Zeros of shape (count, tests, quantities)."""
     return np.zeros((count, EXPECTED + 1, QUANTITIES))

@@ -6,14 +6,16 @@ import numpy as np
 
 from ..common.arrays import Array, grouped, owners
 from ..delays.distributions import QUICK
-from ..delays.models import distributions
+from ..delays.lateness import Points
 from ..delays.propagation import HEAD, TAIL, Precedence, in_time_order
-from ..delays.scenarios import Scenarios
+from ..delays.scenarios import BEGIN, STATION, Scenarios
+from ..delays.sources import source_distributions
+from ..network.plan import Plan
 from ..simulation.instance import Instance
-from .lateness import Points
 
 
 def points_of(instance: Instance, order: Precedence, tests: Sequence[Scenarios]) -> Points:
+    """The events at which an instance's delays matter, with the source delays of the tests."""
     day, journeys = instance.plan.day, instance.journeys
     is_point = np.zeros(len(day.time), np.bool_)
     for events in (day.last_event, 2 * journeys.alight + 1, instance.transfers[1]):
@@ -23,12 +25,12 @@ def points_of(instance: Instance, order: Precedence, tests: Sequence[Scenarios])
     by_time = in_time_order(order, event)
     start = np.append(0, event[:-1] + 1)
     of_event = np.repeat(by_time.argsort(), event - start + 1)
-    random, kind = distributions(instance.settings.delays, day, QUICK)
-    sources = sources_of(instance, tests)
+    random, kind = source_distributions(instance.settings.delays, day, QUICK)
+    sources = sources_of(instance.plan, tests)
     return Points(start[by_time], event[by_time], of_event, kind, random, *sources)
 
 
-def sources_of(instance: Instance, tests: Sequence[Scenarios]) -> tuple[Array, Array, Array, Array]:
+def sources_of(plan: Plan, tests: Sequence[Scenarios]) -> tuple[Array, Array, Array, Array]:
     """The last four parts of `Points`. Scenarios are numbered through all the tests."""
     before = np.cumsum([0, *map(len, tests)])
     scenario = np.concatenate([owners(t.first) + n for t, n in zip(tests, before, strict=False)])
@@ -37,9 +39,9 @@ def sources_of(instance: Instance, tests: Sequence[Scenarios]) -> tuple[Array, A
         for name in ("events", "delays", "blocks")
     )
     some = np.flatnonzero(seconds)
-    first_delay, by_event = grouped(events[some], len(instance.plan.day.time))
+    first_delay, by_event = grouped(events[some], len(plan.day.time))
     delays = np.column_stack((scenario, seconds))[some[by_event]]
-    some = np.flatnonzero(blocks[:, 0] >= 0)
-    first_block, by_station = grouped(blocks[some, 0], instance.plan.network.station_count)
-    spans = np.column_stack((some, blocks[some, 1:]))[by_station]
+    some = np.flatnonzero(blocks[:, STATION] >= 0)
+    first_block, by_station = grouped(blocks[some, STATION], plan.network.station_count)
+    spans = np.column_stack((some, blocks[some, BEGIN:]))[by_station]
     return first_delay, delays.astype(np.int32), first_block, spans.astype(np.int32)

@@ -7,17 +7,26 @@ import numpy as np
 from ..common.compiling import NEVER, Flat, compiled, inlined, wide
 from ..settings.settings import seconds
 from ..simulation.instance import Instance
-from ..simulation.routing.connections import Connections, Scan, free_places, new_scan, walk_seconds
-from ..simulation.routing.router import at_station, find_journey, occupy, room_for
+from ..simulation.routing.connections import (
+    ALIGHT,
+    BOARD,
+    Connections,
+    Scan,
+    free_places,
+    new_scan,
+    walk_seconds,
+)
+from ..simulation.routing.router import GUESS_STEP, at_station, find_journey, occupy, room_for
 
 _MOST_DEPARTURES = 6
 
 
 class Prices(NamedTuple):
-    """For each leg that ends in a transfer, and each of the next useful departures in turn.
+    """What missing a leg's transfer costs, for each of the next useful departures in turn.
 
-    One is caught by those who are ready at most `until` seconds after the planned one, and then
-    costs them `price` seconds. `crowding` is near 1 where they take the last places on the first.
+    until (legs, departures): it is caught by those who are at most so many seconds too late.
+    price (legs, departures): the perceived seconds that each of them then loses.
+    crowding (legs): from 0 to 1, and near 1 where they take the last places on the first.
     """
 
     until: Flat
@@ -26,6 +35,7 @@ class Prices(NamedTuple):
 
 
 def transfer_prices(instance: Instance) -> Prices:
+    """The prices of an instance's planned transfers, by routing on from each."""
     journeys, plan = instance.journeys, instance.plan
     feeders, size = journeys.feeders, (len(journeys.board), _MOST_DEPARTURES)
     journey = journeys.leg_journey[feeders]
@@ -55,7 +65,10 @@ def transfer_prices(instance: Instance) -> Prices:
 
 @inlined
 def price_of(prices: Prices, leg: int, too_late: float) -> float:
-    """Past the last departure that was looked up, each second costs one more."""
+    """The seconds lost by being `too_late` seconds for a leg's transfer.
+
+    Past the last departure that was looked up, each second costs one more.
+    """
     last = 0
     for index in range(_MOST_DEPARTURES):
         if too_late <= prices.until[leg, index]:
@@ -74,16 +87,24 @@ def _price(
     stranded: int,
     prices: Prices,
 ) -> None:
+    """Fill `prices`. Places count if passengers `compete`; no journey costs `stranded` seconds.
+
+    wanted (transfers, 7): the feeder leg, the end of its journey's legs, passengers, destination,
+        and in seconds how far to look ahead, the change time and the last walk.
+    legs (legs, 2): the drives at which each planned leg BOARDs and ALIGHTs.
+    """
     taken = [(0, 0, 0)][:0]
     for row in range(len(wanted)):
         feeder, end, size, destination, reach, needed, last_walk = wanted[row]
-        station = wide(scan.drives[legs[feeder, 1]]["to"])
-        change = wide(scan.drives[legs[feeder, 1]]["change_there"])
-        just_in_time = scan.time[2 * legs[feeder + 1, 0]] - needed
-        planned = scan.time[2 * legs[end - 1, 1] + 1] + last_walk + (end - feeder - 1) * day.penalty
+        station = wide(scan.drives[legs[feeder, ALIGHT]]["to"])
+        change = wide(scan.drives[legs[feeder, ALIGHT]]["change_there"])
+        just_in_time = scan.time[2 * legs[feeder + 1, BOARD]] - needed
+        planned = (
+            scan.time[2 * legs[end - 1, ALIGHT] + 1] + last_walk + (end - feeder - 1) * day.penalty
+        )
         for leg in range(feeder + 1, end if compete else 0):
-            occupy(scan, legs[leg, 0], legs[leg, 1], -size)
-        until, guess = 0, planned + 600
+            occupy(scan, legs[leg, BOARD], legs[leg, ALIGHT], -size)
+        until, guess = 0, planned + 2 * GUESS_STEP
         for index in range(_MOST_DEPARTURES):
             arrival, waiting, total = just_in_time + until + 1, size, 0.0
             start = at_station(station, arrival + change, arrival)
@@ -95,7 +116,7 @@ def _price(
                     break
                 room = wide(room_for(scan, count, NEVER)) if compete else NEVER
                 if waiting == size:
-                    board, guess = wide(scan.legs[0, 0]), cost + 300
+                    board, guess = wide(scan.legs[0, BOARD]), cost + GUESS_STEP
                     walk = walk_seconds(day, station, scan.drives[board]["origin"])
                     until = scan.time[2 * board] - max(change, walk) - just_in_time
                     if index == 0 and compete:
@@ -103,8 +124,8 @@ def _price(
                 fit = min(room, waiting)
                 total, waiting = total + fit * max(cost - planned, 0), waiting - fit
                 for leg in range(count if waiting else 0):
-                    taken.append((wide(scan.legs[leg, 0]), wide(scan.legs[leg, 1]), fit))
-                    occupy(scan, scan.legs[leg, 0], scan.legs[leg, 1], fit)
+                    taken.append((wide(scan.legs[leg, BOARD]), wide(scan.legs[leg, ALIGHT]), fit))
+                    occupy(scan, scan.legs[leg, BOARD], scan.legs[leg, ALIGHT], fit)
             while taken:
                 board, alight, fit = taken.pop()
                 occupy(scan, board, alight, -fit)
@@ -112,4 +133,4 @@ def _price(
             if until >= reach:
                 break
         for leg in range(feeder + 1, end if compete else 0):
-            occupy(scan, legs[leg, 0], legs[leg, 1], size)
+            occupy(scan, legs[leg, BOARD], legs[leg, ALIGHT], size)

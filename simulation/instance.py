@@ -1,7 +1,7 @@
 """The one instance type: a plan with its passengers' planned journeys."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,8 @@ from ..settings.settings import Settings
 from .routing.connections import Connections, connections, free_places
 from .routing.journeys import Journeys, plan_journeys
 from .routing.lottery import journeys_by_lot
+
+_NOBODY = Journeys.of(np.zeros((0, 3), np.int64), np.zeros((0, 2), np.int64))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +38,7 @@ class Instance(Frozen):
 
     @property
     def passengers(self) -> int:
+        """All passengers, with or without a journey."""
         return int(self.groups.passengers.sum())
 
     @property
@@ -50,6 +53,7 @@ class Instance(Frozen):
 
     @property
     def vehicles(self) -> int:
+        """The number of vehicles that the plan needs."""
         return self.plan.vehicles.count
 
     @cached_property
@@ -79,6 +83,7 @@ class Instance(Frozen):
 
     @cached_property
     def loads(self) -> Array:
+        """The planned passengers on each drive."""
         return self.journeys.loads(self.plan.day.drive_count)
 
     @cached_property
@@ -92,48 +97,51 @@ class Instance(Frozen):
 
     @cached_property
     def connections(self) -> Connections:
+        """The plan in the form that the router reads."""
         return connections(self.plan, self.groups.destination)
 
+    def _share_cached(self, other: "Instance", name: str) -> None:
+        """Take a cached property from an instance for which it is the same, to save the work."""
+        object.__setattr__(self, name, getattr(other, name))
 
-def goes_by_lot(plan: Plan, settings: Settings) -> bool:
-    return plan.rules.capacity is not None and settings.capacity_model == "random"
+
+def goes_by_lot(plan: Plan, capacity_model: str) -> bool:
+    """Whether places are limited, and given out at random among those who want to board."""
+    return plan.rules.capacity is not None and capacity_model == "random"
 
 
 def route(
     source: Source, plan: Plan, groups: Groups, settings: Settings, workers: int | None = None
 ) -> Instance:
     """Let every group plan its journey."""
-    nobody = Journeys.of(np.zeros((0, 3), np.int64), np.zeros((0, 2), np.int64))
-    return _route_the_rest(Instance(source, plan, groups, settings, nobody), workers)
+    return _route_the_rest(Instance(source, plan, groups, settings, _NOBODY), workers)
 
 
 def rerouted(instance: Instance, plan: Plan, workers: int | None) -> Instance:
-    """The same passengers on another plan."""
-    routed = route(instance.source, plan, instance.groups, instance.settings, workers)
-    vars(routed)["matrix"] = instance.matrix
-    return routed
+    """The same passengers on another plan, on which all plan their journeys again."""
+    return _route_the_rest(replace(instance, plan=plan, journeys=_NOBODY), workers)
 
 
 def retimed(instance: Instance, plan: Plan) -> Instance:
     """The same trips at other times. Only those whose journey no longer works plan again."""
     moved = Instance(instance.source, plan, instance.groups, instance.settings, instance.journeys)
-    journeys = instance.journeys
-    vars(moved)["lead_times"], first = instance.lead_times, journeys.first_leg[:-1]
+    moved._share_cached(instance, "lead_times")
+    journeys, first = instance.journeys, instance.journeys.first_leg[:-1]
     set_out = plan.day.time[2 * journeys.board[first]] - instance.lead_times[first]
     works = set_out >= instance.groups.departure[journeys.group]
     works[journeys.leg_journey[journeys.feeders[moved.transfers[2] < 0]]] = False
     if works.all():
         return moved
-    kept = journeys.take(np.flatnonzero(works))
-    return _route_the_rest(Instance(moved.source, plan, moved.groups, moved.settings, kept), 1)
+    return _route_the_rest(replace(moved, journeys=journeys.take(np.flatnonzero(works))), 1)
 
 
 def _route_the_rest(instance: Instance, workers: int | None) -> Instance:
+    """The instance with journeys added for the passengers who have none yet."""
     started = time.perf_counter()
     plan, groups, journeys = instance.plan, instance.groups, instance.journeys
     served = np.bincount(journeys.group, journeys.passengers, len(groups)).astype(np.int64)
     # The few who plan again within a search take what room is left, under either model.
-    by_lot = goes_by_lot(plan, instance.settings) and not len(journeys)
+    by_lot = goes_by_lot(plan, instance.settings.capacity_model) and not len(journeys)
     found = plan_journeys(
         instance.connections,
         groups,
@@ -149,8 +157,6 @@ def _route_the_rest(instance: Instance, workers: int | None) -> Instance:
             instance.connections, plan, groups, journeys, instance.settings.seed
         )
     seconds = time.perf_counter() - started
-    routed = Instance(
-        instance.source, plan, groups, instance.settings, journeys, seconds, None, denied
-    )
-    vars(routed)["connections"] = instance.connections
+    routed = replace(instance, journeys=journeys, routing_seconds=seconds, denied_boardings=denied)
+    routed._share_cached(instance, "connections")
     return routed

@@ -8,6 +8,8 @@ from ..delays.scenarios import Scenarios
 from .instance import Instance
 from .replay.tally import DENIED, LOST, MISSED, STRANDED, Tally
 
+_LATE_SECONDS = 5 * 60
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -31,6 +33,7 @@ class Outcome:
 
 
 def outcome(instance: Instance, test: Scenarios, tally: Tally) -> Outcome:
+    """A test's figures, from its scenarios and the tally of playing them."""
     totals = (tally.scenarios.sum(axis=0) / test.repeats).tolist()
     served = instance.passengers - instance.unserved
     journeys = max(served * len(test), 1)
@@ -51,7 +54,7 @@ def outcome(instance: Instance, test: Scenarios, tally: Tally) -> Outcome:
         missed_transfers=totals[MISSED],
         stranded=totals[STRANDED],
         denied_boardings=totals[DENIED],
-        share_over_5_minutes=int(at_least[301]) / journeys,
+        share_over_5_minutes=int(at_least[_LATE_SECONDS + 1]) / journeys,
         percentile_95_minutes=int((at_least[1:] > 0.05 * journeys).sum()) / 60,
         r=r,
         r_source=r_source,

@@ -10,7 +10,7 @@ from ..common.arrays import offsets
 from ..common.checked import MOST_MINUTES, checked
 from ..common.clock import LATEST_TIME
 from ..common.messages import InputError, naming
-from ..delays.scenarios import Scenarios, no_blocks
+from ..delays.scenarios import STATION, Scenarios, no_blocks
 from ..formats.stations import station_finder
 from .instance import Instance
 
@@ -45,6 +45,7 @@ class RobustnessTest:
 
 
 def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
+    """Call a user's test on an instance, and check and flatten the scenarios that it gives."""
     given, day = list(test.scenarios(drive_table(instance))), instance.plan.day
     blocks, sources = no_blocks(len(given)), []
     find_station = station_finder(instance.plan.network)
@@ -66,7 +67,7 @@ def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
                     blocks[index] = find_station(str(name)), begin, end
                 except ValueError as error:
                     raise InputError(str(error)) from None
-                here = 2 * np.flatnonzero(day.station[::2] == blocks[index, 0])
+                here = 2 * np.flatnonzero(day.station[::2] == blocks[index, STATION])
                 held = here[(begin <= day.time[here]) & (day.time[here] < end)]
                 delays = dict.fromkeys(held.tolist(), 0) | delays
         sources.append(np.array(sorted(delays.items()), np.int64).reshape(-1, 2))
@@ -78,6 +79,7 @@ def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
 
 
 def drive_table(instance: Instance) -> "pl.DataFrame":
+    """The table that a user's test gets: a row for each drive, with times in seconds."""
     import polars as pl
 
     network, day = instance.plan.network, instance.plan.day

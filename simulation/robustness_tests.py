@@ -7,15 +7,17 @@ from functools import partial
 import numpy as np
 
 from ..common.arrays import grouped, offsets, ranges
-from ..common.clock import LATEST_TIME, parse_clock
+from ..common.clock import parse_clock
 from ..common.messages import InputError
 from ..delays.scenarios import Scenarios, no_blocks
+from ..delays.sources import source_samples
 from ..settings.settings import seconds
 from .instance import Instance
 from .own_tests import RobustnessTest, own_scenarios
 
 
 def late_starts(instance: Instance) -> Scenarios:
+    """RT-1: a scenario for each vehicle, in which its first trip starts late."""
     trips = instance.plan.vehicles.first_trips
     return Scenarios(
         first=np.arange(len(trips) + 1),
@@ -28,6 +30,7 @@ def late_starts(instance: Instance) -> Scenarios:
 
 
 def slow_sections(instance: Instance) -> Scenarios:
+    """RT-2: a scenario for each section, in which every drive on it is slowed."""
     count = instance.plan.network.section_count
     first, drives = grouped(instance.plan.day.section, count)
     delays = np.full(len(drives), seconds(instance.settings.slow_section_minutes))
@@ -37,12 +40,14 @@ def slow_sections(instance: Instance) -> Scenarios:
 
 
 def block_starts(instance: Instance) -> list[int]:
+    """When RT-3's blocks begin, in seconds: as set, or each quarter of the busiest hour."""
     if instance.settings.block_at is not None:
         return [parse_clock(text) for text in instance.settings.block_at]
-    return [instance.groups.busiest_hour() + 900 * quarter for quarter in range(4)]
+    return [instance.groups.busiest_hour() + past for past in range(0, 3600, 15 * 60)]
 
 
 def blocked_stations(instance: Instance) -> Scenarios:
+    """RT-3: a scenario for each station and start, in which nothing leaves it for a while."""
     day, count = instance.plan.day, instance.plan.network.station_count
     starts, length = np.array(block_starts(instance)), seconds(instance.settings.block_minutes)
     departure = day.time[::2]
@@ -64,10 +69,9 @@ def blocked_stations(instance: Instance) -> Scenarios:
 
 
 def random_days(instance: Instance) -> Scenarios:
-    settings, days = instance.settings, instance.settings.random_days
-    first, events, delays = settings.delays._draw(instance.plan.day, settings.seed, days)
-    whole = np.minimum(np.rint(delays), LATEST_TIME)
-    return Scenarios(first, events, whole, no_blocks(days), repeats=days, sampled=True)
+    """RT-4: a scenario for each day sampled from the delay model."""
+    settings = instance.settings
+    return source_samples(settings.delays, instance.plan.day, settings.seed, settings.random_days)
 
 
 TESTS: dict[str, Callable[[Instance], Scenarios]] = {
@@ -85,13 +89,14 @@ _TITLES = {
 
 
 def title(test: str) -> str:
+    """A test's name as it is shown to users."""
     return _TITLES.get(test, test)
 
 
 def chosen_tests(
     tests: Iterable[str | RobustnessTest] | None,
 ) -> dict[str, Callable[[Instance], Scenarios]]:
-    """The built-in tests first, then the user's own."""
+    """For each named or given test, what makes its scenarios. The built-in ones come first."""
     given = list(TESTS if tests is None else tests.split(",") if isinstance(tests, str) else tests)
     own = [test for test in given if isinstance(test, RobustnessTest)]
     names = [str(test).strip().casefold().replace("-", "") for test in given if test not in own]

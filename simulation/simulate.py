@@ -23,6 +23,8 @@ from .weak_points import WeakPoint, weak_points
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    """The outcome of each test on an instance, and the seconds that routing and playing took."""
+
     instance: Instance = field(repr=False)
     tests: dict[str, Outcome]
     seconds: float
@@ -45,10 +47,12 @@ class Simulation:
         ]
 
     def save_weak_points(self, path: str | Path) -> None:
+        """Write all weak points to a CSV file."""
         check_writable(Path(path), folder=False, inputs=self.instance.source.paths)
         write_csv(Path(path), WeakPoint._fields, self.weak_points())
 
     def to_json(self) -> dict[str, Any]:
+        """The values, the planned figures, each split's worst three places, and the settings."""
         instance = self.instance
         return {
             "values": self.values,

@@ -17,6 +17,7 @@ _warm: set[str] = set()
 
 
 def warm_up(settings: Settings, progress: Progress = no_progress) -> None:
+    """Simulate a tiny day under the settings' capacity model, once in each process."""
     if settings.capacity_model in _warm:
         return
     zero, one, pair = np.array([0]), np.array([1]), np.array([0, 1])

@@ -80,7 +80,7 @@ def plan_rotations(
     problem = Problem(week, fleet, source.rules.min_turnaround, longest, *rules)
     empty = ", plus any empty run along the sections (limit with --max-empty)" * bool(longest)
     notice(f"A turnaround takes {problem.turnaround / 60:g} min{empty}.")
-    delays = Delays(week, settings)
+    delays = Delays(week, settings.delays, settings.seed)
 
     def searched(links: Links, cost: float) -> Links:
         return swapped(links, delays, cost, time_limit, progress) if cost else links

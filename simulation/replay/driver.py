@@ -14,13 +14,13 @@ from ..instance import Instance, goes_by_lot
 from ..routing.connections import new_scan
 from ..routing.lottery import new_crowd, unaware_scan
 from .passengers import Riders, new_hits, riders
-from .scenario import Sources, new_changed, replay
+from .scenario import Replay, Sources, new_changed, replay
 from .scenario_by_lot import replay_by_lot
 from .tally import Tally, new_tally
 
 
 class _Test:
-    """Its scenarios are made by the first thread to need them, while the others play on."""
+    """A test being played. The first thread to need its scenarios makes them."""
 
     def __init__(self, make: Callable[[Instance], Scenarios], instance: Instance) -> None:
         self._make, self._instance, self._lock = make, instance, threading.Lock()
@@ -48,31 +48,32 @@ class _Test:
 
 
 class _Player:
-    """One thread's buffers."""
+    """One thread's buffers, and its tally for each test."""
 
     def __init__(self, instance: Instance, order: Precedence, aboard: Riders) -> None:
         self.instance, day = instance, instance.connections
-        self.by_lot = goes_by_lot(instance.plan, instance.settings)
+        self.by_lot = goes_by_lot(instance.plan, instance.settings.capacity_model)
         scan = unaware_scan(day) if self.by_lot else new_scan(day, aboard.room)
-        self.day = day, order, aboard, scan, new_spread(order), new_hits(aboard)
+        self.run = Replay(day, order, aboard, scan, new_spread(order), new_hits(aboard))
         self.changed = new_changed(len(aboard.room))
         self.crowd, self.spare = None, 100 + len(instance.journeys)
         self.tallies: dict[_Test, Tally] = {}
 
     def play(self, test: _Test, begin: int, end: int) -> None:
-        instance, sources = self.instance, _sources(test.scenarios())
+        instance, made = self.instance, test.scenarios()
+        sources = Sources(made.first, made.events, made.delays, made.blocks)
         if test not in self.tallies:
             self.tallies[test] = test.new_tally()
         tally = self.tallies[test]
         if not self.by_lot:
-            return replay(*self.day, self.changed, sources, tally, begin, end)
+            return replay(self.run, self.changed, sources, tally, begin, end)
         key = np.uint64(instance.settings.seed << 32 | 1)
         while begin < end:
             self.crowd = self.crowd or new_crowd(
                 instance.plan, instance.groups, instance.journeys, self.spare
             )
             with np.errstate(over="ignore"):
-                begin = replay_by_lot(*self.day, self.crowd, sources, tally, key, begin, end)
+                begin = replay_by_lot(self.run, self.crowd, sources, tally, key, begin, end)
             if begin < end:
                 self.crowd, self.spare = None, 4 * self.spare
 
@@ -83,6 +84,7 @@ def play(
     workers: int | None,
     progress: Progress = no_progress,
 ) -> list[tuple[Scenarios, Tally]]:
+    """Make and play each test's scenarios on `workers` threads. Returns them with their tally."""
     order = precedence_of(instance)
     aboard, tests = riders(instance, order), [_Test(make, instance) for make in makers]
     # Enough pieces to keep the threads level, and to stop soon on Ctrl-C.
@@ -107,11 +109,8 @@ def play(
 
 
 def precedence_of(instance: Instance) -> Precedence:
+    """What an instance's events wait for, with the connections that its waiting rules keep."""
     tail, head, _ = instance.transfers
     return precedence(
         instance.plan, kept_connections(instance.settings.waiting, instance.plan, tail, head)
     )
-
-
-def _sources(test: Scenarios) -> Sources:
-    return Sources(test.first, test.events, test.delays, test.blocks)

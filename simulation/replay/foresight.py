@@ -11,9 +11,10 @@ from .passengers import Riders
 def turning_point(
     order: Precedence, riders: Riders, scan: Scan, journey: int, feeder: int
 ) -> tuple[int, Start]:
-    """The first leg that is given up, and where to go on from.
+    """For a journey that breaks after `feeder`: the first leg given up, and where to go on from.
 
-    Without foresight that is on the platform, after the feeder.
+    Without foresight that is on the platform, after the feeder. With it, it is where the passengers
+    are when the miss becomes certain.
     """
     time, event = scan.time, 2 * wide(riders.alight[feeder]) + 1
     if not riders.foresight:

@@ -14,14 +14,25 @@ from ..routing.connections import free_places
 
 # Columns of Riders.alighting.
 LEG, JOURNEY, ONWARD, CHANGE = range(4)
+# Columns of Riders.inbound.
+EVENT, ON_TIME_UNTIL = range(2)
+# What a missed transfer is guessed to cost at first, in seconds. It affects speed only.
+_FIRST_GUESS = 420
 
 
 class Riders(NamedTuple):
-    """`alighting[first_alighting[d]:first_alighting[d + 1]]` are the legs that end with drive d.
+    """The planned journeys as arrays of 32 bits. Times are in seconds.
 
-    ONWARD is the departure event that a leg changes to, or -1 at the destination. `inbound` is the
-    event that ends the trip before a leg's, and its latest time for an on-time start. `last_delay`
-    is what missing a leg's transfer last cost; threads share it, as it is only a guess.
+    alighting (legs, 4): the LEG, its JOURNEY, the ONWARD departure event (-1 at the destination)
+        and the CHANGE time. Those that end with drive d begin at `first_alighting[d]` (drives + 1).
+    first_leg (journeys + 1), passengers (journeys), board, alight (legs): as in `Journeys`.
+    destination, departure, arrival, last_walk (journeys): the station; when they set out, when
+        the last leg is to arrive, and the walk after it.
+    lead_time (legs): the walk or change before the leg.
+    inbound (legs, 2): the EVENT that ends the vehicle's trip before, and its latest time that lets
+        the leg's trip start on time.
+    last_delay (legs): what missing the transfer last cost. Threads share it, as it is a guess.
+    room (drives): the free places, which count only if passengers `compete`.
     """
 
     first_alighting: Flat
@@ -44,7 +55,11 @@ class Riders(NamedTuple):
 
 
 class Hits(NamedTuple):
-    """A thread's buffers. `broken` is a heap of journeys, and `arriving` lists late last legs."""
+    """A thread's buffers for the journeys that a scenario affects, each of shape (journeys).
+
+    `broken_leg` is the first leg whose transfer breaks, or -1. `broken` is a heap of such journeys,
+    and `arriving` lists those whose last leg is late.
+    """
 
     broken_leg: Flat
     broken: Flat
@@ -52,6 +67,7 @@ class Hits(NamedTuple):
 
 
 def riders(instance: Instance, order: Precedence) -> Riders:
+    """An instance's journeys in the form that the scenario kernels read."""
     journeys, plan = instance.journeys, instance.plan
     legs = len(journeys.board)
     onward = np.full(legs, -1)
@@ -74,7 +90,7 @@ def riders(instance: Instance, order: Precedence) -> Riders:
         instance.last_walks,
         instance.lead_times,
         np.column_stack((np.maximum(order.before[start], 0), latest)),
-        np.full(legs, 420),
+        np.full(legs, _FIRST_GUESS),
         free_places(plan, instance.loads),
     )
     return Riders._make(
@@ -88,13 +104,17 @@ def riders(instance: Instance, order: Precedence) -> Riders:
 
 
 def new_hits(riders: Riders) -> Hits:
+    """Empty buffers for one thread."""
     count = len(riders.passengers)
     return Hits(np.full(count, -1, np.int32), np.empty(count, np.int32), np.empty(count, np.int32))
 
 
 @inlined
 def find_hits(riders: Riders, hits: Hits, time: Flat, late: Flat, count: int) -> tuple[int, int]:
-    """How many journeys break, each at `broken_leg`, and how many last legs arrive late."""
+    """Fill `hits` from the actual `time` (events; seconds) and the first `count` events in `late`.
+
+    Returns how many journeys break, and how many last legs arrive late.
+    """
     broken = arriving = 0
     for index in range(count):
         event = late[index]

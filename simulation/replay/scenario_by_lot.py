@@ -5,36 +5,26 @@ import numpy as np
 from ...common.compiling import in_place, inlined, wide
 from ...common.heap import heap_pop
 from ...delays.draws import mixed
-from ...delays.propagation import Precedence, Spread, restore
-from ..routing.connections import Connections, Scan, index_delays, walk_seconds
+from ...delays.propagation import restore
+from ..routing.connections import index_delays, walk_seconds
 from ..routing.lottery import DENIALS, LEGS, OUT_OF_SPACE, PARTS, Crowd, divert, draw_lots
 from .foresight import turning_point
-from .passengers import Hits, Riders
-from .scenario import Sources, count_late_arrivals, delay_vehicles, handed_on_late
-from .tally import DENIED, STRANDED, Tally, suffer
+from .passengers import Riders
+from .scenario import Replay, Sources, count_late_arrivals, delay_vehicles, handed_on_late
+from .tally import DENIED, STRANDED, Tally, add_loss
 
 
 @in_place
 def replay_by_lot(
-    day: Connections,
-    order: Precedence,
-    riders: Riders,
-    scan: Scan,
-    spread: Spread,
-    hits: Hits,
-    crowd: Crowd,
-    sources: Sources,
-    tally: Tally,
-    key: np.uint64,
-    begin: int,
-    end: int,
+    run: Replay, crowd: Crowd, sources: Sources, tally: Tally, key: np.uint64, begin: int, end: int
 ) -> int:
-    """Returns `end`, or the scenario at which the crowd ran out of space and must be made anew."""
-    time = scan.time
+    """Play the scenarios from `begin` to `end` into `tally`, with lots seeded by `key`.
+
+    Returns `end`, or the scenario at which the crowd ran out of space and must be made anew.
+    """
+    day, order, riders, scan, spread, hits = run
     for scenario in range(begin, end):
-        late, broken, arriving = delay_vehicles(
-            order, riders, spread, hits, time, sources, scenario
-        )
+        late, broken, arriving = delay_vehicles(run, sources, scenario)
         index_delays(day, scan, spread.late, late, False)
         for left in range(broken - 1, -1, -1):
             journey = wide(heap_pop(hits.broken, left))
@@ -46,20 +36,20 @@ def replay_by_lot(
                 crowd.parts[new]["blamed"], crowd.parts[new]["missed"] = feeder - first, True
         draw_lots(day, scan, crowd, np.uint64(mixed(key, scenario)))
         if not crowd.state[OUT_OF_SPACE]:
-            count_late_arrivals(riders, hits, time, crowd.passengers, tally, scenario, arriving)
-            _count_diverted(day, riders, scan, crowd, tally, scenario)
+            count_late_arrivals(run, crowd.passengers, tally, scenario, arriving)
+            _count_diverted(run, crowd, tally, scenario)
             _undo(riders, crowd)
         index_delays(day, scan, spread.late, late, True)
-        restore(order, spread, time, late)
+        restore(order, spread, scan.time, late)
         if crowd.state[OUT_OF_SPACE]:
             return scenario
     return end
 
 
 @inlined
-def _count_diverted(
-    day: Connections, riders: Riders, scan: Scan, crowd: Crowd, tally: Tally, scenario: int
-) -> None:
+def _count_diverted(run: Replay, crowd: Crowd, tally: Tally, scenario: int) -> None:
+    """Tally the passengers who left their planned journey in this scenario."""
+    day, _, riders, scan, _, _ = run
     tally.scenarios[scenario, DENIED] = crowd.state[DENIALS]
     for index in range(len(riders.passengers), crowd.state[PARTS]):
         part, passengers = crowd.parts[index], crowd.passengers[index]
@@ -73,15 +63,8 @@ def _count_diverted(
             delay = scan.time[2 * last + 1] + walk + (part["legs"] - planned["legs"]) * day.penalty
             delay -= riders.arrival[part["root"]] + riders.last_walk[part["root"]]
         leg, missed = planned["first_leg"] + part["blamed"], part["missed"] != 0
-        suffer(
-            tally,
-            scenario,
-            leg,
-            passengers,
-            delay,
-            missed,
-            missed and handed_on_late(riders, scan.time, leg),
-        )
+        handed_on = missed and handed_on_late(riders, scan.time, leg)
+        add_loss(tally, scenario, leg, passengers, delay, missed, handed_on)
 
 
 @inlined

@@ -14,7 +14,13 @@ LONGEST_COUNTED = 4 * 3600
 
 
 class Tally(NamedTuple):
-    """Threads share `scenarios`, as each writes rows of its own. `delays` counts by the second."""
+    """What is counted while a test is played.
+
+    scenarios (scenarios, 4): LOST passenger-seconds; MISSED, STRANDED and DENIED passengers.
+        Threads share it, as each writes rows of its own.
+    legs (legs, 3): LOST passenger-seconds, and their parts AT_TRANSFER and AFTER_TURNAROUND.
+    delays (LONGEST_COUNTED + 1): affected passengers by their perceived delay in seconds.
+    """
 
     scenarios: Flat
     legs: Flat
@@ -22,11 +28,12 @@ class Tally(NamedTuple):
 
 
 def new_tally(scenarios: Flat, legs: int) -> Tally:
+    """A thread's empty tally, around the shared rows `scenarios`."""
     return Tally(scenarios, np.zeros((legs, 3), np.int64), np.zeros(LONGEST_COUNTED + 1, np.int64))
 
 
 @inlined
-def suffer(
+def add_loss(
     tally: Tally,
     scenario: int,
     leg: int,

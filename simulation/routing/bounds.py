@@ -15,6 +15,8 @@ from ...network.plan import Plan
 UNREACHABLE = 0xFFFF
 _MOST_ENTRIES = 200_000_000
 _BLOCK = 64
+# Columns of links' ends, of dwells (the first three), and of ways.
+_FROM, _TO, _SECONDS, _CHANGE = range(4)
 
 
 class Bounds(NamedTuple):
@@ -32,6 +34,7 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(plan: Plan, destinations: Array) -> Bounds:
+    """A plan's bounds for the given destination stations, as far as memory allows."""
     day, stations = plan.day, plan.network.station_count
     link, first_drive, drive_lower, dwells = _links(
         day.trip_line, day.first_drive, day.station, day.lower, stations
@@ -55,7 +58,10 @@ def lower_bounds(plan: Plan, destinations: Array) -> Bounds:
 def _links(
     trip_line: Array, first_drive: Array, station: Array, lower: Array, stations: int
 ) -> tuple[Array, Array, Array, Array]:
-    """Each drive's link; each link's first drive and least time; the dwells that join links."""
+    """Each drive's link; each link's first drive and least seconds; the dwells that join links.
+
+    The arrays given are the `Day`'s. A dwell is a row of (link, next link, least seconds).
+    """
     link = np.empty(len(station) // 2, np.uint32)
     known = {(0, 0): 0}
     known.clear()
@@ -87,7 +93,7 @@ def _links(
                 dwell_lower[pair] = min(before, lower[2 * drive])
     dwells = np.empty((len(dwell_lower), 3), np.int64)
     for index, pair in enumerate(dwell_lower):
-        dwells[index, 0], dwells[index, 1], dwells[index, 2] = pair[0], pair[1], dwell_lower[pair]
+        dwells[index] = pair[0], pair[1], dwell_lower[pair]
     return link, first[: len(known)], least[: len(known)], dwells
 
 
@@ -95,9 +101,11 @@ def _links(
 def _fill(
     to_go: Array, wanted: Array, ends: Array, drive_lower: Array, dwells: Array, ways: Array
 ) -> None:
-    """Bellman-Ford backwards along the lines, for a block of destinations side by side.
+    """Fill `to_go` (wanted, nodes; seconds) by Bellman-Ford, for blocks of the `wanted` stations.
 
-    `ways` lead on from alighting: (station, next station, seconds to end there, to board there).
+    ends (links, 2), drive_lower (links): each link's two stations, and its least seconds.
+    dwells (n, 3): a link, the next link, and the least seconds between them.
+    ways (n, 4): after alighting: the station, the next one, seconds to end there, to board there.
     """
     links = len(ends)
     alighted = links + (to_go.shape[1] - links) // 2
@@ -107,22 +115,21 @@ def _fill(
         best[:] = NEVER
         for way in range(len(ways)):
             for column in range(size):
-                if ways[way, 1] == wanted[begin + column]:
-                    best[alighted + ways[way, 0], column] = ways[way, 2]
+                if ways[way, _TO] == wanted[begin + column]:
+                    best[alighted + ways[way, _FROM], column] = ways[way, _SECONDS]
         changed = True
         while changed:
             changed = False
             for link in range(links):
-                changed |= _relax(best, link, alighted + ends[link, 1], drive_lower[link])
+                changed |= _relax(best, link, alighted + ends[link, _TO], drive_lower[link])
             for dwell in range(len(dwells) - 1, -1, -1):
-                link = dwells[dwell, 0]
-                changed |= _relax(
-                    best, link, dwells[dwell, 1], drive_lower[link] + dwells[dwell, 2]
-                )
+                link, onward = dwells[dwell, _FROM], dwells[dwell, _TO]
+                changed |= _relax(best, link, onward, drive_lower[link] + dwells[dwell, _SECONDS])
             for link in range(links):
-                changed |= _relax(best, links + ends[link, 0], link, 0)
+                changed |= _relax(best, links + ends[link, _FROM], link, 0)
             for way in range(len(ways)):
-                changed |= _relax(best, alighted + ways[way, 0], links + ways[way, 1], ways[way, 3])
+                here, there = alighted + ways[way, _FROM], links + ways[way, _TO]
+                changed |= _relax(best, here, there, ways[way, _CHANGE])
         for column in range(size):
             for node in range(len(best)):
                 seconds = best[node, column]
@@ -132,6 +139,7 @@ def _fill(
 
 @compiled
 def _relax(best: Array, node: int, onward: int, seconds: int) -> bool:
+    """Lower row `node` of `best` (nodes, block) to row `onward` plus `seconds`. True if it fell."""
     step, gain = np.int32(seconds), np.int32(0)
     mine, theirs = best[node], best[onward]
     for column in range(_BLOCK):

@@ -17,6 +17,9 @@ STAMP, BOUND, BEST_LEGS, LABELS, LAST_SLOT = range(5)
 NO_MORE, NOT_DUE = -1, -2
 # What a drive allows: staying aboard at its end, getting on, getting off.
 CONTINUES, BOARDS, ALIGHTS = 1, 2, 4
+# Columns of Scan.legs, and of Connections.walks.
+BOARD, ALIGHT = range(2)
+TO, SECONDS = range(2)
 
 # All that a ride reads and writes of a drive, but for its times, lies in half a cache line.
 _DRIVE = np.dtype(
@@ -28,11 +31,17 @@ _LABEL = np.dtype([("ready", np.int32), ("board", np.uint32), ("alight", np.uint
 
 
 class Connections(NamedTuple):
-    """The departures by their station, and then by the slot of time they are planned in.
+    """The departures by their station, and then by their slot of time. Times are in seconds.
 
-    A slot is `1 << slot_bits` seconds long. `departures[first[station, slot]:]` begins with that
-    slot's; the last column of `first` holds where each station's end. `position` is each drive's.
-    `walks[first_walk[station]:]` begins with that station's, as (where to, seconds).
+    Slots begin at `start` and are `1 << slot_bits` long. `penalty` is the cost of a boarding.
+
+    planned (events): the planned times.
+    drives (drives): `_DRIVE` records, which each `Scan` copies.
+    departures (drives): `_DEPARTURE` records, sorted by station and slot.
+    first (stations, slots + 1): where a slot's departures begin; last, where the station's end.
+    origin, position (drives): the station that a drive leaves, and its place in `departures`.
+    walks (walks, 2): TO and SECONDS; station s's begin at `first_walk[s]` (stations + 1).
+    link_count, row, to_go: as in `Bounds`.
     """
 
     planned: Flat
@@ -52,11 +61,16 @@ class Connections(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """A thread's view of the day (actual times, free places), and the router's labels.
+    """A thread's view of the day, and the router's labels.
 
-    `first` also reaches back to the departures that are late enough to fall in a slot or after it.
-    `due` starts the chain of drives to be scanned in each slot. A station's label for n boardings
-    is when one is ready to board there, and the last leg; `labelled` lists those in use.
+    time (events): the actual times in seconds.
+    drives (drives): `_DRIVE` records, with the free places in "room".
+    first: as in `Connections`, but reaching back to departures that are late enough for the slot.
+    due (slots + 1): starts the chain of drives to be scanned in each slot.
+    labels (stations * (MOST_LEGS + 1)): for each number of boardings, when one is ready to board
+        there, and the last leg. `labelled` lists those in use.
+    legs (MOST_LEGS + 1, 2): the drives at which the journey just found BOARDs and ALIGHTs.
+    state (5): the running scan's counters, at the positions named above.
     """
 
     time: Flat
@@ -70,6 +84,7 @@ class Scan(NamedTuple):
 
 
 def connections(plan: Plan, destinations: Flat) -> Connections:
+    """Index a plan's departures for routing to the given destination stations."""
     day, stations = plan.day, plan.network.station_count
     planned = day.time.astype(np.int32)
     start = int(planned[::2].min())
@@ -105,6 +120,7 @@ def _sort(
     first: Flat,
     position: Flat,
 ) -> None:
+    """Fill `departures`, `first` and `position` by a counting sort. All are as in `Connections`."""
     for drive in range(len(drives)):
         first[drives[drive]["origin"], (planned[2 * drive] - start) >> bits] += 1
     so_far = 0
@@ -121,11 +137,13 @@ def _sort(
 
 
 def free_places(plan: Plan, loads: Flat) -> Flat:
+    """The places left on each drive under the given `loads` (drives; passengers)."""
     capacity = plan.rules.capacity
     return (plan.day.places(capacity) if capacity else UNLIMITED) - loads
 
 
 def new_scan(day: Connections, room: Flat) -> Scan:
+    """A thread's buffers, at the planned times and with `room` free places on each drive."""
     stations, slots = day.first.shape
     drives = day.drives.view(np.uint8).copy().view(_DRIVE)
     drives["room"] = room
@@ -147,20 +165,25 @@ def new_scan(day: Connections, room: Flat) -> Scan:
 
 @inlined
 def slot_of(day: Connections, time: int) -> int:
+    """The slot that a time in seconds falls in, or the nearest one."""
     return max(min((time - day.start) >> day.slot_bits, day.first.shape[1] - 1), 0)
 
 
 @inlined
 def walk_seconds(day: Connections, origin: int, destination: int) -> int:
+    """The seconds of the walk between two stations, or 0 if there is none."""
     for walk in range(day.first_walk[origin], day.first_walk[origin + 1]):
-        if day.walks[walk, 0] == destination:
-            return wide(day.walks[walk, 1])
+        if day.walks[walk, TO] == destination:
+            return wide(day.walks[walk, SECONDS])
     return wide(0)
 
 
 @inlined
 def index_delays(day: Connections, scan: Scan, late: Flat, count: int, undo: bool) -> None:
-    """Let the router find late departures in the slots they have run into, or undo that."""
+    """Let the router find late departures in the slots they have run into, or undo that.
+
+    `late` begins with the `count` events that are late.
+    """
     if undo and 64 * count > day.first.size:
         for station in range(len(day.first)):
             changed, planned = scan.first[station], day.first[station]

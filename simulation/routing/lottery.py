@@ -13,7 +13,7 @@ from ...common.heap import heap_pop, heap_push
 from ...delays.draws import mixed, uniform
 from ...network.demand import Groups
 from ...network.plan import Plan
-from .connections import UNLIMITED, Connections, Scan, free_places, new_scan
+from .connections import ALIGHT, BOARD, UNLIMITED, Connections, Scan, free_places, new_scan
 from .journeys import Journeys
 from .router import Start, at_station, find_journey
 
@@ -30,11 +30,17 @@ _LEG = np.dtype([(name, np.int32) for name in ("board", "alight", "part", "next_
 
 
 class Crowd(NamedTuple):
-    """Parts of groups, each with one journey. A part that plans again leaves to become a new one.
+    """Parts of groups, each with one journey. Passengers who plan again form a new part.
 
-    `root` is the group or planned journey that a part comes from, `blamed` the number of the leg
-    that first went wrong; `missed` says whether by a missed transfer. `boarding` starts the chain
-    of legs that begin with each drive. `overfull` is a heap of drives by their departure.
+    parts (space): `_PART` records. "root" is the planned journey that a part comes from, "blamed"
+        the number of the leg that first went wrong, and "missed" whether by a missed transfer.
+    passengers (space): each part's size.
+    legs (space for legs): `_LEG` records.
+    boarding (drives): starts the chain of legs that begin with each drive.
+    room (drives): the free places, negative where too many want to ride.
+    overfull, queued (drives): a heap of such drives by their departure, and which are in it.
+    identity (drives): the key of each drive's lots, which is the same in all plans.
+    state (5): counters, at the positions named above.
     """
 
     parts: Flat
@@ -54,16 +60,9 @@ def new_crowd(plan: Plan, groups: Groups, journeys: Journeys, spare: int) -> Cro
     parts, legs = np.zeros(count + spare, _PART), np.zeros(leg_count + 4 * spare, _LEG)
     known, ridden = parts[:count], legs[:leg_count]
     known["root"], known["destination"] = np.arange(count), groups.destination[journeys.group]
-    known["first_leg"], known["legs"], known["blamed"] = (
-        journeys.first_leg[:-1],
-        journeys.transfer_count + 1,
-        -1,
-    )
-    ridden["board"], ridden["alight"], ridden["part"] = (
-        journeys.board,
-        journeys.alight,
-        journeys.leg_journey,
-    )
+    known["first_leg"], known["legs"] = journeys.first_leg[:-1], journeys.transfer_count + 1
+    known["blamed"], ridden["part"] = -1, journeys.leg_journey
+    ridden["board"], ridden["alight"] = journeys.board, journeys.alight
     boarding = np.full(day.drive_count, -1, np.int32)
     _chain(ridden, boarding)
     position = np.arange(day.drive_count) - day.first_drive[day.drive_trip]
@@ -81,6 +80,7 @@ def new_crowd(plan: Plan, groups: Groups, journeys: Journeys, spare: int) -> Cro
 
 
 def unaware_scan(day: Connections) -> Scan:
+    """Router buffers in which every drive has room, as passengers assume when they plan."""
     return new_scan(day, np.array(UNLIMITED))
 
 
@@ -111,12 +111,14 @@ def journeys_by_lot(
 
 @in_place
 def _chain(legs: Flat, boarding: Flat) -> None:
+    """Link `Crowd.legs` into the chains that start at `Crowd.boarding`."""
     for leg in range(len(legs)):
         legs[leg]["next_boarding"], boarding[legs[leg]["board"]] = boarding[legs[leg]["board"]], leg
 
 
 @in_place
 def _board_all(day: Connections, scan: Scan, crowd: Crowd, key: np.uint64) -> None:
+    """Find the drives that the planned journeys overfill, and draw lots for them."""
     for drive in range(len(crowd.room)):
         occupy(scan, crowd, drive, drive, 0)
     draw_lots(day, scan, crowd, key)
@@ -155,13 +157,7 @@ def draw_lots(day: Connections, scan: Scan, crowd: Crowd, key: np.uint64) -> Non
 
 @in_place
 def divert(
-    day: Connections,
-    scan: Scan,
-    crowd: Crowd,
-    part: int,
-    passengers: int,
-    kept: int,
-    start: Start,
+    day: Connections, scan: Scan, crowd: Crowd, part: int, passengers: int, kept: int, start: Start
 ) -> int:
     """Some of a part keep so many legs and plan the rest again. Returns their new part, or -1."""
     state, old, aboard = crowd.state, crowd.parts[part], start.aboard
@@ -185,12 +181,10 @@ def divert(
             before = crowd.legs[old["first_leg"] + index]
             leg["board"], leg["alight"] = before["board"], before["alight"]
         else:
-            leg["board"], leg["alight"] = (
-                scan.legs[index - kept + joined, 0],
-                scan.legs[index - kept + joined, 1],
-            )
+            ride = index - kept + joined
+            leg["board"], leg["alight"] = scan.legs[ride, BOARD], scan.legs[ride, ALIGHT]
         if index == kept - 1 and aboard >= 0:
-            leg["alight"] = scan.legs[0, 1] if found else aboard
+            leg["alight"] = scan.legs[0, ALIGHT] if found else aboard
         leg["part"], leg["next_boarding"] = state[PARTS], crowd.boarding[leg["board"]]
         crowd.boarding[leg["board"]] = state[LEGS] + index
         occupy(scan, crowd, leg["board"], leg["alight"], passengers)
@@ -201,6 +195,7 @@ def divert(
 
 @inlined
 def occupy(scan: Scan, crowd: Crowd, board: int, alight: int, passengers: int) -> None:
+    """Take places from drive `board` to `alight`, and queue the drives that are then overfull."""
     for drive in range(board, alight + 1):
         crowd.room[drive] -= passengers
         if passengers >= 0 and crowd.room[drive] < 0 and not crowd.queued[drive]:

@@ -14,8 +14,10 @@ from typing import NamedTuple
 from ...common.compiling import NEVER, Flat, in_place, inlined, wide
 from .bounds import UNREACHABLE
 from .connections import (
+    ALIGHT,
     ALIGHTS,
     BEST_LEGS,
+    BOARD,
     BOARDS,
     BOUND,
     CONTINUES,
@@ -23,12 +25,16 @@ from .connections import (
     LAST_SLOT,
     MOST_LEGS,
     NOT_DUE,
+    SECONDS,
     STAMP,
+    TO,
     Connections,
     Scan,
     slot_of,
 )
 
+# Seconds by which a guess at a cost is raised after it proved too low. It affects speed only.
+GUESS_STEP = 300
 _LONGEST_GUESS = 4 * 3600
 _WIDTH = MOST_LEGS + 1
 
@@ -44,12 +50,13 @@ class Start(NamedTuple):
 
 @inlined
 def at_station(station: int, time: int, walking: int) -> Start:
+    """A `Start` on the platform: ready to board at `time`, and to walk off at `walking`."""
     return Start(wide(station), wide(time), wide(walking), wide(-1))
 
 
 @inlined
 def least_cost(day: Connections, scan: Scan, start: Start, destination: int) -> int:
-    """A lower bound, or NEVER if no line leads there."""
+    """A lower bound on a journey's cost in seconds, or NEVER if no line leads there."""
     to_go, least = day.to_go[day.row[destination]], wide(NEVER)
     if start.aboard >= 0:
         rest = wide(to_go[scan.drives[start.aboard]["link"]])
@@ -67,7 +74,7 @@ def _way(day: Connections, start: Start, walk: int) -> tuple[int, int]:
     """Where a walk leads, and when one can board there. The one before the first is to stay."""
     if walk < wide(day.first_walk[start.station]):
         return start.station, start.time
-    return wide(day.walks[walk, 0]), max(start.time, start.walking + day.walks[walk, 1])
+    return wide(day.walks[walk, TO]), max(start.time, start.walking + day.walks[walk, SECONDS])
 
 
 @in_place
@@ -94,18 +101,17 @@ def find_journey(
             return scan.state[BOUND], legs
         if waiting >= _LONGEST_GUESS:
             return NEVER, 0
-        waiting += 300 + waiting // 4
+        waiting += GUESS_STEP + waiting // 4
 
 
 @inlined
 def _scan(
-    day: Connections,
-    scan: Scan,
-    to_go: Flat,
-    start: Start,
-    destination: int,
-    bound: int,
+    day: Connections, scan: Scan, to_go: Flat, start: Start, destination: int, bound: int
 ) -> None:
+    """Label the stations on all journeys that cost at most `bound` seconds.
+
+    `to_go` (nodes; seconds), here and below, is the destination's row of `Bounds.to_go`.
+    """
     state = scan.state
     # Stamps fall from scan to scan, so what earlier scans left in `ridden` never counts.
     if state[STAMP] <= MOST_LEGS:
@@ -201,9 +207,8 @@ def _go_on(
     for walk in range(wide(day.first_walk[off.station]) - 1, day.first_walk[off.station + 1]):
         there, ready = _way(day, off, walk)
         if there == destination:
-            _arrive(
-                scan, there, legs, penalties, off.walking + day.walks[walk, 1], board, off.aboard
-            )
+            arrival = off.walking + day.walks[walk, SECONDS]
+            _arrive(scan, there, legs, penalties, arrival, board, off.aboard)
             continue
         least = ready + penalties + day.penalty + wide(to_go[day.link_count + there])
         promising = least <= scan.state[BOUND] and legs < MOST_LEGS
@@ -216,6 +221,7 @@ def _go_on(
 def _arrive(
     scan: Scan, destination: int, legs: int, penalties: int, arrival: int, board: int, drive: int
 ) -> None:
+    """Reach the destination by a leg from `board` to `drive`; tighten the bound if that is best."""
     state, cost = scan.state, arrival + penalties
     if cost <= state[BOUND] and _is_best(scan, destination, legs, arrival, drive):
         _reach(scan, destination, legs, arrival, board, drive)
@@ -225,6 +231,7 @@ def _arrive(
 
 @inlined
 def _is_best(scan: Scan, station: int, legs: int, ready: int, drive: int) -> bool:
+    """Whether being `ready` at a station, off `drive`, beats its labels of up to so many legs."""
     with_fewer = NEVER
     for fewer in range(legs):
         with_fewer = min(with_fewer, scan.labels[station * _WIDTH + fewer]["ready"])
@@ -237,6 +244,7 @@ def _is_best(scan: Scan, station: int, legs: int, ready: int, drive: int) -> boo
 
 @inlined
 def _reach(scan: Scan, station: int, legs: int, ready: int, board: int, alight: int) -> None:
+    """Set a station's label for so many legs: when one is `ready` there, and the last leg."""
     label = scan.labels[station * _WIDTH + legs]
     scan.labelled[scan.state[LABELS]] = station * _WIDTH + legs
     scan.state[LABELS] += label["ready"] == NEVER
@@ -245,6 +253,7 @@ def _reach(scan: Scan, station: int, legs: int, ready: int, board: int, alight: 
 
 @inlined
 def _trace(scan: Scan, destination: int, aboard: int) -> int:
+    """Follow the labels back from the destination into `scan.legs`. Returns the number of legs."""
     boardings = scan.state[BEST_LEGS]
     if boardings < 0:
         return 0
@@ -252,7 +261,7 @@ def _trace(scan: Scan, destination: int, aboard: int) -> int:
     station = wide(destination)
     for leg in range(count - 1, -1, -1):
         label = scan.labels[station * _WIDTH + boardings]
-        scan.legs[leg, 0], scan.legs[leg, 1] = label["board"], label["alight"]
+        scan.legs[leg, BOARD], scan.legs[leg, ALIGHT] = label["board"], label["alight"]
         station, boardings = wide(scan.drives[label["board"]]["origin"]), boardings - 1
     return count
 
@@ -261,12 +270,13 @@ def _trace(scan: Scan, destination: int, aboard: int) -> int:
 def room_for(scan: Scan, legs: int, passengers: int) -> int:
     """How many of the passengers fit on the journey just found."""
     for leg in range(legs):
-        for drive in range(scan.legs[leg, 0], scan.legs[leg, 1] + 1):
+        for drive in range(scan.legs[leg, BOARD], scan.legs[leg, ALIGHT] + 1):
             passengers = min(passengers, scan.drives[drive]["room"])
     return passengers
 
 
 @inlined
 def occupy(scan: Scan, board: int, alight: int, passengers: int) -> None:
+    """Take places on the drives from `board` to `alight`; a negative number frees them."""
     for drive in range(board, alight + 1):
         scan.drives[drive]["room"] -= passengers

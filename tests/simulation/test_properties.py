@@ -116,8 +116,8 @@ def test_under_delays_passengers_are_conserved_and_no_drive_is_over_capacity(cas
         patch.setattr(driver, "replay_by_lot", by_lot.replay_by_lot.py_func)
         player.play(test, 0, 4)
     assert min(seen, default=0) >= 0
-    room = player.crowd.room if player.by_lot else player.day[3].drives["room"]
-    assert (room == player.day[2].room).all()
+    room = player.crowd.room if player.by_lot else player.run.scan.drives["room"]
+    assert (room == player.run.riders.room).all()
     assert not player.by_lot or (
         len(seen) >= 4 and player.crowd.state[crowd.PARTS] == len(instance.journeys)
     )

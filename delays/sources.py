@@ -1,0 +1,32 @@
+"""A delay model and a day in, its source delays out: as samples, or as distributions."""
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.clock import LATEST_TIME
+from ..network.day import Day
+from .distributions import Detail, Primary, primary
+from .models import DelayModel
+from .scenarios import Scenarios, no_blocks
+
+_STEP_SECONDS = (2, 5, 10, 15, 30, 60, 120, 300, 900, 3600)
+_LONG_DELAY_QUANTILE = 0.99
+
+
+def source_samples(model: DelayModel, day: Day, seed: int, days: int, ticks: int = 1) -> Scenarios:
+    """One scenario for each of so many random days, in whole units of 1 / `ticks` seconds."""
+    first, events, seconds = model._draw(day, seed, days)
+    whole = np.minimum(np.rint(ticks * seconds), ticks * LATEST_TIME)
+    return Scenarios(first, events, whole, no_blocks(days), repeats=days, sampled=True)
+
+
+def source_distributions(model: DelayModel, day: Day, detail: Detail) -> tuple[Primary, Array]:
+    """The distributions, on the finest steps that leave room for their sums; each event's row."""
+    kind, steps, room = model._kinds(day), detail.steps, detail.room
+    step, cdf, of_drives = 0, np.zeros(0), np.flatnonzero(np.bincount(kind[1::2]))
+    for step in _STEP_SECONDS:
+        cdf = model._cdf(day, step * np.arange(steps))
+        along_a_trip = (1 - cdf[of_drives]).sum(axis=1).mean() * day.drive_count / day.trip_count
+        if cdf[:, steps // room].min() >= _LONG_DELAY_QUANTILE and along_a_trip <= steps / room:
+            break
+    return primary(step, cdf, detail), kind
