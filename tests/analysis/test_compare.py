@@ -3,7 +3,17 @@ import shutil
 import numpy as np
 import pytest
 from days import replace_text
-from transit_oracle import InputError, Settings, compare, load, save_improvement, simulate
+from scipy.stats import ttest_1samp
+from transit_oracle import (
+    InputError,
+    RobustnessTest,
+    Scenario,
+    Settings,
+    compare,
+    load,
+    save_improvement,
+    simulate,
+)
 from transit_oracle.analysis.trade_off import trade_offs
 
 
@@ -53,3 +63,18 @@ def test_each_plan_is_best_in_just_its_range_of_lambda(seed):
             if p.best_for and p.best_for[0] <= weight <= p.best_for[1]
         ]
         assert inside == [best]
+
+
+@pytest.mark.parametrize(("slowed_days", "beyond_noise"), [(3, False), (4, True)])
+def test_the_verdict_is_a_two_sided_t_test(example, tmp_path, slowed_days, beyond_noise):
+    """With 3 of 5 days p is 0.07, which a one-sided test would pass. With 4 it is 0.016."""
+    variant = shutil.copytree(example, tmp_path / "variant")
+    replace_text(variant / "delay-management" / "Activities-expanded.giv", "8; 600", "8; 540")
+    slowed = np.arange(5) < slowed_days
+    days = [Scenario(slowed={3: 60 * int(today)}) for today in slowed]
+    test = RobustnessTest("days", lambda drives: days, sampled=True)
+    found = compare([example, variant], tests=[test]).differences[0]["days"]
+    # The variant's minute of slack saves the last drive's two passengers a minute each.
+    expected = ttest_1samp(-2.0 * slowed, 0)
+    assert found.minutes / found.standard_error == pytest.approx(expected.statistic)
+    assert found.beyond_noise == (expected.pvalue < 0.05) == beyond_noise

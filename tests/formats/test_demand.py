@@ -104,3 +104,9 @@ def test_a_table_without_rows_is_refused(tmp_path):
     (tmp_path / "t.csv").write_text("origin,destination,minutes\n")
     with pytest.raises(InputError, match="no rows below its header"):
         Settings(min_times=tmp_path / "t.csv")
+
+
+def test_noon_and_midnight_on_a_twelve_hour_clock(example):
+    rows = "".join(f"1,3,{time},1\n" for time in ("12:05 AM", "12:30 PM", "1:15 p.m."))
+    (example / "demand.csv").write_text("origin,destination,departure,passengers\n" + rows)
+    assert (load(example).groups.departure // 60).tolist() == [5, 12 * 60 + 30, 13 * 60 + 15]

@@ -230,3 +230,16 @@ def test_real_feeds_have_their_published_trips(data, name, day, trips):
 def test_a_route_id_that_a_spreadsheet_made_a_decimal(tmp_path):
     day = loaded(tmp_path, {"capacities": {"2.0": 9}}).plan.day
     assert day.line_places.tolist() == [70, 9]
+
+
+def test_a_service_runs_on_its_end_date_and_no_later(tmp_path):
+    assert loaded(tmp_path, {"date": "2024-01-31"}).perceived_minutes == 398
+    with pytest.raises(to.InputError, match="runs on 2024-02-01"):
+        loaded(tmp_path, {"date": "2024-02-01"})
+
+
+@pytest.mark.parametrize(("kmh", "minutes"), [(3.4, 398), (3.3, 698)])
+def test_the_walking_speed_decides_a_transfer(tmp_path, kmh, minutes):
+    """222 m take 235 s at 3.4 km/h and 243 s at 3.3 km/h. The transfer has 240 s."""
+    apart = {"stops": "+B2,Other,0.002,0.01\n", "stop_times": AT_PLATFORM_2}
+    assert loaded(tmp_path, {"walk_kmh": kmh}, **apart).perceived_minutes == minutes
