@@ -1,0 +1,41 @@
+"""The operating rules as they apply to one day's events and trips."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from ..common.arrays import Array, Frozen, nothing
+
+
+class Rule(IntEnum):
+    HEADWAY = 0
+    SINGLE_TRACK = 1
+    TIMED_TRANSFER = 2
+    BLOCK = 3
+    RUNNING_TIME = 4
+    LARGEST_SHIFT = 5
+    FIRST_AND_LAST_TRIP = 6
+    WHOLE_MINUTES = 7
+    EVEN_GAPS = 8
+    RUNNING_TIME_SETS = 9
+
+
+MIDNIGHT = -1
+"""The tail of a span that bounds its head's time of day."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spans(Frozen):
+    """By its `rule`, event `head` happens from `least` to `most` seconds after event `tail`."""
+
+    tail: Array = field(default_factory=nothing)
+    head: Array = field(default_factory=nothing)
+    least: Array = field(default_factory=nothing)
+    most: Array = field(default_factory=nothing)
+    rule: Array = field(default_factory=nothing)
+
+    def broken(self, time: Array) -> Array:
+        """Which spans these times of the events do not keep."""
+        lasts = time[self.head] - np.append(time, 0)[self.tail]
+        return (lasts < self.least) | (lasts > self.most)
