@@ -10,6 +10,7 @@ from ..formats.inputs import read_input
 from ..network.day import Vehicles
 from ..network.demand import Groups, ODMatrix
 from ..network.plan import Plan, Source
+from ..planning.vehicles.assumed import assumed_vehicles
 from ..planning.vehicles.circulations import vehicles_along
 from ..planning.vehicles.schedule import schedule_vehicles
 from ..settings.settings import Settings
@@ -57,7 +58,7 @@ def complete(
     if source.feed:
         key = plan.day.trip_key
         onward = np.append(key, -1)[plan.vehicles.next_trip][key.argsort()]
-        source = replace(source, feed=replace(source.feed, onward=onward))
+        source = replace(source, feed=replace(source.feed, onward=onward, assumed=True))
     resolved_rules(settings.waiting, plan)
     instance = route(source, plan, groups, settings, workers)
     if instance.unserved:
@@ -71,15 +72,19 @@ def complete(
 
 def _with_vehicles(plan: Plan, source: Source) -> Plan:
     vehicles = source.vehicles or vehicles_along(plan.timetable, plan.day)
-    lacking = source.feed.unblocked[plan.day.trip_key] if source.feed else None
-    if vehicles is not None and lacking is not None and lacking.any():
-        more = schedule_vehicles(plan.day, plan.network, plan.rules.min_turnaround, among=lacking)
-        both = zip(vars(more).values(), vars(vehicles).values(), strict=True)
-        vehicles = Vehicles(*(np.where(lacking, planned, given) for planned, given in both))
-        notice(f"{lacking.sum():,} trips have no block: planned the fewest vehicles for them.")
+    if source.feed:
+        given = vehicles or Vehicles.one_each(plan.day.trip_count)
+        vehicles = assumed_vehicles(plan, source.feed, given)
+        if (lacking := source.feed.unblocked[plan.day.trip_key]).any():
+            notice(
+                f"{lacking.sum():,} trips have no block: assumed "
+                f"{(vehicles.next_trip[lacking] < 0).sum():,} vehicles for them, the fewest with "
+                f"turnarounds of at least {plan.rules.min_turnaround / 60:g} min. Each takes only "
+                "trips that run on the same dates, and runs empty only to a station a walk away or "
+                "as the feed's own blocks do."
+            )
     elif vehicles is None:
-        among = lacking if lacking is not None and lacking.any() else None
-        vehicles = schedule_vehicles(plan.day, plan.network, plan.rules.min_turnaround, among=among)
+        vehicles = schedule_vehicles(plan.day, plan.network, plan.rules.min_turnaround)
         notice(
             f"No vehicle schedule given: planned {vehicles.count} vehicles, the fewest, "
             f"with turnarounds of at least {plan.rules.min_turnaround / 60:g} min."

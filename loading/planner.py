@@ -181,7 +181,7 @@ class Planner:
 
     def _plan(self, day: Day) -> Plan:
         source = self.with_lines
-        one_each = Vehicles(np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64))
+        one_each = Vehicles.one_each(day.trip_count)
         return Plan(source.network, source.rules, source.change_time, (), day, one_each)
 
     def _travel(self, timetable: Timetable) -> Instance:

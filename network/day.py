@@ -110,6 +110,11 @@ class Vehicles(Frozen):
     next_trip: Array
     min_turnaround: Array
 
+    @staticmethod
+    def one_each(trips: int) -> "Vehicles":
+        """Return the schedule in which each of so many trips has a vehicle of its own."""
+        return Vehicles(np.full(trips, -1), np.zeros(trips, np.int64))
+
     @property
     def count(self) -> int:
         return int((self.next_trip < 0).sum())

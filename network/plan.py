@@ -20,7 +20,12 @@ class Feed(Frozen):
 
     A trip is a `row` of trips.txt and, if it runs by frequency, its `start` (else -1). `overnight`
     trips belong to the day before; those that end before `since` were left out. `unblocked` trips
-    had no vehicle in the feed. `onward` is the trip that followed each before any change.
+    had no vehicle in the feed, and have one once they are `assumed`. `onward` is the trip that
+    followed each before any change, and `linked` the one that transfers.txt says must, or -1.
+    Trips with the same number in `dates` run on the same dates.
+
+    `empty_runs` has a row of (from station, to station, least gap in seconds) for each pair of
+    termini that the feed's own vehicles join.
     """
 
     digest: str
@@ -31,6 +36,10 @@ class Feed(Frozen):
     overnight: Array
     unblocked: Array
     onward: Array
+    linked: Array
+    dates: Array
+    empty_runs: Array
+    assumed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,14 @@ from ...network.network import Network
 from ...network.paths import connected, running_times
 
 
-def vehicles_of(day: Day, network: Network, block: Array, stated: Array, least: int) -> Vehicles:
-    """Return the vehicle schedule that a feed's blocks describe.
+def vehicles_of(
+    day: Day, network: Network, block: Array, linked: Array, stated: Array, least: int
+) -> Vehicles:
+    """Return the vehicle schedule that a feed's blocks and linked trips describe.
 
-    `block` is each trip's block or -1, and `stated` the least turnaround after it in seconds or -1.
-    Where none is stated, it is `least` plus the empty run. A block that is tighter than that is
-    accepted, and has no slack there.
+    By trip, and -1 for none: `block` is its block, `linked` the trip that must follow it whatever
+    the blocks say, and `stated` the least turnaround after it in seconds. Where none is stated, it
+    is `least` plus the empty run. A tighter turnaround is accepted, and has no slack.
     """
     start, end = day.time[day.first_event], day.time[day.last_event]
     order = np.lexsort((end, start, block))
@@ -24,7 +26,10 @@ def vehicles_of(day: Day, network: Network, block: Array, stated: Array, least: 
         notice(
             f"{overlaps:,} trips start before their block's last one ends: each gets a new vehicle."
         )
-    before, after, gap = (values[same & (gap >= 0)] for values in (before, after, gap))
+    joined = same & (gap >= 0) & (linked[before] < 0) & ~np.isin(after, linked)
+    before = np.append(before[joined], np.flatnonzero(linked >= 0))
+    after = np.append(after[joined], linked[linked >= 0])
+    gap = start[after] - end[before]
     next_trip, needed = np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64)
     if len(before):
         ends = day.station[day.last_event[before]], day.station[day.first_event[after]]
@@ -32,6 +37,14 @@ def vehicles_of(day: Day, network: Network, block: Array, stated: Array, least: 
         next_trip[before] = after
         needed[before] = np.minimum(np.where(stated[before] >= 0, stated[before], usual), gap)
     return Vehicles(next_trip, needed)
+
+
+def empty_runs(day: Day, vehicles: Vehicles) -> Array:
+    """Return rows of (from station, to station, least gap in seconds) where vehicles run empty."""
+    tail, head, _ = vehicles.turnarounds(day)
+    runs = np.column_stack((day.station[tail], day.station[head], day.time[head] - day.time[tail]))
+    runs = np.unique(runs[runs[:, 0] != runs[:, 1]], axis=0)
+    return runs[np.unique(runs[:, 0] << 32 | runs[:, 1], return_index=True)[1]]
 
 
 def fleets(day: Day, operator: Array) -> Array:

@@ -54,13 +54,24 @@ class Calendar:
         runs[self._service[today]] = self._added[today]
         return runs
 
+    def _telling_dates(self) -> Array:
+        """Return the dates in the week after each change of service. Later weeks repeat them."""
+        changes = np.unique(np.concatenate((self._first, self._last, self._date)))
+        return np.unique((changes[changes > 0, None] + np.arange(8)).clip(1, date.max.toordinal()))
+
+    def same_dates(self) -> Array:
+        """Return a number for each service, which it shares with those that run on its dates."""
+        number = np.zeros(len(self._on), np.int64)
+        for day in self._telling_dates().tolist():
+            number = np.unique(2 * number + self.running(day), return_inverse=True)[1]
+        return number
+
     def trips_by_date(self, trips: Array) -> tuple[Array, Array]:
         """Return dates and the number of trips on each, given the number in each service.
 
         Only the week after each change of service is listed, as later weeks repeat it.
         """
-        changes = np.unique(np.concatenate((self._first, self._last, self._date)))
-        days = np.unique((changes[changes > 0, None] + np.arange(8)).clip(1, date.max.toordinal()))
+        days = self._telling_dates()
         begin = days.searchsorted(self._first)
         end = np.maximum(days.searchsorted(self._last, side="right"), begin)
         steps = np.zeros((len(days) + 1, 7))

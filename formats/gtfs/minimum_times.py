@@ -42,11 +42,14 @@ def drive_bounds(
     """Return each drive's least seconds, given its two stations and its scheduled `seconds`.
 
     The bound comes from the reading's `min_times`, else from its margin, else from the fastest
-    drive of the same `kind` between those stations. It never exceeds the scheduled time.
+    drive of the same `kind` between those stations that takes any time. It never exceeds the
+    scheduled time.
     """
     pair = ends[0] * network.station_count + ends[1]
     if reading.margin_percent is None:
-        lower = least_by(pair * (kind.max() + 1) + kind, seconds)
+        # A hop of 0 s comes from rounding or a slip, and shows nothing to be possible.
+        examples = np.where(seconds > 0, seconds, LATEST_TIME)
+        lower = least_by(pair * (kind.max() + 1) + kind, examples)
         how = "the fastest scheduled run of its section (or set --margin or --min-times)"
     else:
         lower = less_margin(seconds, reading.margin_percent)

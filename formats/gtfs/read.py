@@ -12,8 +12,9 @@ from ...network.day import Day, identified
 from ...network.network import Line, Network, Rules, with_sections
 from ...network.plan import Feed, Source
 from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading
-from .blocks import fleets, vehicles_of
+from .blocks import empty_runs, fleets, vehicles_of
 from .files import FeedFiles
+from .links import linked_runs
 from .minimum_times import Minimums, minimums
 from .routes import Routes, note_places, read_routes
 from .service import Service, read_service
@@ -55,11 +56,24 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         min_turnaround=round(60 * minutes),
         capacity=int(day.line_places.max()),
     )
-    block = _blocks(service)
-    stated = least.turnaround[last_call]
-    vehicles = vehicles_of(day, network, block[order], stated[order], rules.min_turnaround)
-    onward = np.append(order, -1)[vehicles.next_trip][order.argsort()]
-    runs = service.trip, service.start, service.overnight, (block < 0) & ~service.overnight, onward
+    block, linked, position = _blocks(service), linked_runs(files, service), order.argsort()
+    links, stated = np.append(position, -1)[linked[order]], least.turnaround[last_call[order]]
+    vehicles = vehicles_of(day, network, block[order], links, stated, rules.min_turnaround)
+    tour = vehicles.of_trips()[position]
+    feed = Feed(
+        digest=files.digest(),
+        date=service.date.isoformat(),
+        since=service.since,
+        row=service.trip,
+        start=service.start,
+        overnight=service.overnight,
+        # A trip that is linked to a block has that block's vehicle.
+        unblocked=~np.isin(tour, tour[block >= 0]) & ~service.overnight,
+        onward=np.append(order, -1)[vehicles.next_trip][position],
+        linked=linked,
+        dates=service.dates[service.trip],
+        empty_runs=empty_runs(day, vehicles),
+    )
     return Source(
         name=str(files.path),
         network=network,
@@ -67,10 +81,10 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         change_time=change_time,
         lines=_lines(day, network, rules),
         day=day,
-        vehicles=vehicles if (block >= 0).any() else None,
+        vehicles=vehicles if (block >= 0).any() or (linked >= 0).any() else None,
         paths=(Path(files.path),),
         format="gtfs",
-        feed=Feed(files.digest(), service.date.isoformat(), service.since, *runs),
+        feed=feed,
     )
 
 

@@ -27,15 +27,17 @@ class NoService(InputError):
 class Service:
     """The runs of a feed on one date. A trip that runs by frequency has several.
 
-    `route` goes by row of `trips`, and the other arrays by run: `trip` is its row, and `start` its
-    start by frequency or -1. It makes the calls `begin:end`, `later` seconds after their listed
-    times. `overnight` runs belong to the day before, and are kept from `since` on.
+    `route` and `dates` go by row of `trips`; trips with the same `dates` always run together. The
+    other arrays go by run: `trip` is its row, and `start` its start by frequency or -1. It makes
+    the calls `begin:end`, `later` seconds after their listed times. `overnight` runs belong to the
+    day before, and are kept from `since` on.
     """
 
     date: date
     since: int
     trips: Table
     route: Array
+    dates: Array
     calls: Calls
     trip: Array
     start: Array
@@ -86,7 +88,8 @@ def read_service(
             f"{files.path}: no trip with fixed stops runs on {date.fromordinal(day)}{within}"
         )
     runs = (values[kept] for values in (trip, start, later, begin, end, overnight))
-    return Service(date.fromordinal(day), since, trips, route, calls, *runs)
+    dates = calendar.same_dates()[services.codes]
+    return Service(date.fromordinal(day), since, trips, route, dates, calls, *runs)
 
 
 def trip_ids(files: FeedFiles) -> list[str]:

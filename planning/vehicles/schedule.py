@@ -5,11 +5,11 @@ grow with the trips, not with the pairs of trips.
 """
 
 from collections import defaultdict, deque
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, find_keys
 from ...network.day import Day, Vehicles
 from ...network.network import Network
 from ...network.paths import NO_PATH, running_times
@@ -19,6 +19,19 @@ from .costs import VehicleCosts, depot_km, empty_km
 _PARTS_OF_A_COST = 10_000
 
 
+class Joining(NamedTuple):
+    """Which trips may follow each other.
+
+    `pool` is by trip, and vehicles stay within one. `runs` has a row of (from station, to station,
+    seconds running empty) for every way from one trip to the next, in place too; a pair's first row
+    counts. The links in `kept` stay.
+    """
+
+    pool: Array
+    runs: Array
+    kept: Vehicles
+
+
 def schedule_vehicles(
     day: Day,
     network: Network,
@@ -26,17 +39,25 @@ def schedule_vehicles(
     buffer: int = 0,
     costs: VehicleCosts | None = None,
     among: Array | None = None,
+    joining: Joining | None = None,
 ) -> Vehicles:
     """Join the day's trips into vehicles: the cheapest, or without `costs` the fewest.
 
     Among the fewest it takes the least time running empty. `min_turnaround` is in seconds, for all
     stations or for each. Each turnaround gets `buffer` seconds to spare, which are then its slack.
-    Only the trips that `among` marks are joined up.
+    Only the trips that `among` marks are joined up. Without `joining`, a vehicle may run empty
+    along any sections, to any trip of its fleet.
     """
-    trips = np.arange(day.trip_count) if among is None else np.flatnonzero(among)
-    first, last, stations = day.first_event[trips], day.last_event[trips], network.station_count
+    alone = Vehicles.one_each(day.trip_count)
+    fleet, kept = (joining.pool, joining.kept) if joining else (day.trip_fleet, alone)
+    # Trips whose links stay count as one, from the start of `trips` to the end of `closing`.
+    trips, closing = kept.first_trips, np.flatnonzero(kept.next_trip < 0)
+    closing = closing[kept.of_trips()[closing].argsort()]
+    if among is not None:
+        trips, closing = trips[among[trips]], closing[among[trips]]
+    first, last, stations = day.first_event[trips], day.last_event[closing], network.station_count
     # Each fleet has termini of its own, with no way to those of another.
-    origin, terminus = (day.trip_fleet[trips] * stations + day.station[at] for at in (first, last))
+    origin, terminus = (fleet[trips] * stations + day.station[at] for at in (first, last))
     start = day.time[first]
     turnaround = np.broadcast_to(min_turnaround, stations)[day.station[last]]
     # A trip that took no time could follow itself.
@@ -45,7 +66,11 @@ def schedule_vehicles(
     ends, starts = np.unique(terminus), np.unique(origin)
     ways = ends[:, None] % stations, starts[None, :] % stations
     in_fleet = ends[:, None] // stations == starts[None, :] // stations
-    empty = np.where(in_fleet, running_times(network, *ways), NO_PATH)
+    if joining:
+        run = find_keys(joining.runs[:, 0] << 32 | joining.runs[:, 1], ways[0] << 32 | ways[1])
+        empty = np.where(in_fleet & (run >= 0), joining.runs[run, 2], NO_PATH)
+    else:
+        empty = np.where(in_fleet, running_times(network, *ways), NO_PATH)
     end_row, start_column = ends.searchsorted(terminus), starts.searchsorted(origin)
     row, column = end_row[arrivals], start_column[departures]
     # With a cost on short turnarounds, there are links for each minute that they might spare.
@@ -90,8 +115,8 @@ def schedule_vehicles(
         leaving = departures[origin[departures] == station]
         next_trip[[trip for _, trip in sorted(vehicles)]] = leaving[len(leaving) - len(vehicles) :]
     needed = turnaround + empty[end_row, start_column[next_trip]]
-    onward, least = np.full(day.trip_count, -1), np.zeros(day.trip_count, np.int64)
-    onward[trips], least[trips] = np.append(trips, -1)[next_trip], needed * (next_trip >= 0)
+    onward, least = kept.next_trip.copy(), kept.min_turnaround.copy()
+    onward[closing], least[closing] = np.append(trips, -1)[next_trip], needed * (next_trip >= 0)
     return Vehicles(onward, least)
 
 
