@@ -14,6 +14,7 @@ from .terminal import Terminal
 
 if TYPE_CHECKING:
     from ..settings import Settings
+    from ..settings.operating_rules import OperatingRules
     from ..simulation import Instance
 
 Input = Annotated[str, Argument(metavar="INPUT", help="A feed, a dataset, or 'demo'.")]
@@ -127,6 +128,12 @@ class Shared:
         from ..settings.settings import settings_from_json
 
         return settings_from_json(self.given())
+
+    def rules(self) -> "OperatingRules":
+        """The operating rules that the `--settings` file sets."""
+        from ..settings.operating_rules import OperatingRules
+
+        return OperatingRules.read(self.settings_file) if self.settings_file else OperatingRules()
 
     def load(self, input: str, terminal: Terminal) -> "Instance":
         """Read, complete and route the input under these options."""

@@ -23,6 +23,8 @@ class Rule(IntEnum):
 
 MIDNIGHT = -1
 """The tail of a span that bounds its head's time of day."""
+UNBOUNDED = 10**9
+"""The `most` of a span that has none, and negated its `least`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,30 @@ class Spans(Frozen):
     least: Array = field(default_factory=nothing)
     most: Array = field(default_factory=nothing)
     rule: Array = field(default_factory=nothing)
+
+    @staticmethod
+    def around(
+        time: Array,
+        tail: Array,
+        head: Array,
+        shorter: Array | int,
+        longer: Array | int | None,
+        rule: Rule,
+    ) -> "Spans":
+        """Spans that may get so many seconds shorter and longer (None: any) than in `time`."""
+        lasts = time[head] - np.where(tail == MIDNIGHT, 0, time[tail])
+        most = np.full(len(head), UNBOUNDED) if longer is None else lasts + longer
+        return Spans(tail, head, lasts - shorter, most, np.full(len(head), rule))
+
+    @staticmethod
+    def joined(batches: list["Spans"]) -> "Spans":
+        """All spans of one or more batches."""
+        columns = zip(*(vars(spans).values() for spans in batches), strict=True)
+        return Spans(*map(np.concatenate, columns))
+
+    def take(self, which: Array) -> "Spans":
+        """The spans that a mask or a list of positions picks."""
+        return Spans(*(column[which] for column in vars(self).values()))
 
     def broken(self, time: Array) -> Array:
         """Which spans these times of the events do not keep."""

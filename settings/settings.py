@@ -1,7 +1,6 @@
 """Every number of the model that a user can set."""
 
 import json
-import tomllib
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
@@ -18,10 +17,11 @@ from ..delays.models import (
 )
 from ..formats.reading import Reading, names_a_file, number_field, parsed_field, times
 from ..formats.tables.profile import profile_name, profile_of
-from ..formats.text.decoding import read_text
 from ..network import defaults
 from ..network.demand import MOST_GROUPS, MOST_PASSENGERS
 from ..network.plan import Source
+from .file import read_toml
+from .operating_rules import OperatingRules
 from .waiting import Waiting, waiting_from_json, waiting_from_text, waiting_to_json
 
 FROM_FILES = ("waiting", "delays", "min_times", "capacities", "profile")
@@ -83,15 +83,11 @@ class Settings(Reading):
 def read_settings(path: Path) -> dict[str, Any]:
     """The checked values that a TOML file sets, and its `demand` path if it has one.
 
-    Files that it names are relative to it.
+    Files that it names are relative to it. Its `rules` are checked, and left to `OperatingRules`.
     """
-    text = read_text(path)
+    values = read_toml(path)
     with naming(path):
-        try:
-            values = tomllib.loads(text)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"is not valid TOML: {error}") from None
-        values = {name.casefold().replace("-", "_"): value for name, value in values.items()}
+        OperatingRules.from_json(values.pop("rules", {}))
         for name in ("demand", *FROM_FILES):
             if isinstance(given := values.get(name), str) and (
                 name == "demand" or names_a_file(given)

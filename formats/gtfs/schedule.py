@@ -1,0 +1,162 @@
+"""All trips of a feed, whatever their date or route."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...common.arrays import Array, offsets, ranges, sums
+from ...common.clock import DAY, full_clock
+from ...common.messages import InputError, unheard
+from ...network.network import Network, Walks
+from ...network.schedule import Schedule, ServiceDate, Transfer
+from ..reading import Reading
+from ..text.numbers import integer
+from ..text.table import Table
+from .calendar import Calendar
+from .calls import STOP_TIMES, Frequencies, read_calls, shifts
+from .files import FeedFiles
+from .routes import read_routes
+from .service import TRIPS
+from .stops import Stops, read_stops
+
+_TIMED, _IMPOSSIBLE, _LINKED = 1, 3, 4
+_ENDS = [f"{end}_{kind}_id" for kind in ("stop", "route", "trip") for end in ("from", "to")]
+
+
+def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
+    """Read every trip with fixed stops. Stations within `walk_metres` are joined by a walk.
+
+    Runs by frequency after the first get ids like `T1@08:20:00`.
+    """
+    routes, stops = read_routes(files, Reading()), read_stops(files)
+    trips = files.table("trips.txt", TRIPS, ["block_id", "direction_id"])
+    ids, every = trips.distinct("trip_id"), np.ones(len(trips), bool)
+    frequencies, table = Frequencies(files, ids), files.table("stop_times.txt", STOP_TIMES)
+    with unheard():
+        calls = read_calls(table, ids, every, stops)
+    row, start = frequencies.runs(every, calls)
+    if not len(row):
+        raise InputError(f"{files.path}: has no trip with fixed stops")
+    drives = np.diff(calls.first)[row] - 1
+    leaves, first_drive = ranges(calls.first[row], calls.first[row + 1] - 1), offsets(drives)
+
+    def by_event(at_departure: Array, at_arrival: Array) -> Array:
+        return np.column_stack((at_departure[leaves], at_arrival[leaves + 1])).ravel()
+
+    blank = ~(table.array("arrival_time", bool, bool) | table.array("departure_time", bool, bool))
+    later = shifts(calls, row, start).repeat(2 * drives)
+    transfers = files.table_if_filled(
+        "transfers.txt", ["transfer_type"], [*_ENDS, "min_transfer_time"]
+    )
+    network, station = _stations(stops, calls.stop, transfers, walk_metres)
+    ends = station[calls.stop[calls.first[row]]], station[calls.stop[calls.first[row + 1] - 1]]
+    # Without a direction_id, trips between the same two termini make one direction.
+    direction = np.where(
+        trips.array("direction_id", bool)[row],
+        -1 - trips.cells["direction_id"].codes[row].astype(np.int64),
+        ends[0] << 32 | ends[1],
+    )
+    services, blocks = trips.cells["service_id"], trips.cells["block_id"]
+    service = services.codes[row].astype(np.int64)
+    in_block = trips.array("block_id", bool, bool)[row] & (start < 0)
+    again = np.diff(row, prepend=-1) == 0
+    return Schedule(
+        network=network,
+        trip_ids=tuple(
+            f"{ids[one]}@{full_clock(begins)}" if repeated else ids[one]
+            for one, begins, repeated in zip(row.tolist(), start.tolist(), again, strict=True)
+        ),
+        row=row,
+        start=start,
+        route=trips.lookup("route_id", routes.ids, "routes.txt")[row],
+        direction=np.unique(direction, return_inverse=True)[1],
+        service=service,
+        block=np.where(in_block, blocks.codes[row].astype(np.int64), -1),
+        first_drive=first_drive,
+        stop=by_event(calls.stop, calls.stop),
+        time=(time := by_event(calls.departure, calls.arrival) + later),
+        blank=by_event(blank[calls.row], blank[calls.row]),
+        stop_ids=tuple(stops.ids),
+        stop_station=station,
+        route_labels=tuple(routes.labels),
+        modes=routes.modes,
+        dates=_dates(files, services.texts, service, time[2 * first_drive[1:] - 1]),
+        block_ids=tuple(blocks.texts),
+        timed=_transfers(transfers, _TIMED, stops, routes.ids, ids),
+        linked=_transfers(transfers, _LINKED, stops, routes.ids, ids),
+    )
+
+
+def _kinds(transfers: Table) -> Array:
+    return transfers.array("transfer_type", lambda text: integer(text or "0", 0, 5))
+
+
+def _stations(
+    stops: Stops, called: Array, transfers: Table | None, walk_metres: float
+) -> tuple[Network, Array]:
+    """The stations that trips call at, with their walks, and each stop's station or -1."""
+    served = np.unique(stops.station[called])
+    number = np.full(len(stops.ids), -1)
+    number[served] = np.arange(len(served))
+    station = number[stops.station]
+    located = np.flatnonzero(~np.isnan(stops.point[served]).any(axis=1))
+    pairs = located[
+        KDTree(stops.point[served[located]]).query_pairs(walk_metres, output_type="ndarray")
+    ]
+    if transfers:
+        ends = [transfers.lookup(end, stops.ids, "", blank=-1, unknown=-1) for end in _ENDS[:2]]
+        stated = np.append(station, -1)[np.column_stack(ends)]
+        walked = (stated >= 0).all(axis=1) & (_kinds(transfers) < _IMPOSSIBLE)
+        pairs = np.vstack((pairs, stated[walked]))
+    origin, destination = np.vstack((pairs, pairs[:, ::-1])).T
+    others = np.flatnonzero(number < 0).tolist()
+    aliases = [(texts[s], int(station[s])) for texts in (stops.ids, stops.names) for s in others]
+    columns = stops.ids, stops.table.cells["stop_code"], stops.names
+    ids, codes, names = (tuple(column[stop] for stop in served) for column in columns)
+    network = Network.of_stations(ids, codes, names, stops.on_a_plane(served))
+    walks = Walks.of(origin, destination, 0 * origin)
+    return replace(network, walks=walks, aliases=tuple(aliases)), station
+
+
+def _dates(
+    files: FeedFiles, services: list[str], service: Array, end: Array
+) -> tuple[ServiceDate, ...]:
+    """An example of each set of services that run together, given each trip's service and end."""
+    calendar, count = Calendar(files, services), np.bincount(service, minlength=len(services))
+    # Only a service that runs into the evening can meet the next day's.
+    late = sums(service, end >= DAY - 3600, len(services)) > 0
+    days, trips = calendar.trips_by_date(count)
+    found: dict[bytes, ServiceDate] = {}
+    for day in days[np.argsort(-trips, kind="stable")][: np.count_nonzero(trips)].tolist():
+        today, before = calendar.running(day) & (count > 0), calendar.running(day - 1) & late
+        example = ServiceDate(date.fromordinal(day).isoformat(), today, before)
+        found.setdefault(today.tobytes() + before.tobytes(), example)
+    return tuple(found.values())
+
+
+def _transfers(
+    table: Table | None, kind: int, stops: Stops, route_ids: list[str], trip_ids: list[str]
+) -> tuple[Transfer, ...]:
+    """The rules of one transfer_type, less those that name something that the feed lacks."""
+    if not table or not (table := table.where(_kinds(table) == kind)):
+        return ()
+    known = stops.ids, stops.ids, route_ids, route_ids, trip_ids, trip_ids
+    ends = np.column_stack(
+        [
+            table.lookup(name, ids, "", blank=-1, unknown=-2)
+            for name, ids in zip(_ENDS, known, strict=True)
+        ]
+    )
+    seconds = table.array("min_transfer_time", lambda text: integer(text or "0", -1, 2 * DAY))
+    parent = stops.table.lookup("parent_station", stops.ids, "", blank=-1, unknown=-1)
+    within = {
+        stop: np.append(stop, np.flatnonzero(parent == stop)) if stop >= 0 else parent[:0]
+        for stop in np.unique(ends[:, :2]).tolist()
+    }
+    return tuple(
+        Transfer(within[row[0]], within[row[1]], row[2], row[3], row[4], row[5], max(least, 0))
+        for row, least in zip(ends.tolist(), seconds.tolist(), strict=True)
+        if min(row) >= -1 and max(row[0], row[4]) >= 0 and max(row[1], row[5]) >= 0
+    )

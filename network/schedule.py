@@ -1,0 +1,142 @@
+"""Every trip of a timetable, on all its dates, as the operating rules need them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Array, Frozen, owners, ranges
+from ..common.clock import DAY
+from .network import Network
+from .plan import Plan
+
+_NEARLY = 3600
+
+
+class ServiceDate(NamedTuple):
+    """Masks of the services that run on an example `date`, and on the day before it."""
+
+    date: str | None
+    today: Array
+    yesterday: Array
+
+
+class Transfer(NamedTuple):
+    """A transfer rule's stops, and its routes and rows of trips.txt, or -1 for any."""
+
+    from_stops: Array
+    to_stops: Array
+    from_route: int
+    to_route: int
+    from_row: int
+    to_row: int
+    seconds: int
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule(Frozen):
+    """Trips with drives and events numbered as in a `Day`. Each run by frequency is a trip.
+
+    By trip: `trip_ids`; `row` in trips.txt and `start` by frequency (or -1); `route`, `direction`,
+        `service`, and `block` (or -1), which indexes `block_ids`.
+    By event: `stop`; `time` in seconds; `blank` if the feed gives none, so that it is interpolated.
+    By stop: `stop_ids`, and `stop_station` in `network`, whose walks join what is one terminus.
+    By route: `route_labels` and `modes`.
+    `dates` has one entry for each set of services that run together, the busiest first. `timed`
+    are the timed transfers, and `linked` the pairs of trips that passengers stay on board between.
+    """
+
+    network: Network
+    trip_ids: tuple[str, ...]
+    row: Array
+    start: Array
+    route: Array
+    direction: Array
+    service: Array
+    block: Array
+    first_drive: Array
+    stop: Array
+    time: Array
+    blank: Array
+    stop_ids: tuple[str, ...]
+    stop_station: Array
+    route_labels: tuple[str, ...]
+    modes: Array
+    dates: tuple[ServiceDate, ...]
+    block_ids: tuple[str, ...] = ()
+    timed: tuple[Transfer, ...] = ()
+    linked: tuple[Transfer, ...] = ()
+    is_feed: bool = True
+
+    @staticmethod
+    def of_plan(plan: Plan) -> "Schedule":
+        """The one day of a plan that is no feed, without its vehicles."""
+        day, network = plan.day, plan.network
+        trips, once = np.arange(day.trip_count), np.ones(1, bool)
+        ends = day.station[day.first_event] << 32 | day.station[day.last_event]
+        return Schedule(
+            network=network,
+            trip_ids=tuple(f"line {day.line_ids[line]}" for line in day.trip_line),
+            row=trips,
+            start=np.full(len(trips), -1),
+            route=day.trip_line,
+            direction=np.unique(ends, return_inverse=True)[1],
+            service=0 * trips,
+            block=np.full(len(trips), -1),
+            first_drive=day.first_drive,
+            stop=day.station,
+            time=day.time,
+            blank=np.zeros(len(day.time), bool),
+            stop_ids=network.station_ids,
+            stop_station=np.arange(network.station_count),
+            route_labels=day.line_ids,
+            modes=np.full(len(day.line_ids), "other"),
+            dates=(ServiceDate(None, once, ~once),),
+            is_feed=False,
+        )
+
+    @cached_property
+    def first_event(self) -> Array:
+        return 2 * self.first_drive[:-1]
+
+    @cached_property
+    def last_event(self) -> Array:
+        return 2 * self.first_drive[1:] - 1
+
+    @cached_property
+    def event_trip(self) -> Array:
+        return owners(2 * self.first_drive)
+
+    @cached_property
+    def station(self) -> Array:
+        """Each event's station."""
+        return self.stop_station[self.stop]
+
+    @cached_property
+    def trip_mode(self) -> Array:
+        """A number for each trip's mode."""
+        return np.unique(self.modes, return_inverse=True)[1][self.route]
+
+    def with_time(self, time: Array) -> "Schedule":
+        return replace(self, time=time)
+
+    def events(self, trips: Array) -> Array:
+        """The events of these trips, one trip after the other."""
+        return ranges(self.first_event[trips], self.last_event[trips] + 1)
+
+    def running(self, date: ServiceDate) -> Array:
+        """The trips of a date."""
+        return np.flatnonzero(date.today[self.service])
+
+    def departures(self, date: ServiceDate, among: Array) -> tuple[Array, Array]:
+        """A date's departures of the trips in the mask `among`, and the seconds to add to each.
+
+        Trips of the day before count if they end after the date's first trip starts, or nearly so.
+        """
+        today = np.flatnonzero(date.today[self.service] & among)
+        opens = self.time[self.first_event[today]].min(initial=DAY)
+        late = self.time[self.last_event] - DAY >= opens - _NEARLY
+        before = np.flatnonzero(date.yesterday[self.service] & among & late)
+        own, carried = self.events(today)[::2], self.events(before)[::2]
+        return np.append(own, carried), np.repeat((0, -DAY), (len(own), len(carried)))

@@ -1,0 +1,99 @@
+"""What a vehicle needs between two trips of a block."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array, find_keys, nothing
+from ...common.clock import LATEST_TIME
+from ...network.day_rules import Rule, Spans
+from ...network.network import with_sections
+from ...network.paths import running_times
+from ...network.schedule import Schedule, ServiceDate
+from .scope import Scope, seconds
+from .transfers import linked_trips
+
+
+def block_links(schedule: Schedule, date: ServiceDate) -> tuple[Array, Array]:
+    """The trips of a date that their block has another trip after, and that next trip."""
+    trips = schedule.running(date)
+    trips = trips[schedule.block[trips] >= 0]
+    start, end = (schedule.time[at[trips]] for at in (schedule.first_event, schedule.last_event))
+    trips = trips[np.lexsort((end, start, schedule.block[trips]))]
+    same = np.diff(schedule.block[trips]) == 0
+    return trips[:-1][same], trips[1:][same]
+
+
+class Blocks:
+    """Infers turnarounds and empty runs. `usual_minutes` is the least turnaround unless set."""
+
+    def __init__(self, scope: Scope, usual_minutes: float) -> None:
+        self.scope, self.schedule, self.usual_minutes = scope, scope.schedule, usual_minutes
+        minutes = scope.values(Rule.BLOCK, self.schedule.last_event, usual_minutes)
+        self.holds, self.turnaround = ~np.isnan(minutes), seconds(minutes)
+        before, after = linked_trips(self.schedule)
+        self.linked = before[self.holds[before]], after[self.holds[before]]
+
+    def spans(self, date: ServiceDate) -> Spans:
+        """Each link of a block keeps its turnaround and empty run, or its old gap if less."""
+        before, after = block_links(self.schedule, date)
+        before, after = before[self.holds[before]], after[self.holds[before]]
+        return self._spans(before, after, self.turnaround[before] + self.empty_run(before, after))
+
+    def linked_spans(self) -> Spans:
+        """Linked trips keep their order."""
+        return self._spans(*self.linked, 0)
+
+    def gap(self, before: Array, after: Array) -> Array:
+        """The scheduled seconds from the end of each trip to the start of another."""
+        schedule = self.schedule
+        return (
+            schedule.time[schedule.first_event[after]] - schedule.time[schedule.last_event[before]]
+        )
+
+    def empty_run(self, before: Array, after: Array) -> Array:
+        """The seconds to run empty between trips, or -1 if no block of the schedule does so."""
+        keys, lasts = self._empty_runs
+        shown = np.append(lasts, -1)[find_keys(keys, self._ends(before, after))]
+        return np.where(self._one_terminus(before, after), 0, shown)
+
+    @property
+    def empty_run_count(self) -> int:
+        """The pairs of termini that blocks run empty between."""
+        return len(self._empty_runs[0])
+
+    def _spans(self, before: Array, after: Array, needed: Array | int) -> Spans:
+        schedule, spare = self.schedule, (self.gap(before, after) - needed).clip(0)
+        tail, head = schedule.last_event[before], schedule.first_event[after]
+        return Spans.around(schedule.time, tail, head, spare, None, Rule.BLOCK)
+
+    def _ends(self, before: Array, after: Array) -> Array:
+        schedule = self.schedule
+        end, start = schedule.last_event[before], schedule.first_event[after]
+        return schedule.station[end] << 32 | schedule.station[start]
+
+    def _one_terminus(self, before: Array, after: Array) -> Array:
+        end, start = np.divmod(self._ends(before, after), 1 << 32)
+        return (end == start) | (self.schedule.network.walks.find(end, start) >= 0)
+
+    @cached_property
+    def _empty_runs(self) -> tuple[Array, Array]:
+        """The pairs of termini that blocks join, and the seconds that each takes.
+
+        That is the fastest way along the sections, or the least that a block allows if less.
+        """
+        schedule = self.schedule
+        links = [(nothing(), nothing()), *(block_links(schedule, on) for on in schedule.dates)]
+        before, after = map(np.concatenate, zip(*links, strict=True))
+        apart = ~self._one_terminus(before, after)
+        before, after = before[apart], after[apart]
+        keys, pair = np.unique(self._ends(before, after), return_inverse=True)
+        if not len(keys):
+            return keys, keys
+        lasts = np.diff(schedule.time)[::2]
+        lasts = np.where(lasts > 0, lasts, 60)
+        network = with_sections(schedule.network, schedule.station, lasts, lasts)[0]
+        fastest = running_times(network, *np.divmod(keys, 1 << 32)).clip(max=LATEST_TIME)
+        gap = self.gap(before, after)
+        np.minimum.at(fastest, pair[gap >= 0], gap[gap >= 0])
+        return keys, fastest

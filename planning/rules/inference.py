@@ -1,0 +1,145 @@
+"""The one inference of operating rules, for the search and for the check of written files."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...formats.reading import TURNAROUND_MINUTES, Reading
+from ...network.day_rules import MIDNIGHT, Rule, Spans
+from ...network.schedule import Schedule, ServiceDate
+from ...settings.operating_rules import KEYS, OperatingRules
+from .blocks import Blocks
+from .form import EVEN_GAPS_PERCENT, SETS_PERCENT
+from .running_times import WINDOW_MINUTES, running_times
+from .scope import Scope, seconds
+from .track import Track
+from .transfers import GROWTH_MINUTES, timed_transfers
+
+LARGEST_SHIFT_MINUTES = 5
+
+
+class Inference:
+    """The rules that a schedule shows, as changed by the user's `rules`."""
+
+    def __init__(self, schedule: Schedule, rules: OperatingRules, reading: Reading) -> None:
+        self.schedule, self.reading, self.scope = schedule, reading, Scope(schedule, rules)
+        minutes = reading.turnaround_minutes
+        self.blocks = Blocks(self.scope, TURNAROUND_MINUTES if minutes is None else minutes)
+        self.track = Track(self.scope)
+
+    def spans(self, moving: Array) -> Iterator[tuple[str | None, Spans]]:
+        """All spans that may bind the trips in the mask `moving`, each batch with its date.
+
+        The date is None for rules that hold on all of a trip's dates.
+        """
+        schedule, seen = self.schedule, set()
+        yield None, self._largest_shift(schedule.events(np.flatnonzero(moving)))
+        yield None, self.blocks.linked_spans()
+        services = np.unique(schedule.service[moving])
+        for date in schedule.dates:
+            if (date.today | date.yesterday)[services].any():
+                yield date.date, self.track.headways(date)
+                yield date.date, self.track.single_track(date)
+                yield date.date, timed_transfers(self.scope, date)
+            if date.today[services].any() and date.today.tobytes() not in seen:
+                seen.add(date.today.tobytes())
+                yield date.date, self.blocks.spans(date)
+                yield date.date, running_times(self.scope, self.reading, date)
+                yield date.date, self._first_and_last(date)
+
+    @cached_property
+    def whole_minutes(self) -> Array:
+        """A mask of the trips whose times move by whole minutes: those of routes that have them."""
+        schedule = self.schedule
+        odd = schedule.event_trip[(schedule.time % 60 != 0) & ~schedule.blank]
+        has_them = np.bincount(schedule.route[odd], minlength=len(schedule.modes)) == 0
+        return self.scope.holds(Rule.WHOLE_MINUTES, schedule.first_event, has_them[schedule.route])
+
+    def sentences(self) -> tuple[str, ...]:
+        """What holds, in a few sentences."""
+        found = [*self._operations(), self._form()] if self.schedule.is_feed else []
+        given = self.scope.rules.to_json()
+        if entries := len(given.get("where", ())):
+            found.append(f"The settings change rules in {entries} more places.")
+        if not self.schedule.is_feed:
+            own = [
+                f"{key} = {given[key]}"
+                for key in KEYS.values()
+                if given.get(key, 0) is not False and key in given
+            ]
+            found.insert(0, f"Rules set: {', '.join(own).lower()}." if own else "")
+        return tuple(filter(None, found))
+
+    def _general(self, rule: Rule, usual: float) -> float | None:
+        """The rule's number where no entry names the place, or None if it is off there."""
+        value = getattr(self.scope.rules, KEYS[rule])
+        return None if value is False else usual if value is None or value is True else value
+
+    def _operations(self) -> Iterator[str]:
+        schedule, reading = self.schedule, self.reading
+        headways = [
+            f"{minutes:.3g} min ({mode})"
+            for mode, usual in self.track.usual_headways.items()
+            if (minutes := self._general(Rule.HEADWAY, usual / 60)) is not None
+        ]
+        if headways:
+            yield (
+                f"Trains keep their order and a headway of {', '.join(headways)}; "
+                "a pair that is closer now gets no closer."
+            )
+        date = schedule.dates[0] if schedule.dates else None
+        growth = self._general(Rule.TIMED_TRANSFER, GROWTH_MINUTES)
+        if date and (count := len(timed_transfers(self.scope, date).tail)):
+            longer = "" if growth is None else f", and grow by at most {growth:g} min"
+            yield f"Timed transfers hold ({count:,} on {date.date}){longer}."
+        if (minutes := self._general(Rule.BLOCK, self.blocks.usual_minutes)) is not None:
+            runs, linked = self.blocks.empty_run_count, len(self.blocks.linked[0])
+            empty = f"only between the {runs:,} pairs of termini that blocks join now"
+            yield (
+                f"On every date, vehicles turn in at least {minutes:g} min (or as fast as now), "
+                + (f"and run empty {empty}." if runs else "and never run empty.")
+                + f" {linked:,} pairs of linked trips keep one vehicle." * bool(linked)
+            )
+        if (window := self._general(Rule.RUNNING_TIME, WINDOW_MINUTES)) is not None:
+            least = f"the fastest between its stops within {window:g} min of it"
+            if reading.margin_percent is not None:
+                least = f"its scheduled time less {reading.margin_percent:g}%"
+            stated = "min_times, or else " * bool(reading.min_times)
+            yield f"No drive gets faster than {stated}{least}."
+
+    def _form(self) -> str:
+        shift = self._general(Rule.LARGEST_SHIFT, LARGEST_SHIFT_MINUTES)
+        gaps = self._general(Rule.EVEN_GAPS, EVEN_GAPS_PERCENT)
+        sets = self._general(Rule.RUNNING_TIME_SETS, SETS_PERCENT)
+        kept = [
+            "whole minutes" * bool(self.whole_minutes.any()),
+            "its first and last trips" * bool(self._general(Rule.FIRST_AND_LAST_TRIP, 1)),
+            "" if gaps is None else f"its even gaps (to about {gaps:g} points)",
+            "" if sets is None else f"few sets of running times (about {sets:g}% more)",
+        ]
+        listed = ", ".join(filter(None, kept))
+        moves = "" if shift is None else f"No time moves by more than {shift:g} min. "
+        return (moves + f"Each route keeps {listed}." * bool(listed)).strip()
+
+    def _largest_shift(self, events: Array) -> Spans:
+        minutes = self.scope.values(Rule.LARGEST_SHIFT, events, LARGEST_SHIFT_MINUTES)
+        on = ~np.isnan(minutes)
+        return self._near_their_time(events[on], seconds(minutes[on]), Rule.LARGEST_SHIFT)
+
+    def _first_and_last(self, date: ServiceDate) -> Spans:
+        schedule = self.schedule
+        trips = schedule.running(date)
+        trips = trips[self.scope.holds(Rule.FIRST_AND_LAST_TRIP, schedule.first_event[trips])]
+        starts, way = (
+            schedule.first_event[trips],
+            (schedule.route << 32 | schedule.direction)[trips],
+        )
+        order = np.lexsort((schedule.time[starts], way))
+        outer = np.diff(way[order], prepend=-1) | np.diff(way[order], append=-1)
+        return self._near_their_time(starts[order[outer != 0]], 0, Rule.FIRST_AND_LAST_TRIP)
+
+    def _near_their_time(self, events: Array, reach: Array | int, rule: Rule) -> Spans:
+        midnight = np.full(len(events), MIDNIGHT)
+        return Spans.around(self.schedule.time, midnight, events, reach, reach, rule)
