@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from .delays import U1, U2, EverydayDelays, ObservedDelays, TreeOnTrack
     from .features import extract_features
     from .loading import (
+        Check,
+        check,
         load,
         plan_lines,
         plan_recoverable,
@@ -21,13 +23,14 @@ if TYPE_CHECKING:
     from .planning import Limits, Retiming
     from .report import save_improvement, save_report
     from .search import Improvement, Strategy, improve
-    from .settings import Settings, Waiting
+    from .settings import OperatingRules, Settings, Waiting
     from .simulation import Instance, RobustnessTest, Scenario, Simulation, simulate
     from .training import Study, generate, train
 
 __all__ = [
     "U1",
     "U2",
+    "Check",
     "Estimate",
     "Evaluation",
     "EverydayDelays",
@@ -36,6 +39,7 @@ __all__ = [
     "Instance",
     "Limits",
     "ObservedDelays",
+    "OperatingRules",
     "Oracle",
     "Retiming",
     "RobustnessTest",
@@ -46,6 +50,7 @@ __all__ = [
     "Study",
     "TreeOnTrack",
     "Waiting",
+    "check",
     "compare",
     "evaluate",
     "extract_features",

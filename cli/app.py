@@ -8,6 +8,7 @@ import typer
 
 from .command import GroupedHelp, command
 from .commands import (
+    checking,
     oracles,
     planning,
     plans,
@@ -41,6 +42,7 @@ for _function in (
     studies.evaluate,
     oracles.predict,
     searches.improve,
+    checking.check,
 ):
     app.command(cls=GroupedHelp)(command(_function))
 app.command(cls=GroupedHelp)(command(serving.serve, only=["workers"]))

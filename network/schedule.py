@@ -118,7 +118,16 @@ class Schedule(Frozen):
         """A number for each trip's mode."""
         return np.unique(self.modes, return_inverse=True)[1][self.route]
 
+    @cached_property
+    def service_days(self) -> list[ServiceDate]:
+        """Of the `dates` that differ only in the day before, the first."""
+        found: dict[bytes, ServiceDate] = {}
+        for date in self.dates:
+            found.setdefault(date.today.tobytes(), date)
+        return list(found.values())
+
     def with_time(self, time: Array) -> "Schedule":
+        """The schedule with other times for its events."""
         return replace(self, time=time)
 
     def events(self, trips: Array) -> Array:

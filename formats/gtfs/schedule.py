@@ -89,6 +89,23 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
     )
 
 
+def other_dates(old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array) -> list[str]:
+    """For pairs of rows of two feeds' trips.txt, a date on which only one runs, or else ""."""
+    services = [files.table("trips.txt", TRIPS).cells["service_id"] for files in (old, new)]
+    before, after = Calendar(old, services[0].texts), Calendar(new, services[1].texts)
+    keys = services[0].codes[old_rows].astype(np.int64) << 32 | services[1].codes[new_rows]
+    keys, pair = np.unique(keys, return_inverse=True)
+    days = np.union1d(
+        before.trips_by_date(np.ones(len(services[0].texts)))[0],
+        after.trips_by_date(np.ones(len(services[1].texts)))[0],
+    )
+    found = np.full(len(keys), "", object)
+    for day in days[::-1].tolist():
+        differs = before.running(day)[keys >> 32] != after.running(day)[keys & 0xFFFFFFFF]
+        found[differs] = date.fromordinal(day).isoformat()
+    return found[pair].tolist()
+
+
 def _kinds(transfers: Table) -> Array:
     return transfers.array("transfer_type", lambda text: integer(text or "0", 0, 5))
 

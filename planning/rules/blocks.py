@@ -8,7 +8,7 @@ from ...common.arrays import Array, find_keys, nothing
 from ...common.clock import LATEST_TIME
 from ...network.day_rules import Rule, Spans
 from ...network.network import with_sections
-from ...network.paths import running_times
+from ...network.paths import NO_PATH, running_times
 from ...network.schedule import Schedule, ServiceDate
 from .scope import Scope, seconds
 from .transfers import linked_trips
@@ -37,8 +37,12 @@ class Blocks:
     def spans(self, date: ServiceDate) -> Spans:
         """Each link of a block keeps its turnaround and empty run, or its old gap if less."""
         before, after = block_links(self.schedule, date)
+        return self.of_links(before, after)
+
+    def of_links(self, before: Array, after: Array) -> Spans:
+        """The spans that let a vehicle go on working each trip and the one after it."""
         before, after = before[self.holds[before]], after[self.holds[before]]
-        return self._spans(before, after, self.turnaround[before] + self.empty_run(before, after))
+        return self._spans(before, after, self.needed(before, after, True))
 
     def linked_spans(self) -> Spans:
         """Linked trips keep their order."""
@@ -51,11 +55,22 @@ class Blocks:
             schedule.time[schedule.first_event[after]] - schedule.time[schedule.last_event[before]]
         )
 
-    def empty_run(self, before: Array, after: Array) -> Array:
-        """The seconds to run empty between trips, or -1 if no block of the schedule does so."""
-        keys, lasts = self._empty_runs
-        shown = np.append(lasts, -1)[find_keys(keys, self._ends(before, after))]
-        return np.where(self._one_terminus(before, after), 0, shown)
+    def needed(self, before: Array, after: Array, joined: Array | bool) -> Array:
+        """The least seconds between trips of one vehicle; `joined` marks the schedule's own links.
+
+        That is the turnaround and the empty run, which is `NO_PATH` if no block makes it. A new
+        link needs no more than a block allows between the same termini, and trips that a vehicle
+        could work in turn as they stand need no more than their present gap.
+        """
+        keys, lasts, least_gap = self._empty_runs
+        apart, gap = ~self._one_terminus(before, after), self.gap(before, after)
+        run = find_keys(keys, self._ends(before, after))
+        empty = np.where(apart, np.append(lasts, NO_PATH)[run], 0)
+        shown = np.where(apart & ~np.asarray(joined), np.append(least_gap, NO_PATH)[run], NO_PATH)
+        usual = np.minimum(round(60 * self.usual_minutes) + empty, shown)
+        needed = usual + self.turnaround[before] - round(60 * self.usual_minutes)
+        needed = np.where(usual < NO_PATH, needed.clip(np.minimum(empty, shown)), NO_PATH)
+        return np.where(joined | (gap >= usual), np.minimum(needed, gap), needed)
 
     @property
     def empty_run_count(self) -> int:
@@ -77,23 +92,23 @@ class Blocks:
         return (end == start) | (self.schedule.network.walks.find(end, start) >= 0)
 
     @cached_property
-    def _empty_runs(self) -> tuple[Array, Array]:
-        """The pairs of termini that blocks join, and the seconds that each takes.
-
-        That is the fastest way along the sections, or the least that a block allows if less.
-        """
+    def _empty_runs(self) -> tuple[Array, Array, Array]:
+        """The pairs of termini that blocks join, the fastest way, and the least gap allowed."""
         schedule = self.schedule
-        links = [(nothing(), nothing()), *(block_links(schedule, on) for on in schedule.dates)]
+        links = [
+            (nothing(), nothing()),
+            *(block_links(schedule, on) for on in schedule.service_days),
+        ]
         before, after = map(np.concatenate, zip(*links, strict=True))
         apart = ~self._one_terminus(before, after)
         before, after = before[apart], after[apart]
         keys, pair = np.unique(self._ends(before, after), return_inverse=True)
         if not len(keys):
-            return keys, keys
+            return keys, keys, keys
         lasts = np.diff(schedule.time)[::2]
         lasts = np.where(lasts > 0, lasts, 60)
         network = with_sections(schedule.network, schedule.station, lasts, lasts)[0]
         fastest = running_times(network, *np.divmod(keys, 1 << 32)).clip(max=LATEST_TIME)
-        gap = self.gap(before, after)
-        np.minimum.at(fastest, pair[gap >= 0], gap[gap >= 0])
-        return keys, fastest
+        gap, least = self.gap(before, after), np.full(len(keys), NO_PATH)
+        np.minimum.at(least, pair[gap >= 0], gap[gap >= 0])
+        return keys, fastest, least

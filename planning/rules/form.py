@@ -90,6 +90,15 @@ class RouteDays:
         even, sets = self.counts(time)
         return self.start[0] - even, sets - self.start[1]
 
+    def first_uneven(self, day: int, time: Array) -> int:
+        """The earliest departure of a route day whose gap no longer equals the gap before."""
+        section = owners(self._first_leave)
+        own = self._section_day[section] == day
+        leaves, section = self._leaves[own], section[own]
+        was, now = (np.diff(times[leaves], 2) == 0 for times in (self.schedule.time, time))
+        spoilt = leaves[2:][was & ~now & (section[2:] == section[:-2])]
+        return int(spoilt[time[spoilt].argmin()])
+
 
 class Form:
     """The form of a day's lines. `allowed` has the gaps each may lose and the sets it may gain.
@@ -127,7 +136,7 @@ def _route_days(scope: Scope, moving: Array) -> Iterator[tuple[str | None, Array
     rules = Rule.EVEN_GAPS, Rule.RUNNING_TIME_SETS
     moving = moving & np.any([scope.holds(rule, schedule.first_event) for rule in rules], axis=0)
     seen = set()
-    for date in schedule.dates:
+    for date in schedule.service_days:
         trips = schedule.running(date)
         for route in np.unique(schedule.route[trips[moving[trips]]]):
             own = trips[schedule.route[trips] == route]

@@ -12,6 +12,7 @@ from ...network.day_rules import MIDNIGHT, UNBOUNDED, Rule, Spans
 from ...network.schedule import Schedule
 from ...settings.operating_rules import OperatingRules
 from ...simulation.instance import Instance
+from .blocks import Blocks
 from .form import Form, RouteDays
 from .inference import Inference
 
@@ -61,6 +62,7 @@ def day_rules(start: Instance, rules: OperatingRules) -> DayRules:
     )
     moving[trips] = True
     batches = [spans for _, spans in inference.spans(moving)] + [_beside_blanks(schedule)]
+    batches.append(_longer_turnarounds(start, inference.blocks, own, trips))
     spans = Spans.joined([_on_day(spans, schedule.time, position) for spans in batches])
 
     pool, linked = np.full(day.trip_count, -1), np.zeros(day.trip_count, bool)
@@ -103,6 +105,15 @@ def _beside_blanks(schedule: Schedule) -> Spans:
     """Drives and dwells at a call without a time stay as they are, so that it can stay blank."""
     head = np.flatnonzero(schedule.blank[1:] | schedule.blank[:-1]) + 1
     return Spans.around(schedule.time, head - 1, head, 0, 0, Rule.RUNNING_TIME)
+
+
+def _longer_turnarounds(start: Instance, blocks: Blocks, own: Array, trips: Array) -> Spans:
+    """Vehicles that were assumed with the usual turnaround keep a longer one that a rule sets."""
+    in_schedule = np.full(start.plan.day.trip_count + 1, -1)
+    in_schedule[own] = trips
+    onward = in_schedule[start.plan.vehicles.next_trip[own]]
+    longer = (onward >= 0) & (blocks.turnaround[trips] > 60 * blocks.usual_minutes)
+    return blocks.of_links(trips[longer], onward[longer])
 
 
 def _on_day(spans: Spans, time: Array, position: Array) -> Spans:

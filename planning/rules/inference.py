@@ -29,12 +29,13 @@ class Inference:
         self.blocks = Blocks(self.scope, TURNAROUND_MINUTES if minutes is None else minutes)
         self.track = Track(self.scope)
 
-    def spans(self, moving: Array) -> Iterator[tuple[str | None, Spans]]:
+    def spans(self, moving: Array, with_blocks: bool = True) -> Iterator[tuple[str | None, Spans]]:
         """All spans that may bind the trips in the mask `moving`, each batch with its date.
 
-        The date is None for rules that hold on all of a trip's dates.
+        The date is None for rules that hold on all of a trip's dates. Without `with_blocks`, the
+        turnarounds of the schedule's own blocks are left out.
         """
-        schedule, seen = self.schedule, set()
+        schedule = self.schedule
         yield None, self._largest_shift(schedule.events(np.flatnonzero(moving)))
         yield None, self.blocks.linked_spans()
         services = np.unique(schedule.service[moving])
@@ -43,9 +44,9 @@ class Inference:
                 yield date.date, self.track.headways(date)
                 yield date.date, self.track.single_track(date)
                 yield date.date, timed_transfers(self.scope, date)
-            if date.today[services].any() and date.today.tobytes() not in seen:
-                seen.add(date.today.tobytes())
-                yield date.date, self.blocks.spans(date)
+        for date in schedule.service_days:
+            if date.today[services].any():
+                yield date.date, self.blocks.spans(date) if with_blocks else Spans()
                 yield date.date, running_times(self.scope, self.reading, date)
                 yield date.date, self._first_and_last(date)
 
@@ -61,15 +62,12 @@ class Inference:
         """What holds, in a few sentences."""
         found = [*self._operations(), self._form()] if self.schedule.is_feed else []
         given = self.scope.rules.to_json()
-        if entries := len(given.get("where", ())):
-            found.append(f"The settings change rules in {entries} more places.")
+        entries = len(given.pop("where", ()))
         if not self.schedule.is_feed:
-            own = [
-                f"{key} = {given[key]}"
-                for key in KEYS.values()
-                if given.get(key, 0) is not False and key in given
-            ]
-            found.insert(0, f"Rules set: {', '.join(own).lower()}." if own else "")
+            own = [f"{key} = {value}".lower() for key, value in given.items() if value is not False]
+            found.append(f"Rules set: {', '.join(own)}." * bool(own))
+        if entries:
+            found.append(f"Entries in the settings for modes, routes or places: {entries}.")
         return tuple(filter(None, found))
 
     def _general(self, rule: Rule, usual: float) -> float | None:

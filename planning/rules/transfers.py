@@ -62,7 +62,7 @@ def _connections(schedule: Schedule, date: ServiceDate) -> Iterator[tuple[Array,
         if not len(feeders) or not len(onward):
             continue
         # Each route has a next departure for each way that it leaves the stop.
-        way = departures.route[onward] << 32 | schedule.station[departures.event[onward] + 1]
+        way = departures.route[onward] << 32 | departures.other_end[onward]
         for one in np.unique(way):
             fed, leaving = _next(rule, arrivals, feeders, departures, onward[way == one])
             gap = departures.time[leaving] - arrivals.time[fed]
@@ -76,6 +76,7 @@ class _Calls:
         self.event, self.later, self.time = event, later, schedule.time[event] + later
         self.trip = schedule.event_trip[event]
         self.route, self.row = schedule.route[self.trip], schedule.row[self.trip]
+        self.other_end = schedule.station[event ^ 1]
         self.by_frequency = schedule.start[self.trip] >= 0
         self._first, self._order = grouped(schedule.stop[event], len(schedule.stop_ids))
 
@@ -103,6 +104,8 @@ def _next(
         single = ~arrivals.by_frequency[feeders] & ~departures.by_frequency[leaving]
         connects |= single & (arrivals.later[feeders] == departures.later[leaving])
     elif max(rule.to_route, rule.to_row) < 0:
+        # Nobody changes to their own route, or to go straight back.
         connects &= arrivals.route[feeders] != departures.route[leaving]
+        connects &= arrivals.other_end[feeders] != departures.other_end[leaving]
     connects &= arrivals.trip[feeders] != departures.trip[leaving]
     return feeders[connects], leaving[connects]
