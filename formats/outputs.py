@@ -6,9 +6,9 @@ from pathlib import Path
 from ..common.messages import InputError
 from ..network.plan import Source
 from .files import atomically, check_writable
-from .gtfs.export import exported
 from .gtfs.files import write_feed
-from .gtfs.rewrite import rewritten
+from .gtfs.writing.export import exported
+from .gtfs.writing.rewrite import rewritten
 from .lintim.config import WRITTEN_BY
 from .lintim.write import write_lintim
 from .lintim.write_day import Passengers

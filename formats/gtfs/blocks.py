@@ -1,5 +1,7 @@
 """A feed's blocks as vehicles, and which routes can share vehicles."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...common.arrays import Array
@@ -10,13 +12,18 @@ from ...network.paths import connected, running_times
 
 
 def vehicles_of(
-    day: Day, network: Network, block: Array, linked: Array, stated: Array, least: int
+    day: Day,
+    network: Network,
+    block: Array,
+    linked: Array,
+    stated: Callable[[Array, Array], Array],
+    least: int,
 ) -> Vehicles:
     """Return the vehicle schedule that a feed's blocks and linked trips describe.
 
-    By trip, and -1 for none: `block` is its block, `linked` the trip that must follow it whatever
-    the blocks say, and `stated` the least turnaround after it in seconds. Where none is stated, it
-    is `least` plus the empty run. A tighter turnaround is accepted, and has no slack.
+    By trip, and -1 for none: `block` is its block, and `linked` the trip that must follow it
+    whatever the blocks say. `stated` gives the least seconds between pairs of trips, or -1 for
+    `least` plus the empty run. A tighter turnaround is accepted, and has no slack.
     """
     start, end = day.time[day.first_event], day.time[day.last_event]
     order = np.lexsort((end, start, block))
@@ -34,8 +41,8 @@ def vehicles_of(
     if len(before):
         ends = day.station[day.last_event[before]], day.station[day.first_event[after]]
         usual = least + running_times(network, *ends)
-        next_trip[before] = after
-        needed[before] = np.minimum(np.where(stated[before] >= 0, stated[before], usual), gap)
+        next_trip[before], given = after, stated(before, after)
+        needed[before] = np.minimum(np.where(given >= 0, given, usual), gap)
     return Vehicles(next_trip, needed)
 
 

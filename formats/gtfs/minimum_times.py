@@ -18,14 +18,19 @@ from .files import FeedFiles
 
 FILE = "minimum_times.txt"
 COLUMNS = ["trip_id", "stop_sequence", "min_drive_secs", "min_dwell_secs", "min_turnaround_secs"]
+_NEXT = "next_trip_id"
 
 
 class Minimums(NamedTuple):
-    """Least seconds for each call: the drive to it, the dwell, and the turnaround (or -1)."""
+    """Least seconds for each call: the drive to it, the dwell, and the turnaround (or -1).
+
+    A turnaround holds before the trip in row `next_trip` of trips.txt, or before any if that is -1.
+    """
 
     drive: Array
     dwell: Array
     turnaround: Array
+    next_trip: Array
 
 
 def least_by(keys: Array, seconds: Array) -> Array:
@@ -89,42 +94,71 @@ def minimums(
     drives = np.flatnonzero(np.diff(trip, prepend=-1) == 0)
     dwells = np.intersect1d(drives, drives - 1, assume_unique=True)
     drive, dwell = calls.arrival - np.roll(calls.departure, 1), calls.departure - calls.arrival
-    found = Minimums(0 * trip, 0 * trip, np.full(len(trip), -1))
-    if table := files.table_if_filled(FILE, COLUMNS):
+    stated = Minimums(*np.full((4, len(trip)), -1))
+    if table := files.table_if_filled(FILE, COLUMNS, [_NEXT]):
         notice(f"Least times are from {table.path}.")
         keys = table.lookup("trip_id", trip_ids, "trips.txt") << 32 | table.integers(
             "stop_sequence", 0, 2**32 - 1
         )
         row = find_keys(keys, trip << 32 | calls.table.take(calls.row).integers("stop_sequence"))
-        for name, column in zip(COLUMNS[2:], found, strict=True):
-            stated = table.array(name, lambda text: integer(text, 0, LATEST_TIME) if text else -1)
-            column[:] = np.where(row >= 0, stated[row], -1)
-        drives, dwells = drives[found.drive[drives] < 0], dwells[found.dwell[dwells] < 0]
-    if len(drives):
-        ends = station[drives - 1], station[drives]
-        found.drive[drives] = drive_bounds(
-            ends, operator[trip[drives]], drive[drives], network, reading
-        )
-    found.dwell[dwells] = least_by(station[dwells] << 32 | operator[trip[dwells]], dwell[dwells])
-    return Minimums(
-        found.drive.clip(0, drive.clip(0)), found.dwell.clip(0, dwell), found.turnaround
+        columns = [
+            table.array(name, lambda text: integer(text, 0, LATEST_TIME) if text else -1)
+            for name in COLUMNS[2:]
+        ]
+        columns.append(table.lookup(_NEXT, trip_ids, "trips.txt", -1, len(trip_ids)))
+        stated = Minimums(*(np.where(row >= 0, column[row], -1) for column in columns))
+    # A stated time stands for the schedule that it came from, so the other trips keep their bounds.
+    least_drive, least_dwell = (
+        np.where(given >= 0, given, scheduled)
+        for given, scheduled in ((stated.drive, drive), (stated.dwell, dwell))
+    )
+    if (lacking := stated.drive[drives] < 0).any():
+        ends, kind = (station[drives - 1], station[drives]), operator[trip[drives]]
+        bounds = drive_bounds(ends, kind, least_drive[drives], network, reading)
+        least_drive[drives[lacking]] = bounds[lacking]
+    lacking = stated.dwell[dwells] < 0
+    bounds = least_by(station[dwells] << 32 | operator[trip[dwells]], least_dwell[dwells])
+    least_dwell[dwells[lacking]] = bounds[lacking]
+    return stated._replace(
+        drive=least_drive.clip(0, drive.clip(0)), dwell=least_dwell.clip(0, dwell)
     )
 
 
-def as_csv(
+def as_frame(
     trip_ids: pl.Series, sequence: pl.Series, day: Day, trips: Array, vehicles: Vehicles | None
-) -> bytes:
+) -> pl.DataFrame:
     """Return minimum_times.txt for the `trips`; `trip_ids` and `sequence` go by their calls."""
     first = offsets(np.diff(day.first_drive)[trips] + 1)
     leaves, drives = (
         ranges(first[:-1], first[1:] - 1),
         ranges(day.first_drive[trips], day.first_drive[trips + 1]),
     )
-    drive, dwell, turnaround = np.zeros((3, len(trip_ids)), np.int64) + np.array([[0], [0], [-1]])
+    drive, dwell = np.zeros((2, len(trip_ids)), np.int64)
     dwell[leaves], drive[leaves + 1] = day.lower[2 * drives], day.lower[2 * drives + 1]
+    turnaround, next_call = np.full((2, len(trip_ids)), -1)
     if vehicles is not None:
-        turnaround[first[1:] - 1] = np.where(vehicles.next_trip >= 0, vehicles.min_turnaround, -1)[
-            trips
-        ]
+        onward = find_keys(trips, vehicles.next_trip[trips])
+        last = (first[1:] - 1)[onward >= 0]
+        turnaround[last] = vehicles.min_turnaround[trips[onward >= 0]]
+        next_call[last] = first[onward[onward >= 0]]
     columns = trip_ids, sequence, drive, dwell, pl.Series(turnaround).replace(-1, None)
-    return pl.DataFrame(dict(zip(COLUMNS, columns, strict=True))).write_csv().encode()
+    following = trip_ids.gather(pl.Series(next_call).replace(-1, None))
+    frame = pl.DataFrame(dict(zip(COLUMNS, columns, strict=True)) | {_NEXT: following})
+    return frame.cast(pl.String)
+
+
+def merged(earlier: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    """Return an `earlier` minimum_times.txt with the `new` rows in place of those of their trips.
+
+    A trip that now ends its vehicle's day keeps the turnaround that it has on other dates.
+    """
+    keys, turning = COLUMNS[:2], [COLUMNS[-1], _NEXT]
+    earlier = pl.concat((new.clear(), earlier), how="diagonal")
+    before = earlier.select(*keys, *turning).unique(keys, keep="first")
+    ending = pl.col(COLUMNS[-1]).is_null()
+    new = new.join(before, keys, "left", suffix=" before", maintain_order="left").select(
+        *COLUMNS[:-1],
+        *(pl.when(ending).then(f"{name} before").otherwise(name).alias(name) for name in turning),
+    )
+    others = earlier.join(new, "trip_id", "anti", maintain_order="left")
+    return pl.concat((others, new), how="diagonal")

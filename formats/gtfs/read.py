@@ -57,7 +57,13 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         capacity=int(day.line_places.max()),
     )
     block, linked, position = _blocks(service), linked_runs(files, service), order.argsort()
-    links, stated = np.append(position, -1)[linked[order]], least.turnaround[last_call[order]]
+    links = np.append(position, -1)[linked[order]]
+
+    def stated(before: Array, after: Array) -> Array:
+        call = last_call[order[before]]
+        holds = (least.next_trip[call] < 0) | (least.next_trip[call] == service.trip[order[after]])
+        return np.where(holds, least.turnaround[call], -1)
+
     vehicles = vehicles_of(day, network, block[order], links, stated, rules.min_turnaround)
     tour = vehicles.of_trips()[position]
     feed = Feed(

@@ -8,7 +8,7 @@ import unicodedata
 import zipfile
 from pathlib import Path
 
-from ...common.messages import InputError, notice
+from ...common.messages import InputError, notice, unheard
 
 LARGEST_FILE = 500_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -51,6 +51,15 @@ def decoded(data: bytes, path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save it as CSV or plain text")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def in_utf8(data: bytes, path: Path) -> bytes:
+    """Return a text file's bytes in UTF-8. Those that are already, or are no text, stay alike."""
+    try:
+        with unheard():
+            return _decode(data, path).encode()
+    except InputError:
+        return data
 
 
 def _decode(data: bytes, path: Path) -> str:

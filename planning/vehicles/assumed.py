@@ -9,12 +9,12 @@ from ...network.plan import Feed, Plan
 from .schedule import Joining, schedule_vehicles
 
 
-def assumed_vehicles(plan: Plan, feed: Feed, given: Vehicles, buffer: int = 0) -> Vehicles:
+def assumed_vehicles(plan: Plan, feed: Feed, given: Vehicles) -> Vehicles:
     """Return the `given` vehicles, with the feed's unblocked trips joined into the fewest.
 
     Only trips of one fleet that run on the same dates are joined, and linked trips stay together.
     A vehicle goes on from the same station, from one a walk away, or as one of the feed's blocks
-    does. Each new turnaround has `buffer` seconds to spare.
+    does.
     """
     day, network, least = plan.day, plan.network, plan.rules.min_turnaround
     key = day.trip_key
@@ -29,7 +29,7 @@ def assumed_vehicles(plan: Plan, feed: Feed, given: Vehicles, buffer: int = 0) -
     lacking = lacking & ~np.isin(tour, tour[pool != pool[kept.first_trips[tour]]])
     if lacking.any():
         joining = Joining(pool, _empty_runs(plan, feed), kept)
-        kept = schedule_vehicles(day, network, least, buffer, among=lacking, joining=joining)
+        kept = schedule_vehicles(day, network, least, among=lacking, joining=joining)
     return _with_the_day_before(day, feed, kept)
 
 

@@ -166,7 +166,7 @@ def test_what_a_feed_lacks(tmp_path):
     synthetic = to.load(tmp_path / "feed.zip")
     assert to.simulate(synthetic).to_json()["settings"]["synthetic_demand"]
     no_blocks = FEED["trips"].replace("block_id", "trip_headsign")
-    assert loaded(tmp_path, trips=no_blocks).vehicles == 2
+    assert loaded(tmp_path, trips=no_blocks).vehicles == 3
 
 
 @pytest.mark.parametrize(

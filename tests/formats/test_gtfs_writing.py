@@ -2,6 +2,7 @@ import zipfile
 from dataclasses import replace
 
 import gtfs_kit
+import published
 import pytest
 import transit_oracle as to
 from feeds import FEED, loaded, trips_of, write_feed
@@ -19,9 +20,26 @@ def last_trip_later(instance):
     return rerouted(instance, replace(instance.plan, day=replace(day, time=time)), 1)
 
 
-@pytest.mark.parametrize("name", ["bart", "caltrain", "emery", "cairns"])
-def test_an_unchanged_feed_is_written_as_it_was(data, tmp_path, name):
-    feed = data / "gtfs" / f"{name}.zip"
+@pytest.mark.parametrize("name", ["bart", "caltrain", "cairns"])
+def test_a_feed_without_blocks_gains_only_the_assumed_ones(data, tmp_path, name):
+    feed, new, settings = (
+        data / "gtfs" / f"{name}.zip",
+        tmp_path / "new.zip",
+        to.Settings(groups=20),
+    )
+    start = to.load(feed, settings)
+    to.save_plan(start, new, "gtfs")
+    differing = {file for file, _ in contents(new).items() ^ contents(feed).items()}
+    assert differing == {"trips.txt", "minimum_times.txt"}
+    timetable, again = published.Timetable(new), to.load(new, settings).plan.vehicles
+    assert len({trip.block for trip in timetable.trips.values()} - {""}) == start.vehicles
+    assert all(a.calls[-1].arrives + 180 <= b.calls[0].leaves for a, b in timetable.turns())
+    assert again.next_trip.tolist() == start.plan.vehicles.next_trip.tolist()
+    assert again.min_turnaround.tolist() == start.plan.vehicles.min_turnaround.tolist()
+
+
+def test_an_unchanged_feed_is_written_as_it_was(data, tmp_path):
+    feed = data / "gtfs" / "emery.zip"
     to.save_plan(to.load(feed, to.Settings(groups=20)), tmp_path / "same.zip", "gtfs")
     assert contents(tmp_path / "same.zip") == contents(feed)
 

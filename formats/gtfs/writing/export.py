@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ...common.arrays import Array, ranges
-from ...common.clock import WEEKDAYS, full_clock
-from ...common.messages import notice
-from ...network.day import Day
-from ...network.network import NO_CHANGE, Rules
-from ...network.plan import Source
-from ..files import csv_text
-from . import minimum_times
-from .calls import RULES, STOP_TIMES
-from .stops import METRES_A_DEGREE
+from ....common.arrays import Array, ranges
+from ....common.clock import WEEKDAYS, full_clock
+from ....common.messages import notice
+from ....network.day import Day
+from ....network.network import NO_CHANGE, Rules
+from ....network.plan import Source
+from ...files import csv_text
+from .. import minimum_times
+from ..calls import RULES, STOP_TIMES
+from ..stops import METRES_A_DEGREE
+from .tables import as_csv
 
 
 def exported(source: Source, day: Day) -> dict[str, bytes]:
@@ -62,7 +63,8 @@ def exported(source: Source, day: Day) -> dict[str, bytes]:
     }
     count = np.diff(day.first_drive) + 1
     calls = pl.Series(trips.repeat(count) + 1), pl.Series(ranges(0 * count, count) + 1)
-    return files | {minimum_times.FILE: minimum_times.as_csv(*calls, day, trips, vehicles)}
+    least = minimum_times.as_frame(*calls, day, trips, vehicles)
+    return files | {minimum_times.FILE: as_csv(least)}
 
 
 def _degrees(xy: Array) -> tuple[Array, Array]:

@@ -1,0 +1,88 @@
+"""The runs of a feed's trips, with new times, as rows of stop_times.txt."""
+
+import numpy as np
+import polars as pl
+
+from ....common.arrays import Array, offsets, owners, ranges
+from ....common.clock import full_clock
+from ....network.day import Day
+from ..calls import STOP_TIMES, Calls, shifts
+from .tables import frame_of, replaced, unused
+
+
+class Runs:
+    """Every run of the plan's trips, even those outside its hours, with a time for each call.
+
+    By run: `trip` is its row in trips.txt, `start` its start by frequency or -1, `ids` its trip id
+    when written, and `begins` and `ends` its published times. It has the calls `first[r]:first[r +
+    1]`. By call: `call` is its position in `calls`, and `run` its run.
+    """
+
+    def __init__(self, calls: Calls, trip: Array, start: Array, trip_ids: list[str]) -> None:
+        self.calls, self.trip, self.start = calls, trip, start
+        self.call = ranges(calls.first[trip], calls.first[trip + 1])
+        self.first = offsets(np.diff(calls.first)[trip])
+        self.run = owners(self.first)
+        later = shifts(calls, trip, start)[self.run]
+        self._published = np.array([calls.arrival, calls.departure])[:, self.call] + later
+        self._times = self._published.copy()
+        self.begins = self._published[1, self.first[:-1]]
+        self.ends = self._published[0, self.first[1:] - 1]
+        self.ids: list[str] = []
+        taken = set(trip_ids)
+        for number, begins, again in zip(trip, start, np.diff(trip, prepend=-1) == 0, strict=True):
+            name = trip_ids[number]
+            self.ids.append(unused(f"{name}@{full_clock(begins)}", taken) if again else name)
+
+    def retime(self, run: Array, day: Day, trips: Array) -> bool:
+        """Copy the times of the day's `trips` to their runs, and return whether any changed."""
+        leaves = ranges(self.first[run], self.first[run + 1] - 1)
+        drives = ranges(day.first_drive[trips], day.first_drive[trips + 1])
+        arrival, departure = self._times
+        departure[leaves], arrival[leaves + 1] = day.time[2 * drives], day.time[2 * drives + 1]
+        first, last = self.first[:-1], self.first[1:] - 1
+        arrival[first] = self._published[0, first] + departure[first] - self.begins
+        departure[last] = self._published[1, last] + arrival[last] - self.ends
+        return bool((self._times != self._published).any())
+
+    def stop_times(self) -> pl.DataFrame | None:
+        """Return stop_times.txt with the changed runs and those by frequency, if there are any."""
+        moved, written = self._times - self._published, self.start >= 0
+        written[self.run[moved.any(axis=0)]] = True
+        if not (some := written[self.run]).any():
+            return None
+        table, row = self.calls.table, self.calls.row[self.call[some]]
+        timed = np.any([table.array(name, bool) for name in STOP_TIMES[3:]], axis=0)
+        blank = _still_blank(timed[row], moved[:, some])
+        cells = {"trip_id": pl.Series(self.ids).gather(self.run[some])}
+        for name, seconds in zip(STOP_TIMES[3:], self._times[:, some].clip(0), strict=True):
+            cells[name] = _clocks(np.where(blank, -1, seconds))
+        frame = frame_of(table)
+        if (guessed := ~timed[row] & ~blank).any():
+            if "timepoint" not in frame.columns:
+                frame = frame.with_columns(timepoint=pl.Series(timed.astype(int)).cast(pl.String))
+            cells["timepoint"] = frame["timepoint"].gather(row).scatter(guessed.nonzero()[0], "0")
+        return replaced(frame, row, cells)
+
+    def names_of_calls(self, run: Array) -> tuple[pl.Series, pl.Series]:
+        """Return the trip id and the stop sequence of each call of these runs."""
+        calls = ranges(self.first[run], self.first[run + 1])
+        sequence = self.calls.table.cells["stop_sequence"].take(self.calls.row[self.call[calls]])
+        return pl.Series(self.ids).gather(self.run[calls]), sequence.series()
+
+
+def _still_blank(timed: Array, moved: Array) -> Array:
+    """Return a mask of the calls whose new times follow from the timed calls around them.
+
+    `moved` is (arrival and departure, calls), in seconds. All from one timed call to the next must
+    have moved alike, or a reader would guess other times.
+    """
+    stretch = timed.cumsum()
+    unlike = (moved[1] != np.roll(moved[0], -1)) | ~timed & (moved[0] != moved[1])
+    return ~timed & ~np.isin(stretch, stretch[unlike])
+
+
+def _clocks(seconds: Array) -> pl.Series:
+    distinct, index = np.unique(seconds, return_inverse=True)
+    texts = [full_clock(one) if one >= 0 else "" for one in distinct]
+    return pl.Series(texts, dtype=pl.String).gather(index)
