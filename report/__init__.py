@@ -1,4 +1,4 @@
-"""Results to charts and HTML."""
+"""Results to charts, HTML and workbooks."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..search.results.changes import Change
-from ..search.results.improvement import BeforeAfter, FrontPlan, Improvement, percent_change
+from ..search.figures import Balance, BeforeAfter, percent_change
+from ..search.results.changes import MOST_SIMULATED, Change
+from ..search.results.improvement import FrontPlan, Improvement
 from ..simulation.robustness_tests import title
 from .charts.figures import course_chart, front_chart, scores_chart
 from .charts.time_distance import time_distance_charts
@@ -15,20 +16,70 @@ def improvement_view(result: Improvement) -> View:
     """The report of a search: before and after, its history, the front and the changes."""
     weights = [f"{test} {weight:.3g}" for test, weight in result.options["weights"].items()]
     both = zip(before_after_rows(result.fresh), before_after_rows(result.searched), strict=True)
+    # The rules are shown in words.
+    options = {name: value for name, value in result.options.items() if name != "rules"}
     content = about(result.start)
     content |= {
-        "fresh": result.fresh,
+        "lead": gain_sentence(result),
+        "balance": balance_in_words(result.fresh.balance),
+        "balance_table": Table(["For a day", "Change"], balance_rows(result.fresh)),
+        "rules": result.rules,
+        "held_back": result.held_back,
         "scores": scores_chart(result.fresh),
         "course": course_chart(result.course),
         "rows": [fresh + searched[1:] for fresh, searched in both],
         "front": front_chart(result.front),
         "front_table": front_table(result.front),
         "chosen": [plan.chosen for plan in result.front].index(True) + 1,
-        "diagrams": time_distance_charts(result.start, result.improved),
+        "diagrams": time_distance_charts(result.start, result._retimed),
         "changes": [(change, gain_in_words(change)) for change in result.changes],
-        "settings": result.options | {"weights": weights} | content["settings"],
+        "most_open": MOST_SIMULATED,
+        "settings": options | {"weights": weights} | content["settings"],
     }
     return View("improvement.html", content)
+
+
+def gain_sentence(result: Improvement) -> str:
+    """What a search gained on fresh conditions, or why it changed nothing."""
+    if result.changes:
+        gain, slowdown = result.fresh.gain_percent, result.fresh.slowdown_percent
+        return (
+            f"The mean score {'fell' if gain >= 0 else 'rose'} by {abs(gain):.1f}%, for "
+            f"{abs(slowdown):.1f}% {'more' if slowdown >= 0 else 'less'} perceived travel time."
+        )
+    if not result._recommended:
+        return "This is the plan that the search started from."
+    if result.options["no_net_loss"]:
+        return "The search found no change that pays for its passengers, so nothing is changed."
+    return "The search found no better plan within its limits, so nothing is changed."
+
+
+def balance_in_words(balance: Balance) -> str:
+    """Two sentences on what passengers pay and save in a day, and what that comes to."""
+    planned, late, net = balance.planned_minutes, balance.late_minutes, balance.net_minutes
+    return (
+        f"In a day, passengers spend {abs(planned):,.0f} {'more' if planned >= 0 else 'fewer'} "
+        f"planned minutes and {abs(late):,.0f} {'more' if late > 0 else 'fewer'} late minutes. "
+        f"With a late minute counting {balance.lateness_factor:g} times, that is a net "
+        f"{'loss' if net > 0 else 'gain'} of {abs(net):,.0f} minutes."
+    )
+
+
+def balance_rows(comparison: BeforeAfter) -> list[list[str]]:
+    """Table rows of a figure's name and its change in a day. Negative is better."""
+    balance = comparison.balance
+    figures = [
+        ("Planned passenger-minutes", balance.planned_minutes, 0),
+        ("Late passenger-minutes", balance.late_minutes, 0),
+        (f"Net, a late minute counting {balance.lateness_factor:g} times", balance.net_minutes, 0),
+        ("Vehicles", balance.vehicles, 0),
+        ("Vehicle hours", balance.vehicle_hours, 1),
+    ]
+    return [[name, _signed(value, digits)] for name, value, digits in figures]
+
+
+def _signed(value: float, digits: int = 0) -> str:
+    return f"{value:+,.{digits}f}" if round(value, digits) else "0"
 
 
 def front_table(front: Sequence[FrontPlan]) -> Table:
@@ -46,11 +97,16 @@ def front_table(front: Sequence[FrontPlan]) -> Table:
 
 
 def gain_in_words(change: Change) -> str:
-    """A phrase for a change's simulated gain, such as `gains 1.2 points`."""
+    """A phrase for a change's simulated gain, such as `gains 1.2 points`, and its minutes."""
     if (points := change.gain_points) is None:
         return "not simulated on its own"
     needed = "" if change.separable else "; the other changes need it"
-    return f"{'gains' if points >= 0 else 'costs'} {abs(points):.1f} points{needed}"
+    minutes = change.planned_minutes, change.late_minutes, change.net_minutes
+    planned, late, net = (_signed(value or 0) for value in minutes)
+    return (
+        f"{'gains' if points >= 0 else 'costs'} {abs(points):.1f} points; "
+        f"{planned} planned, {late} late, {net} net minutes{needed}"
+    )
 
 
 def before_after_rows(comparison: BeforeAfter) -> list[list[str]]:

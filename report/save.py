@@ -21,6 +21,7 @@ from .improvement import improvement_view
 from .recoverable import recoverable_view
 from .rotations import rotations_view
 from .simulation import simulation_view
+from .workbook.sheets import save_workbook
 
 _VIEWS: dict[type, Any] = {
     Simulation: simulation_view,
@@ -40,7 +41,7 @@ def save_report(result: object, path: str | Path) -> None:
 
 
 def save_improvement(result: Improvement, folder: str | Path) -> None:
-    """Write `start/`, `improved/`, `front/`, `result.json` and `report.html` into the folder."""
+    """Write `start/`, `improved/`, `front/`, `result.json`, `report.html` and `changes.xlsx`."""
     folder = Path(folder)
     check_improvement_folder(folder, result.start.source.paths)
     save_plan(result.start, folder / "start")
@@ -53,6 +54,7 @@ def save_improvement(result: Improvement, folder: str | Path) -> None:
             remove_plan_folder(place)
     write_text(folder / "result.json", json.dumps(result.to_json(), indent=1) + "\n")
     save_report(result, folder / "report.html")
+    save_workbook(result, folder / "changes.xlsx")
 
 
 def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
@@ -60,5 +62,5 @@ def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
     check_writable(folder, folder=True, inputs=inputs)
     for name in ("start", "improved", *(f"front/{n}" for n in range(1, MOST_ON_FRONT + 2))):
         check_plan_folder(folder / name, inputs)
-    for name in ("result.json", "report.html"):
+    for name in ("result.json", "report.html", "changes.xlsx"):
         check_writable(folder / name, folder=False, inputs=inputs)

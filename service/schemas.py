@@ -53,12 +53,18 @@ class Settings(Request):
 
 
 class Limits(Request):
-    max_slowdown: float | None = None
+    max_slowdown: float | None = Field(
+        None, description="In percent. Without it, the search allows passengers no net loss."
+    )
+    lateness_factor: float | None = Field(
+        None, description="How many planned minutes a late minute counts as."
+    )
     extra_vehicles: int | None = None
     keep_lines: Texts | None = None
     keep_stations: Texts | None = None
     max_shift_minutes: float | None = None
     whole_minutes: bool | None = None
+    single_trips: bool | None = None
     single_events: bool | None = None
 
 
@@ -78,7 +84,7 @@ class Improve(Request):
     input: Id
     oracle: Id
     limits: Limits = Limits()
-    method: Literal["local", "genetic", "algorithm1"] = defaults.SEARCH_METHOD
+    method: Literal["auto", "anneal", "local", "genetic", "algorithm1"] = defaults.SEARCH_METHOD
     steps: int | None = Field(None, ge=0, le=10**6)
     time_limit: float | None = Field(None, ge=0, le=10**9, description="In seconds.")
     weights: dict[Text, float] | None = None

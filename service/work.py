@@ -15,6 +15,7 @@ from ..planning.editing.limits import Limits
 from ..report.improvement import improvement_view
 from ..report.page import View
 from ..report.simulation import simulation_view
+from ..report.workbook.sheets import save_workbook
 from ..search.improve import improve
 from ..search.strategy import Strategy
 from ..settings.settings import settings_from_json
@@ -102,6 +103,7 @@ class Work:
             self.progress("Simulating the other choices", number - 1, len(result.front))
             choice = result.choose(number)
             self._write(improvement_view(choice), f"-{number}")
+            save_workbook(choice, self.files / f"changes-{number}.xlsx")
             inputs.append(self._stored(choice.improved, number))
             plan |= {"input": inputs[-1].id, "fresh": choice.fresh.to_json()}
         return Outcome(result=content, inputs=tuple(inputs))

@@ -6,7 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ...search.results.improvement import BeforeAfter, FrontPlan
+from ...search.figures import BeforeAfter
+from ...search.results.improvement import FrontPlan
 from ...search.state import Step
 from ...simulation.robustness_tests import title
 

@@ -1,60 +1,100 @@
-"""What a search changed, in words, and what each line's changes gain."""
+"""What a search changed, in words, and what the changes to each line and direction gain."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, sums
 from ...common.clock import clock
 from ...network.day import Headways, Vehicles
 from ...network.plan import Plan
-from ...planning.editing.patterns import route_patterns
 from ...simulation.instance import Instance
+from .adjustments import Adjustment, adjustments
+from .directions import Direction, directions
+from .wording import counted, in_words, listed
 
-MOST_SIMULATED = 20
+MOST_SIMULATED = 12
+SEE_WORKBOOK = "see the workbook"
+# The adjustments that are spelt out for each of the largest changes, and for each of the others.
+_MOST_NAMED, _MOST_NAMED_OF_SMALL = 6, 2
+
+Loss = Callable[[Plan], tuple[float, tuple[float, float, float]]]
 
 
 @dataclass(frozen=True)
 class Change:
-    """The changes to one line, or to the vehicles. A time holds until the next that is named.
+    """The changes to one line in one direction, or to the vehicles, with a detail for each period.
 
     `gain_points` is the simulated rise of the mean score when they alone are undone, and None for
-    all but the largest. Unless they are `separable`, the rest cannot be operated without them.
+    all but the largest. The minutes are the passenger-minutes that they add a day, simulated in the
+    same way; negative is better. Unless they are `separable`, the rest cannot be operated without
+    them.
     """
 
     subject: str
     details: tuple[str, ...]
     gain_points: float | None
     separable: bool
+    planned_minutes: float | None = None
+    late_minutes: float | None = None
+    net_minutes: float | None = None
 
 
-def changes(start: Instance, improved: Plan, loss: Callable[[Plan], float] | None) -> list[Change]:
+def changes(start: Instance, improved: Plan, loss: Loss | None) -> list[Change]:
     """The changes from the start to a plan with its trips in the same order, by gain.
 
-    `loss` simulates a plan with one change undone, and gives the rise of the mean score.
+    `loss` simulates a plan with one change undone. It gives the rise of the mean score, and the
+    planned, late and net minutes of the improved plan against that one.
     """
-    before, day = start.plan, improved.day
-    shift = day.time - before.day.time
-    line = day.trip_line[day.drive_trip].repeat(2)
-    felt = sums(line, np.abs(shift) * (start.loads.repeat(2) + 1), len(day.line_ids))
-    pattern = route_patterns(day, shift)
-    undone = []
-    if traded := int((before.vehicles.next_trip != improved.vehicles.next_trip).sum()):
-        details = [f"{traded:,} trips hand their vehicle on to another trip than before"]
-        undone.append(("Vehicles", details, replace(improved, vehicles=before.vehicles)))
-    for number in np.argsort(-felt, kind="stable")[: np.count_nonzero(felt)]:
-        time = np.where(line == number, before.day.time, day.time)
-        details = list(_in_words(before, shift, pattern, day.trip_line == number))
-        without = replace(improved, day=replace(day, time=time))
-        undone.append((f"Line {day.line_ids[number]}", details, without))
     found = []
-    for index, (subject, details, plan) in enumerate(undone):
+    for index, (subject, details, plan) in enumerate(_undone(start, improved)):
         plan, separable = _made_to_fit(plan)
-        gain = loss(plan) if loss and index < MOST_SIMULATED else None
-        found.append(Change(subject, tuple(details), gain, separable))
+        gain, minutes = loss(plan) if loss and index < MOST_SIMULATED else (None, ())
+        found.append(Change(subject, tuple(details), gain, separable, *minutes))
     return sorted(found, key=lambda c: np.inf if c.gain_points is None else -c.gain_points)
+
+
+def _undone(start: Instance, improved: Plan) -> Iterator[tuple[str, list[str], Plan]]:
+    """Each change's subject and details, and the plan without it. Those felt most come first."""
+    before, day = start.plan, improved.day
+    if traded := int((before.vehicles.next_trip != improved.vehicles.next_trip).sum()):
+        details = [f"at the end of {counted(traded, 'trip')}, the vehicle goes on differently"]
+        yield "Vehicles", details, replace(improved, vehicles=before.vehicles)
+    felt = np.abs(day.time - before.day.time) * (start.loads.repeat(2) + 1)
+    moved = {one: total for one in directions(before) if (total := felt[one.events(day)].sum())}
+    for rank, direction in enumerate(sorted(moved, key=lambda one: -moved[one])):
+        time, events = day.time.copy(), direction.events(day)
+        time[events] = before.day.time[events]
+        most = _MOST_NAMED if rank < MOST_SIMULATED else _MOST_NAMED_OF_SMALL
+        details = _details(start, improved, direction, most)
+        yield direction.name, details, replace(improved, day=replace(day, time=time))
+
+
+def _details(start: Instance, improved: Plan, direction: Direction, most: int) -> list[str]:
+    """A line for each period, with the `most` adjustments felt most, and a count of the rest."""
+    day, names = start.plan.day, start.plan.network.station_names
+    regular, singles = adjustments(start.plan, improved, direction)
+    if not regular and sum(map(len, singles.values())) <= most:
+        starts = {trip: day.time[day.first_event[trip]] for trip in singles}
+        return [
+            f"the {clock(starts[trip])} trip: {in_words(singles[trip], names, direction.origin)}"
+            for trip in sorted(singles, key=starts.__getitem__)
+        ]
+
+    def felt(one: Adjustment) -> float:
+        return abs(one.seconds) * float((start.loads[one.events // 2] + 1).sum())
+
+    largest = sorted(range(len(regular)), key=lambda at: -felt(regular[at]))[:most]
+    named = [regular[at] for at in sorted(largest)]
+    details = [
+        f"{period.words}: "
+        + in_words([one for one in named if one.period == period], names, direction.origin)
+        for period in sorted({one.period for one in named})
+    ]
+    counts = {"further change": len(regular) - len(named), "single trip": len(singles)}
+    if rest := [counted(number, noun) for noun, number in counts.items() if number]:
+        details.append(f"{'and ' * bool(details)}{listed(rest)}, {SEE_WORKBOOK}")
+    return details
 
 
 def _made_to_fit(plan: Plan) -> tuple[Plan, bool]:
@@ -69,31 +109,3 @@ def _made_to_fit(plan: Plan) -> tuple[Plan, bool]:
     day = replace(day, headways=Headways(*(column[usable] for column in vars(headways).values())))
     fitted = replace(plan, day=day, vehicles=Vehicles(vehicles.next_trip, needed))
     return fitted, bool(holds.all() and not short.any())
-
-
-def _in_words(plan: Plan, shift: Array, pattern: Array, on_line: Array) -> Iterator[str]:
-    day, names = plan.day, plan.network.station_names
-    starts, first_events, last_events = day.time[day.first_event], day.first_event, day.last_event
-    for number in dict.fromkeys(pattern[on_line].tolist()):
-        trips = np.flatnonzero(pattern == number)
-        first, last = first_events[trips[0]], last_events[trips[0]]
-        own = shift[first : last + 1]
-        if not own.any():
-            continue
-        steps = [
-            f"{('leaves', 'reaches')[event % 2]} {names[day.station[event]]} {_by(shift[event])}"
-            for event in (first + np.flatnonzero(np.diff(own, prepend=0))).tolist()
-        ]
-        earliest, latest = clock(starts[trips].min()), clock(starts[trips].max())
-        which = (
-            f"{len(trips)} trips, {earliest} to {latest}" if trips[1:].size else f"at {earliest}"
-        )
-        yield f"to {names[day.station[last]]} ({which}): {', '.join(steps)}"
-
-
-def _by(seconds: Any) -> str:
-    if not seconds:
-        return "as before"
-    minutes, rest = divmod(abs(int(seconds)), 60)
-    length = f"{minutes} min " * bool(minutes) + f"{rest} s " * bool(rest)
-    return length + ("later" if seconds > 0 else "earlier")

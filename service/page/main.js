@@ -40,6 +40,7 @@ async function choosePlan(number) {
     ["the new GTFS feed", `gtfs-${number}.zip`],
     ["the new Netzgrafik", `netzgrafik-${number}.json`],
     ["the plan for LinTim", `plan-${number}.zip`],
+    ["the workbook of changes", `changes-${number}.xlsx`],
     ["the report", `report-${number}.html`],
   );
   offerChanges(training, [[front[number - 1].input, `improved plan ${number}`], [input.id, "the timetable as it is"]]);

@@ -4,6 +4,8 @@ from feeds import FEED, write_feed
 from playwright.sync_api import expect
 from transit_oracle import save_improvement, save_report
 from transit_oracle.cli.app import app
+from transit_oracle.report.improvement import balance_in_words, balance_rows, improvement_view
+from transit_oracle.search.figures import Balance
 from typer.testing import CliRunner
 
 
@@ -29,11 +31,16 @@ def test_the_evaluation_draws_every_chart(evaluation, browser, tmp_path):
 def test_the_report_draws_offline_and_shows_names_as_text(improvement, browser, tmp_path):
     name = "<img src=x onerror=alert(1)>"
     start = replace(improvement.start, source=replace(improvement.start.source, name=name))
-    save_improvement(replace(improvement, start=start), tmp_path)
+    save_improvement(replace(improvement, start=start, rules=(name,), held_back=name), tmp_path)
     page, problems = opened(browser, tmp_path / "report.html")
     page.wait_for_selector("#course .legendtext")
     assert name in page.inner_text("h1")
     assert f"fell by {improvement.fresh.gain_percent:.1f}%" in page.inner_text(".lead")
+    balance = improvement.fresh.balance
+    assert f"{abs(balance.planned_minutes):,.0f} " in page.inner_text(".lead")
+    assert f"{balance.net_minutes:+,.0f}" in page.inner_text(".balance")
+    assert page.inner_text(".rules").count(name) == 2
+    assert "Other lines" in page.locator("#time-distance-1 .legendtext").first.text_content()
     legend = page.locator("#course .legendtext").all_text_contents()
     assert legend[:2] == ["Estimated", "Simulated"]
     assert page.locator("#scores .point").count() == 8
@@ -41,6 +48,27 @@ def test_the_report_draws_offline_and_shows_names_as_text(improvement, browser, 
     assert page.locator("#front .point").count() == len(improvement.front)
     assert improvement.changes[0].details[0] in page.inner_text(".changes")
     assert problems == []
+
+
+def test_the_lead_says_why_nothing_changed(improvement):
+    def lead(no_net_loss, recommended):
+        options = improvement.options | {"no_net_loss": no_net_loss}
+        same = replace(improvement, changes=(), options=options, _recommended=recommended)
+        return improvement_view(same).part()
+
+    assert "no change that pays" in lead(True, True) and "net gain" not in lead(True, True)
+    assert "no better plan within its limits" in lead(False, True)
+    assert "the plan that the search started from" in lead(True, False)
+
+
+def test_the_balance_in_rows_and_words(improvement):
+    balance = Balance(1200.4, -300, 2.5, 450.4, 0, -1.26)
+    rows = balance_rows(replace(improvement.fresh, balance=balance))
+    assert [change for _, change in rows] == ["+1,200", "-300", "+450", "0", "-1.3"]
+    assert balance_in_words(balance) == (
+        "In a day, passengers spend 1,200 more planned minutes and 300 fewer late minutes. "
+        "With a late minute counting 2.5 times, that is a net loss of 450 minutes."
+    )
 
 
 def test_the_other_reports_from_the_command(browser, tmp_path):

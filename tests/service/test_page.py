@@ -1,4 +1,5 @@
 import transit_oracle as to
+from fastexcel import read_excel
 from feeds import DEMAND, FEED, write_feed
 from json_keys import check_keys
 from playwright.sync_api import expect
@@ -43,16 +44,24 @@ def test_from_upload_to_download(server, browser, tmp_path):
     expect(row).to_have_class("marked")
     reports = [downloaded(page, "#simulate", "the report", tmp_path / "simulated.html")]
 
-    expect(page.get_by_label("More travel time")).to_have_value(str(to.Limits().max_slowdown))
+    expect(page.get_by_label("More travel time")).to_have_value("")
+    expect(page.get_by_label("A late minute")).to_have_value(str(to.Limits().lateness_factor))
     page.get_by_label("Plans to learn from").fill("30")
     page.get_by_role("button", name="Train").click()
     page.get_by_label("Search steps").fill("30", timeout=180_000)
     page.get_by_label("More travel time").fill("20")
+    page.get_by_label("A late minute").fill("3")
+    page.get_by_label("Move single trips").check()
     page.get_by_role("button", name="Improve").click()
     expect(page.locator("#improve .lead")).to_contain_text("fell by")
     expect(page.locator("#time-distance-1")).to_contain_text(NAME)
     reports.append(downloaded(page, "#improve", "the report", tmp_path / "improved.html"))
     better = downloaded(page, "#improve", "the new GTFS feed", tmp_path / "better.zip")
+    book = read_excel(downloaded(page, "#improve", "the workbook", tmp_path / "changes.xlsx"))
+    assert NAME in book.load_sheet("Trips").to_polars()["From"]
+    options = server.get("jobs")[-1]["result"]["options"]
+    assert options.items() >= {"lateness_factor": 3, "single_trips": True}.items()
+    assert not options["no_net_loss"]
     values = to.simulate(to.load(better, demand=demand)).values
     assert values == server.get("jobs")[-1]["result"]["improved"]["values"]
     for kind, job in zip(("simulate", "train", "improve"), server.get("jobs"), strict=True):
