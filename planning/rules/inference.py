@@ -94,7 +94,7 @@ class Inference:
             yield f"Timed transfers hold ({count:,} on {date.date}){longer}."
         if (minutes := self._general(Rule.BLOCK, self.blocks.usual_minutes)) is not None:
             runs, linked = self.blocks.empty_run_count, len(self.blocks.linked[0])
-            empty = f"only between the {runs:,} pairs of termini that blocks join now"
+            empty = f"only between termini that blocks join now (pairs: {runs:,})"
             yield (
                 f"On every date, vehicles turn in at least {minutes:g} min (or as fast as now), "
                 + (f"and run empty {empty}." if runs else "and never run empty.")
