@@ -23,11 +23,21 @@ def search_times(oracle: Oracle, start: Instance) -> dict[str, float] | None:
 
     The time with simulation is projected: each prediction is replaced by a simulation.
     """
-    objective, constraints = Objective(oracle, None, ()), Constraints(start, Limits())
+    objective, constraints = (
+        Objective(oracle, None, ()),
+        Constraints(start, Limits(no_net_loss=False)),
+    )
 
     def searched(steps: int) -> tuple[Search, float]:
         search = Search(
-            oracle, objective, constraints, Strategy(steps=steps), 0, None, lambda: 0, 1
+            oracle,
+            objective,
+            constraints,
+            Strategy(method="local", steps=steps),
+            0,
+            None,
+            lambda: 0,
+            1,
         )
         started = time.perf_counter()
         for _ in local_search(search):
@@ -41,7 +51,7 @@ def search_times(oracle: Oracle, start: Instance) -> dict[str, float] | None:
     moves = proposals(at, list(MOVES), _SIMULATED, np.random.default_rng(0))
     if not (moves and evaluator.scored):
         return None
-    truth = BySimulation(oracle, objective, search.limit)
+    truth = BySimulation(oracle, objective, search.budget)
     truth.of_moves(at, moves)
     simulation = truth.seconds / truth.scored
     projected = seconds - evaluator.seconds + evaluator.scored * simulation

@@ -7,11 +7,11 @@ import polars as pl
 import transit_oracle as to
 from scipy.stats import spearmanr
 from transit_oracle.planning.editing.constraints import Constraints
+from transit_oracle.search.budget import Budget
 from transit_oracle.search.evaluators import ByFeatures, BySimulation, ByUpdates
 from transit_oracle.search.moves.kinds import MOVES, proposals
 from transit_oracle.search.moves.neighbourhood import Neighbourhood
 from transit_oracle.search.objective import Objective
-from transit_oracle.search.slowdown import SlowdownLimit
 from transit_oracle.simulation.instance import rerouted
 from transit_oracle.training.variants import plans_of_timetable
 
@@ -52,7 +52,10 @@ def ranking(oracle: to.Oracle, start: to.Instance) -> dict[str, list[float]]:
         number = next(numbers)
         plan = plans_of_timetable(start, number)[0][0]
         instance = rerouted(start, plan, None)
-        constraints, limit = Constraints(instance, to.Limits()), SlowdownLimit(instance, 5, 0, None)
+        constraints, limit = (
+            Constraints(instance, to.Limits()),
+            Budget(instance, to.Limits(), None, 0, None),
+        )
         at = Neighbourhood(constraints, instance, objective.worth)
         moves = proposals(at, list(MOVES), NEIGHBOURS, np.random.default_rng(number))
         whole, quick, truth = (

@@ -95,6 +95,8 @@ def gain_row(name: str, found: dict[str, Any]) -> dict[str, str]:
     return {
         "Gain": f"{search['gain']:.1f}%",
         "Slowdown": f"{search['slowdown']:.1f}%",
+        "Gain with varied sizes": f"{search['varied_gain']:.1f}%",
+        "Net (min)": f"{search['net']:+,.0f}",
         "Vehicles": f"{search['vehicles_before']} to {search['vehicles']}",
         "Gain on its own conditions": f"{search['own_gain']:.1f}%",
         "Estimate of that": f"{search['estimated_gain']:.1f}%",

@@ -4,9 +4,11 @@ import tempfile
 import time
 
 import transit_oracle as to
+from transit_oracle.network.plan import Plan
+from transit_oracle.search.conditions import HOLDOUT_DRAWS, conditions
+from transit_oracle.search.figures import before_after, figures_of
 from transit_oracle.search.objective import Objective
-from transit_oracle.search.results.assemble import on_holdout_conditions
-from transit_oracle.search.results.improvement import BeforeAfter
+from transit_oracle.simulation.instance import route
 
 SLOWDOWN = 5
 EVEN_SHARES = (0.02, 0.04, 0.06, 0.08, 0.11, 0.15)
@@ -24,31 +26,39 @@ def searched(
 
     limits, how = to.Limits(max_slowdown=SLOWDOWN), to.Strategy(**strategy)
     result = to.improve(oracle, start, limits, how, time_limit=seconds, progress=progress)
-    return _figures(result.fresh) | {
+    seconds = time.perf_counter() - started
+    return judged(oracle, start, result.improved.plan) | {
+        "varied_gain": result.fresh.gain_percent,
+        "net": result.fresh.balance.net_minutes,
         "own_gain": result.searched.gain_percent,
         "estimated_gain": result.estimated_gain_percent,
         "searching": ended[0] - started,
-        "seconds": time.perf_counter() - started,
+        "seconds": seconds,
     }
 
 
 def even_slack(oracle: to.Oracle, start: to.Instance, seconds: float) -> dict[str, float]:
     """The best share within the travel time limit. It may use as many vehicles as it needs."""
-    objective = Objective(oracle, None, ())
-    before = on_holdout_conditions(start, start.plan, objective, 0, None)
-    found = [_figures(BeforeAfter(before, before))]
+    found = [judged(oracle, start, start.plan)]
     for share in EVEN_SHARES:
         with tempfile.TemporaryDirectory() as folder:
             options = {"slack": f"even:{share}", "time_limit": seconds / len(EVEN_SHARES)}
             to.plan_timetable(start.source.name, routing="day", **options).save(folder)
             plan = to.load(folder).plan
-        found.append(
-            _figures(BeforeAfter(before, on_holdout_conditions(start, plan, objective, 0, None)))
-        )
+        found.append(judged(oracle, start, plan))
     return max((one for one in found if one["slowdown"] <= SLOWDOWN), key=lambda one: one["gain"])
 
 
-def _figures(fresh: BeforeAfter) -> dict[str, float]:
+def judged(oracle: to.Oracle, start: to.Instance, plan: Plan) -> dict[str, float]:
+    """On fresh groups, block times and random days, but at the tests' own sizes."""
+    draws = [conditions(start, [0, 0, n], len(start.groups), 1) for n in range(HOLDOUT_DRAWS)]
+    before, after = (
+        figures_of(
+            (route(start.source, one, *both) for both in draws), Objective(oracle, None, ()), None
+        )
+        for one in (start.plan, plan)
+    )
+    fresh = before_after(before, after, 0, 0)
     return {
         "gain": fresh.gain_percent,
         "slowdown": fresh.slowdown_percent,

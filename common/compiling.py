@@ -36,6 +36,12 @@ def inlined(function: F) -> F:
     return cast(F, _jit(cache=True, nogil=True, _nrt=False, forceinline=True)(function))
 
 
+def summing(function: F) -> F:
+    """For an inlined step whose sums may be taken in any order, so that they can be vectorised."""
+    options = {"forceinline": True, "fastmath": {"reassoc", "nsz"}, "error_model": "numpy"}
+    return cast(F, _jit(cache=True, nogil=True, _nrt=False, **options)(function))
+
+
 def viewing(function: F) -> F:
     """For a step of an in-place kernel that returns part of a buffer, which no call could."""
     return cast(F, _jit(inline="always")(function))

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..common.checked import MOST_MINUTES
 from ..common.clock import clock
+from ..delays.lanes import SIZE_SPREAD
 from ..network.demand import Groups
 from ..planning.demand.groups import draw_groups
 from ..settings.settings import Settings
@@ -13,29 +15,60 @@ from ..simulation.robustness_tests import block_starts
 
 HOLDOUT_DRAWS = 4
 _SHIFT = 900
+# So many groups that a minute's change shows; fewer in a large network, where each costs more.
+_MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
+_SIZES = ("late_start_minutes", "slow_section_minutes", "block_minutes")
 _STEP_BLOCKS = 12
 # Each use has a stream of its own: the result's conditions are not among those of the search.
 _HOLDOUT, _CONTROL, _STEP = range(3)
 
 
-def holdout_conditions(start: Instance, seed: int, number: int) -> tuple[Groups, Settings]:
-    """Draw `number` of the groups and settings that judge the result, which no search sees."""
-    return _conditions(start, [_HOLDOUT, seed, number], 1)
+Conditions = tuple[Groups, Settings]
 
 
-def control_groups(start: Instance, seed: int, number: int) -> Groups:
-    """Draw `number` of the groups on which the search checks its slowdown limit."""
-    return _conditions(start, [_CONTROL, seed, number], 1)[0]
+def holdout_conditions(start: Instance, seed: int) -> list[Conditions]:
+    """The draws that judge the result, which no search sees."""
+    return _draws(start, [_HOLDOUT, seed], HOLDOUT_DRAWS, _many_groups(start), 1)
 
 
-def resampled_conditions(start: Instance, seed: int, step: int) -> tuple[Groups, Settings]:
-    """The groups and settings for one step of a search, with more block times."""
+def control_conditions(start: Instance, seed: int, many: bool) -> list[Conditions]:
+    """The draws on which a search checks its budget: of `many` groups, or as few as its own."""
+    groups = _many_groups(start) if many else len(start.groups)
+    draws = 2 if many and groups < _MANY_GROUPS else HOLDOUT_DRAWS
+    return _draws(start, [_CONTROL, seed], draws, groups, 1)
+
+
+def resampled_conditions(start: Instance, seed: int, step: int) -> Conditions:
+    """The draw for one step of a search, with more block times."""
     rounds = max(_STEP_BLOCKS // len(block_starts(start)), 1)
-    return _conditions(start, [_STEP, seed, step], rounds)
+    return _draws(start, [_STEP, seed, step], 1, len(start.groups), rounds)[0]
 
 
-def _conditions(start: Instance, stream: list[int], rounds: int) -> tuple[Groups, Settings]:
-    """Groups are drawn anew from their matrix; given ones set out up to 15 min sooner or later.
+def _many_groups(start: Instance) -> int:
+    affordable = _GROUPS_TIMES_STATIONS // start.plan.network.station_count
+    return max(min(_MANY_GROUPS, affordable), len(start.groups))
+
+
+def _draws(
+    start: Instance, stream: list[int], count: int, groups: int, rounds: int
+) -> list[Conditions]:
+    """So many draws, whose tests' sizes spread evenly about the start's, so that none is learnt."""
+    random, found = np.random.default_rng([start.settings.seed, 7, *stream]), []
+    # Opposite sizes in pairs keep the mean at the start's.
+    half = (np.arange(count - count // 2) + random.random((len(_SIZES), 1))) / (count - count // 2)
+    spread = SIZE_SPREAD * random.permuted(np.hstack((half, -half)), axis=1)
+    for number in range(count):
+        drawn, settings = conditions(start, [*stream, number], groups, rounds)
+        sizes = {
+            name: min(getattr(settings, name) * (1 + share), MOST_MINUTES)
+            for name, share in zip(_SIZES, spread[:, number].tolist(), strict=True)
+        }
+        found.append((drawn, replace(settings, **sizes)))
+    return found
+
+
+def conditions(start: Instance, stream: list[int], count: int, rounds: int) -> Conditions:
+    """`count` groups drawn anew from their matrix; given ones set out up to 15 min sooner or later.
 
     In each round, blocks move to another time of the demand; given ones by up to 15 min too.
     """
@@ -45,7 +78,7 @@ def _conditions(start: Instance, stream: list[int], rounds: int) -> tuple[Groups
     if start.matrix is not None:
         groups = draw_groups(
             start.matrix,
-            len(groups),
+            count,
             start.passengers,
             (first, last),
             new_seed,

@@ -12,9 +12,9 @@ from ..features.extract import extract_features
 from ..oracle.oracle import Oracle
 from ..simulation.instance import Instance, rerouted, retimed
 from ..simulation.simulate import simulate
+from .budget import Budget
 from .moves.neighbourhood import Move, Neighbourhood
 from .objective import Objective
-from .slowdown import SlowdownLimit
 
 
 class ByFeatures:
@@ -26,9 +26,9 @@ class ByFeatures:
 
     batch = 24
 
-    def __init__(self, oracle: Oracle, objective: Objective, limit: SlowdownLimit) -> None:
-        self.oracle, self.objective, self.limit = oracle, objective, limit
-        self.workers = limit.workers
+    def __init__(self, oracle: Oracle, objective: Objective, budget: Budget) -> None:
+        self.oracle, self.objective, self.budget = oracle, objective, budget
+        self.workers = budget.workers
         self.last_features: dict[str, Array] = {}
         self.scored, self.seconds = 0, 0.0
 
@@ -52,10 +52,10 @@ class ByFeatures:
     def _of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
         def judge(_: None, move: Move) -> tuple[float, float]:
             moved = self._after(here, move)
-            return self.of_instance(moved), self.limit.under_way(moved)
+            return self.of_instance(moved), self.budget.under_way(moved)
 
         scores, slowdown = np.array(in_threads(judge, moves, lambda: None, self.workers)).T
-        return scores, slowdown - self.limit.under_way(here.instance)
+        return scores, slowdown - self.budget.under_way(here.instance)
 
     def _after(self, here: Neighbourhood, move: Move) -> Instance:
         return retimed(here.instance, here.plan(move))
@@ -75,7 +75,7 @@ class ByUpdates(ByFeatures):
 
     def _of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
         totals, seconds = here.updates.of([here.edit(move) for move in moves], self.workers)
-        return self.of_features(self.last_features | by_name(totals)), self.limit.in_percent(
+        return self.of_features(self.last_features | by_name(totals)), self.budget.in_percent(
             seconds
         )
 

@@ -2,18 +2,24 @@
 
 import time
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ..common.checked import checked, checked_seconds
-from ..common.messages import Progress, no_progress, notice
+from ..common.messages import InputError, Progress, no_progress, notice
+from ..features.flows.assignment import LATEST_SECOND, MOST_DEPARTURES
+from ..features.flows.exposure import fits_flows
 from ..network import defaults
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
+from ..planning.rules.infer import day_rules
 from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
 from .feedback import add_to_study, check_study
+from .held_back import held_back
 from .methods.algorithm1 import algorithm1
+from .methods.anneal import anneal
 from .methods.genetic import genetic
 from .methods.local_search import local_search
 from .objective import Objective
@@ -22,7 +28,7 @@ from .results.improvement import Improvement
 from .run import Search
 from .strategy import Strategy
 
-_METHODS = {"local": local_search, "genetic": genetic, "algorithm1": algorithm1}
+_METHODS = {"anneal": anneal, "local": local_search, "genetic": genetic, "algorithm1": algorithm1}
 
 
 def improve(
@@ -52,7 +58,9 @@ def improve(
     if study:
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
-    constraints, started = Constraints(start, limits), time.monotonic()
+    limits, strategy = _resolved(start, limits, strategy)
+    constraints = Constraints(start, limits, day_rules(start, limits._operating_rules()))
+    started = time.monotonic()
 
     def elapsed() -> float:
         return 0 if seconds is None else (time.monotonic() - started + 1e-9) / (seconds + 1e-9)
@@ -64,11 +72,31 @@ def improve(
     progress("Searching", 100, 100)
     if study:
         add_to_study(Path(study), search.state.rows)
-    result = result_of(search, progress)
+    result = result_of(search, held_back(search), progress)
     if not result.changes:
-        notice("Found no better plan within the limits: the improved plan is the start.")
+        cause = "pays for its passengers" if limits.no_net_loss else "is better within the limits"
+        notice(f"Found no plan that {cause}: the improved plan is the start.")
     elif result.fresh.gain_percent <= 0:
         notice("The gain does not hold on fresh departures and delays: do not rely on it.")
-    if (slowdown := result.fresh.slowdown_percent) > limits.max_slowdown:
+    if (slowdown := result.fresh.slowdown_percent) > (limits.max_slowdown or 0):
         notice(f"On fresh departures the slowdown is {slowdown:.1f}%: past the limit.")
     return result
+
+
+def _resolved(start: Instance, limits: Limits, strategy: Strategy) -> tuple[Limits, Strategy]:
+    """The method that `auto` stands for, and the limits that a method can keep."""
+    single = limits.single_trips or limits.single_events
+    can_anneal = fits_flows(start.plan.day) and not limits.single_events
+    if strategy.method == "auto":
+        plain = strategy.use_oracle and not (strategy.accept or single)
+        method = "anneal" if start.source.feed and can_anneal and plain else "local"
+        strategy = replace(strategy, method=method)
+    elif strategy.method == "anneal" and not can_anneal:
+        raise InputError(
+            f"{start.source.name}: anneal moves no single events, and takes at most "
+            f"{LATEST_SECOND // 3600} hours and {MOST_DEPARTURES:,} departures a station"
+        )
+    if strategy.method != "anneal" and start.source.feed and not single:
+        notice(f"The {strategy.method} search moves single trips, so the timetable loses its form.")
+        limits = replace(limits, single_trips=True)
+    return limits, strategy

@@ -14,12 +14,12 @@ from ..planning.editing.constraints import Constraints
 from ..simulation.instance import Instance, rerouted, route
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
+from .budget import Budget
 from .conditions import resampled_conditions
 from .evaluators import ByFeatures, BySimulation, ByUpdates
 from .feedback import refitted
 from .moves.neighbourhood import Neighbourhood
 from .objective import Objective
-from .slowdown import SlowdownLimit
 from .state import Found, State, Step, load_state, save_state
 from .strategy import Strategy, most_steps, strategy_to_json
 
@@ -52,10 +52,13 @@ class Search:
         )
         self.seed, self._checkpoint, self.elapsed = seed, checkpoint, elapsed
         start, self.workers = constraints.start, workers
-        self.limit = SlowdownLimit(start, constraints.limits.max_slowdown, seed, self.workers)
+        simulated = constraints.limits.no_net_loss or strategy.method == "anneal"
+        self.budget = Budget(
+            start, constraints.limits, objective if simulated else None, seed, workers
+        )
         evaluator = ByUpdates if oracle.features == "all" else ByFeatures
         self.evaluator = (evaluator if strategy.use_oracle else BySimulation)(
-            oracle, objective, self.limit
+            oracle, objective, self.budget
         )
         estimate = float(self.evaluator.of_features(extract_features(start))[0])
         options = repr(
@@ -96,8 +99,8 @@ class Search:
     def neighbourhood(self, instance: Instance) -> Neighbourhood:
         return Neighbourhood(self.constraints, instance, self.objective.worth)
 
-    def is_verification_due(self) -> bool:
-        return self.step % VERIFY_EVERY == 0 or not self.continues()
+    def is_verification_due(self, every: int = VERIFY_EVERY) -> bool:
+        return self.step % every == 0 or not self.continues()
 
     def resampled(self, plan: Plan) -> Neighbourhood:
         """The plan's neighbourhood under passengers and block times drawn for this step alone.
@@ -120,10 +123,33 @@ class Search:
         return instance.unserved <= self.constraints.start.unserved
 
     @property
+    def admissible(self) -> list[Found]:
+        """The simulated plans within the budget, best first: the start, or those that beat it."""
+        most, front = self.constraints.limits.max_slowdown or 0, self.state.front
+        within = [found for found in front if found.slowdown <= most and found.net <= 0]
+        return sorted(within, key=lambda found: found.merit)
+
+    @property
+    def unchanged(self) -> Found:
+        """The start, as it was simulated."""
+        first = self.state.history[0]
+        return Found(
+            self.constraints.start.plan, first.simulated_score or 0, 0, first.estimated_score
+        )
+
+    @property
     def best(self) -> Found:
-        """The simulated plan with the lowest mean score within the slowdown limit."""
-        within = (found for found in self.state.front if found.slowdown <= self.limit.percent)
-        return min(within, key=lambda found: found.score)
+        return self.admissible[0]
+
+    @property
+    def allowed(self) -> float:
+        """The slowdown to aim at, in percent: the limit, or what the late minutes saved pay for."""
+        limits = self.constraints.limits
+        paid_for = max(found.slowdown - found.net for found in self.state.front)
+        # Before anything is saved, the search must be lent a little to start with.
+        lent = limits.lateness_factor * self.budget.late_percent / 10
+        most = limits.max_slowdown or 0
+        return min(most, max(paid_for, lent)) if limits.no_net_loss else most
 
     def verify(self, instance: Instance) -> Found:
         """Simulate the last step's plan, and keep it if no other beats it.
@@ -136,13 +162,17 @@ class Search:
         scores = evaluator.oracle._fitted.scores(features)
         values = simulate(instance, objective.tests, workers=self.workers).values
         estimate, score = float(objective.of_scores(scores)[0]), objective.of_values(values)
-        found = Found(instance.plan, score, self.limit.at_most(instance), estimate)
+        slowdown, net, controlled = self.budget.costs(instance)
+        by_flows = self.strategy.method == "anneal"
+        found = Found(
+            instance.plan, score, slowdown, estimate, net, controlled if by_flows else None
+        )
         if self.serves_all(instance) and not any(known.beats(found) for known in state.front):
             state.front = [*(known for known in state.front if not found.beats(known)), found]
         state.history[-1] = replace(
             state.history[-1],
             estimated_score=estimate,
-            slowdown_percent=self.limit.measured(instance),
+            slowdown_percent=self.budget.measured(instance),
             simulated_score=score,
             kept=self.best is found,
         )

@@ -30,17 +30,33 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A simulated plan. `slowdown` is the most that it is likely to be for any passengers."""
+    """A simulated plan. `slowdown` and `net` are the most that they are likely to be, in percent.
+
+    Annealing's moves are too small for the search's own groups to judge, so its plans also have the
+    control groups' score.
+    """
 
     plan: Plan
     score: float
     slowdown: float
     estimate: float
+    net: float = 0.0
+    control_score: float | None = None
+
+    @property
+    def merit(self) -> float:
+        """The mean score that plans are chosen by."""
+        return self.score if self.control_score is None else self.control_score
 
     def beats(self, other: "Found") -> bool:
-        """Whether it is no worse in score, slowdown and vehicles."""
+        """Whether it is no worse in score, slowdown, net loss and vehicles."""
         fewer = self.plan.vehicles.count <= other.plan.vehicles.count
-        return fewer and self.score <= other.score and self.slowdown <= other.slowdown
+        return (
+            fewer
+            and self.merit <= other.merit
+            and self.slowdown <= other.slowdown
+            and max(self.net, 0) <= max(other.net, 0)
+        )
 
 
 @dataclass

@@ -13,8 +13,9 @@ from .state import Step
 
 @dataclass(frozen=True, kw_only=True)
 class Strategy:
-    """`method` is `local`, `genetic` or `algorithm1`; `moves` names the kinds of move to use.
+    """`method` is `anneal`, `local`, `genetic` or `algorithm1`; `moves` names the kinds to use.
 
+    `auto` anneals a GTFS feed, and searches locally on all else, or if single trips may move.
     `accept(worsening, progress)` lets the local search take a step that makes its cost so many
     points worse, when a share `progress` of it is done. `stop(course)` ends any search early.
     """
@@ -28,11 +29,13 @@ class Strategy:
     use_oracle: bool = True
 
     def __post_init__(self) -> None:
-        if self.method not in SEARCH_STEPS:
-            hint = suggestion_or_all(str(self.method), SEARCH_STEPS)
+        if self.method not in ("auto", *SEARCH_STEPS):
+            hint = suggestion_or_all(str(self.method), ("auto", *SEARCH_STEPS))
             raise InputError(f"'{self.method}' is not a search method{hint}")
         if self.method == "algorithm1" and self.moves is not None:
             raise InputError("algorithm1 has the paper's own move, and takes no others")
+        if self.method == "anneal" and (self.accept or not self.use_oracle):
+            raise InputError("anneal accepts by its own rule, and always uses the oracle")
         if self.steps is not None:
             vars(self)["steps"] = checked("steps", self.steps, 0, 10**6, whole=True)
         if self.moves is not None:

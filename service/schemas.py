@@ -54,10 +54,11 @@ class Settings(Request):
 
 class Limits(Request):
     max_slowdown: float | None = Field(
-        None, description="In percent. Without it, the search allows passengers no net loss."
+        default=None,
+        description="In percent. Without it, the search allows passengers no net loss.",
     )
     lateness_factor: float | None = Field(
-        None, description="How many planned minutes a late minute counts as."
+        default=None, description="How many planned minutes a late minute counts as."
     )
     extra_vehicles: int | None = None
     keep_lines: Texts | None = None

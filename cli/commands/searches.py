@@ -47,8 +47,16 @@ def improve(
     input: Input,
     out: OutFolder,
     max_slowdown: Annotated[
-        float, Option(metavar="PERCENT", help="How much perceived travel time may grow.")
-    ] = defaults.MAX_SLOWDOWN_PERCENT,
+        float | None,
+        Option(
+            metavar="PERCENT",
+            help="How much perceived travel time may grow.  [default: what the delay saved is "
+            f"worth, and at most {defaults.MAX_SLOWDOWN_PERCENT}]",
+        ),
+    ] = None,
+    lateness_factor: Annotated[
+        float, Option(metavar="N", help="How many planned minutes a late minute counts as.")
+    ] = defaults.LATENESS_FACTOR,
     extra_vehicles: Annotated[
         int, Option(metavar="N", help="Vehicles allowed beyond the start's.")
     ] = defaults.EXTRA_VEHICLES,
@@ -58,11 +66,15 @@ def improve(
     whole_minutes: Annotated[
         bool, Option("--whole-minutes", help="Move events by whole minutes only.")
     ] = defaults.WHOLE_MINUTES,
+    single_trips: Annotated[
+        bool, Option("--single-trips", help="Let a feed lose its form, for research.")
+    ] = False,
     single_events: Annotated[
         bool, Option("--single-events", help="Give up the period and the upper bounds.")
     ] = False,
     method: Annotated[
-        str, Option(metavar="NAME", help="local, genetic or algorithm1.")
+        str,
+        Option(metavar="NAME", help="anneal, local, genetic or algorithm1; auto anneals a feed."),
     ] = defaults.SEARCH_METHOD,
     moves: Annotated[
         str | None,
@@ -99,6 +111,9 @@ def improve(
             extra_vehicles=extra_vehicles,
             whole_minutes=whole_minutes,
             single_events=single_events,
+            single_trips=single_trips,
+            lateness_factor=lateness_factor,
+            rules=shared.rules(),
         ),
         "strategy": Strategy(method=method, steps=steps, moves=moves),
         "weights": None if weights is None else assignments("--weights", weights.split(",")),

@@ -11,11 +11,13 @@ from ...common.clock import LATEST_TIME
 from ...common.messages import InputError
 from ...formats.stations import find_line, station_finder
 from ...network.day import Day, Vehicles
-from ...network.paths import running_times
+from ...network.day_rules import MIDNIGHT, Spans
+from ...network.paths import NO_PATH, running_times
 from ...network.periodic import Timetable
 from ...network.plan import Plan
 from ...settings.settings import seconds, service_hours
 from ...simulation.instance import Instance
+from ..rules.infer import DayRules
 from ..vehicles.costs import VehicleCosts
 from ..vehicles.schedule import schedule_vehicles
 from .limits import Limits
@@ -28,16 +30,24 @@ class Constraints:
     `earliest` and `latest` bound each event's time. `fixed` marks the trips of the day before,
     which cannot be written back. `turnaround` is the least time at each station between two trips
     that are newly joined, and `sizes` are the seconds by which events move, the largest first.
+    A search also keeps the operating `rules`; training plans and a planner's own edits need not.
     """
 
-    def __init__(self, start: Instance, limits: Limits | None = None) -> None:
-        self.start, self.limits = start, limits or Limits()
+    def __init__(
+        self, start: Instance, limits: Limits | None = None, rules: DayRules | None = None
+    ) -> None:
+        self.start, self.limits, self.rules = start, limits or Limits(), rules
+        self.spans = rules.spans if rules else Spans()
         day, feed, unit = start.plan.day, start.source.feed, start.plan.rules.time_unit
         self.fixed = feed.overnight[day.trip_key] if feed else np.zeros(day.trip_count, bool)
         self.earliest, self.latest = self._time_window()
         self.most_vehicles = start.vehicles + self.limits.extra_vehicles
         finer = sorted({-(-size // unit) * unit for size in (60, 30, 15, 5)}, reverse=True)
-        self.sizes = [math.lcm(60, unit)] if self.limits.whole_minutes else finer
+        self.sizes = (
+            [math.lcm(60, unit)]
+            if self.limits.whole_minutes or (rules and rules.whole_minutes)
+            else finer
+        )
 
     @cached_property
     def patterns(self) -> Patterns:
@@ -53,6 +63,8 @@ class Constraints:
         least = np.full(plan.network.station_count, plan.rules.min_turnaround)
         termini = plan.day.station[plan.day.last_event[trips]]
         np.maximum.at(least, termini, plan.vehicles.min_turnaround[trips] - empty)
+        if self.rules:
+            np.maximum.at(least, plan.day.station[plan.day.last_event], self.rules.turnaround)
         return least
 
     def empty_seconds(self, trips: Array, onward: Array) -> Array:
@@ -61,10 +73,20 @@ class Constraints:
         return np.where(onward >= 0, seconds[end[trips], start[onward]], 0)
 
     def least_turnaround(self, trips: Array, onward: Array) -> Array:
-        """The seconds that a vehicle needs between each trip and a new onward trip."""
+        """The seconds that a vehicle needs between each trip and a new onward trip, or `NO_PATH`.
+
+        Under the operating rules, a feed's blocks stay, and no vehicle newly runs empty.
+        """
         day = self.start.plan.day
         standing = self.turnaround[day.station[day.last_event[trips]]]
-        return (standing + self.empty_seconds(trips, onward)) * (onward >= 0)
+        needed = (standing + self.empty_seconds(trips, onward)) * (onward >= 0)
+        if not (self.rules and self.start.source.feed):
+            return needed
+        pool, own = self.rules.pool, self.start.plan.vehicles.next_trip[trips]
+        in_place = day.station[day.last_event[trips]] == day.station[day.first_event[onward]]
+        free = (pool[trips] >= 0) & ~self.rules.linked[trips]
+        joins = free & ((onward < 0) | in_place & (pool[trips] == pool[onward]))
+        return np.where(joins | (onward == own), needed, NO_PATH)
 
     def new_vehicles(
         self, day: Day, buffer: int = 0, costs: VehicleCosts | None = None
@@ -93,20 +115,26 @@ class Constraints:
 
     def check(self, plan: Plan) -> Plan:
         """Return a plan of the start's trips if it keeps all this, and raise InputError if not."""
-        day, before, after = plan.check().day, self.start.plan.vehicles, plan.vehicles
+        if fault := self.fault(plan.check()):
+            raise InputError(fault)
+        return plan
+
+    def fault(self, plan: Plan) -> str | None:
+        """What the plan breaks of the time windows, turnarounds and operating rules, in words."""
+        day, before, after = plan.day, self.start.plan.vehicles, plan.vehicles
         needed = self.least_turnaround(np.arange(day.trip_count), after.next_trip)
         needed = np.where(after.next_trip == before.next_trip, before.min_turnaround, needed)
         gap = day.time[day.first_event[after.next_trip]] - day.time[day.last_event]
+        outside = (day.time < self.earliest) | (day.time > self.latest)
         faults = {
-            "is outside its time window": (day.time < self.earliest) | (day.time > self.latest),
-            "has too short a turnaround": np.isin(
-                np.arange(len(day.time)), day.last_event[(gap < needed) & (after.next_trip >= 0)]
-            ),
+            "is outside its time window": np.flatnonzero(outside),
+            "has too short a turnaround": day.last_event[gap * (after.next_trip >= 0) < needed],
+            "breaks an operating rule": self.spans.head[self.spans.broken(day.time)],
         }
-        for cause, events in faults.items():
-            if events.any():
-                raise InputError(f"{plan.event_name(int(events.argmax()))} {cause}")
-        return plan
+        found = (
+            f"{plan.event_name(int(at[0]))} {cause}" for cause, at in faults.items() if len(at)
+        )
+        return next(found, None)
 
     @cached_property
     def _empty_runs(self) -> tuple[Array, Array, Array]:
@@ -127,6 +155,9 @@ class Constraints:
         kept = trips[day.drive_trip].repeat(2) | np.isin(day.station, stations)
         reach = np.where(kept, 0, LATEST_TIME if minutes is None else seconds(minutes))
         earliest, latest = (np.clip(day.time + way, 0, LATEST_TIME) for way in (-reach, reach))
+        spans, alone = self.spans, self.spans.tail == MIDNIGHT
+        np.maximum.at(earliest, spans.head[alone], spans.least[alone])
+        np.minimum.at(latest, spans.head[alone], spans.most[alone])
         if start.source.feed:
             # The hours of service stay, so that the written feed has the same trips and passengers.
             starts, (opens, closes) = day.first_event, service_hours(start.source, start.settings)

@@ -33,7 +33,7 @@ def own_breaches(
     plan, single = constraints.start.plan, constraints.limits.single_events
     day, time, lasts = plan.day, after.time, np.diff(after.time, prepend=0)
     outside = (lasts < day.lower) | (lasts > day.upper) & (not single)
-    for event in day.within_trip[outside[day.within_trip]]:
+    for event in day.within_trip[outside[day.within_trip]].tolist():
         bounds = f"{duration(day.lower[event])} to {duration(day.upper[event])}"
         does = "drives" if event % 2 else "dwells"
         yield breach_at(after, event, BOUNDS, f"{does} {duration(lasts[event])}, not {bounds}")
@@ -103,7 +103,7 @@ def _of_period(timetable: Timetable, periodic_event: Array, after: Schedule) -> 
         message = f"does not repeat its other runs every {duration(net.period)}"
         yield breach_at(after, event, PERIOD, message)
     changed = Timetable(net, time)
-    for at in changed.broken_activities():
+    for at in changed.broken_activities().tolist():
         bounds = f"{duration(net.lower[at])} to {duration(net.upper[at])}"
         message = f"periodic activity {net.activity_ids[at]} does not last {bounds}"
-        yield breach_at(after, example[net.head[at]], PERIOD, message)
+        yield breach_at(after, int(example[net.head[at]]), PERIOD, message)

@@ -72,6 +72,11 @@ class Activities:
         tail, head = headways.tail, headways.head
         slack = day.time[head] - day.time[tail] - headways.lower
         parts.append((Activity.HEADWAY, node[tail], node[head], slack, LATEST_TIME, 0))
+        spans = self.constraints.spans
+        tail, head, least, most, _ = (column[spans.tail >= 0] for column in vars(spans).values())
+        lasts = day.time[head] - day.time[tail]
+        room = np.minimum(most - lasts, LATEST_TIME)
+        parts.append((Activity.HEADWAY, node[tail], node[head], lasts - least, room, 0))
         if self.timetable:
             net, unit = self.timetable.network, plan.rules.time_unit
             some = np.flatnonzero(net.binding(unit) | (net.kind <= Activity.DWELL))

@@ -39,7 +39,7 @@ def breach_at(
     return Breach(name, _trip(schedule, event), stop, time, date, message)
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float | Array) -> str:
     """Seconds as text, in minutes if they are whole ones."""
     return f"{seconds:.0f} s" if seconds % 60 else f"{seconds // 60:.0f} min"
 
@@ -60,8 +60,8 @@ def breaches(inference: Inference, after: Schedule) -> Iterator[Breach]:
                 yield breach_at(after, head, Rule(rule), message, date)
     odd = ((after.time - before.time) % 60 != 0) & ~after.blank & ~before.blank
     events = np.flatnonzero(odd & inference.whole_minutes[before.event_trip])
-    for event in events[np.unique(before.event_trip[events], return_index=True)[1]]:
-        message = f"moves from {clock(before.time[event])} by no whole number of minutes"
+    for event in events[np.unique(before.event_trip[events], return_index=True)[1]].tolist():
+        message = f"moves from {clock(int(before.time[event]))} by no whole number of minutes"
         yield breach_at(after, event, Rule.WHOLE_MINUTES, message)
     yield from _of_form(RouteDays(inference.scope, moved), after)
 
@@ -140,7 +140,9 @@ def _of_blocks(inference: Inference, after: Schedule) -> Iterator[Breach]:
         for one, other, message in faults:
             if (one, other) not in seen:
                 seen.add((one, other))
-                yield breach_at(after, after.first_event[other], Rule.BLOCK, message, date.date)
+                yield breach_at(
+                    after, int(after.first_event[other]), Rule.BLOCK, message, date.date
+                )
 
 
 def _link_fault(after: Schedule, trip: int, onward: int, gap: int, needed: int) -> str:
@@ -172,7 +174,7 @@ def _of_form(days: RouteDays, after: Schedule) -> Iterator[Breach]:
         events = after.events(days.trips[day])
         shift = (after.time - days.schedule.time)[events]
         retimed = (np.diff(shift) != 0) & (np.diff(after.event_trip[events]) == 0)
-        event = events[1 + retimed.argmax()]
+        event = int(events[1 + retimed.argmax()])
         yield breach_at(after, event, Rule.RUNNING_TIME_SETS, message, days.date[day])
 
 

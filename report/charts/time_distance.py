@@ -50,14 +50,14 @@ def _paths(plan: Plan, line: Line, way: Array, trips: Array) -> list[tuple[Any, 
         places.setdefault(station, []).append(index)
     drawn = np.isin(day.station, line.stations)
     both_ends = (drawn[::2] & drawn[1::2]).repeat(2)
-    for trip in trips:
+    for trip in trips.tolist():
         id, at = day.line_ids[day.trip_line[trip]], 0
-        events = np.arange(day.first_event[trip], day.last_event[trip] + 1)
+        events = np.arange(int(day.first_event[trip]), int(day.last_event[trip]) + 1)
         own = id == line.id
         events = events[(drawn if own else both_ends)[events]]
         for stretch in np.split(events, [] if own else np.flatnonzero(np.diff(events) > 1) + 1):
             for event in stretch:
-                station, time = day.station[event], int(day.time[event])
+                station, time = int(day.station[event]), int(day.time[event])
                 # A loop calls at a station twice: the nearer place counts.
                 at = min(places[station], key=lambda index, at=at: abs(index - at))
                 label = f"{names[station]} {clock(time)}" + f", {line_name(id)}" * (not own)

@@ -64,7 +64,7 @@ def _summary(result: Improvement) -> Sheet:
     ]
     rows += [[note, None, None, None] for note in notes]
     columns: dict[str, Kind] = {"For a day": "prose", "Before": "number", "After": "number"}
-    return Sheet("Summary", columns | {"Change": "difference"}, rows, plain=True)
+    return Sheet("Summary", {**columns, "Change": "difference"}, rows, plain=True)
 
 
 def _changes(result: Improvement) -> Sheet:
@@ -200,6 +200,7 @@ class _Timetables:
         first: dict[str, Kind] = {"Vehicle": "number"}
         if self.has_blocks:
             first["block_id before"] = "text"
+        first["Order"] = "number"
         columns: dict[str, Kind] = {
             "Start": "time",
             "End": "time",
@@ -209,7 +210,7 @@ class _Timetables:
             "Least turnaround (min)": "number",
             "Next trip before, if another": "text",
         }
-        return Sheet("Blocks", first | {"Order": "number"} | self._trip_columns() | columns, rows)
+        return Sheet("Blocks", first | self._trip_columns() | columns, rows)
 
     def _turn(self, trip: int) -> list[Cell]:
         """A trip's new start and end, and the turnaround that follows it before and after."""
@@ -229,7 +230,7 @@ class _Timetables:
 
     def _trip_columns(self) -> dict[str, Kind]:
         own: dict[str, Kind] = {"trip_id" if len(self.day.trip_key) else "Trip": "text"}
-        return _WAY | own | {"From": "text", "To": "text"}
+        return {**_WAY, **own, "From": "text", "To": "text"}
 
     def _trip(self, trip: int) -> list[Cell]:
         day, way = self.day, self.way[trip]

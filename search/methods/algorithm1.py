@@ -49,9 +49,9 @@ def _descend(
     search: Search, barred: set[int], stride: int
 ) -> Generator[None, None, tuple[Instance, list[int]]]:
     """Take the oracle's best neighbour, step after step, until it is time to reroute."""
-    limit, current = search.limit, search.route(search.best.plan)
+    budget, current = search.budget, search.route(search.best.plan)
     estimate = search.evaluator.of_instance(current)
-    unseen = search.best.slowdown - limit.under_way(current)
+    unseen = search.best.slowdown - budget.under_way(current)
     moves: list[int] = []
     fruitless = 0
     while len(moves) < stride and fruitless < _MOST_FRUITLESS and search.continues():
@@ -60,7 +60,7 @@ def _descend(
             neighbour
             for neighbour in neighbours
             if neighbour.estimate < estimate
-            and limit.under_way(neighbour.instance) + unseen <= limit.percent
+            and budget.under_way(neighbour.instance) + unseen <= search.allowed
             and search.serves_all(neighbour.instance)
         ]
         # What did not help makes room for the next activities in line.
@@ -70,7 +70,7 @@ def _descend(
             continue
         move, current, estimate = min(better, key=lambda neighbour: neighbour.estimate)
         moves, fruitless = [*moves, move], 0
-        search.note(estimate, limit.measured(current))
+        search.note(estimate, budget.measured(current))
         yield
     return current, moves
 
@@ -84,7 +84,8 @@ def _around(
     tried, pushes = _pushes(activities, barred)
 
     def build(_: None, push: tuple[int, Array]) -> _Neighbour | None:
-        if (plan := activities.shifted(push[1])).vehicles.count > constraints.most_vehicles:
+        plan = activities.shifted(push[1])
+        if plan.vehicles.count > constraints.most_vehicles or constraints.fault(plan):
             return None
         moved = retimed(instance, plan)
         return _Neighbour(push[0], moved, search.evaluator.of_instance(moved))

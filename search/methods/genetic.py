@@ -26,20 +26,20 @@ class _Member(NamedTuple):
 
 def genetic(search: Search) -> Iterator[None]:
     """A step is one child, which takes the place of the least fit. Yields after each."""
-    state, evaluator, limit = search.state, search.evaluator, search.limit
+    state, evaluator, budget = search.state, search.evaluator, search.budget
     first_figures = [(state.history[0].estimated_score, 0.0)]
-    memory = state.memory or {"unseen": limit.percent / 4, "figures": first_figures}
+    memory = state.memory or {"unseen": search.allowed / 4, "figures": first_figures}
     members = [_Member(p, *both) for p, both in zip(state.plans, memory["figures"], strict=True)]
     # Within the limit, slowdown has a small price, or the first moves would use it all up.
     price, checked = state.history[0].estimated_score / 50, None
 
     def cost(score: np.ndarray | float, under_way: np.ndarray | float) -> np.ndarray:
-        excess = np.maximum(under_way + memory["unseen"] - 0.97 * limit.percent, 0)
+        excess = np.maximum(under_way + memory["unseen"] - 0.97 * search.allowed, 0)
         return score + price * (under_way + 20 * excess)
 
     def join(here: Neighbourhood) -> None:
         member = _Member(
-            here.instance.plan, evaluator.of_neighbourhood(here), limit.under_way(here.instance)
+            here.instance.plan, evaluator.of_neighbourhood(here), budget.under_way(here.instance)
         )
         if search.serves_all(here.instance) and member[1:] not in [m[1:] for m in members]:
             members.append(member)

@@ -29,7 +29,7 @@ class _Memory:
 
 def local_search(search: Search) -> Iterator[None]:
     """Yields after each step."""
-    state, evaluator, limit = search.state, search.evaluator, search.limit
+    state, evaluator, budget = search.state, search.evaluator, search.budget
     kinds, plan = chosen_moves(search.strategy.moves), state.plans[0]
     memory = _Memory(**state.memory or {"price": search.best.score / 4})
     while search.continues():
@@ -45,7 +45,7 @@ def local_search(search: Search) -> Iterator[None]:
         else:
             instance, gain = reached
             plan, estimate = instance.plan, max(estimate - gain, 0)
-            memory.slowdown += limit.under_way(instance) - limit.under_way(here.instance)
+            memory.slowdown += budget.under_way(instance) - budget.under_way(here.instance)
             memory.joined = min(memory.joined + 2, _MOST_JOINED)
         search.note(estimate, memory.slowdown)
         memory.price = _next_price(search, memory.price, memory.slowdown)
@@ -89,7 +89,7 @@ def _taken(
     if instance.unserved > here.instance.unserved:
         return None
     gain = score - search.evaluator.of_neighbourhood(search.neighbourhood(instance))
-    slowdown = search.limit.under_way(instance) - search.limit.under_way(here.instance)
+    slowdown = search.budget.under_way(instance) - search.budget.under_way(here.instance)
     return (instance, gain) if _accepts(search, memory.price * slowdown - gain) else None
 
 
@@ -100,7 +100,7 @@ def _accepts(search: Search, worsening: float) -> bool:
 
 def _next_price(search: Search, price: float, slowdown: float) -> float:
     """Aim to reach the limit after a third of the search, and then to stay just below it."""
-    allowed = search.limit.percent
+    allowed = search.allowed
     aim = 0.97 * allowed * min(3 * search.progress, 1)
     behind = np.clip((aim - slowdown) / max(0.2 * allowed, 0.1), -1, 1)
     scale = search.state.history[0].estimated_score + 1e-6

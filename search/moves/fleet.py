@@ -50,6 +50,7 @@ def _with_one_more(search: Search, plan: Plan, loads: Array) -> list[Plan]:
         next_trip, needed = vehicles.next_trip.copy(), vehicles.min_turnaround.copy()
         next_trip[trips] = np.append(next_trip[trips[1:]], -1)
         needed[trips] = search.constraints.least_turnaround(trips, next_trip[trips])
-        if not len((more := Vehicles(next_trip, needed)).in_circles()):
-            plans.append(replace(plan, vehicles=more))
+        more = replace(plan, vehicles=Vehicles(next_trip, needed))
+        if not (len(more.vehicles.in_circles()) or search.constraints.fault(more)):
+            plans.append(more)
     return plans

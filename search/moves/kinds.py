@@ -27,7 +27,7 @@ def cut_slack(here: Neighbourhood, random: Generator) -> Move | None:
     activity = _drawn(spare, random)
     tail, head = event_of[[activities.tail[activity], activities.head[activity]]].tolist()
     sizes = [size for size in here.constraints.sizes if size <= activities.slack[activity]]
-    return _stretched(here, tail, head, -_one_of(sizes, random), random) if sizes else None
+    return _stretched(here, tail, head, -one_of(sizes, random), random) if sizes else None
 
 
 def move_slack(here: Neighbourhood, random: Generator) -> Move | None:
@@ -35,20 +35,20 @@ def move_slack(here: Neighbourhood, random: Generator) -> Move | None:
     event = _weak_activity(here, random)[1]
     first, last = _trip_of(here, event)
     with_slack = first + np.flatnonzero(here.day.slack[first : last + 1])
-    other = _one_of([first, last + 1, *with_slack.tolist()], random)
+    other = one_of([first, last + 1, *with_slack.tolist()], random)
     if other == event:
         return None
-    seconds = _size(here, random) * (1 if other > event else -1) * _one_of((1, 1, -1), random)
+    seconds = _size(here, random) * (1 if other > event else -1) * one_of((1, 1, -1), random)
     return _moved(here, np.arange(min(event, other), max(event, other)), [], seconds, random)
 
 
 def shift_line(here: Neighbourhood, random: Generator) -> Move | None:
     """Shift a line as a whole, in one direction or in both."""
-    event, day = _one_of(_weak_activity(here, random), random), here.day
+    event, day = one_of(_weak_activity(here, random), random), here.day
     if event < 0:
         return None
     first, last = _trip_of(here, event)
-    seconds = _size(here, random) * _one_of((1, -1), random) * _one_of((1, 1, 1, 2, 3, 5), random)
+    seconds = _size(here, random) * one_of((1, -1), random) * one_of((1, 1, 1, 2, 3, 5), random)
     if random.random() < 0.7:
         return _moved(here, np.arange(first, last + 1), [], seconds, random)
     on_line = (day.trip_line == day.trip_line[day.drive_trip[event // 2]])[day.drive_trip]
@@ -91,8 +91,8 @@ def _can_trade(here: Neighbourhood, mine: Array, theirs: Array) -> Array:
     for trips, onward in ((mine, next_trip[theirs]), (theirs, next_trip[mine])):
         empty = constraints.empty_seconds(trips, onward)
         gap = day.time[day.first_event[onward]] - day.time[day.last_event[trips]]
-        in_time = (gap >= np.maximum(constraints.least_turnaround(trips, onward), 1)) | (onward < 0)
-        works = works & in_time
+        needed = constraints.least_turnaround(trips, onward)
+        works = works & np.where(onward < 0, needed == 0, gap >= np.maximum(needed, 1))
         more_empty = more_empty + empty - constraints.empty_seconds(trips, next_trip[trips])
     return works & (more_empty <= 0)
 
@@ -179,10 +179,10 @@ def _trip_of(here: Neighbourhood, event: int) -> tuple[int, int]:
 
 
 def _size(here: Neighbourhood, random: Generator) -> int:
-    return _one_of(here.constraints.sizes, random)
+    return one_of(here.constraints.sizes, random)
 
 
-def _one_of(choices: Sequence[int], random: Generator) -> int:
+def one_of(choices: Sequence[int], random: Generator) -> int:
     return int(choices[int(random.random() * len(choices))])
 
 

@@ -1,49 +1,76 @@
 """Simulating what a search has found, also under conditions that it never saw."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ...common.messages import Progress
 from ...network.plan import Plan
-from ...simulation.instance import Instance, route
-from ...simulation.simulate import simulate
-from ..conditions import HOLDOUT_DRAWS, holdout_conditions
-from ..objective import Objective
+from ...simulation.instance import route
+from ..conditions import holdout_conditions
+from ..figures import (
+    BeforeAfter,
+    Figures,
+    before_after,
+    figures_of,
+    percent_change,
+    unserved_minutes,
+)
 from ..run import Search
 from ..state import Found
 from ..strategy import strategy_to_json
 from .changes import MOST_SIMULATED, changes
-from .improvement import BeforeAfter, Figures, FrontPlan, Improvement, percent_change
+from .improvement import FrontPlan, Improvement
 
 MOST_ON_FRONT = 8
 
 
-def result_of(search: Search, progress: Progress) -> Improvement:
+def result_of(search: Search, held_back: str | None, progress: Progress) -> Improvement:
     """A finished search's best plan, simulated under its own and under holdout conditions."""
     constraints, objective, state = search.constraints, search.objective, search.state
     start, workers, task = constraints.start, search.workers, "Simulating the result"
-    simulated, front = iter(range(MOST_SIMULATED + 1)), _front(search)
+    simulated = iter(range(MOST_SIMULATED + 1))
+    holdout, limits = holdout_conditions(start, search.seed), constraints.limits
+    worth = limits.lateness_factor, unserved_minutes(start)
 
-    def both(plan: Plan) -> tuple[Figures, Figures]:
-        fresh = on_holdout_conditions(start, plan, objective, search.seed, workers)
-        return _figures([search.route(plan)], objective, workers), fresh
+    def on_holdout(plan: Plan, draws: int = len(holdout)) -> Figures:
+        routed = (route(start.source, plan, *both, workers) for both in holdout[:draws])
+        return figures_of(routed, objective, workers)
 
-    def loss(plan: Plan) -> float:
+    before = figures_of([start], objective, workers), on_holdout(start.plan)
+
+    @cache
+    def compared(found: Found) -> list[BeforeAfter]:
+        instance = search.route(found.plan.in_trip_order())
+        after = figures_of([instance], objective, workers), on_holdout(instance.plan)
+        return [before_after(*both, *worth) for both in zip(before, after, strict=True)]
+
+    # The holdout has a veto: a plan that is a net loss there gives way to the next best.
+    paying = (
+        found
+        for found in search.admissible
+        if not limits.no_net_loss or compared(found)[1].balance.net_minutes <= 0
+    )
+    chosen = next(paying, None) or search.unchanged
+    front, whole = _front(search, chosen), cache(lambda: on_holdout(chosen.plan, 1))
+
+    def loss(plan: Plan) -> tuple[float, tuple[float, float, float]]:
         progress(task, next(simulated), MOST_SIMULATED + 1)
-        return _figures([search.route(plan)], objective, workers).mean_score - search.best.score
-
-    before = both(start.plan)
+        without = on_holdout(plan, 1)
+        balance = before_after(without, whole(), *worth).balance
+        minutes = balance.planned_minutes, balance.late_minutes, balance.net_minutes
+        return without.mean_score - whole().mean_score, minutes
 
     def choose(index: int) -> Improvement:
-        return best if (found := list(front)[index]) is search.best else choosing(found)
+        return best if (found := list(front)[index]) is chosen else choosing(found)
 
     def choosing(found: Found) -> Improvement:
-        searched, fresh = map(BeforeAfter, before, both(front[found].instance.plan))
+        searched, fresh = compared(found)
         estimated = percent_change(state.history[0].estimated_score, found.estimate)
         options = (
-            vars(constraints.limits)
+            vars(limits)
+            | {"rules": limits._operating_rules().to_json()}
             | strategy_to_json(search.strategy)
             | {"weights": objective.weights}
         )
@@ -53,57 +80,38 @@ def result_of(search: Search, progress: Progress) -> Improvement:
             searched=searched,
             fresh=fresh,
             estimated_gain_percent=0.0 - estimated,
-            changes=tuple(changes(start, found.plan, loss if found is search.best else None)),
+            changes=tuple(changes(start, found.plan, loss if found is chosen else None)),
             front=tuple(replace(plan, chosen=one is found) for one, plan in front.items()),
             course=tuple(state.history),
             options=options,
+            rules=constraints.rules.inferred,
+            held_back=held_back if found is chosen else None,
+            _retimed=found.plan,
+            _recommended=found is chosen,
             _oracle=search.oracle,
             _rows=state.rows,
             _choose=choose,
         )
 
-    best = choosing(search.best)
+    best = choosing(chosen)
     progress(task, 1, 1)
     return best
 
 
-def _front(search: Search) -> dict[Found, FrontPlan]:
+def _front(search: Search, chosen: Found) -> dict[Found, FrontPlan]:
     """By the slowdown as it is shown, which is without the margin for other passengers."""
     plans, shown = {}, {}
-    for found in search.state.front:
+    for found in dict.fromkeys((*search.state.front, chosen)):
         instance = search.route(found.plan.in_trip_order())
-        shown[found] = replace(found, slowdown=search.limit.measured(instance))
+        shown[found] = replace(
+            found, slowdown=search.budget.measured(instance), net=0, control_score=None
+        )
         plans[found] = FrontPlan(instance, found.score, shown[found].slowdown, False)
     front = [
         found
         for found, own in shown.items()
-        if found is search.best
-        or not any(one.beats(own) for one in shown.values() if one is not own)
+        if found is chosen or not any(one.beats(own) for one in shown.values() if one is not own)
     ]
     front.sort(key=lambda found: (found.plan.vehicles.count, shown[found].slowdown))
     spread = np.linspace(0, len(front) - 1, MOST_ON_FRONT).round()
-    return {one: plans[one] for at, one in enumerate(front) if at in spread or one is search.best}
-
-
-def on_holdout_conditions(
-    start: Instance, plan: Plan, objective: Objective, seed: int, workers: int | None
-) -> Figures:
-    """A plan's mean figures over the holdout draws of passengers, blocks and delays."""
-    conditions = (holdout_conditions(start, seed, number) for number in range(HOLDOUT_DRAWS))
-    instances = (route(start.source, plan, *both, workers) for both in conditions)
-    return _figures(instances, objective, workers)
-
-
-def _figures(instances: Iterable[Instance], objective: Objective, workers: int | None) -> Figures:
-    """The means over one plan's instances."""
-    instances = list(instances)
-    results = [simulate(one, objective.tests, workers=workers).values for one in instances]
-    values = {test: float(np.mean([result[test] for result in results])) for test in results[0]}
-    return Figures(
-        values=values,
-        scores=objective.scores(values),
-        mean_score=objective.of_values(values),
-        perceived_minutes=float(np.mean([instance.perceived_minutes for instance in instances])),
-        unserved=float(np.mean([instance.unserved for instance in instances])),
-        vehicles=instances[0].vehicles,
-    )
+    return {one: plans[one] for at, one in enumerate(front) if at in spread or one is chosen}

@@ -75,7 +75,7 @@ def _details(start: Instance, improved: Plan, direction: Direction, most: int) -
     day, names = start.plan.day, start.plan.network.station_names
     regular, singles = adjustments(start.plan, improved, direction)
     if not regular and sum(map(len, singles.values())) <= most:
-        starts = {trip: day.time[day.first_event[trip]] for trip in singles}
+        starts = {trip: int(day.time[day.first_event[trip]]) for trip in singles}
         return [
             f"the {clock(starts[trip])} trip: {in_words(singles[trip], names, direction.origin)}"
             for trip in sorted(singles, key=starts.__getitem__)

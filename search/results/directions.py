@@ -128,7 +128,8 @@ def _ways(day: Day, patterns: list[Array]) -> list[_Way]:
     for trips in sorted(
         patterns, key=lambda own: (len(own) < _REGULAR_SHARE * most, -drives[own[0]], -len(own))
     ):
-        calls = np.append(np.arange(0, 2 * drives[trips[0]], 2), 2 * drives[trips[0]] - 1)
+        count = 2 * int(drives[trips[0]])
+        calls = np.append(np.arange(0, count, 2), count - 1)
         times = day.time[day.first_event[trips, None] + calls]
         stations = day.station[day.first_event[trips[0]] + calls].tolist()
         elapsed = np.median(times - times[:, :1], axis=0).astype(int).tolist()

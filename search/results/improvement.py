@@ -5,49 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...common.checked import checked
+from ...network.plan import Plan
 from ...oracle.oracle import Oracle
 from ...simulation.instance import Instance
 from ...simulation.simulate import settings_used
 from ..feedback import Row, retrained
+from ..figures import BeforeAfter
 from ..state import Step
 from .changes import Change
-
-
-@dataclass(frozen=True)
-class Figures:
-    """One plan's simulated values, scores and costs."""
-
-    values: dict[str, float]
-    scores: dict[str, float]
-    mean_score: float
-    perceived_minutes: float
-    unserved: float
-    vehicles: int
-
-
-@dataclass(frozen=True)
-class BeforeAfter:
-    """Both plans under the same passengers and delays."""
-
-    start: Figures
-    improved: Figures
-
-    @property
-    def gain_percent(self) -> float:
-        """By how much the mean score fell."""
-        return 0.0 - percent_change(self.start.mean_score, self.improved.mean_score)
-
-    @property
-    def slowdown_percent(self) -> float:
-        return percent_change(self.start.perceived_minutes, self.improved.perceived_minutes)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "start": vars(self.start),
-            "improved": vars(self.improved),
-            "gain_percent": self.gain_percent,
-            "slowdown_percent": self.slowdown_percent,
-        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +31,10 @@ class FrontPlan:
 
 @dataclass(frozen=True, eq=False)
 class Improvement:
-    """A search's result. `fresh` is the gain to quote, under conditions that it never saw.
+    """A search's result. `fresh` has the gain and the balance to quote, on conditions it never saw.
 
-    All else is under the search's own conditions.
+    All else is under the search's own conditions. `rules` says which operating rules were kept, and
+    `held_back` which of them is estimated to hold back most of a further gain.
     """
 
     start: Instance
@@ -80,6 +46,12 @@ class Improvement:
     front: tuple[FrontPlan, ...]
     course: tuple[Step, ...]
     options: dict[str, Any]
+    rules: tuple[str, ...]
+    held_back: str | None
+    # The improved plan, with its trips in the start's order.
+    _retimed: Plan = field(repr=False)
+    # Whether it is the search's own choice from the front.
+    _recommended: bool = field(repr=False)
     _oracle: Oracle = field(repr=False)
     _rows: list[Row] = field(repr=False)
     _choose: Callable[[int], "Improvement"] = field(repr=False)
@@ -94,7 +66,10 @@ class Improvement:
 
     def to_json(self) -> dict[str, Any]:
         return self.searched.to_json() | {
+            "balance": vars(self.fresh.balance),
             "fresh": self.fresh.to_json(),
+            "rules": list(self.rules),
+            "held_back": self.held_back,
             "estimated_gain_percent": self.estimated_gain_percent,
             "changes": [vars(change) for change in self.changes],
             "front": [plan.to_json() for plan in self.front],
@@ -102,8 +77,3 @@ class Improvement:
             "options": self.options,
             "settings": settings_used(self.start),
         }
-
-
-def percent_change(before: float, after: float) -> float:
-    """By how many percent `after` exceeds `before`; zero if that is zero."""
-    return 100 * (after / before - 1) if before else 0.0

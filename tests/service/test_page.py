@@ -68,8 +68,9 @@ def test_from_upload_to_download(server, browser, tmp_path):
         check_keys(f"job {kind}", job)
 
     page.reload()
-    page.get_by_role("button", name="Choose plan 1").click()
-    expect(page.locator("#improve .front")).to_have_attribute("data-chosen", "1")
+    other = 2 if server.get("jobs")[-1]["result"]["front"][0]["chosen"] else 1
+    page.get_by_role("button", name=f"Choose plan {other}").click()
+    expect(page.locator("#improve .front")).to_have_attribute("data-chosen", str(other))
     page.locator("#try [name=input]").select_option(label="the timetable as it is")
     page.locator("#try [name=line]").select_option("2")
     expect(page.locator("#try tbody tr").last).to_have_text("Perceived travel time398410+3.0%")

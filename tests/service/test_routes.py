@@ -68,6 +68,12 @@ def test_bad_requests_name_their_field(server):
         ("jobs/simulate", {"input": "../x"}, (422, "input")),
         ("jobs/simulate", input | {"settings": {"groups": 0}}, (422, "settings.groups")),
         ("jobs/train", input | {"instances": 3}, (422, "instances")),
+        (
+            "jobs/improve",
+            input
+            | {"oracle": server.oracle, "method": "anneal", "limits": {"lateness_factor": -1}},
+            (422, "limits.lateness_factor"),
+        ),
         ("jobs/improve", input | {"oracle": server.oracle, "weights": {"x": 1}}, (422, "weights")),
         (predict, {}, (422, "plan")),
         (predict, {"features": {"occupancy": [1]}}, (422, "features")),

@@ -10,6 +10,7 @@ from transit_oracle.planning.rules.infer import day_rules
 
 PATHS = {"m1": "ABCD", "m2": "ACD", "b1": "ABE", "b2": "EBC"}
 TIMED = "B,B,1,,,,,\nC,C,1,60,,,,\n"
+TURN = {"turnaround_minutes": 6}
 
 
 def started(folder, trips, transfers="", **settings):
@@ -39,11 +40,10 @@ def test_day_rules_and_check_agree_on_random_edits(tmp_path):
     for seed in range(2):
         random = np.random.default_rng(seed)
         trips = random_trips(random)
-        start = started(tmp_path, trips, TIMED, routes=["m1", "b1"] if seed % 2 else None)
+        start = started(tmp_path, trips, TIMED, routes=["m1", "b1"] if seed % 2 else None, **TURN)
         given = OperatingRules(
             even_gaps_percent=0,
             running_time_sets_percent=0,
-            turnaround_minutes=6,
             where=[{"section": list(ends), "single_track": True} for ends in ("AB", "BE", "CD")],
         )
         rules, day, own = day_rules(start, given), start.plan.day, names(start, trips)
@@ -51,13 +51,15 @@ def test_day_rules_and_check_agree_on_random_edits(tmp_path):
         for _ in range(15):
             changes, time = {}, day.time.copy()
             for one in random.choice(day.trip_count, random.integers(1, 4), replace=False):
-                minutes = random.choice([-6, -2, -1, -1, 0.5, 1, 1, 2, 4])
+                minutes = random.choice([-6, -2, -1, -1, 0.5, 1, 1, 2, 6])
                 since = int(random.integers(3))
                 changes[own[one]] = moved(trips[own[one]], max(minutes, -2 if since else -6), since)
                 calls = [at for _, at in changes[own[one]][3]]
                 time[day.first_event[one] : day.last_event[one] + 1] = np.repeat(calls, 2)[1:-1]
-            found = {one.rule for one in breaches(tmp_path, trips, changes, given, TIMED)}
-            assert {rule.name.lower() for rule in rules.broken(time)} == found
+            found = {one.rule for one in breaches(tmp_path, trips, changes, given, TIMED, **TURN)}
+            broken = {rule.name.lower() for rule in rules.broken(time)}
+            # The day's rules leave out those that only too large a shift can break.
+            assert broken <= found if "largest_shift" in broken else broken == found
             seen, passed = seen | found, passed + (not found)
     assert seen == {rule.name.lower() for rule in Rule} and passed
 

@@ -3,8 +3,8 @@ import statistics
 
 import pytest
 from days import replace_text
-from transit_oracle import load
-from transit_oracle.search.slowdown import SlowdownLimit
+from transit_oracle import Limits, load
+from transit_oracle.search.budget import Budget
 
 
 def test_the_margin_is_two_standard_errors_and_at_most_a_quarter_of_the_limit(example, tmp_path):
@@ -20,5 +20,5 @@ def test_the_margin_is_two_standard_errors_and_at_most_a_quarter_of_the_limit(ex
     slowdown = 100 * sum(lost) / planned
     error = 100 * statistics.pstdev(lost) * (2 * len(lost)) ** 0.5 / planned
     for limit, margin in ((20, 2 * error), (4, 1)):
-        found = SlowdownLimit(start, limit, 0, 1).at_most(changed)
+        found = Budget(start, Limits(max_slowdown=limit), None, 0, 1).costs(changed).slowdown
         assert found == pytest.approx(slowdown + margin)

@@ -1,0 +1,128 @@
+"""A day reduced to the stations that a demand needs, in the form that flows are assigned on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, offsets, sums
+from ...common.compiling import Flat
+from ...network.demand import ODMatrix
+from ...simulation.instance import Instance
+
+# Hops times destinations: what one assignment reads and writes. More than this is sampled.
+_MOST_CELLS = 1_200_000
+_FEWEST_DESTINATIONS = 64
+_SECONDS_AFTER_SERVICE = 7200
+
+
+class Hops(NamedTuple):
+    """A hop is a trip's way from one kept station to the next. Stations are numbered anew.
+
+    By hop: its departure event `leaves` and arrival event `arrives`, its stations `origin` and
+    `to`, its `trip`, whether one `boards` and `alights`, and where its ways begin, `first_entry`.
+    Station s has the rows from `first_row[s]`: one for each hop that leaves it, and an empty one.
+    Its transfers are `first_way[s]:first_way[s + 1]`, each to `way_to` in `way_seconds`.
+    `demand` (stations, destinations) is in passengers a day, and `column` is each station's place
+    among the destinations, or -1. By second of the day, `share_by` is the share of passengers who
+    have set out, and `seconds_by` the sum of their shares times their departure times.
+    """
+
+    leaves: Flat
+    arrives: Flat
+    origin: Flat
+    to: Flat
+    trip: Flat
+    boards: Flat
+    alights: Flat
+    first_entry: Flat
+    first_row: Flat
+    first_way: Flat
+    way_to: Flat
+    way_seconds: Flat
+    demand: Flat
+    column: Flat
+    share_by: Flat
+    seconds_by: Flat
+    penalty: int
+    stranded: int
+
+
+def hops_of(instance: Instance, stranded_seconds: int, random: np.random.Generator) -> Hops:
+    """The hops for the instance's demand or, if that is too large, for a sample of destinations."""
+    plan, day, count = instance.plan, instance.plan.day, instance.plan.network.station_count
+    matrix = _between_stops(instance)
+    columns = max(_MOST_CELLS // day.drive_count, _FEWEST_DESTINATIONS)
+    whole = len(np.unique(matrix.destination)) <= columns
+    matrix = matrix if whole else _sampled(matrix, columns, random)
+    kept = np.full(count, whole)
+    kept[matrix.origin] = kept[matrix.destination] = True
+    for events in instance.transfers[:2]:
+        kept[day.station[events]] = True
+    number, stations = np.cumsum(kept) - 1, int(kept.sum())
+    # A call is a trip's first departure or an arrival; a hop leaves where the one before ended.
+    calls = np.union1d(day.first_event, np.arange(1, len(day.time), 2))
+    calls = calls[kept[day.station[calls]]]
+    joined = day.drive_trip[calls[:-1] // 2] == day.drive_trip[calls[1:] // 2]
+    leaves, arrives = (calls[:-1] + calls[:-1] % 2)[joined], calls[1:][joined]
+    origin, to = number[day.station[leaves]], number[day.station[arrives]]
+    walks, here = plan.network.walks, np.flatnonzero(kept)
+    some = kept[walks.origin] & kept[walks.destination]
+    if not whole:
+        changes = walks.find(*(day.station[events] for events in instance.transfers[:2]))
+        some &= np.isin(np.arange(len(some)), changes)
+    way_from, way_to = (np.append(here, ends[some]) for ends in (walks.origin, walks.destination))
+    seconds = np.maximum(plan.change_time[way_from], np.append(0 * here, walks.seconds[some]))
+    order = way_from.argsort(kind="stable")
+    first_way = offsets(np.bincount(number[way_from], minlength=stations))
+    destinations, column = np.unique(matrix.destination, return_inverse=True)
+    demand = np.zeros((stations, -(-len(destinations) // 8) * 8), np.float32)
+    demand[number[matrix.origin], column] = matrix.passengers
+    columns_of = np.full(stations, -1)
+    columns_of[number[destinations]] = np.arange(len(destinations))
+    indexes = (
+        *(leaves, arrives, origin, to, day.drive_trip[leaves // 2]),
+        *(~np.isin(events, day.closed) for events in (leaves, arrives)),
+        offsets(np.diff(first_way)[to]),
+        offsets(np.bincount(origin, minlength=stations) + 1),
+        *(first_way, number[way_to][order], seconds[order]),
+    )
+    return Hops._make(
+        (
+            *(array.astype(np.int32) for array in indexes),
+            *(demand, columns_of.astype(np.int32), *_departure_shares(instance)),
+            *(int(plan.rules.transfer_penalty), stranded_seconds),
+        )
+    )
+
+
+def _between_stops(instance: Instance) -> ODMatrix:
+    """The demand from where it boards to where it alights, so that flows need walk only between."""
+    journeys, day = instance.journeys, instance.plan.day
+    if instance.matrix is not None and not len(instance.plan.network.walks.origin):
+        matrix = instance.matrix
+        scale = instance.passengers / matrix.passengers.sum()
+        return ODMatrix(matrix.origin, matrix.destination, matrix.passengers * scale)
+    ends = 2 * journeys.board[journeys.first_leg[:-1]], 2 * journeys.alight[journeys.last_leg] + 1
+    return ODMatrix.of(*(day.station[events] for events in ends), journeys.passengers)
+
+
+def _sampled(matrix: ODMatrix, count: int, random: np.random.Generator) -> ODMatrix:
+    """Up to so many destinations, by their passengers, each scaled to stand for its share."""
+    arriving = np.bincount(matrix.destination, matrix.passengers)
+    order = random.permutation(len(arriving))
+    marks = (random.random() + np.arange(count)) / count * arriving.sum()
+    hit = order[np.minimum(arriving[order].cumsum().searchsorted(marks), len(order) - 1)]
+    stands_for = np.bincount(hit, minlength=len(order)) * arriving.sum() / count
+    scale = stands_for[matrix.destination] / arriving[matrix.destination]
+    return ODMatrix.of(matrix.origin, matrix.destination, matrix.passengers * scale)
+
+
+def _departure_shares(instance: Instance) -> tuple[Array, Array]:
+    """`share_by` and `seconds_by`, with each hour's passengers spread evenly over it."""
+    groups = instance.groups
+    first, last = int(groups.departure[0]), int(groups.departure[-1])
+    second = np.arange(max(int(instance.plan.day.time.max()), last) + _SECONDS_AFTER_SERVICE)
+    hour, within = second // 3600, (first <= second) & (second <= last)
+    by_hour = sums(groups.departure // 3600, groups.passengers, int(hour[-1]) + 1)
+    share = within * (by_hour / np.maximum(np.bincount(hour, within), 1))[hour] / by_hour.sum()
+    return share.cumsum(), (share * second).cumsum()

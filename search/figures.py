@@ -1,0 +1,121 @@
+"""A plan's simulated figures, and what a change does to them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array, sums
+from ..simulation.instance import Instance
+from ..simulation.simulate import simulate
+from .objective import Objective
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One plan's simulated values, scores and costs, for a day.
+
+    `late_minutes` is RT-4's value. A vehicle's hours run from its first departure to its last
+    arrival.
+    """
+
+    values: dict[str, float]
+    scores: dict[str, float]
+    mean_score: float
+    perceived_minutes: float
+    unserved: float
+    vehicles: int
+    vehicle_hours: float
+    late_minutes: float
+
+
+@dataclass(frozen=True)
+class Balance:
+    """What a change does to a day: the changed plan less the start, so negative is better.
+
+    `net_minutes` are the planned passenger-minutes plus `lateness_factor` times the late ones.
+    """
+
+    planned_minutes: float
+    late_minutes: float
+    lateness_factor: float
+    net_minutes: float
+    vehicles: int
+    vehicle_hours: float
+
+
+@dataclass(frozen=True)
+class BeforeAfter:
+    """Both plans under the same passengers and delays."""
+
+    start: Figures
+    improved: Figures
+    balance: Balance
+
+    @property
+    def gain_percent(self) -> float:
+        """By how much the mean score fell."""
+        return 0.0 - percent_change(self.start.mean_score, self.improved.mean_score)
+
+    @property
+    def slowdown_percent(self) -> float:
+        return percent_change(self.start.perceived_minutes, self.improved.perceived_minutes)
+
+    def to_json(self) -> dict[str, Any]:
+        parts = {name: vars(part) for name, part in vars(self).items()}
+        return parts | {
+            "gain_percent": self.gain_percent,
+            "slowdown_percent": self.slowdown_percent,
+        }
+
+
+def before_after(start: Figures, improved: Figures, factor: float, stranded: float) -> BeforeAfter:
+    """The two with their balance. Whoever loses their journey counts as `stranded` minutes more."""
+    more = improved.unserved - start.unserved
+    planned = improved.perceived_minutes - start.perceived_minutes + more * stranded
+    late, hours = (
+        improved.late_minutes - start.late_minutes,
+        improved.vehicle_hours - start.vehicle_hours,
+    )
+    vehicles = improved.vehicles - start.vehicles
+    return BeforeAfter(
+        start, improved, Balance(planned, late, factor, planned + factor * late, vehicles, hours)
+    )
+
+
+def unserved_minutes(start: Instance) -> float:
+    """What a passenger without a journey counts as: the mean journey, and being stranded."""
+    served = max(start.passengers - start.unserved, 1)
+    return start.perceived_minutes / served + start.settings.stranded_minutes
+
+
+def figures_of(instances: Iterable[Instance], objective: Objective, workers: int | None) -> Figures:
+    """Simulate one plan's instances, and give the means."""
+    instances, tests = list(instances), [*objective.tests, *{"rt4"} - set(objective.names)]
+    results = [simulate(one, tests, workers=workers).values for one in instances]
+    means = {test: float(np.mean([result[test] for result in results])) for test in results[0]}
+    values = {test: means[test] for test in objective.names}
+    day, vehicles = instances[0].plan.day, instances[0].plan.vehicles
+    ends, starts = day.last_event[vehicles.next_trip < 0], day.first_event[vehicles.first_trips]
+    return Figures(
+        values=values,
+        scores=objective.scores(values),
+        mean_score=objective.of_values(values),
+        perceived_minutes=float(np.mean([instance.perceived_minutes for instance in instances])),
+        unserved=float(np.mean([instance.unserved for instance in instances])),
+        vehicles=vehicles.count,
+        vehicle_hours=int(day.time[ends].sum() - day.time[starts].sum()) / 3600,
+        late_minutes=means["rt4"],
+    )
+
+
+def seconds_by_group(instance: Instance) -> Array:
+    """Each group's perceived passenger-seconds; zero if it has no journey."""
+    journeys = instance.journeys
+    return sums(journeys.group, instance.perceived * journeys.passengers, len(instance.groups))
+
+
+def percent_change(before: float, after: float) -> float:
+    """By how many percent `after` exceeds `before`; zero if that is zero."""
+    return 100 * (after / before - 1) if before else 0.0

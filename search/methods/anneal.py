@@ -1,0 +1,111 @@
+"""Simulated annealing over moves of whole lines, with passengers as flows.
+
+A plan's cost is its estimated mean score, plus a price for each minute that it costs passengers.
+The price rises while the plan is over its budget and falls while it is under, so the search finds
+the weight of lateness that just spends the budget.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.threads import in_threads
+from ..moves.kinds import chosen_moves
+from ..moves.lines import Draft, LineMove, LineMoves
+from ..pricing import Priced, Pricing
+from ..run import Search
+
+# A step tries batches of moves, each from one plan and on all cores. Their size is fixed, so that
+# the number of cores changes no result.
+_BATCHES, _BATCH = 8, 6
+_PROPOSALS_EACH = 8
+VERIFY_EVERY = 20
+_REDRAW_EVERY = 5
+_PRICE_STEP = 0.03
+# As shares of how much a move usually changes the cost.
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.1, 0.005
+
+
+@dataclass
+class _Memory:
+    """`price` is in points for each percent of travel time, and `usual` a move's change of cost.
+
+    `slowdown` and `net` are by how many percent the last simulation exceeded the flows' estimate.
+    """
+
+    price: float = 0.0
+    usual: float = 0.0
+    slowdown: float = 0.0
+    net: float = 0.0
+
+
+def anneal(search: Search) -> Iterator[None]:
+    """Yields after each step."""
+    state, constraints = search.state, search.constraints
+    moves, memory = LineMoves(constraints, constraints.start), _Memory(**state.memory)
+    draft, pricing = moves.draft(state.plans[0]), None
+    while search.continues():
+        random = search.random()
+        if pricing is None or search.step % _REDRAW_EVERY == 0:
+            pricing = Pricing(search, random)
+        memory.price = memory.price or pricing.first_price
+        draft, priced = _step(search, moves, pricing, draft, memory, random)
+        search.note(priced.score, priced.slowdown)
+        over = pricing.overrun(priced, memory.slowdown, memory.net)
+        memory.price *= float(np.exp(_PRICE_STEP * np.clip(over / pricing.tolerance, -1, 1)))
+        memory.price = float(
+            np.clip(memory.price / pricing.first_price, 0.02, 50) * pricing.first_price
+        )
+        if search.is_verification_due(VERIFY_EVERY if search.progress < 0.9 else _REDRAW_EVERY):
+            plan = constraints.plan(draft.time, draft.vehicles)
+            found = search.verify(search.route(plan))
+            memory.slowdown, memory.net = found.slowdown - priced.slowdown, found.net - priced.net
+            state.plans, state.memory = [plan], vars(memory)
+            search.save()
+        yield
+
+
+def _step(
+    search: Search,
+    moves: LineMoves,
+    pricing: Pricing,
+    draft: Draft,
+    memory: _Memory,
+    random: np.random.Generator,
+) -> tuple[Draft, Priced]:
+    """Take the best move of each batch if it is accepted. Others that gained get another turn."""
+    kinds, progress = chosen_moves(search.strategy.moves), search.progress
+    cooling = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
+
+    def cost(priced: Priced) -> float:
+        # Towards the end, going over the budget costs more and more.
+        over = max(pricing.overrun(priced, memory.slowdown, memory.net), 0)
+        return pricing.cost(priced, memory.price) + memory.price * over * 4 * progress**4
+
+    def tried(
+        _: None, task: tuple[LineMove | None, np.random.Generator]
+    ) -> tuple[LineMove, Draft, Priced] | None:
+        again, own = task
+        for _try in range(_PROPOSALS_EACH):
+            move, again = again or moves.propose(kinds, draft, own), None
+            if (made := moves.made(move, draft)) is not None:
+                return move, made, pricing.of(made)
+        return None
+
+    now, gaining = pricing.of(draft), list[LineMove]()
+    for _ in range(_BATCHES):
+        tasks = list(zip([*gaining, *[None] * _BATCH], random.spawn(_BATCH), strict=False))
+        batch = list(filter(None, in_threads(tried, tasks, lambda: None, search.workers)))
+        changes = np.array([cost(priced) - cost(now) for *_, priced in batch])
+        if not len(changes):
+            continue
+        typical = float(np.median(np.abs(changes)))
+        memory.usual += (
+            (min(typical, 3 * memory.usual) - memory.usual) / 50 if memory.usual else typical
+        )
+        best, *others = changes.argsort(kind="stable").tolist()
+        gaining = [batch[index][0] for index in others if changes[index] < 0]
+        if changes[best] < cooling * memory.usual * random.exponential():
+            _, draft, now = batch[best]
+    return draft, now

@@ -1,0 +1,100 @@
+"""Chaining the trips that have no block, first in, first out at each terminus."""
+
+import numpy as np
+
+from ...common.arrays import Array, grouped
+from ...common.compiling import Flat, in_place
+from ...network.day import Vehicles
+from ...planning.editing.constraints import Constraints
+
+
+class Termini:
+    """A terminus is a station within a pool of vehicles. Its `stock` of them starts the day there.
+
+    Its first departures take the stock, and each later one takes the vehicle that has waited
+    longest. `kept` marks the trips that keep their next trip: in a block, linked, or running empty.
+    """
+
+    def __init__(self, constraints: Constraints) -> None:
+        self._constraints, plan, rules = constraints, constraints.start.plan, constraints.rules
+        assert rules
+        day, onward, least = plan.day, plan.vehicles.next_trip, plan.vehicles.min_turnaround
+        end, start = day.station[day.last_event], day.station[day.first_event]
+        usual = (end == start[onward]) & (least == constraints.turnaround[end])
+        usual &= rules.pool == rules.pool[onward]
+        barred = (rules.pool < 0) | constraints.fixed
+        self.kept = barred | (onward >= 0) & (rules.linked | ~usual | barred[onward])
+        arriving = np.flatnonzero(~self.kept)
+        leaving = np.setdiff1d(np.flatnonzero(~barred), onward[self.kept])
+        keys = np.append(rules.pool[arriving], rules.pool[leaving]) << 32
+        keys, terminus = np.unique(
+            keys | np.append(end[arriving], start[leaving]), return_inverse=True
+        )
+        self.count, self._turnaround = len(keys), constraints.turnaround[keys & 0xFFFFFFFF]
+        self._first_in, order = grouped(terminus[: len(arriving)], self.count)
+        self._arriving = arriving[order]
+        self._first_out, order = grouped(terminus[len(arriving) :], self.count)
+        self._leaving, self._terminus = leaving[order], terminus[len(arriving) :][order]
+        self._elsewhere = plan.vehicles.count - int(self.stock(plan.vehicles).sum())
+
+    def stock(self, vehicles: Vehicles) -> Array:
+        """How many of these vehicles start at each terminus."""
+        starting = np.isin(self._leaving, vehicles.first_trips)
+        return np.bincount(self._terminus[starting], minlength=self.count)
+
+    def chained(
+        self, time: Array, wanted: Array, most_vehicles: int, giving_way: Array
+    ) -> tuple[Vehicles, Array] | None:
+        """The vehicles and the stocks for these times, or None if there are too few vehicles.
+
+        Stocks are as `wanted`, or larger where they must be. Spare ones then go from the termini
+        in the order `giving_way`.
+        """
+        day, start = self._constraints.start.plan.day, self._constraints.start.plan.vehicles
+        sides = []
+        for trips, first, event in (
+            (self._arriving, self._first_in, day.last_event),
+            (self._leaving, self._first_out, day.first_event),
+        ):
+            keys = np.repeat(np.arange(self.count), np.diff(first)) << 32 | time[event[trips]]
+            order = keys.argsort(kind="stable")
+            sides.append((first, trips[order], keys[order] & 0xFFFFFFFF))
+        (first_in, arriving, arrival), (first_out, leaving, departure) = sides
+        least = np.empty(self.count, np.int64)
+        _least_stocks(
+            first_in, arrival, first_out, departure, np.maximum(self._turnaround, 1), least
+        )
+        stock = np.clip(wanted, least, np.diff(first_out))
+        excess = int(stock.sum()) + self._elsewhere - most_vehicles
+        spare = (stock - least)[giving_way]
+        if excess > spare.sum():
+            return None
+        stock[giving_way] -= np.clip(excess - (spare.cumsum() - spare), 0, spare)
+        place = np.arange(len(leaving)) - (first_out[:-1] + stock)[self._terminus]
+        terminus = self._terminus[place >= 0]
+        before = arriving[first_in[terminus] + place[place >= 0]]
+        next_trip, needed = (
+            np.where(self.kept, start.next_trip, -1),
+            start.min_turnaround * self.kept,
+        )
+        next_trip[before], needed[before] = leaving[place >= 0], self._turnaround[terminus]
+        return Vehicles(next_trip, needed), stock
+
+
+@in_place
+def _least_stocks(
+    first_in: Flat, arrival: Flat, first_out: Flat, departure: Flat, turnaround: Flat, least: Flat
+) -> None:
+    """Fill `least` (termini) with the most by which departures ever outnumber ready vehicles.
+
+    Terminus t has the ascending seconds `arrival[first_in[t]:first_in[t + 1]]`, likewise
+    `departure` by `first_out`, and a least `turnaround` in seconds.
+    """
+    for terminus in range(len(least)):
+        ready, least[terminus] = first_in[terminus], 0
+        for leaving in range(first_out[terminus], first_out[terminus + 1]):
+            latest = departure[leaving] - turnaround[terminus]
+            while ready < first_in[terminus + 1] and arrival[ready] <= latest:
+                ready += 1
+            short = leaving + 1 - first_out[terminus] - (ready - first_in[terminus])
+            least[terminus] = max(least[terminus], short)
