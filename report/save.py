@@ -4,11 +4,14 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..analysis.compare import Comparison
 from ..analysis.evaluation import Evaluation
-from ..common.messages import InputError
+from ..common.messages import InputError, notice, unheard
 from ..formats.files import check_writable, write_text
 from ..formats.outputs import check_plan_folder, remove_plan_folder
+from ..loading.check import Check, check
 from ..loading.save import save_plan
 from ..loading.stages.recoverable import Recoverable
 from ..loading.stages.rotations import Rotations
@@ -40,8 +43,11 @@ def save_report(result: object, path: str | Path) -> None:
     write_text(Path(path), _VIEWS[type(result)](result).page())
 
 
-def save_improvement(result: Improvement, folder: str | Path) -> None:
-    """Write `start/`, `improved/`, `front/`, `result.json`, `report.html` and `changes.xlsx`."""
+def save_improvement(result: Improvement, folder: str | Path) -> Check:
+    """Write `start/`, `improved/`, `front/`, `result.json`, `report.html` and `changes.xlsx`.
+
+    Returns the check of the improved plan, as it was read back from its files.
+    """
     folder = Path(folder)
     check_improvement_folder(folder, result.start.source.paths)
     save_plan(result.start, folder / "start")
@@ -52,9 +58,31 @@ def save_improvement(result: Improvement, folder: str | Path) -> None:
             save_plan(result.front[number - 1].instance, place)
         else:
             remove_plan_folder(place)
-    write_text(folder / "result.json", json.dumps(result.to_json(), indent=1) + "\n")
+    checked = check_written(result, folder / "start", folder / "improved")
+    content = result.to_json() | {"broken": checked.to_json()["broken"]}
+    write_text(folder / "result.json", json.dumps(content, indent=1) + "\n")
     save_report(result, folder / "report.html")
     save_workbook(result, folder / "changes.xlsx")
+    return checked
+
+
+def check_written(result: Improvement, start: Path, improved: Path) -> Check:
+    """Hold a result's written plan against its feed as published, or else the written `start`."""
+    source, limits = result.start.source, result._limits
+    if source.feed and source.day and np.array_equal(source.day.time, result.start.plan.day.time):
+        start = source.paths[0]
+    rules = limits._operating_rules()
+    with unheard():
+        found = check(
+            start, improved, result.start.settings, rules, single_events=limits.single_events
+        )
+    if found.broken:
+        first = found.broken[0]
+        notice(
+            f"Do not publish {improved}: it has {len(found.broken):,} breaches of the operating "
+            f"rules. Trip {first.trip} at {first.stop}, {first.time}: {first.message}."
+        )
+    return found
 
 
 def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:

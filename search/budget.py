@@ -40,7 +40,7 @@ class Budget:
         workers: int | None,
     ) -> None:
         self.start, self.limits, self.workers, self._objective = start, limits, workers, objective
-        self._controls = control_conditions(start, seed, many=objective is not None)
+        self._controls = control_conditions(start, seed)
         self._at_start, self._figures = self._controlled(start.plan)
         self._under_way = _under_way(start)
         self.late_percent = float(

@@ -18,7 +18,7 @@ _SHIFT = 900
 # So many groups that a minute's change shows; fewer in a large network, where each costs more.
 _MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
 _SIZES = ("late_start_minutes", "slow_section_minutes", "block_minutes")
-_STEP_BLOCKS = 12
+_STEP_BLOCKS, _STEP_GROUPS_TIMES_STATIONS = 12, 300_000
 # Each use has a stream of its own: the result's conditions are not among those of the search.
 _HOLDOUT, _CONTROL, _STEP = range(3)
 
@@ -31,17 +31,20 @@ def holdout_conditions(start: Instance, seed: int) -> list[Conditions]:
     return _draws(start, [_HOLDOUT, seed], HOLDOUT_DRAWS, _many_groups(start), 1)
 
 
-def control_conditions(start: Instance, seed: int, many: bool) -> list[Conditions]:
-    """The draws on which a search checks its budget: of `many` groups, or as few as its own."""
-    groups = _many_groups(start) if many else len(start.groups)
-    draws = 2 if many and groups < _MANY_GROUPS else HOLDOUT_DRAWS
-    return _draws(start, [_CONTROL, seed], draws, groups, 1)
+def control_conditions(start: Instance, seed: int) -> list[Conditions]:
+    """The draws on which a search checks its budget; fewer in a large network."""
+    groups = _many_groups(start)
+    return _draws(start, [_CONTROL, seed], 2 if groups < _MANY_GROUPS else HOLDOUT_DRAWS, groups, 1)
 
 
-def resampled_conditions(start: Instance, seed: int, step: int) -> Conditions:
-    """The draw for one step of a search, with more block times."""
+def resampled_conditions(start: Instance, seed: int, step: int) -> list[Conditions]:
+    """Two draws for one step of a search, with opposite sizes and more block times."""
     rounds = max(_STEP_BLOCKS // len(block_starts(start)), 1)
-    return _draws(start, [_STEP, seed, step], 1, len(start.groups), rounds)[0]
+    own, affordable = (
+        len(start.groups),
+        _STEP_GROUPS_TIMES_STATIONS // start.plan.network.station_count,
+    )
+    return _draws(start, [_STEP, seed, step], 2, min(max(affordable, own), 3 * own), rounds)
 
 
 def _many_groups(start: Instance) -> int:

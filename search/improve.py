@@ -59,7 +59,10 @@ def improve(
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
     limits, strategy = _resolved(start, limits, strategy)
-    constraints = Constraints(start, limits, day_rules(start, limits._operating_rules()))
+    rules = day_rules(start, limits._operating_rules())
+    constraints = Constraints(start, limits, rules)
+    for sentence in rules.inferred:
+        notice(sentence)
     started = time.monotonic()
 
     def elapsed() -> float:

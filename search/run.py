@@ -102,16 +102,16 @@ class Search:
     def is_verification_due(self, every: int = VERIFY_EVERY) -> bool:
         return self.step % every == 0 or not self.continues()
 
-    def resampled(self, plan: Plan) -> Neighbourhood:
+    def resampled(self, plan: Plan, draw: int = 0) -> Neighbourhood:
         """The plan's neighbourhood under passengers and block times drawn for this step alone.
 
-        So the search cannot fit itself to one sample.
+        So the search cannot fit itself to one sample. `draw` 1 has the opposite sizes of the tests.
         """
         start = self.constraints.start
         if type(self.evaluator) is ByFeatures:
             # The nine features would make other passengers look like another plan.
             return self.neighbourhood(self.route(plan))
-        groups, settings = resampled_conditions(start, self.seed, self.step)
+        groups, settings = resampled_conditions(start, self.seed, self.step)[draw]
         return self.neighbourhood(route(start.source, plan, groups, settings, self.workers))
 
     def note(self, estimate: float, slowdown: float) -> None:

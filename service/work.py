@@ -14,6 +14,7 @@ from ..oracle.oracle import Oracle as Trained
 from ..planning.editing.limits import Limits
 from ..report.improvement import improvement_view
 from ..report.page import View
+from ..report.save import check_written
 from ..report.simulation import simulation_view
 from ..report.workbook.sheets import save_workbook
 from ..search.improve import improve
@@ -106,6 +107,9 @@ class Work:
             save_workbook(choice, self.files / f"changes-{number}.xlsx")
             inputs.append(self._stored(choice.improved, number))
             plan |= {"input": inputs[-1].id, "fresh": choice.fresh.to_json()}
+            if (feed := self.files / f"gtfs-{number}.zip").exists():
+                checked = check_written(choice, result.start.source.paths[0], feed)
+                plan["broken"] = checked.to_json()["broken"]
         return Outcome(result=content, inputs=tuple(inputs))
 
     def _stored(self, instance: Instance, number: int) -> Input:

@@ -5,7 +5,7 @@ from textwrap import shorten
 from typing import TYPE_CHECKING, Annotated, Any
 
 from rich.table import Table
-from typer import Option
+from typer import Exit, Option
 
 from ...network import defaults
 from ..shared import Input, Shared, assignments
@@ -139,7 +139,7 @@ def _improve(
 ) -> None:
     """Search, write the result to `out`, and print it after the `first` tables."""
     from ...report import save_improvement
-    from ...report.improvement import before_after_rows, gain_in_words
+    from ...report.improvement import balance_rows, before_after_rows, gain_in_words, gain_sentence
     from ...search import improve
 
     checkpoint = out / "search.unfinished"
@@ -152,19 +152,30 @@ def _improve(
         progress=terminal.progress,
         **options,
     )
-    save_improvement(result, out)
+    checked = save_improvement(result, out)
     if save_oracle:
         result.refitted_oracle().save(save_oracle)
     checkpoint.unlink(missing_ok=True)
     changes = [
-        f"{change.subject} ({gain_in_words(change)}), such as: {shorten(change.details[0], 160)}"
+        f"{change.subject}, {shorten(change.details[0], 200)}"
+        f"{' (and more)' * bool(change.details[1:])}.\n  It {gain_in_words(change)}."
         for change in result.changes[:_CHANGES_SHOWN]
     ]
-    terminal.show(
-        result.to_json(),
-        *first,
+    figures = (
         table(("Simulated", "Start", "Improved", "Change"), before_after_rows(result.fresh)),
-        "These are on departure times, block times and random delays that the search never saw.",
+        table(("The balance of a day", "Change"), balance_rows(result.fresh)),
+        "These are on departure times, sizes and random delays that the search never saw.",
+    )
+    verdict = f"Checked as written: {len(checked.broken) or 'no'} breaches of the operating rules."
+    terminal.show(
+        result.to_json() | {"broken": checked.to_json()["broken"]},
+        *first,
+        gain_sentence(result),
+        *figures[: 3 if changes else 1],
         *changes,
+        *filter(None, [result.held_back]),
+        verdict,
         f"The plans are in {out}; open {out / 'report.html'} for all changes and other choices.",
     )
+    if checked.broken:
+        raise Exit(1)

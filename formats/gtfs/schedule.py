@@ -17,11 +17,12 @@ from ..text.table import Table
 from .calendar import Calendar
 from .calls import STOP_TIMES, Frequencies, read_calls, shifts
 from .files import FeedFiles
+from .links import LINKING
 from .routes import read_routes
 from .service import TRIPS
 from .stops import Stops, read_stops
 
-_TIMED, _IMPOSSIBLE, _LINKED = 1, 3, 4
+_TIMED, _IMPOSSIBLE = 1, 3
 _ENDS = [f"{end}_{kind}_id" for kind in ("stop", "route", "trip") for end in ("from", "to")]
 
 
@@ -84,8 +85,8 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
         modes=routes.modes,
         dates=_dates(files, services.texts, service, time[2 * first_drive[1:] - 1]),
         block_ids=tuple(blocks.texts),
-        timed=_transfers(transfers, _TIMED, stops, routes.ids, ids),
-        linked=_transfers(transfers, _LINKED, stops, routes.ids, ids),
+        timed=_transfers(transfers, (_TIMED,), stops, routes.ids, ids),
+        linked=_transfers(transfers, LINKING, stops, routes.ids, ids),
     )
 
 
@@ -154,10 +155,14 @@ def _dates(
 
 
 def _transfers(
-    table: Table | None, kind: int, stops: Stops, route_ids: list[str], trip_ids: list[str]
+    table: Table | None,
+    kinds: tuple[int, ...],
+    stops: Stops,
+    route_ids: list[str],
+    trip_ids: list[str],
 ) -> tuple[Transfer, ...]:
-    """The rules of one transfer_type, less those that name something that the feed lacks."""
-    if not table or not (table := table.where(_kinds(table) == kind)):
+    """The rules of these transfer_types, less those that name something that the feed lacks."""
+    if not table or not (table := table.where(np.isin(_kinds(table), kinds))):
         return ()
     known = stops.ids, stops.ids, route_ids, route_ids, trip_ids, trip_ids
     ends = np.column_stack(

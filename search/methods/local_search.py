@@ -1,4 +1,4 @@
-"""The default search: score a batch of moves, make the best that fit together, and reroute.
+"""The search for periodic plans: score a batch of moves, make the best that fit, and reroute.
 
 Its cost is the mean score plus a price for each point of slowdown. The price starts high and falls
 until the limit is reached, so that the cheapest gains are taken first and the way traces a front.
@@ -10,21 +10,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...simulation.instance import Instance, rerouted
+from ..evaluators import ByUpdates
 from ..moves.fleet import with_more_vehicles
 from ..moves.kinds import chosen_moves, proposals
 from ..moves.neighbourhood import Move, Neighbourhood
 from ..run import Search
 
 _MOST_JOINED = 12
+# How the price's logarithm follows the distance from the aim: each step, and at once.
+_DRIFT, _REACTION = 0.05, 1.0
+# Moves look too good on the draw that picked them, so a second draw counts more.
+_DRAW_WEIGHTS = (0.3, 0.7)
 
 
 @dataclass
 class _Memory:
-    """`joined` is how many moves a step may make, which shrinks when steps fail."""
+    """`joined` is how many moves a step may make, which shrinks when steps fail.
+
+    `behind` is how far the slowdown was under its aim at the last step, from -1 to 1.
+    """
 
     price: float
     slowdown: float = 0.0
     joined: int = 4
+    behind: float = 0.0
 
 
 def local_search(search: Search) -> Iterator[None]:
@@ -48,7 +57,7 @@ def local_search(search: Search) -> Iterator[None]:
             memory.slowdown += budget.under_way(instance) - budget.under_way(here.instance)
             memory.joined = min(memory.joined + 2, _MOST_JOINED)
         search.note(estimate, memory.slowdown)
-        memory.price = _next_price(search, memory.price, memory.slowdown)
+        _adjust_price(search, memory)
         if search.is_verification_due():
             plan = with_more_vehicles(search, plan)
             if plan is not state.plans[0]:
@@ -85,12 +94,29 @@ def _taken(
     """Where the moves lead, and the estimated gain; None if it does not pay after rerouting."""
     if not moves:
         return None
-    instance = rerouted(here.instance, here.plan(sum(moves, Move())), search.workers)
-    if instance.unserved > here.instance.unserved:
+    plan = here.plan(sum(moves, Move()))
+
+    def effect(before: Neighbourhood, score: float) -> tuple[Instance, float, float]:
+        after = rerouted(before.instance, plan, search.workers)
+        gain = score - search.evaluator.of_neighbourhood(search.neighbourhood(after))
+        return (
+            after,
+            gain,
+            search.budget.under_way(after) - search.budget.under_way(before.instance),
+        )
+
+    instance, gain, slowdown = effect(here, score)
+    if instance.unserved > here.instance.unserved or not _accepts(
+        search, memory.price * slowdown - gain
+    ):
         return None
-    gain = score - search.evaluator.of_neighbourhood(search.neighbourhood(instance))
-    slowdown = search.budget.under_way(instance) - search.budget.under_way(here.instance)
-    return (instance, gain) if _accepts(search, memory.price * slowdown - gain) else None
+    if type(search.evaluator) is ByUpdates:
+        other = search.resampled(here.instance.plan, 1)
+        _, *again = effect(other, search.evaluator.of_neighbourhood(other))
+        gain, slowdown = np.average([(gain, slowdown), again], 0, _DRAW_WEIGHTS).tolist()
+        if not _accepts(search, memory.price * slowdown - gain):
+            return None
+    return instance, gain
 
 
 def _accepts(search: Search, worsening: float) -> bool:
@@ -98,10 +124,12 @@ def _accepts(search: Search, worsening: float) -> bool:
     return bool(accept(float(worsening), search.progress) if accept else worsening < -1e-9)
 
 
-def _next_price(search: Search, price: float, slowdown: float) -> float:
+def _adjust_price(search: Search, memory: _Memory) -> None:
     """Aim to reach the limit after a third of the search, and then to stay just below it."""
     allowed = search.allowed
     aim = 0.97 * allowed * min(3 * search.progress, 1)
-    behind = np.clip((aim - slowdown) / max(0.2 * allowed, 0.1), -1, 1)
-    scale = search.state.history[0].estimated_score + 1e-6
-    return float(np.clip(price * np.exp(-0.1 * behind), scale / 1000, 10 * scale))
+    behind = float(np.clip((aim - memory.slowdown) / max(0.4 * allowed, 0.1), -1, 1))
+    # A price that only drifted would swing, and each swing undoes gains.
+    change = _DRIFT * behind * (1 + (behind == 1)) + _REACTION * (behind - memory.behind)
+    scale, memory.behind = search.state.history[0].estimated_score + 1e-6, behind
+    memory.price = float(np.clip(memory.price * np.exp(-change), scale / 1000, 10 * scale))

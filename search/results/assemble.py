@@ -88,6 +88,7 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             held_back=held_back if found is chosen else None,
             _retimed=found.plan,
             _recommended=found is chosen,
+            _limits=limits,
             _oracle=search.oracle,
             _rows=state.rows,
             _choose=choose,

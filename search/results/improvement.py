@@ -7,6 +7,7 @@ from typing import Any
 from ...common.checked import checked
 from ...network.plan import Plan
 from ...oracle.oracle import Oracle
+from ...planning.editing.limits import Limits
 from ...simulation.instance import Instance
 from ...simulation.simulate import settings_used
 from ..feedback import Row, retrained
@@ -52,6 +53,7 @@ class Improvement:
     _retimed: Plan = field(repr=False)
     # Whether it is the search's own choice from the front.
     _recommended: bool = field(repr=False)
+    _limits: Limits = field(repr=False)
     _oracle: Oracle = field(repr=False)
     _rows: list[Row] = field(repr=False)
     _choose: Callable[[int], "Improvement"] = field(repr=False)

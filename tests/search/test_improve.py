@@ -18,13 +18,12 @@ from transit_oracle import (
 )
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.conditions import (
-    control_groups,
+    control_conditions,
     holdout_conditions,
     resampled_conditions,
 )
 from transit_oracle.search.moves.kinds import proposals
 from transit_oracle.search.moves.neighbourhood import Neighbourhood
-from transit_oracle.search.results.changes import changes
 from transit_oracle.simulation.robustness_tests import block_starts
 
 
@@ -159,15 +158,6 @@ def test_the_front_has_no_plan_that_another_beats(oracle, town):
         )
 
 
-def test_changes_are_told_in_words_with_their_simulated_gain(example):
-    start = load(example)
-    time = start.plan.day.time + np.isin(np.arange(8), [4, 5]) * 90
-    later = replace(start.plan, day=replace(start.plan.day, time=time))
-    (change,) = changes(start, later, lambda plan: float((plan.day.time != time).sum()))
-    assert change.subject == "Line 2" and change.gain_points == 2 and change.separable
-    assert change.details == ("to C (at 08:14): leaves B 1 min 30 s later",)
-
-
 def test_a_misleading_oracle_cannot_make_the_plan_worse_and_feedback_mends_it(oracle, town):
     misleading = replace(oracle, _fitted=replace(oracle._fitted, linear=-oracle._fitted.linear))
     alone, mended = (search(misleading, town, 30, {"feedback": on}) for on in (False, True))
@@ -221,12 +211,20 @@ def test_weights_choose_the_tests_that_count(oracle, town):
 @pytest.mark.parametrize("given_groups", [False, True])
 def test_holdout_conditions_share_nothing_with_the_search(town, given_groups):
     start = replace(town, matrix=None) if given_groups else town
-    groups, settings = holdout_conditions(start, 0, 0)
+    draws = holdout_conditions(start, 0)
+    groups, settings = draws[0]
     assert groups.passengers.sum() == start.passengers and settings.seed != start.settings.seed
-    assert np.isin(groups.departure, start.groups.departure).mean() < 0.1
-    for other in (control_groups(start, 0, 0), resampled_conditions(start, 0, 0)[0]):
-        assert np.isin(groups.departure, other.departure).mean() < 0.1
+    searched = [*control_conditions(start, 0), *resampled_conditions(start, 0, 0)]
+    for other, how in [(start.groups, start.settings), *searched]:
+        assert len(rows(groups) & rows(other)) < len(groups) / 10
+        assert how.late_start_minutes != settings.late_start_minutes
     assert not set(block_starts(replace(start, settings=settings))) & set(block_starts(start))
+    sizes = [how.late_start_minutes for _, how in draws]
+    assert np.mean(sizes) == pytest.approx(5) and 3.75 <= min(sizes) < 4.5
+
+
+def rows(groups):
+    return set(zip(groups.origin, groups.destination, groups.departure, strict=True))
 
 
 def test_another_plan_of_the_front_can_be_the_result(improvement):
