@@ -16,7 +16,7 @@ from ..moves.kinds import chosen_moves, proposals
 from ..moves.neighbourhood import Move, Neighbourhood
 from ..run import Search
 
-_MOST_JOINED = 12
+_MOST_JOINED, _MOST_SKIPPED = 12, 12
 # How the price's logarithm follows the distance from the aim: each step, and at once.
 _DRIFT, _REACTION = 0.05, 1.0
 # Moves look too good on the draw that picked them, so a second draw counts more.
@@ -27,12 +27,14 @@ _DRAW_WEIGHTS = (0.3, 0.7)
 class _Memory:
     """`joined` is how many moves a step may make, which shrinks when steps fail.
 
+    After failures the best moves are `skipped`, as one that only looks good would block every step.
     `behind` is how far the slowdown was under its aim at the last step, from -1 to 1.
     """
 
     price: float
     slowdown: float = 0.0
     joined: int = 4
+    skipped: int = 0
     behind: float = 0.0
 
 
@@ -51,11 +53,13 @@ def local_search(search: Search) -> Iterator[None]:
         reached = _taken(search, here, score, chosen, memory)
         if reached is None:
             memory.joined = max(memory.joined // 2, 2)
+            memory.skipped = (memory.skipped + 2) % _MOST_SKIPPED * bool(chosen)
         else:
             instance, gain = reached
             plan, estimate = instance.plan, max(estimate - gain, 0)
             memory.slowdown += budget.under_way(instance) - budget.under_way(here.instance)
             memory.joined = min(memory.joined + 2, _MOST_JOINED)
+            memory.skipped //= 2
         search.note(estimate, memory.slowdown)
         _adjust_price(search, memory)
         if search.is_verification_due():
@@ -75,7 +79,8 @@ def _best_together(
         return []
     scores, slowdown = search.evaluator.of_moves(here, moves)
     costs = scores - score + memory.price * slowdown
-    best, *others = costs.argsort(kind="stable")[: 3 * memory.joined].tolist()
+    ranked = costs.argsort(kind="stable")
+    best, *others = ranked[min(memory.skipped, len(moves) - 1) :][: 3 * memory.joined].tolist()
     if not _accepts(search, float(costs[best])):
         return []
     chosen, together, touched = [moves[best]], moves[best], here.touched(moves[best])
