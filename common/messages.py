@@ -9,7 +9,7 @@ from difflib import get_close_matches
 Progress = Callable[[str, int, int], None]
 """Called with a task's name, the steps done and the steps in all."""
 
-SYNTHETIC = "The demand is synthetic, from a gravity model. Pass --demand for real figures."
+SYNTHETIC = "The demand is synthetic. Pass --demand for real figures."
 
 log = logging.getLogger("transit_oracle")
 

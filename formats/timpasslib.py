@@ -79,7 +79,7 @@ def write_timpasslib(folder: Path, source: Source) -> None:
     EVENTS.write(folder, zip(*event_columns(net, source.network), strict=True))
     activities = *activity_columns(net), units(net.lower), units(net.upper)
     ACTIVITIES.write(folder, zip(*activities, strict=True))
-    if (matrix := source.matrix) is not None:
+    if (matrix := source.matrix and source.matrix.for_the_day()) is not None:
         sizes = (f"{size:.15g}" for size in matrix.passengers)
         OD.write(folder, zip(ids[matrix.origin], ids[matrix.destination], sizes, strict=True))
     if source.timetable is not None:

@@ -9,10 +9,12 @@ from ..common.arrays import nothing
 from ..common.clock import clock
 from ..common.messages import SYNTHETIC, InputError, Progress, notice
 from ..common.threads import worker_count
+from ..formats.tables.profile import profile_of
 from ..network.day import Day, Vehicles
 from ..network.demand import Groups, ODMatrix
 from ..network.periodic import PeriodicNetwork, Timetable
 from ..network.plan import Plan, Source
+from ..planning.demand.from_service import journeys_along
 from ..planning.demand.gravity import gravity_matrix
 from ..planning.demand.groups import groups_for
 from ..planning.lines.concept import cheapest_lines, lines_of
@@ -59,10 +61,13 @@ class Planner:
 
     @cached_property
     def demand(self) -> Groups | ODMatrix:
-        """The given groups or matrix, or else a gravity model's matrix."""
+        """The given groups or matrix, or else a synthetic matrix."""
         if self.given_demand is not None:
             return self.given_demand
         notice(SYNTHETIC)
+        source, profile = self.source, self.settings.profile or profile_of("profile", "peaks")
+        if source.feed and source.day:
+            return journeys_along(source.day, source.network, source.feed.modes, profile)
         events = self.source.day or self.source.periodic
         passed = (
             np.setdiff1d(events.station, np.delete(events.station, events.closed))
@@ -76,7 +81,7 @@ class Planner:
         network, rules, loads, pool = source.network, source.rules, source.loads, source.pool
         if not (loads and pool):
             matrix = source.matrix or self.demand
-            if isinstance(matrix, Groups):
+            if isinstance(matrix, Groups) or matrix.is_timed:
                 share = min(1.0, rules.period / (self.hours[1] - self.hours[0]))
                 matrix = ODMatrix.of(matrix.origin, matrix.destination, matrix.passengers * share)
             loads = loads or section_loads(network, rules, matrix)

@@ -1,10 +1,10 @@
 """Who travels: a matrix for the day, or groups with departure times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..common.arrays import Array, Frozen, digest
+from ..common.arrays import Array, Frozen, digest, nothing
 
 MOST_GROUPS = 5_000_000
 MOST_PASSENGERS = 1_000_000_000
@@ -12,25 +12,64 @@ MOST_PASSENGERS = 1_000_000_000
 
 @dataclass(frozen=True, eq=False)
 class ODMatrix(Frozen):
-    """Passengers by origin and destination station. Pairs are sorted and listed once."""
+    """Passengers by origin and destination station. Rows are sorted and listed once.
+
+    In a timed matrix, a row's passengers set out evenly from the second `opens` until `closes`,
+    and a pair may have several rows. In any other, those two are empty.
+    """
 
     origin: Array
     destination: Array
     passengers: Array
+    opens: Array = field(default_factory=nothing)
+    closes: Array = field(default_factory=nothing)
 
     @staticmethod
-    def of(origin: Array, destination: Array, passengers: Array) -> "ODMatrix":
-        """Build a matrix from rows, summing repeated pairs and dropping empty and same-station
-        ones.
+    def of(origin: Array, destination: Array, passengers: Array, *window: Array) -> "ODMatrix":
+        """Build a matrix from rows, summing repeated ones and dropping those that go nowhere.
+
+        `window` is `opens` and `closes`, for a timed matrix.
         """
         keep = (passengers > 0) & (origin != destination)
-        keys = origin[keep].astype(np.int64) << 32 | destination[keep]
-        pairs, pair = np.unique(keys, return_inverse=True)
-        return ODMatrix(pairs >> 32, pairs & 0xFFFFFFFF, np.bincount(pair, passengers[keep]))
+        pairs, row = np.unique(
+            origin[keep].astype(np.int64) << 32 | destination[keep], return_inverse=True
+        )
+        times = []
+        if window:
+            spans, span = np.unique(window[0][keep] << 32 | window[1][keep], return_inverse=True)
+            both, row = np.unique(row << 32 | span, return_inverse=True)
+            pairs, times = pairs[both >> 32], np.divmod(spans[both & 0xFFFFFFFF], 1 << 32)
+        return ODMatrix(pairs >> 32, pairs & 0xFFFFFFFF, np.bincount(row, passengers[keep]), *times)
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(len(self.opens))
+
+    def for_the_day(self) -> "ODMatrix":
+        """Return the matrix with one row for each pair."""
+        return (
+            ODMatrix.of(self.origin, self.destination, self.passengers) if self.is_timed else self
+        )
+
+    def sampled(
+        self, count: int, random: np.random.Generator | np.random.RandomState
+    ) -> "ODMatrix":
+        """Return up to so many destinations, drawn by passengers and scaled to stand for all."""
+        arriving = np.bincount(self.destination, self.passengers)
+        order = random.permutation(len(arriving))
+        marks = (random.random() + np.arange(count)) / count * arriving.sum()
+        hit = order[np.minimum(arriving[order].cumsum().searchsorted(marks), len(order) - 1)]
+        stands_for = np.bincount(hit, minlength=len(order)) * arriving.sum() / count
+        scale = stands_for[self.destination] / arriving[self.destination]
+        return ODMatrix.of(self.origin, self.destination, self.passengers * scale, *self._window)
+
+    @property
+    def _window(self) -> tuple[Array, ...]:
+        return (self.opens, self.closes) if self.is_timed else ()
 
     def digest(self) -> str:
-        """Return a hash of the pairs and their passengers."""
-        return digest(self.origin, self.destination, self.passengers.round(6))
+        """Return a hash of the rows."""
+        return digest(self.origin, self.destination, self.passengers.round(6), *self._window)
 
 
 @dataclass(frozen=True, eq=False)

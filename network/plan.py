@@ -25,7 +25,7 @@ class Feed(Frozen):
     Trips with the same number in `dates` run on the same dates.
 
     `empty_runs` has a row of (from station, to station, least gap in seconds) for each pair of
-    termini that the feed's own vehicles join.
+    termini that the feed's own vehicles join. `modes` goes by line.
     """
 
     digest: str
@@ -39,6 +39,7 @@ class Feed(Frozen):
     linked: Array
     dates: Array
     empty_runs: Array
+    modes: tuple[str, ...]
     assumed: bool = False
 
 

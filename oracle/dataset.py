@@ -86,6 +86,8 @@ class Dataset:
         """Route the input's plan with this dataset's passengers and settings, or refuse it."""
         if isinstance(input, Instance):
             source, own = input.source, input.matrix or input.groups
+            # Synthetic demand follows the timetable, which may have been changed.
+            own = None if source.synthetic_demand and self.used["synthetic_demand"] else own
         else:
             source, own = read_input(input, self.settings, demand, int(self.groups.departure[0]))
             own = own or source.groups or source.matrix
@@ -158,6 +160,11 @@ class Dataset:
         ranges += [(np.array(line.stations), stations) for line in self.lines]
         ranges += [(np.array(line.sections), sections) for line in self.lines]
         ranges += [(self.groups.departure, 1 << 28), (self.groups.passengers, 1 << 30)]
+        if self.matrix and self.matrix.is_timed:
+            ranges += [
+                (self.matrix.opens, 1 << 28),
+                (self.matrix.closes - self.matrix.opens, 1 << 28),
+            ]
         in_range = all(v.dtype.kind == "i" and 0 <= v.min() <= v.max() < n for v, n in ranges)
         if not in_range or self.groups.digest() != self.demands[0]:
             raise ValueError("its passengers or lines do not fit its network")

@@ -53,7 +53,7 @@ def hops_of(instance: Instance, stranded_seconds: int, random: np.random.Generat
     matrix = _between_stops(instance)
     columns = max(_MOST_CELLS // day.drive_count, _FEWEST_DESTINATIONS)
     whole = len(np.unique(matrix.destination)) <= columns
-    matrix = matrix if whole else _sampled(matrix, columns, random)
+    matrix = matrix if whole else matrix.sampled(columns, random)
     kept = np.full(count, whole)
     kept[matrix.origin] = kept[matrix.destination] = True
     for events in instance.transfers[:2]:
@@ -99,22 +99,11 @@ def _between_stops(instance: Instance) -> ODMatrix:
     """The demand from where it boards to where it alights, so that flows need walk only between."""
     journeys, day = instance.journeys, instance.plan.day
     if instance.matrix is not None and not len(instance.plan.network.walks.origin):
-        matrix = instance.matrix
+        matrix = instance.matrix.for_the_day()
         scale = instance.passengers / matrix.passengers.sum()
         return ODMatrix(matrix.origin, matrix.destination, matrix.passengers * scale)
     ends = 2 * journeys.board[journeys.first_leg[:-1]], 2 * journeys.alight[journeys.last_leg] + 1
     return ODMatrix.of(*(day.station[events] for events in ends), journeys.passengers)
-
-
-def _sampled(matrix: ODMatrix, count: int, random: np.random.Generator) -> ODMatrix:
-    """Up to so many destinations, by their passengers, each scaled to stand for its share."""
-    arriving = np.bincount(matrix.destination, matrix.passengers)
-    order = random.permutation(len(arriving))
-    marks = (random.random() + np.arange(count)) / count * arriving.sum()
-    hit = order[np.minimum(arriving[order].cumsum().searchsorted(marks), len(order) - 1)]
-    stands_for = np.bincount(hit, minlength=len(order)) * arriving.sum() / count
-    scale = stands_for[matrix.destination] / arriving[matrix.destination]
-    return ODMatrix.of(matrix.origin, matrix.destination, matrix.passengers * scale)
 
 
 def _departure_shares(instance: Instance) -> tuple[Array, Array]:

@@ -79,6 +79,7 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         linked=linked,
         dates=service.dates[service.trip],
         empty_runs=empty_runs(day, vehicles),
+        modes=tuple(routes.modes[np.unique(service.route[service.trip])].tolist()),
     )
     return Source(
         name=str(files.path),

@@ -23,13 +23,13 @@ def write_lintim(folder: Path, source: Source, passengers: Passengers | None) ->
         write_demand(folder / "demand.csv", source.groups, source.network)
     if source.synthetic_demand:
         (folder / "extras").mkdir()
-        (folder / tables.SYNTHETIC_MARK).write_text("The demand is from a gravity model.\n")
+        (folder / tables.SYNTHETIC_MARK).write_text("The demand is synthetic.\n")
     source = write_extras(folder, source)
     network, unit = source.network, source.rules.time_unit
     write_config(folder / "basis" / "Config.cnf", source.rules, network.directed)
     if network.station_count:
         _write_network(folder, network, unit)
-    if (matrix := source.matrix) is not None:
+    if (matrix := source.matrix and source.matrix.for_the_day()) is not None:
         ids = np.array(network.station_ids)
         pairs = (ids[matrix.origin], ids[matrix.destination], _numbers(matrix.passengers))
         tables.OD.write(folder, zip(*pairs, strict=True))

@@ -128,7 +128,7 @@ def _paths(planner: Planner, net: PeriodicNetwork) -> PeriodRouting:
     """The router of the demand through one period."""
     source = planner.with_lines
     matrix = source.matrix or planner.demand
-    matrix = matrix.matrix() if isinstance(matrix, Groups) else matrix
+    matrix = matrix.matrix() if isinstance(matrix, Groups) else matrix.for_the_day()
     return PeriodRouting(net, matrix, source.network.station_count, source.rules.transfer_penalty)
 
 

@@ -1,4 +1,4 @@
-"""Synthetic demand for an input that has none."""
+"""Synthetic demand for an input that has none, and is no feed."""
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from ...network.paths import NO_PATH, running_times
 PASSENGERS_PER_STATION = 50
 # So few that a group is small beside a bus.
 MOST_PASSENGERS = 10_000
-_MOST_ENDS = 400
+# The router keeps a table for each destination.
+MOST_ENDS = 400
 
 
 def gravity_matrix(network: Network, passed_only: Array) -> ODMatrix:
@@ -22,7 +23,7 @@ def gravity_matrix(network: Network, passed_only: Array) -> ODMatrix:
     """
     random, count = np.random.RandomState(0), network.station_count
     served = np.setdiff1d(network.section_ends, passed_only)
-    origins, destinations = (np.sort(random.permutation(served)[:_MOST_ENDS]) for _ in range(2))
+    origins, destinations = (np.sort(random.permutation(served)[:MOST_ENDS]) for _ in range(2))
     origin, destination = np.repeat(origins, len(destinations)), np.tile(destinations, len(origins))
     ride = running_times(network, origin, destination)
     joined = (ride < NO_PATH) & (origin != destination)

@@ -1,4 +1,4 @@
-"""From an OD matrix to passenger groups. No timetable enters, so all plans get the same."""
+"""From an OD matrix to passenger groups. All plans of one dataset get the same."""
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from ...network.network import Network, Rules
 from ...network.paths import shortest_paths
 from ...network.plan import Source
 from ..lines.loads import passengers_by_section, riding_cost
+
+_GROUP_SHARE_OF_PLACES = 0.25
 
 
 def groups_for(
@@ -36,18 +38,31 @@ def groups_for(
         notice(f"Scaled the given groups to {passengers:,} passengers.")
         return resized(demand, passengers)
     network, rules = source.network, source.rules
-    window = departure_window(network, rules, demand, hours)
     total = max(1, round(demand.passengers.sum()))
-    part = (window[1] - window[0]) / (hours[1] - hours[0])
-    if not passengers and (share := share_carried(network, rules, demand, day, part)) < 1:
+    if demand.is_timed:
+        window = int(demand.opens.min()), int(demand.closes.max())
+    else:
+        window = departure_window(network, rules, demand, hours)
+    part = min((window[1] - window[0]) / (hours[1] - hours[0]), 1)
+    if source.feed and source.synthetic_demand:
+        most = max(
+            int(count * _GROUP_SHARE_OF_PLACES * day.places(rules.capacity or total).mean()), 1
+        )
+        if not passengers and total > most:
+            passengers = most
+            notice(
+                f"The service suggests {total:,} passengers: took {most:,}, so that a group stays "
+                "small beside a vehicle. More --groups allow more."
+            )
+    elif not passengers and (share := share_carried(network, rules, demand, day, part)) < 1:
         passengers = max(1, int(total * share))
         notice(
             f"Vehicles of {rules.capacity} places cannot carry the matrix's {total:,} passengers: "
             f"scaled it by {share:.3g} to {passengers:,}. Set another total with --passengers."
         )
     groups = draw_groups(demand, count, passengers or total, window, seed, profile)
-    how = "evenly"
-    if profile:
+    how = "at its rows' times" if demand.is_timed else "evenly"
+    if profile and not demand.is_timed:
         how = f"by the profile {profile_name(profile) or 'given'} (set with --profile)"
     notice(
         f"Drew {len(groups):,} groups from the OD matrix, setting out {how} from "
@@ -103,7 +118,8 @@ def draw_groups(
     """Draw `count` groups of about equal size from the matrix, with `passengers` in all.
 
     Sampling is stratified, so the matrix's shares are kept closely. Departures lie within the
-    `window` (seconds from midnight), evenly or by the hourly `profile`.
+    `window` (seconds from midnight), evenly or by the hourly `profile`; those of a timed matrix
+    lie within their row's own.
     """
     # The legacy generator's stream never changes, so a seed means the same groups for good.
     random = np.random.RandomState(seed)
@@ -114,7 +130,10 @@ def draw_groups(
     pair = np.minimum(shares.searchsorted(position, side="right"), len(shares) - 1)
     moment = (random.permutation(count) + random.uniform(size=count)) / count
     departure = window[0] + (moment * (window[1] - window[0])).astype(np.int64)
-    if profile:
+    if matrix.is_timed:
+        opens, closes = matrix.opens[pair], matrix.closes[pair]
+        departure = opens + (moment * (closes - opens)).astype(np.int64)
+    elif profile:
         hours = np.arange(window[0] // 3600, window[1] // 3600 + 1)
         edges_in_time = np.append(3600 * hours, window[1]).clip(*window)
         weights = np.diff(edges_in_time) * [dict(profile).get(hour, 0) for hour in hours.tolist()]

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, find_keys
+from ...common.arrays import Array, find_keys, grouped
 from ...network.day import Day, Vehicles
 from ...network.network import Network
-from ...network.paths import NO_PATH, running_times
+from ...network.paths import NO_PATH, connected, running_times
 from .costs import VehicleCosts, depot_km, empty_km
 
 # The solver takes whole numbers.
@@ -150,9 +150,20 @@ def _flow(
     tail = np.concatenate((links[:, 0], nodes, np.where(follows, trips + nodes - 1, depot)))
     head = np.concatenate((trips + links[:, 1], np.where(waits, nodes + 1, depot), trips + nodes))
     cost = np.concatenate((on_links, to_end * ~waits, to_start * ~follows))
-    solver: Any = SimpleMinCostFlow()
-    solver.add_arcs_with_capacity_and_unit_cost(tail, head, np.full(len(tail), trips), cost)
-    solver.set_nodes_supplies(np.arange(depot), np.repeat([1, -1], trips))
-    if solver.solve() != solver.OPTIMAL:
-        raise RuntimeError("the vehicle flow has no solution, though one vehicle a trip is one")
-    return solver.flows(np.arange(len(links)))
+    # The solver's time grows faster than its input, so termini that no arc joins go one by one.
+    inner = (tail < depot) & (head < depot)
+    part = np.unique(connected(depot, tail[inner], head[inner]), return_inverse=True)[1]
+    first, order = grouped(part[np.minimum(tail, head)], int(part.max()) + 1)
+    supply, flow = np.repeat([1, -1], trips), np.zeros(len(tail), np.int64)
+    for arcs in np.split(order, first[1:-1]):
+        own, ends = np.unique(np.append(tail[arcs], head[arcs]), return_inverse=True)
+        supplies = np.append(supply[own[:-1]], -supply[own[:-1]].sum())
+        solver: Any = SimpleMinCostFlow()
+        solver.add_arcs_with_capacity_and_unit_cost(
+            *ends.reshape(2, -1), np.full(len(arcs), trips), cost[arcs]
+        )
+        solver.set_nodes_supplies(np.arange(len(own)), supplies)
+        if solver.solve() != solver.OPTIMAL:
+            raise RuntimeError("the vehicle flow has no solution, though one vehicle a trip is one")
+        flow[arcs] = solver.flows(np.arange(len(arcs)))
+    return flow[: len(links)]
