@@ -34,8 +34,9 @@ HABITS = {
 _JOURNEYS = 30_000
 _CANDIDATES = 4
 _CHANGE_SECONDS = 180, 1200
-# Nobody comes to a stop longer before a departure, however rare the service.
-_LONGEST_WAIT = 1800
+# Passengers set out evenly between departures, so that none is tied to its present minute. These
+# are the seconds before a line's first departure, and before one that follows a long pause.
+_FIRST_WAIT, _LONGEST_WAIT = 1800, 7200
 # No hour's vehicles are more than this much fuller than the day's, whatever the profile.
 _MOST_PEAKING = 2
 
@@ -150,5 +151,5 @@ class _Sampler:
         way = self.line << 42 | day.station[::2] << 21 | day.station[1::2]
         order = np.lexsort((day.time[::2], way))
         same = np.diff(way[order], prepend=-1) == 0
-        gaps[order] = np.where(same, np.diff(day.time[::2][order], prepend=0), _LONGEST_WAIT)
+        gaps[order] = np.where(same, np.diff(day.time[::2][order], prepend=0), _FIRST_WAIT)
         return gaps.clip(60, _LONGEST_WAIT)

@@ -15,12 +15,13 @@ from ..moves.kinds import chosen_moves
 from ..moves.lines import Draft, LineMove, LineMoves
 from ..pricing import Priced, Pricing
 from ..run import Search
+from ..strategy import most_steps
 
 # A step tries batches of moves, each from one plan and on all cores. Their size is fixed, so that
 # the number of cores changes no result.
 _BATCHES, _BATCH = 8, 6
 _PROPOSALS_EACH = 8
-VERIFY_EVERY = 20
+VERIFY_EVERY, _FEWEST_VERIFICATIONS = 20, 4
 _REDRAW_EVERY = 5
 _PRICE_STEP = 0.03
 # As shares of how much a move usually changes the cost.
@@ -45,6 +46,8 @@ def anneal(search: Search) -> Iterator[None]:
     state, constraints = search.state, search.constraints
     moves, memory = LineMoves(constraints, constraints.start), _Memory(**state.memory)
     draft, pricing = moves.draft(state.plans[0]), None
+    # A short search needs its corrections too, or it ends over its budget.
+    every = min(max(most_steps(search.strategy) // _FEWEST_VERIFICATIONS, 1), VERIFY_EVERY)
     while search.continues():
         random = search.random()
         if pricing is None or search.step % _REDRAW_EVERY == 0:
@@ -53,11 +56,12 @@ def anneal(search: Search) -> Iterator[None]:
         draft, priced = _step(search, moves, pricing, draft, memory, random)
         search.note(priced.score, priced.slowdown)
         over = pricing.overrun(priced, memory.slowdown, memory.net)
-        memory.price *= float(np.exp(_PRICE_STEP * np.clip(over / pricing.tolerance, -1, 1)))
+        haste = (VERIFY_EVERY / every) ** 0.5
+        memory.price *= float(np.exp(haste * _PRICE_STEP * np.clip(over / pricing.tolerance, -1, 1)))
         memory.price = float(
             np.clip(memory.price / pricing.first_price, 0.02, 50) * pricing.first_price
         )
-        if search.is_verification_due(VERIFY_EVERY if search.progress < 0.9 else _REDRAW_EVERY):
+        if search.is_verification_due(every if search.progress < 0.9 else min(every, _REDRAW_EVERY)):
             plan = constraints.plan(draft.time, draft.vehicles)
             found = search.verify(search.route(plan))
             memory.slowdown, memory.net = found.slowdown - priced.slowdown, found.net - priced.net

@@ -54,7 +54,7 @@ def test_the_help_texts_name_the_library_s_defaults():
     options, settings = options_of("train") | options_of("improve"), to.Settings()
     expected = {key: getattr(settings, key) for key in ("groups", "seed", "capacity_model")}
     expected |= {"instances": library_defaults(to.generate)["instances"]}
-    for key, value in (expected | {"steps": most_steps(to.Strategy())}).items():
+    for key, value in (expected | {"steps": most_steps(to.Strategy(method="anneal"))}).items():
         assert re.search(rf"\[default: {value}\b", options[key].help), key
     for call in (to.train, to.evaluate, to.improve):
         assert library_defaults(call)["seed"] == settings.seed
@@ -72,8 +72,7 @@ def test_the_service_and_its_page_have_the_library_s_defaults(tmp_path):
         page = client.get("/").text
     shown = dict(re.findall(r'<input name="(\w+)"[^>]* (?:value|placeholder)="([\d.]+)"', page))
     del shown["minutes"]  # An example of a change, not a default.
-    library["steps"] = most_steps(to.Strategy())
-    assert len(shown) == 5 and shown == {key: str(library[key]) for key in shown}
+    assert len(shown) == 4 and shown == {key: str(library[key]) for key in shown}
     assert ("checked" in re.findall('name="whole_minutes"[^>]*', page)[0]) == library[
         "whole_minutes"
     ]
