@@ -5,8 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analysis import Evaluation, compare, evaluate, sweep
+    from .calibration import Calibration, calibrate, replay
     from .common import InputError
-    from .delays import U1, U2, EverydayDelays, ObservedDelays, TreeOnTrack
+    from .delays import (
+        U1,
+        U2,
+        CalibratedDelays,
+        EverydayDelays,
+        ObservedDelays,
+        TreeOnTrack,
+        UsualDelays,
+    )
     from .features import extract_features
     from .loading import (
         Check,
@@ -30,6 +39,8 @@ if TYPE_CHECKING:
 __all__ = [
     "U1",
     "U2",
+    "CalibratedDelays",
+    "Calibration",
     "Check",
     "Estimate",
     "Evaluation",
@@ -49,7 +60,9 @@ __all__ = [
     "Strategy",
     "Study",
     "TreeOnTrack",
+    "UsualDelays",
     "Waiting",
+    "calibrate",
     "check",
     "compare",
     "evaluate",
@@ -62,6 +75,7 @@ __all__ = [
     "plan_rotations",
     "plan_timetable",
     "plan_vehicles",
+    "replay",
     "save_improvement",
     "save_plan",
     "save_report",
@@ -78,6 +92,7 @@ _FOLDERS = (
     "simulation",
     "planning",
     "loading",
+    "calibration",
     "features",
     "oracle",
     "training",

@@ -1,24 +1,21 @@
 """Variants of a plan side by side, on the same passengers and the same delays."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from scipy.special import stdtrit
 
-from ..common.messages import InputError, Progress, no_progress, notice
-from ..formats.inputs import read_input
-from ..loading.load import complete, load
-from ..network.demand import Groups
-from ..network.plan import Source
+from ..common.messages import InputError, Progress, no_progress
+from ..formats.files import check_writable, write_csv
+from ..loading.load import load
+from ..loading.variant import with_passengers_of
 from ..settings.settings import Settings
-from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.replay.tally import LOST
 from ..simulation.robustness_tests import chosen_tests
-from ..simulation.simulate import Simulation, simulate
+from ..simulation.simulate import Simulation, running_times_of, simulate
 from .trade_off import TradeOff, trade_offs
 
 
@@ -46,6 +43,14 @@ class Comparison:
     differences: list[dict[str, Difference]]
     trade_off: list[TradeOff]
 
+    def save_running_times(self, path: str | Path) -> None:
+        """Write each plan's scheduled and simulated running times as CSV."""
+        inputs = tuple(place for plan in self.plans for place in plan.instance.source.paths)
+        check_writable(Path(path), folder=False, inputs=inputs)
+        write_csv(
+            Path(path), *running_times_of({one.instance.source.name: one for one in self.plans})
+        )
+
     def to_json(self) -> dict[str, Any]:
         """Return the plans, differences and trade-offs as plain JSON values."""
         return {
@@ -70,15 +75,10 @@ def compare(
     tests = tests if tests is None or isinstance(tests, str) else list(tests)
     chosen_tests(tests)
     first = load(inputs[0], settings, demand=demand, workers=workers, progress=progress)
-    since, instances = int(first.groups.departure[0]), [first]
-    others = [read_input(place, first.settings, None, since)[0] for place in inputs[1:]]
-    for source in others:
-        source = replace(source, synthetic_demand=first.source.synthetic_demand)
-        notice(f"{source.name} gets the passengers of {first.source.name}.")
-        instances.append(
-            complete(source, first.settings, _groups_in(source, first), workers, progress)
-        )
-        _note_unlike(first, instances[-1])
+    instances = [
+        first,
+        *(with_passengers_of(first, place, workers, progress) for place in inputs[1:]),
+    ]
     plans = [
         simulate(instance, tests, workers=workers, progress=progress) for instance in instances
     ]
@@ -86,31 +86,6 @@ def compare(
     r = [plan.tests["rt4"].r or 1.0 for plan in plans if "rt4" in plan.tests]
     minutes = [one.perceived_minutes / max(one.passengers - one.unserved, 1) for one in instances]
     return Comparison(plans, differences, trade_offs(r, minutes) if r and minutes[0] else [])
-
-
-def _groups_in(source: Source, first: Instance) -> Groups:
-    position = {station: index for index, station in enumerate(source.network.station_ids)}
-    network, groups = first.plan.network, first.groups
-    there = np.array([position.get(station, -1) for station in network.station_ids])
-    for lacking in np.intersect1d(np.flatnonzero(there < 0), (groups.origin, groups.destination)):
-        raise InputError(
-            f"{source.name}: has no station {network.station_ids[lacking]} "
-            f"({network.station_names[lacking]}), where passengers of {first.source.name} travel"
-        )
-    return replace(groups, origin=there[groups.origin], destination=there[groups.destination])
-
-
-def _note_unlike(first: Instance, other: Instance) -> None:
-    name = other.source.name
-    if other.unserved != first.unserved:
-        notice(
-            f"{name} leaves {other.unserved:,} passengers unserved, not {first.unserved:,}. "
-            "The tests leave the unserved out, which flatters the plan that has more."
-        )
-    if other.plan.rules.transfer_penalty != first.plan.rules.transfer_penalty:
-        notice(
-            f"{name} has another transfer penalty; set one with --set transfer_penalty_minutes=N."
-        )
 
 
 def _difference(first: Simulation, other: Simulation, test: str) -> Difference:

@@ -8,6 +8,7 @@ import typer
 
 from .command import GroupedHelp, command
 from .commands import (
+    calibrating,
     checking,
     oracles,
     planning,
@@ -43,6 +44,8 @@ for _function in (
     oracles.predict,
     searches.improve,
     checking.check,
+    calibrating.calibrate,
+    calibrating.replay,
 ):
     app.command(cls=GroupedHelp)(command(_function))
 app.command(cls=GroupedHelp)(command(serving.serve, only=["workers"]))

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 Input = Annotated[str, Argument(metavar="INPUT", help="A feed, a dataset, or 'demo'.")]
 Report = Annotated[Path | None, Option(metavar="HTML", help="Write a report with charts.")]
+RunningTimes = Annotated[
+    Path | None, Option(metavar="CSV", help="Write running times by route, section and period.")
+]
 _NOT_SETTINGS = ("demand", "settings_file", "set", "workers", "json", "from_file")
 # A flag sets the setting of its own name, except for these.
 _SETTING_NAMES = {"agency": "agencies", "route": "routes", "mode": "modes"}
@@ -83,7 +86,18 @@ class Shared:
     ] = None
     delays: Annotated[
         str | None,
-        _model("MODEL", "RT-4's delays: everyday (default), u1:S, u2:S,K, tree:P,BETA, or a CSV."),
+        _model(
+            "MODEL",
+            "RT-4's delays: everyday (default, mild), rail, bus, a file from calibrate, u1:S, u2:S,K, "
+            "tree:P,BETA, or a CSV histogram.",
+        ),
+    ] = None
+    on_time: Annotated[
+        str | None,
+        _model(
+            "EARLY,LATE",
+            "Minutes that count as on time.  [default: {},{}]".format(*defaults.ON_TIME_MINUTES),
+        ),
     ] = None
     foresight: Annotated[
         bool, _model(None, "Passengers plan again once a miss is foreseeable.", "--foresight")

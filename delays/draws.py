@@ -11,20 +11,27 @@ MOST_DRAWS = 100_000_000
 
 
 def draw_events(
-    day: Day, seed: int, days: int, start_chance: float, drive_chance: float
+    day: Day, seed: int, days: int, start_chance: float, drive_chance: float | Array
 ) -> tuple[Array, Array, Array]:
     """On each day, pick trips' first departures and drives' arrivals by their chances.
 
     Returns where each day's events begin, the events, and for each a uniform number in [0, 1).
     """
-    expected = days * (start_chance * day.trip_count + drive_chance * day.drive_count)
-    if expected > MOST_DRAWS:
-        raise InputError(f"{days:,} random days are past the limit of {MOST_DRAWS:,} delays in all")
+    by_drive = np.full(day.drive_count, drive_chance, np.float64)
+    expected = days * (start_chance * day.trip_count + by_drive.sum())
+    check_draws(days, expected)
     size = int(expected + 8 * expected**0.5) + 2 * day.drive_count
     identity, first_drive = day.trip_identity.astype(np.uint64), day.first_drive.copy()
     with np.errstate(over="ignore"):
-        return _draw(
-            identity, first_drive, seed, days, float(start_chance), float(drive_chance), size
+        return _draw(identity, first_drive, seed, days, float(start_chance), by_drive, size)
+
+
+def check_draws(days: int, delays: float) -> None:
+    """Refuse random days with too many delays in all."""
+    if delays > MOST_DRAWS:
+        raise InputError(
+            f"{days:,} random days are past the limit of {MOST_DRAWS:,} delays in all; "
+            "lower random_days"
         )
 
 
@@ -50,12 +57,13 @@ def _draw(
     seed: int,
     days: int,
     start_chance: float,
-    drive_chance: float,
+    drive_chance: Array,
     size: int,
 ) -> tuple[Array, Array, Array]:
     """The kernel of `draw_events`, whose results start with space for `size` events.
 
     `identity` (trips) keys each trip's numbers, and `first_drive` (trips + 1) is the `Day`'s.
+    `drive_chance` goes by drive.
     """
     first = np.zeros(days + 1, np.int64)
     events, numbers = np.empty(size, np.int32), np.empty(size, np.float64)
@@ -72,9 +80,9 @@ def _draw(
             for position in range(first_drive[trip + 1] - first_drive[trip]):
                 number = uniform(mixed(key, position))
                 events[count], numbers[count] = 2 * (first_drive[trip] + position) + 1, number
-                count += number < drive_chance
+                count += number < drive_chance[first_drive[trip] + position]
         first[day + 1] = count
     # A number below a chance is uniform below it, so one draw gives the choice and the size.
     for index in range(count):
-        numbers[index] /= drive_chance if events[index] % 2 else start_chance
+        numbers[index] /= drive_chance[events[index] // 2] if events[index] % 2 else start_chance
     return first, events[:count], numbers[:count]

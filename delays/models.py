@@ -1,9 +1,9 @@
 """The models of random delays that RT-4 can draw from."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..common.messages import InputError
 from ..formats.tables.delays import Histogram, read_delays
 from ..network.day import MOST_DRIVES, Day
 from .draws import draw_events
+from .scenarios import Running
 
 _LONGEST = 60 * MOST_MINUTES
 
@@ -25,6 +26,8 @@ class DelayModel(ABC):
     (`_draw`) and as distributions (`_kinds` and `_cdf`). The rest of the package reads them only
     through `source_samples` and `source_distributions`.
     """
+
+    _name: ClassVar[str]
 
     @abstractmethod
     def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
@@ -46,6 +49,10 @@ class DelayModel(ABC):
         kind[day.first_event], kind[1::2] = 0, 1
         return kind
 
+    def _running(self, day: Day) -> Running | None:
+        """How vehicles run on the model's days; None if they always wait for their time."""
+        return None
+
     def _over_days(self, days: int) -> "DelayModel":
         """The model for a `Day` that holds the trips of several days."""
         return self
@@ -53,19 +60,18 @@ class DelayModel(ABC):
     def _check(self, **most: float) -> None:
         """Check that each named field lies between 0 and its limit, and store it as a number."""
         for name, limit in most.items():
-            value = checked(
-                f"{_NAMES[type(self)]}'s {name}", getattr(self, name), 0, limit, name == "k"
-            )
+            value = checked(f"{self._name}'s {name}", getattr(self, name), 0, limit, name == "k")
             object.__setattr__(self, name, value)
 
     def __str__(self) -> str:
-        return f"{_NAMES[type(self)]}:{','.join(f'{value:g}' for value in vars(self).values())}"
+        return f"{self._name}:{','.join(f'{value:g}' for value in vars(self).values())}"
 
 
 @dataclass(frozen=True)
 class EverydayDelays(DelayModel):
     """A trip starts late, and a drive is slowed, each by its chance and an exponential delay."""
 
+    _name = "everyday"
     start_chance: float = 0.2
     start_minutes: float = 2
     drive_chance: float = 0.1
@@ -90,6 +96,7 @@ class EverydayDelays(DelayModel):
 class TreeOnTrack(DelayModel):
     """Each drive is slowed with probability `p`, by an exponential delay of mean `beta` seconds."""
 
+    _name = "tree"
     p: float
     beta: float
 
@@ -112,10 +119,56 @@ class _ByLowerBound(DelayModel):
         return kind
 
 
+class _Usual(NamedTuple):
+    """A trip's chance of a late start, the hold-ups in an hour of running, and their mean seconds."""
+
+    start_chance: float
+    start_seconds: float
+    an_hour: float
+    seconds: float
+
+
+# Chosen to give published punctuality on an hour's trip without slack; docs/model.md has the sources.
+USUAL = {"rail": _Usual(0.2, 240, 0.85, 120), "bus": _Usual(0.6, 180, 3, 60)}
+
+
+@dataclass(frozen=True)
+class UsualDelays(_ByLowerBound):
+    """Delays of the size that is usual for the `mode` rail or bus. Longer drives meet more."""
+
+    _name = "usual"
+    mode: str
+
+    def __post_init__(self) -> None:
+        if self.mode not in USUAL:
+            raise InputError(f"usual delays are those of {' or '.join(USUAL)}, not {self.mode!r}")
+
+    def __str__(self) -> str:
+        return self.mode
+
+    def _drives(self, lower: Array) -> tuple[Array, Array]:
+        """The chance that drives of these lower bounds are held up, and their mean seconds then."""
+        usual = USUAL[self.mode]
+        expected = usual.an_hour * np.maximum(lower, 1) / 3600
+        return -np.expm1(-expected), usual.seconds * expected / -np.expm1(-expected)
+
+    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+        usual, (chance, mean) = USUAL[self.mode], self._drives(day.lower[1::2])
+        first, events, numbers = draw_events(day, seed, days, usual.start_chance, chance)
+        mean = np.where(events & 1, mean[events // 2], usual.start_seconds)
+        return first, events, -mean * np.log(1 - numbers)
+
+    def _cdf(self, day: Day, seconds: Array) -> Array:
+        usual, (chance, mean) = USUAL[self.mode], self._drives(np.unique(day.lower[1::2])[:, None])
+        start = _exponential(usual.start_chance, usual.start_seconds, seconds)
+        return np.vstack((start, 1 - chance * np.exp(-seconds / mean)))
+
+
 @dataclass(frozen=True)
 class U1(_ByLowerBound):
     """Every drive is slowed by a uniform share of its lower bound, from 0 to `s`."""
 
+    _name = "u1"
     s: float
 
     def __post_init__(self) -> None:
@@ -133,6 +186,7 @@ class U1(_ByLowerBound):
 class U2(_ByLowerBound):
     """As U1, but for only `k` drives a day, picked at random."""
 
+    _name = "u2"
     s: float
     k: int
 
@@ -162,6 +216,7 @@ class U2(_ByLowerBound):
 class ObservedDelays(DelayModel):
     """Starts and drives draw from histograms of (seconds, count). Get one from `read`."""
 
+    _name = "observed"
     starts: Histogram
     drives: Histogram
 
@@ -212,44 +267,3 @@ def _uniform(chance: float, share: float, day: Day, seconds: Array) -> Array:
     """Rows for starts, which are never late, and for each lower bound that drives have."""
     most = share * np.append(0, np.unique(day.lower[1::2]))[:, None]
     return 1 - chance * np.maximum(most - seconds, 0) / np.maximum(most, 1e-9)
-
-
-_MODELS: dict[str, Any] = {
-    "everyday": EverydayDelays,
-    "tree": TreeOnTrack,
-    "u1": U1,
-    "u2": U2,
-    "observed": ObservedDelays,
-}
-_NAMES = {model: name for name, model in _MODELS.items()}
-
-
-def delays_to_json(model: DelayModel) -> dict[str, Any]:
-    """A model as its name and its fields."""
-    return {"model": _NAMES[type(model)], **vars(model)}
-
-
-def delays_from_json(stored: dict[str, Any]) -> DelayModel:
-    """The model that `delays_to_json` stored."""
-    return _MODELS[stored["model"]](
-        **{key: value for key, value in stored.items() if key != "model"}
-    )
-
-
-def delays_from_text(text: str) -> DelayModel:
-    """Read `tree:0.05,120` and the like, or the name of a CSV file."""
-    name, _, arguments = text.strip().casefold().partition(":")
-    if name not in _MODELS or name == "observed":
-        if Path(text).exists() or name.endswith(".csv"):
-            return ObservedDelays.read(text)
-        raise InputError(
-            f"delays are everyday, u1:S, u2:S,K, tree:P,BETA or a CSV file, not '{text}'"
-        )
-    try:
-        numbers = [float(part) for part in arguments.split(",")] if arguments else []
-        return _MODELS[name](*numbers)
-    except InputError:
-        raise
-    except (TypeError, ValueError):
-        form = ",".join(entry.name.upper() for entry in fields(_MODELS[name]))
-        raise InputError(f"delays '{text}' must be written {name}:{form}") from None

@@ -3,6 +3,7 @@
 Only the events that a delay reaches are visited. All times are in seconds.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..common.heap import heap_pop, push_once
 from ..common.messages import InputError
 from ..network.day import Day
 from ..network.plan import Plan
-from .scenarios import BEGIN, END, STATION
+from .scenarios import BEGIN, END, STATION, Running, Scenarios
 
 # Columns of Precedence.holds.
 TAIL, HEAD, LOWER, LATEST = range(4)
@@ -94,6 +95,25 @@ def precedence(plan: Plan, kept_connections: Flat) -> Precedence:
         name = plan.event_name(int(stuck[day.time[stuck].argmin()]))
         raise InputError(f"{name} waits for itself, by headways or connections of no duration")
     return Precedence(*order[:5], holds, first_into, first_from, held, rank, by_rank)
+
+
+def under(order: Precedence, day: Day, running: Running | None) -> Precedence:
+    """The precedence of a day whose vehicles may be early: its planned times are the earliest."""
+    if running is None:
+        return order
+    lower = running.lower.astype(np.int32)
+    lower[day.first_event] = np.minimum(order.lower[day.first_event], running.turnaround)
+    return order._replace(planned=running.earliest.astype(np.int32), lower=lower)
+
+
+def actual_times(order: Precedence, day: Day, test: Scenarios) -> Iterator[Flat]:
+    """Each scenario's time for every event. The array is used again for the next."""
+    order = under(order, day, test.running)
+    spread, time = new_spread(order), order.planned.copy()
+    for begin, end, block in zip(test.first, test.first[1:], test.blocks, strict=False):
+        propagate(order, spread, time, test.events[begin:end], test.delays[begin:end], block)
+        yield time
+        time[:] = order.planned
 
 
 def in_time_order(order: Precedence, events: Flat) -> Flat:

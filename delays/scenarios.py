@@ -13,12 +13,27 @@ STATION, BEGIN, END = range(3)
 
 
 @dataclass(frozen=True, eq=False)
+class Running:
+    """How vehicles run where they may be early. All is in seconds.
+
+    By event: its `earliest` time, which is the plan's where the vehicle waits for it, and the
+    `lower` bound of the drive or dwell before it. No vehicle needs longer than `turnaround` between
+    trips. That is negative where a late one is replaced.
+    """
+
+    earliest: Array
+    lower: Array
+    turnaround: int
+
+
+@dataclass(frozen=True, eq=False)
 class Scenarios:
     """Scenario s delays `events[first[s]:first[s + 1]]` by as many `delays`, in seconds.
 
     `blocks[s]` is a station (or -1) and the span in which nothing leaves it. The test's value is
     the sum over the scenarios, divided by `repeats`. If they are `sampled` at random, it has a
-    standard error. `causes[s]` is the vehicle, section or station at fault.
+    standard error. `causes[s]` is the vehicle, section or station at fault. Without
+    `running`, nothing happens before its planned time.
     """
 
     first: Array
@@ -29,6 +44,7 @@ class Scenarios:
     sampled: bool = False
     cause: Cause | None = None
     causes: Array | None = None
+    running: Running | None = None
 
     def __post_init__(self) -> None:
         # One type each, or the kernels would compile once more.

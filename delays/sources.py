@@ -17,7 +17,8 @@ def source_samples(model: DelayModel, day: Day, seed: int, days: int, ticks: int
     """One scenario for each of so many random days, in whole units of 1 / `ticks` seconds."""
     first, events, seconds = model._draw(day, seed, days)
     whole = np.minimum(np.rint(ticks * seconds), ticks * LATEST_TIME)
-    return Scenarios(first, events, whole, no_blocks(days), repeats=days, sampled=True)
+    running = model._running(day)
+    return Scenarios(first, events, whole, no_blocks(days), days, sampled=True, running=running)
 
 
 def source_distributions(model: DelayModel, day: Day, detail: Detail) -> tuple[Primary, Array]:

@@ -11,7 +11,7 @@ from ..network.network import Network, Rules
 from ..network.periodic import Activity, PeriodicNetwork
 from ..network.plan import Source
 from .lintim.tables import bounds
-from .text.table import fixed_table
+from .text.fixed import fixed_table
 
 _COLUMNS = ["activity-id", "tail-event-id", "head-event-id", "lower-bound", "upper-bound", "weight"]
 _COUNTS = re.compile(r"\s*(\d{1,9})[\s;,]+(\d{1,9})[\s;,]+(\d{1,9})[\s;,]*")

@@ -12,7 +12,7 @@ from ..common.checked import MOST_MINUTES, checked
 from ..common.clock import clock, parse_clock, parse_date
 from ..common.messages import InputError, suggestion_or_all
 from ..network.demand import MOST_PASSENGERS
-from .text.table import read_named
+from .text.named import read_named
 
 MODES = {"bus": 70, "tram": 200, "metro": 1200, "rail": 700, "ferry": 300, "cable": 50, "other": 70}
 """With the places that a vehicle is taken to have."""

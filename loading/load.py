@@ -52,7 +52,7 @@ def complete(
         planner = Planner(source, settings, demand, workers, progress)
         planner.need_stations()
         warm_up(settings, progress)
-        plan = _with_vehicles(planner.day_plan(), source)
+        plan = with_vehicles(planner.day_plan(), source)
         groups = planner.groups
     source = replace(source, synthetic_demand=planner.with_lines.synthetic_demand)
     if source.feed:
@@ -70,7 +70,8 @@ def complete(
     )
 
 
-def _with_vehicles(plan: Plan, source: Source) -> Plan:
+def with_vehicles(plan: Plan, source: Source) -> Plan:
+    """Return the plan with the source's vehicles, and with the fewest where it has none."""
     vehicles = source.vehicles or vehicles_along(plan.timetable, plan.day)
     if source.feed:
         given = vehicles or Vehicles.one_each(plan.day.trip_count)

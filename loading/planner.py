@@ -9,6 +9,7 @@ from ..common.arrays import nothing
 from ..common.clock import clock
 from ..common.messages import SYNTHETIC, InputError, Progress, notice
 from ..common.threads import worker_count
+from ..delays.calibrated import CalibratedDelays
 from ..formats.tables.profile import profile_of
 from ..network.day import Day, Vehicles
 from ..network.demand import Groups, ODMatrix
@@ -196,7 +197,7 @@ class Planner:
 
 
 def overridden(source: Source, settings: Settings) -> Source:
-    """Return the source with the settings' capacity, penalty, turnaround and change time."""
+    """Return the source with the settings' capacity, penalty, turnaround and other times."""
     rules, change_time = source.rules, source.change_time
     if (capacity := settings.capacity) is not None:
         rules = replace(rules, capacity=None if capacity == "unlimited" else capacity)
@@ -207,6 +208,13 @@ def overridden(source: Source, settings: Settings) -> Source:
         rules = replace(rules, min_turnaround=seconds(settings.turnaround_minutes))
         if source.vehicles is not None and not source.feed:
             notice("turnaround_minutes does not apply to the given vehicle schedule.")
+    if (
+        isinstance(model := settings.delays, CalibratedDelays)
+        and source.day
+        and not source.periodic
+    ):
+        stated = source.feed is None or source.feed.has_least_times
+        source = replace(source, day=model._with_least_times(source.day, stated))
     if settings.change_minutes is not None:
         rules = replace(rules, change_time=seconds(settings.change_minutes))
         change_time = np.full(len(change_time), rules.change_time)

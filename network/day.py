@@ -35,7 +35,8 @@ class Day(Frozen):
         -1.
     By line, or empty: `line_places` is the vehicle capacity; lines share vehicles only within a
         `line_fleet`.
-    `closed` lists the events at which nobody gets on or off.
+    `closed` lists the events at which nobody gets on or off. `station_ids` are the network's, by
+    which a calibrated delay model finds its sections.
     """
 
     line_ids: tuple[str, ...]
@@ -53,6 +54,7 @@ class Day(Frozen):
     line_places: Array = field(default_factory=nothing)
     line_fleet: Array = field(default_factory=nothing)
     trip_key: Array = field(default_factory=nothing)
+    station_ids: tuple[str, ...] = ()
 
     @cached_property
     def trip_fleet(self) -> Array:
@@ -191,5 +193,6 @@ def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
         headways=Headways(moved_to[headways.tail], moved_to[headways.head], headways.lower),
         closed=np.sort(moved_to[day.closed]),
         trip_key=day.trip_key[order] if len(day.trip_key) else day.trip_key,
+        station_ids=station_ids,
     )
     return ordered, order

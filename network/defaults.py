@@ -8,6 +8,7 @@ SEED = 0
 GROUPS = 2000
 HOURS = ("06:00", "22:00")
 CAPACITY_MODEL = "central"
+ON_TIME_MINUTES = (1, 5)
 
 # Training
 INSTANCES = 500

@@ -25,7 +25,8 @@ class Feed(Frozen):
     Trips with the same number in `dates` run on the same dates.
 
     `empty_runs` has a row of (from station, to station, least gap in seconds) for each pair of
-    termini that the feed's own vehicles join. `modes` goes by line.
+    termini that the feed's own vehicles join. `modes` goes by line, and `zone` names the time zone.
+    A feed that `has_least_times` states its lower bounds.
     """
 
     digest: str
@@ -40,6 +41,8 @@ class Feed(Frozen):
     dates: Array
     empty_runs: Array
     modes: tuple[str, ...]
+    zone: str
+    has_least_times: bool
     assumed: bool = False
 
 
@@ -85,6 +88,13 @@ class Plan(Frozen):
     day: Day
     vehicles: Vehicles
     timetable: Timetable | None = None
+
+    @property
+    def vehicle_hours(self) -> float:
+        """The hours from each vehicle's first departure to its last arrival, in all."""
+        day, vehicles = self.day, self.vehicles
+        ends, starts = day.last_event[vehicles.next_trip < 0], day.first_event[vehicles.first_trips]
+        return int(day.time[ends].sum() - day.time[starts].sum()) / 3600
 
     def transfer_seconds(self, arrival: Array, departure: Array) -> Array:
         """Return the least seconds for transfers between events: change time or a longer walk."""

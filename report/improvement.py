@@ -9,13 +9,13 @@ from ..simulation.robustness_tests import title
 from .charts.figures import course_chart, front_chart, scores_chart
 from .charts.time_distance import time_distance_charts
 from .page import View, about
-from .tables import Table
+from .tables import Table, mildness, punctuality_rows
 
 
 def improvement_view(result: Improvement) -> View:
     """The report of a search: before and after, its history, the front and the changes."""
     weights = [f"{test} {weight:.3g}" for test, weight in result.options["weights"].items()]
-    both = zip(before_after_rows(result.fresh), before_after_rows(result.searched), strict=True)
+    searched = {name: cells for name, *cells in before_after_rows(result.searched)}
     # The rules are shown in words.
     options = {name: value for name, value in result.options.items() if name != "rules"}
     content = about(result.start)
@@ -23,11 +23,12 @@ def improvement_view(result: Improvement) -> View:
         "lead": gain_sentence(result),
         "balance": balance_in_words(result.fresh.balance),
         "balance_table": Table(["For a day", "Change"], balance_rows(result.fresh)),
+        "mildness": mildness(result.start.settings, result.fresh.start.punctuality),
         "rules": result.rules,
         "held_back": result.held_back,
         "scores": scores_chart(result.fresh),
         "course": course_chart(result.course),
-        "rows": [fresh + searched[1:] for fresh, searched in both],
+        "rows": [row + searched.get(row[0], [""] * 3) for row in before_after_rows(result.fresh)],
         "front": front_chart(result.front),
         "front_table": front_table(result.front),
         "chosen": [plan.chosen for plan in result.front].index(True) + 1,
@@ -119,6 +120,7 @@ def before_after_rows(comparison: BeforeAfter) -> list[list[str]]:
         ("Unserved passengers", start.unserved, improved.unserved, 0),
         ("Vehicles", start.vehicles, improved.vehicles, 0),
     ]
+    measures = [[*row, ""] for row in punctuality_rows([start.punctuality, improved.punctuality])]
     return [
         [
             name,
@@ -127,4 +129,4 @@ def before_after_rows(comparison: BeforeAfter) -> list[list[str]]:
             f"{percent_change(a, b):+.1f}%" if a and a != b else "",
         ]
         for name, a, b, digits in figures
-    ]
+    ] + measures

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis.compare import Comparison
 from ..analysis.evaluation import Evaluation
+from ..calibration.replay import Replay
 from ..common.messages import InputError, notice, unheard
 from ..formats.files import check_writable, write_text
 from ..formats.outputs import check_plan_folder, remove_plan_folder
@@ -22,12 +23,14 @@ from .comparison import comparison_view
 from .evaluation import evaluation_view
 from .improvement import improvement_view
 from .recoverable import recoverable_view
+from .replay import replay_view
 from .rotations import rotations_view
 from .simulation import simulation_view
 from .workbook.sheets import save_workbook
 
 _VIEWS: dict[type, Any] = {
     Simulation: simulation_view,
+    Replay: replay_view,
     Comparison: comparison_view,
     Evaluation: evaluation_view,
     Improvement: improvement_view,
@@ -37,7 +40,7 @@ _VIEWS: dict[type, Any] = {
 
 
 def save_report(result: object, path: str | Path) -> None:
-    """Write one HTML file, for a simulation, comparison, evaluation, improvement or robust plan."""
+    """Write one HTML file, for a simulation, replay, comparison, evaluation, search or plan."""
     if type(result) not in _VIEWS:
         raise InputError(f"there is no report for a {type(result).__name__}")
     write_text(Path(path), _VIEWS[type(result)](result).page())

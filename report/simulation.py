@@ -5,7 +5,7 @@ from ..simulation.simulate import Simulation
 from ..simulation.weak_points import weak_points
 from .charts.network_map import network_map, positions
 from .page import View, about
-from .tables import tests_table
+from .tables import Table, mildness, punctuality_rows, tests_table
 
 _SHOWN = 10
 _KINDS = {
@@ -35,4 +35,9 @@ def simulation_view(result: Simulation) -> View:
         ]
         panels[title(test)] = network_map(network, xy, points), rows
     content = {"instance": instance, "day": result.tests.get("rt4"), "tests": tests_table(result)}
+    rows = punctuality_rows([result.punctuality] if result.punctuality else [])
+    content |= {
+        "punctuality": Table(["On random days", "Simulated"], rows),
+        "mildness": mildness(instance.settings, result.punctuality),
+    }
     return View("simulation.html", about(instance) | content | {"panels": panels})

@@ -1,8 +1,12 @@
 """Tables that the terminal and the reports share, with nothing that is slow to import."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..analysis.compare import Comparison
+from ..delays.models import EverydayDelays
+from ..settings.settings import Settings
+from ..simulation.punctuality import Punctuality
 from ..simulation.robustness_tests import title
 from ..simulation.simulate import Simulation
 
@@ -29,6 +33,35 @@ def tests_table(result: Simulation) -> Table:
     return Table(header[:width], [row[:width] for row in rows])
 
 
+def punctuality_rows(several: Sequence[Punctuality]) -> list[list[str]]:
+    """Table rows of a measure's name and its values, for the measures that apply."""
+    shown = {
+        "Vehicles on time": ("on_time_share", ".1%"),
+        "Vehicles too early": ("early_share", ".1%"),
+        "Vehicles over 5 min late": ("share_over_5_minutes", ".1%"),
+        "Vehicles' mean lateness (min)": ("mean_minutes_late", ".2f"),
+        "Excess wait on frequent lines (min)": ("excess_wait_minutes", ".2f"),
+        "On board while waiting for the time (min)": ("holding_minutes", ",.0f"),
+    }
+    values = {name: [getattr(one, key) for one in several] for name, (key, _) in shown.items()}
+    return [
+        [name, *("" if value is None else format(value, shown[name][1]) for value in row)]
+        for name, row in values.items()
+        if any(row)
+    ]
+
+
+def mildness(settings: Settings, found: Punctuality | None) -> str | None:
+    """A warning if the random delays are the default ones, and leave the vehicles punctual."""
+    if settings.delays != EverydayDelays() or not found or found.mean_minutes_late >= 2:
+        return None
+    return (
+        f"The default random delays are mild: vehicles are {found.mean_minutes_late:.1f} min late on "
+        "average, where records of real networks show 2 to 5. Use --delays rail or --delays bus, "
+        "or calibrate on your own records."
+    )
+
+
 def comparison_table(result: Comparison) -> Table:
     """The simulated figures of a comparison, with a column for each variant."""
     plans, instances = result.plans, [plan.instance for plan in result.plans]
@@ -41,6 +74,7 @@ def comparison_table(result: Comparison) -> Table:
         "Vehicles": [one.vehicles for one in instances],
     }
     rows = [[name, *(f"{value:,.0f}" for value in values)] for name, values in figures.items()]
+    rows += punctuality_rows([plan.punctuality for plan in plans if plan.punctuality])
     if points := result.trade_off:
         best = ("{:.2f} to {:.2f}".format(*p.best_for) if p.best_for else "none" for p in points)
         rows += [

@@ -1,13 +1,14 @@
 """A plan's simulated figures, and what a change does to them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array, sums
 from ..simulation.instance import Instance
+from ..simulation.punctuality import Punctuality, punctuality_of
 from ..simulation.simulate import simulate
 from .objective import Objective
 
@@ -28,6 +29,7 @@ class Figures:
     vehicles: int
     vehicle_hours: float
     late_minutes: float
+    punctuality: Punctuality
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,7 @@ class BeforeAfter:
         return percent_change(self.start.perceived_minutes, self.improved.perceived_minutes)
 
     def to_json(self) -> dict[str, Any]:
-        parts = {name: vars(part) for name, part in vars(self).items()}
-        return parts | {
+        return asdict(self) | {
             "gain_percent": self.gain_percent,
             "slowdown_percent": self.slowdown_percent,
         }
@@ -96,17 +97,17 @@ def figures_of(instances: Iterable[Instance], objective: Objective, workers: int
     results = [simulate(one, tests, workers=workers).values for one in instances]
     means = {test: float(np.mean([result[test] for result in results])) for test in results[0]}
     values = {test: means[test] for test in objective.names}
-    day, vehicles = instances[0].plan.day, instances[0].plan.vehicles
-    ends, starts = day.last_event[vehicles.next_trip < 0], day.first_event[vehicles.first_trips]
+    plan, punctuality = instances[0].plan, punctuality_of(instances[0])
     return Figures(
         values=values,
         scores=objective.scores(values),
-        mean_score=objective.of_values(values),
+        mean_score=objective.of_values(values) + objective.of_punctuality(punctuality),
         perceived_minutes=float(np.mean([instance.perceived_minutes for instance in instances])),
         unserved=float(np.mean([instance.unserved for instance in instances])),
-        vehicles=vehicles.count,
-        vehicle_hours=int(day.time[ends].sum() - day.time[starts].sum()) / 3600,
+        vehicles=plan.vehicles.count,
+        vehicle_hours=plan.vehicle_hours,
         late_minutes=means["rt4"],
+        punctuality=punctuality,
     )
 
 

@@ -16,6 +16,7 @@ from ..planning.editing.limits import Limits
 from ..planning.rules.infer import day_rules
 from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
+from ..simulation.punctuality import punctuality_of
 from .feedback import add_to_study, check_study
 from .held_back import held_back
 from .methods.algorithm1 import algorithm1
@@ -48,7 +49,8 @@ def improve(
 ) -> Improvement:
     """Search for a lower mean score within the limits.
 
-    `weights` weighs the tests by name; `own_tests` are those of yours that the oracle predicts.
+    `weights` weighs the tests by name, and the vehicles' `lateness`, `on_time` share and
+    `excess_wait`; `own_tests` are those of yours that the oracle predicts.
     The search takes no new step after `time_limit` seconds, and adds the plans that it simulates
     to the folder `study`. It keeps its place in the file `checkpoint`, and resumes from there.
     """
@@ -59,6 +61,10 @@ def improve(
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
     limits, strategy = _resolved(start, limits, strategy)
+    if objective.aims:
+        if strategy.method != "anneal":
+            raise InputError(f"only --method anneal can aim at {' and '.join(objective.aims)}")
+        objective.scale_aims(punctuality_of(start))
     rules = day_rules(start, limits._operating_rules())
     constraints = Constraints(start, limits, rules)
     for sentence in rules.inferred:

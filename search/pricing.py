@@ -9,6 +9,7 @@ from ..features.exposure import BY_TEST
 from ..features.flows.exposure import Assigned, FlowExposure
 from ..simulation.robustness_tests import TESTS
 from .moves.lines import Draft
+from .objective import AIMS
 from .run import Search
 
 # A change must be worth its trouble. These are shares of the start's score: for all of a
@@ -39,11 +40,15 @@ class Pricing:
             search.constraints.limits,
             search.constraints.start,
         )
-        self._flows = FlowExposure(search.route(search.state.plans[0]), random)
+        self._flows = FlowExposure(
+            search.route(search.state.plans[0]), random, bool(search.objective.aims)
+        )
         self._start = self._flows.of(start.plan.day.time, start.plan.vehicles)
         verified = search.state.plans[0]
         there = self._flows.of(verified.day.time, verified.vehicles)
         self._points, self._base = _worth(search, there)
+        aims = np.array([search.objective.aims.get(aim, 0) for aim in AIMS])
+        self._for_measures = 100 * aims / np.maximum(self._start.measures, 1e-9)
         self._first_score = search.state.history[0].estimated_score + 1e-6
         late = self._percent(self._limits.lateness_factor * _random_days(self._start))
         most = self._limits.max_slowdown or 0
@@ -57,6 +62,7 @@ class Pricing:
         """Safe to call from several threads at once."""
         found = self._flows.of(draft.time, draft.vehicles)
         score = self._base + float(self._points @ np.append(found.late, found.missed))
+        score += float(self._for_measures @ found.measures)
         planned, late = (
             found.planned - self._start.planned,
             _random_days(found) - _random_days(self._start),

@@ -12,6 +12,7 @@ from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..simulation.instance import Instance, rerouted, route
+from ..simulation.punctuality import punctuality_of
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
 from .budget import Budget
@@ -62,7 +63,13 @@ class Search:
         )
         estimate = float(self.evaluator.of_features(extract_features(start))[0])
         options = repr(
-            (constraints.limits, strategy_to_json(strategy), objective.weights, seed, estimate)
+            (
+                constraints.limits,
+                strategy_to_json(strategy),
+                objective.weights | objective.aims,
+                seed,
+                estimate,
+            )
         )
         self._digest = digest(options, start.plan.day.time, start.plan.vehicles.next_trip)
         stored = load_state(checkpoint, self._digest, constraints) if checkpoint else None
@@ -161,7 +168,9 @@ class Search:
         features = extract_features(instance)
         scores = evaluator.oracle._fitted.scores(features)
         values = simulate(instance, objective.tests, workers=self.workers).values
-        estimate, score = float(objective.of_scores(scores)[0]), objective.of_values(values)
+        aims = objective.of_punctuality(punctuality_of(instance) if objective.aims else None)
+        estimate = float(objective.of_scores(scores)[0]) + aims
+        score = objective.of_values(values) + aims
         slowdown, net, controlled = self.budget.costs(instance)
         by_flows = self.strategy.method == "anneal"
         found = Found(

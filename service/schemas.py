@@ -9,6 +9,7 @@ from ..network import defaults
 Id = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,40}$")]
 Text = Annotated[str, Field(max_length=500)]
 Texts = Annotated[list[Text], Field(max_length=1000)]
+_DELAYS = r"^(rail|bus|(everyday|u1|u2|tree)(:[0-9.,]{1,80})?)$"
 
 
 class Request(BaseModel):
@@ -47,7 +48,10 @@ class Settings(Request):
     block_minutes: float | None = None
     stranded_minutes: float | None = None
     random_days: int | None = None
-    delays: Annotated[str, Field(pattern=r"^(everyday|u1|u2|tree)(:[0-9.,]{1,80})?$")] | None = None
+    delays: Annotated[str, Field(pattern=_DELAYS)] | dict[str, Any] | None = Field(
+        None, description="A model's name, or the content of a file that calibrate wrote."
+    )
+    on_time: tuple[float, float] | None = None
     waiting: float | Literal["always", "never"] | None = None
     foresight: bool | None = None
 
@@ -67,6 +71,8 @@ class Limits(Request):
     whole_minutes: bool | None = None
     single_trips: bool | None = None
     single_events: bool | None = None
+    no_net_loss: bool | None = None
+    rules: dict[Text, Any] | None = Field(default=None, description="As a settings file's [rules].")
 
 
 class Simulate(Request):

@@ -8,13 +8,8 @@ from typing import Any, Literal
 from ..common.checked import MOST_MINUTES, checked
 from ..common.clock import parse_clock
 from ..common.messages import InputError, naming, notice, suggestion_or_all
-from ..delays.models import (
-    DelayModel,
-    EverydayDelays,
-    delays_from_json,
-    delays_from_text,
-    delays_to_json,
-)
+from ..delays.models import DelayModel, EverydayDelays
+from ..delays.naming import delays_from_json, delays_from_text, delays_to_json
 from ..formats.reading import Reading, names_a_file, number_field, parsed_field, times
 from ..formats.tables.profile import profile_name, profile_of
 from ..network import defaults
@@ -32,6 +27,13 @@ def _capacity(name: str, value: Any) -> Any:
     return value if value == "unlimited" else checked(name, value, 1, MOST_PASSENGERS, whole=True)
 
 
+def _window(name: str, given: Any) -> tuple[float, ...]:
+    parts = given.split(",") if isinstance(given, str) else given
+    if not isinstance(parts, list | tuple) or len(parts) != 2:
+        raise InputError(f"{name} needs the minutes early and the minutes late, such as 1,5")
+    return tuple(checked(name, abs(float(part)), 0, MOST_MINUTES) for part in parts)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings(Reading):
     """The model's numbers. None means the dataset's own value, or one that follows from it.
@@ -39,7 +41,7 @@ class Settings(Reading):
     Times of day are written `HH:MM`. `hours` is the service that a periodic timetable is rolled
     out over, as in `("06:00", "22:00")`. `delays` are RT-4's. With `foresight`, passengers plan
     again as soon as a transfer is sure to be missed. `min_times`, `capacities` and `profile` take
-    the name of a file, or its rows.
+    the name of a file, or its rows. A vehicle is `on_time` from so many minutes early to so many late.
     """
 
     seed: int = number_field(defaults.SEED, 0, 2**32 - 1, whole=True)
@@ -57,6 +59,7 @@ class Settings(Reading):
     random_days: int = number_field(50, 1, 10_000, whole=True)
     delays: DelayModel = field(default_factory=EverydayDelays)
     waiting: Waiting = field(default_factory=Waiting)
+    on_time: tuple[float, float] = parsed_field(defaults.ON_TIME_MINUTES, _window)
     foresight: bool = False
     capacity_model: Literal["central", "random"] = defaults.CAPACITY_MODEL
 

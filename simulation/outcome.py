@@ -6,14 +6,15 @@ import numpy as np
 
 from ..delays.scenarios import Scenarios
 from .instance import Instance
-from .replay.tally import DENIED, LOST, MISSED, STRANDED, Tally
+from .replay.tally import DENIED, LEFT_BEHIND, LOST, MISSED, STRANDED, Tally
 
 _LATE_SECONDS = 5 * 60
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Counts of passengers are summed or averaged over the scenarios, as the value is.
+    """Counts of passengers are summed or averaged over the scenarios, as the value is. Those
+    `left_behind` missed their first vehicle because it left early.
 
     The share and the percentile are of all served passengers in all scenarios. For a sampled test,
     `r` is the perceived travel time under delays over the planned one, and `r_source` the mean
@@ -26,6 +27,7 @@ class Outcome:
     missed_transfers: float
     stranded: float
     denied_boardings: float
+    left_behind: float
     share_over_5_minutes: float
     percentile_95_minutes: float
     r: float | None
@@ -54,6 +56,7 @@ def outcome(instance: Instance, test: Scenarios, tally: Tally) -> Outcome:
         missed_transfers=totals[MISSED],
         stranded=totals[STRANDED],
         denied_boardings=totals[DENIED],
+        left_behind=totals[LEFT_BEHIND],
         share_over_5_minutes=int(at_least[_LATE_SECONDS + 1]) / journeys,
         percentile_95_minutes=int((at_least[1:] > 0.05 * journeys).sum()) / 60,
         r=r,

@@ -1,22 +1,26 @@
 """Running the robustness tests on an instance."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ..common.clock import clock
 from ..common.messages import Progress, no_progress
+from ..delays.naming import delays_to_json
 from ..delays.scenarios import Scenarios
 from ..formats.files import check_writable, write_csv
 from ..settings.settings import settings_to_json
 from .instance import Instance
 from .outcome import Outcome, outcome
 from .own_tests import RobustnessTest
+from .punctuality import Operation, Punctuality, simulated_operation
 from .replay.driver import play
 from .replay.tally import Tally
-from .robustness_tests import block_starts, chosen_tests
+from .robustness_tests import block_starts, chosen_tests, random_days
+from .running_times import running_times
 from .warm_up import warm_up
 from .weak_points import WeakPoint, weak_points
 
@@ -34,6 +38,23 @@ class Simulation:
     def values(self) -> dict[str, float]:
         """Each test's perceived delay in passenger-minutes. Lower is more robust."""
         return {name: result.value for name, result in self.tests.items()}
+
+    @cached_property
+    def punctuality(self) -> Punctuality | None:
+        """The vehicles' punctuality on RT-4's days, if that test was run."""
+        return self._operation.punctuality() if "rt4" in self.tests else None
+
+    @cached_property
+    def _operation(self) -> Operation:
+        played = self._played.get("rt4")
+        return simulated_operation(
+            self.instance, played[0] if played else random_days(self.instance)
+        )
+
+    def save_running_times(self, path: str | Path) -> None:
+        """Write scheduled and simulated running times, by route, section and period, as CSV."""
+        check_writable(Path(path), folder=False, inputs=self.instance.source.paths)
+        write_csv(Path(path), *running_times(self.instance.plan, {"simulated": self._operation}))
 
     def weak_points(self, worst: int | None = None) -> list[WeakPoint]:
         """Each test's value split by cause, transfer, turnaround, line, pair and hour.
@@ -64,11 +85,22 @@ class Simulation:
                 "denied_boardings": instance.denied_boardings,
             },
             "stranded": sum(result.stranded for result in self.tests.values()),
+            "punctuality": self.punctuality and vars(self.punctuality),
             "tests": {name: vars(result) for name, result in self.tests.items()},
             "weak_points": [point._asdict() for point in self.weak_points(3)],
             "seconds": self.seconds,
             "settings": settings_used(instance),
         }
+
+
+def running_times_of(named: Mapping[str, Simulation]) -> tuple[list[str], list[list[Any]]]:
+    """Several plans' running times in one table, whose first column names the plan."""
+    header, rows = [], []
+    for name, result in named.items():
+        header, own = running_times(result.instance.plan, {"simulated": result._operation})
+        rows += [[name, *row] for row in own]
+    first = {tuple(row[1:5]): at for at, row in reversed(list(enumerate(rows)))}
+    return ["plan", *header], sorted(rows, key=lambda row: first[tuple(row[1:5])])
 
 
 def simulate(
@@ -94,6 +126,7 @@ def settings_used(instance: Instance) -> dict[str, Any]:
     """The settings, with what the data decided filled in."""
     rules, source = instance.plan.rules, instance.source
     return settings_to_json(instance.settings) | {
+        "delays": delays_to_json(instance.settings.delays, whole=False),
         "groups": len(instance.groups),
         "passengers": instance.passengers,
         "capacity": rules.capacity or "unlimited",

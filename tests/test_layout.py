@@ -18,6 +18,7 @@ FOLDERS = [
     "simulation",
     "planning",
     "loading",
+    "calibration",
     "features",
     "oracle",
     "training",

@@ -11,6 +11,7 @@ from typing import Any
 
 from joblib import Parallel, delayed
 
+from ..common.extras import install_hint
 from ..common.messages import InputError
 from ..common.threads import worker_count
 from .study import Label, Labelling, Rows
@@ -30,7 +31,7 @@ def labelling(label: Label, workers: int | None, scheduler: str | None) -> Itera
     try:
         from .cluster import on_cluster
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install '.[cluster]'") from None
+        raise InputError(f"a scheduler {install_hint('cluster')}") from None
     with on_cluster(label, scheduler) as labelled:
         yield labelled
 

@@ -84,7 +84,12 @@ def improve(
         ),
     ] = None,
     weights: Annotated[
-        str | None, Option(metavar="rt1=W,...", help="Weights of the tests.  [default: equal]")
+        str | None,
+        Option(
+            metavar="rt1=W,...",
+            help="Weights of rt1 to rt4, and of the vehicles' lateness, on_time share "
+            "and excess_wait.  [default: the four tests alike]",
+        ),
     ] = None,
     steps: Steps = None,
     time_limit: Annotated[
@@ -140,6 +145,7 @@ def _improve(
     """Search, write the result to `out`, and print it after the `first` tables."""
     from ...report import save_improvement
     from ...report.improvement import balance_rows, before_after_rows, gain_in_words, gain_sentence
+    from ...report.tables import mildness
     from ...search import improve
 
     checkpoint = out / "search.unfinished"
@@ -173,7 +179,7 @@ def _improve(
         gain_sentence(result),
         *figures[: 3 if changes else 1],
         *changes,
-        *filter(None, [result.held_back]),
+        *filter(None, [result.held_back, mildness(start.settings, result.fresh.start.punctuality)]),
         verdict,
         f"The plans are in {out}; open {out / 'report.html'} for all changes and other choices.",
     )

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ...common.extras import install_hint
 from ...common.messages import InputError
 from ..shared import Shared
 from ..terminal import Terminal
@@ -31,6 +32,6 @@ def serve(
     """Start the HTTP service and its page."""
     try:
         from ...service.server import serve
-    except ImportError as error:
-        raise InputError(f"the service needs {error.name}: pip install '.[service]'") from None
+    except ImportError:
+        raise InputError(f"the service {install_hint('service')}") from None
     serve(data, host, port, token, allow_host or [], shared.workers)

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ...common.messages import InputError
 from ...network import defaults
-from ..shared import Input, Report, Shared, typed, write_report
+from ..shared import Input, Report, RunningTimes, Shared, typed, write_report
 from ..terminal import Terminal, table
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ def simulate(
     weak_points: Annotated[
         Path | None, Option(metavar="CSV", help="Write all weak points here.")
     ] = None,
+    running_times: RunningTimes = None,
     report: Report = None,
 ) -> None:
     """Run the four robustness tests, and name the weak points."""
@@ -36,11 +37,13 @@ def simulate(
     from ...simulation.simulate import simulate
 
     names = None if tests is None else list(chosen_tests(tests))
-    shared.check_files((weak_points, report), input)
+    shared.check_files((weak_points, running_times, report), input)
     instance = shared.load(input, terminal)
     result = simulate(instance, names, workers=shared.workers, progress=terminal.progress)
     if weak_points:
         result.save_weak_points(weak_points)
+    if running_times:
+        result.save_running_times(running_times)
     write_report(result, report)
     denied = (
         f"; {instance.denied_boardings:,} denied boardings" if instance.denied_boardings else ""
@@ -57,14 +60,19 @@ def simulate(
     )
 
 
-def _random_days(result: "Simulation") -> list[str]:
-    """The sentences on RT-4's lateness and coefficients, if that test was run."""
-    if (day := result.tests.get("rt4")) is None or day.r is None:
+def _random_days(result: "Simulation") -> list[str | Table]:
+    """The passengers' lateness and the vehicles' punctuality, if RT-4 was run."""
+    from ...report.tables import mildness, punctuality_rows
+
+    if (day := result.tests.get("rt4")) is None or day.r is None or not result.punctuality:
         return []
+    left = f" Early vehicles leave {day.left_behind:,.0f} behind." * bool(day.left_behind)
     return [
         f"On a random day, {day.share_over_5_minutes:.1%} of passengers are over 5 min late, "
-        f"and 95% at most {day.percentile_95_minutes:.1f} min.\n"
-        f"Robustness coefficients: R = {day.r:.4f}, R_s = {day.r_source:.4f}."
+        f"and 95% at most {day.percentile_95_minutes:.1f} min.{left}\n"
+        f"Robustness coefficients: R = {day.r:.4f}, R_s = {day.r_source:.4f}.",
+        table(("On random days", "Simulated"), punctuality_rows([result.punctuality])),
+        *filter(None, [mildness(result.instance.settings, result.punctuality)]),
     ]
 
 
@@ -86,14 +94,17 @@ def compare(
         list[str], Argument(metavar="INPUT INPUT...", help="The first is the reference.")
     ],
     tests: Tests = None,
+    running_times: RunningTimes = None,
     report: Report = None,
 ) -> None:
     """Simulate variants on the same passengers and delays."""
     from ...analysis import compare
     from ...report.tables import comparison_table, verdicts
 
-    shared.check_files([report], *inputs)
+    shared.check_files([report, running_times], *inputs)
     result = compare(inputs, shared.settings(), tests=tests, **shared.loading(terminal))
+    if running_times:
+        result.save_running_times(running_times)
     write_report(result, report)
     terminal.show(result.to_json(), table(*comparison_table(result)), *verdicts(result))
 

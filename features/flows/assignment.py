@@ -34,8 +34,8 @@ them of the seconds that a miss costs and of the seconds until their next useful
 class Flows(NamedTuple):
     """One thread's buffers and results.
 
-    The results are `alighting` (events: passengers whose journey ends there), `load` (events:
-    passengers aboard at a hop's departure) and `transfers`. `order` has the hops by departure, and
+    The results are `alighting` (events: passengers whose journey ends there), `boarding` and
+    `load` (events: passengers who set out with a hop, and all aboard it) and `transfers`. `order` has the hops by departure, and
     `row` each one's row. By row: `departs` in seconds, the `event`, and for each destination the
     `best` key and the passengers `changing` to it. `entry` is the first row within reach of each
     of a hop's ways, and `choice` (hops, destinations) is to stay, to arrive, or a way's number
@@ -43,6 +43,7 @@ class Flows(NamedTuple):
     """
 
     alighting: Flat
+    boarding: Flat
     load: Flat
     transfers: Flat
     order: Flat
@@ -64,7 +65,7 @@ def new_flows(hops: Hops, events: int, trips: int, transfers: int) -> Flows:
     """Buffers for a day of so many events and trips, with space for so many transfers."""
     (stations, width), count, rows = hops.demand.shape, len(hops.trip), hops.first_row[-1]
     return Flows(
-        *np.zeros((2, events), np.float32),
+        *np.zeros((3, events), np.float32),
         np.zeros(transfers + width, TRANSFER),
         *np.empty((2, count), np.int32),
         *np.empty((2, rows), np.int32),
@@ -173,7 +174,7 @@ def _board(hops: Hops, flows: Flows, hop: int) -> float:
     best, changing, demand = flows.best[row], flows.changing[row], hops.demand[station]
     waiting, aboard = flows.waiting[station], flows.aboard[hops.trip[hop]]
     part, zero = np.float32(share), np.float32(0)
-    riding = served = everyone = load = zero
+    riding = served = everyone = load = new = zero
     for column in range(len(best)):
         cost = np.int32(best[column] >> _BITS)
         wanting = demand[column]
@@ -187,7 +188,8 @@ def _board(hops: Hops, flows: Flows, hop: int) -> float:
         onward = aboard[column] + boarding + changing[column]
         aboard[column], changing[column] = onward, zero
         load += onward
-    flows.load[hops.leaves[hop]] = load
+        new += boarding
+    flows.load[hops.leaves[hop]], flows.boarding[hops.leaves[hop]] = load, new
     return share * (riding + (everyone - served) * _UNSERVED_SECONDS) + served * waited
 
 

@@ -12,6 +12,7 @@ from ...network.day import Day, Vehicles
 from ...settings.settings import seconds
 from ...settings.waiting import Waiting, longest_waits
 from ...simulation.instance import Instance
+from ...simulation.punctuality import frequent_gaps
 from .assignment import LATEST_SECOND, MOST_DEPARTURES, Flows, assign, new_flows
 from .hops import hops_of
 
@@ -20,11 +21,15 @@ _REPEATS = np.array([lanes.STARTS, 1, 1, lanes.DAYS])
 
 
 class Assigned(NamedTuple):
-    """A day's passenger-minutes: `planned`, and by test those `late` or of `missed` transfers."""
+    """A day's passenger-minutes: `planned`, and by test those `late` or of `missed` transfers.
+
+    `measures` are in proportion to the vehicles' punctuality, if that was asked for.
+    """
 
     planned: float
     late: Array
     missed: Array
+    measures: Array
 
 
 def fits_flows(day: Day) -> bool:
@@ -39,7 +44,9 @@ class FlowExposure:
     Places are unlimited and headways pass no delay on, so what it gives is an estimate.
     """
 
-    def __init__(self, instance: Instance, random: np.random.Generator) -> None:
+    def __init__(
+        self, instance: Instance, random: np.random.Generator, measuring: bool = False
+    ) -> None:
         self._plan, settings, day = instance.plan, instance.settings, instance.plan.day
         self._hops = hops = hops_of(instance, seconds(settings.stranded_minutes), random)
         sizes = settings.late_start_minutes, settings.slow_section_minutes, settings.block_minutes
@@ -48,6 +55,10 @@ class FlowExposure:
         by_hour = np.diff(np.append(hops.share_by[::3600], 1))
         self._block_weight = (by_hour * lanes.BLOCK_EVERY / 3600).astype(np.float32)
         self._waiting, self._idle, self._space = settings.waiting, [], len(hops.trip)
+        self._on_time = 60 * np.array(settings.on_time, np.float32)
+        self._irregular = np.zeros(day.drive_count * measuring, np.float32)
+        if measuring:
+            self._irregular[frequent_gaps(day)[0] // 2] = 1
 
     def of(self, time: Array, vehicles: Vehicles) -> Assigned:
         """Safe to call from several threads at once."""
@@ -65,13 +76,17 @@ class FlowExposure:
         columns = vehicles.first_trips, day.first_drive, *vars(vehicles).values(), day.lower
         tours = lanes.Tours(*(column.astype(np.int32) for column in columns))
         weight, buffer = self._block_weight, np.empty((2, LANES), np.float32)
+        weights = lanes.Weights(
+            flows.alighting, flows.boarding, weight, self._irregular, self._on_time
+        )
+        measures = np.empty(3)
         lanes.pass_along(
-            tours, time, self._sources, flows.alighting, weight, row, kept, buffer, totals[0]
+            tours, time, self._sources, weights, row, kept, buffer, totals[0], measures
         )
         _missed(transfers, waits, flows.load, time, weight, row, kept, totals[1])
         self._idle.append(flows)
         late, missed = np.add.reduceat(totals, _FIRST_LANES, axis=1) / _REPEATS / 60
-        return Assigned(planned / 60, late, missed)
+        return Assigned(planned / 60, late, missed, measures)
 
     def _assigned(self, time: Array) -> tuple[Flows, float, int]:
         while True:
@@ -115,6 +130,7 @@ def _missed(
                 feeder[lane] - slack - (onward[lane] if lane >= FIRST_SECTION else np.float32(0))
             )
             lost = price + gaps * np.floor(too_late * per_gap)
-            lost = lost if feeder[lane] - slack > longest else too_late * aboard
+            waited_for = (longest > 0) & (feeder[lane] - slack <= longest)
+            lost = too_late * aboard if waited_for else lost
             lost *= for_blocks if FIRST_STATION <= lane < FIRST_DAY else np.float32(1)
             total[lane] += lost if too_late > 0 else np.float32(0)

@@ -10,8 +10,10 @@ from pathlib import Path, PurePosixPath
 from ...common.arrays import digest
 from ...common.messages import InputError
 from ..files import atomically
-from ..text.decoding import decoded, read_bytes
-from ..text.table import Table, named_table
+from ..text.decoding import read_bytes
+from ..text.encodings import decoded
+from ..text.named import named_table
+from ..text.table import Table
 
 LARGEST_FEED = 10_000_000_000
 LARGEST_TABLE = 4_000_000_000

@@ -15,8 +15,8 @@ from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading
 from .blocks import empty_runs, fleets, vehicles_of
 from .files import FeedFiles
 from .links import linked_runs
-from .minimum_times import Minimums, minimums
-from .routes import Routes, note_places, read_routes
+from .minimum_times import FILE, Minimums, minimums
+from .routes import Routes, note_places, one_zone, read_routes
 from .service import Service, read_service
 from .stops import SAME_PLACE_METRES, Stops, read_stops
 from .transfers import read_transfers
@@ -80,6 +80,8 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         dates=service.dates[service.trip],
         empty_runs=empty_runs(day, vehicles),
         modes=tuple(routes.modes[np.unique(service.route[service.trip])].tolist()),
+        zone=one_zone(files, routes, service.route[service.trip], service.date),
+        has_least_times=FILE in files.entries,
     )
     return Source(
         name=str(files.path),

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date, datetime, time
 from itertools import product
 
 import numpy as np
+import polars as pl
 
 from ...common.arrays import Array
 from ...common.messages import InputError, notice, suggestion, suggestion_or_all
@@ -34,6 +36,7 @@ class Routes:
 
     `labels` are like `Airport [19]`, with the id last. `operator` numbers the pairs of agency and
     mode, `places` is the vehicle capacity, and `chosen` marks the routes that were asked for.
+    `zones` are their agencies' time zones, or blank.
     """
 
     ids: list[str]
@@ -42,6 +45,7 @@ class Routes:
     operator: Array
     places: Array
     chosen: Array
+    zones: list[str]
 
 
 def read_routes(files: FeedFiles, reading: Reading) -> Routes:
@@ -52,10 +56,16 @@ def read_routes(files: FeedFiles, reading: Reading) -> Routes:
     modes = np.array([_BASIC.get(kind) or _EXTENDED.get(kind // 100, "other") for kind in kinds])
     agency, short, long = (list(table.cells[column]) for column in optional)
     agency_names: dict[str, str] = {}
-    if agencies := files.table_if_filled("agency.txt", ["agency_name"], ["agency_id"]):
-        agency_names = dict(
-            zip(agencies.cells["agency_id"], agencies.cells["agency_name"], strict=True)
+    agency_zones: dict[str, str] = {}
+    about = ["agency_name", "agency_timezone"]
+    if agencies := files.table_if_filled(
+        "agency.txt", [f"agency_id|{'|'.join(about)}"], ["agency_id", *about]
+    ):
+        agency_names, agency_zones = (
+            dict(zip(agencies.cells["agency_id"], agencies.cells[column], strict=True))
+            for column in about
         )
+    zones = [agency_zones.get(one, next(iter(agency_zones.values()), "")) for one in agency]
     only = next(iter(agency_names.values()), "") * (len(agency_names) == 1)
     names = {
         "agency": [agency, [agency_names.get(one, only) for one in agency]],
@@ -85,7 +95,24 @@ def read_routes(files: FeedFiles, reading: Reading) -> Routes:
     operator = np.unique(
         list(map(repr, zip(agency, modes.tolist(), strict=True))), return_inverse=True
     )[1]
-    return Routes(ids, labels, modes, operator, places, chosen)
+    return Routes(ids, labels, modes, operator, places, chosen, zones)
+
+
+def one_zone(files: FeedFiles, routes: Routes, running: Array, day: date) -> str:
+    """Return the time zone of the `running` routes, refusing any whose clocks differ that day."""
+    noon, zones = pl.Series([datetime.combine(day, time(12))]), {}
+    for zone in sorted({routes.zones[route] for route in running.tolist()} - {""}):
+        try:
+            zones[noon.dt.replace_time_zone(zone).dt.epoch().item()] = zone
+        except pl.exceptions.PolarsError:
+            notice(f"{files.path / 'agency.txt'}: the time zone '{zone}' is unknown.")
+    if len(zones) > 1:
+        raise InputError(
+            f"{files.path / 'agency.txt'}: its agencies keep time in {' and '.join(zones.values())}, "
+            "so connections between them would be wrong; choose one with --agency, or give all "
+            "times in one zone as GTFS requires"
+        )
+    return next(iter(zones.values()), "UTC")
 
 
 def note_places(routes: Routes, running: Array) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 from ...common.messages import InputError, notice
 from ...network.demand import MOST_PASSENGERS
 from ...network.network import Rules
+from ..text.fixed import read_fixed
 from ..text.numbers import integer, number
-from ..text.table import Table, read_fixed
+from ..text.table import Table
 
 WRITTEN_BY = "# Written by transit-oracle"
 FENCE = ".upload"

@@ -11,7 +11,8 @@ from ...network.demand import MOST_PASSENGERS
 from ...network.network import NO_CHANGE, Line, Network, Walks
 from ...network.plan import Source
 from ..files import as_written, write_csv
-from ..text.table import Table, read_named
+from ..text.named import read_named
+from ..text.table import Table
 from .day import ReadDay
 
 _STATIONS = "stations.csv", ["stop_id", "id"]

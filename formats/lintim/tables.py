@@ -9,7 +9,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.clock import LATEST_TIME
 from ...network.periodic import Activity
-from ..text.table import Table, read_fixed
+from ..text.fixed import read_fixed
+from ..text.table import Table
 
 
 @dataclass(frozen=True)

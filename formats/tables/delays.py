@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.checked import MOST_MINUTES
 from ...common.messages import InputError, notice
-from ..text.table import read_named
+from ..text.named import read_named
 
 Histogram = tuple[tuple[int, float], ...]
 """Pairs of a delay in seconds and how often it was seen, zero included."""

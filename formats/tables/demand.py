@@ -17,8 +17,9 @@ from ...network.plan import Source
 from ..files import write_csv
 from ..stations import folded, station_finder
 from ..text.decoding import read_text
+from ..text.named import NoHeader, named_table
 from ..text.rows import DELIMITERS, Column, split, text_lines
-from ..text.table import HEADER_WITHIN, NoHeader, Table, named_table
+from ..text.table import HEADER_WITHIN, Table
 
 _COLUMNS = ["origin", "destination", "passengers"]
 _TOTALS = {"", "total", "totals", "grand total", "sum", "entries", "exits"}
@@ -59,7 +60,7 @@ def _grid(path: Path, text: str, find: Callable[[str], int]) -> Table | None:
             return find(cell) > -2
         return False
 
-    lines = text_lines(text, path)
+    lines = text_lines(text)
     for delimiter in DELIMITERS:
         for number, (corner, *top) in split(path, lines.head(HEADER_WITHIN), delimiter):
             named = [cell for cell in top if folded(cell) not in _TOTALS]

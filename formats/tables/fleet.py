@@ -13,7 +13,7 @@ from ...network.fleet import Fleet
 from ...network.week import Week
 from ..reading import names_a_file
 from ..stations import find_line, folded
-from ..text.table import read_named
+from ..text.named import read_named
 from .week import parse_days
 
 MOST_TYPES, MOST_COUPLED, MOST_CONFIGURATIONS = 20, 12, 200

@@ -7,8 +7,8 @@ from typing import Any
 from ...common.checked import checked
 from ...common.clock import parse_clock
 from ...common.messages import InputError
+from ..text.named import read_named
 from ..text.numbers import integer, number
-from ..text.table import read_named
 
 Profile = tuple[tuple[int, float], ...]
 

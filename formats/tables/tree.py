@@ -10,7 +10,8 @@ from ...common.arrays import Array
 from ...common.messages import InputError
 from ...network.tree import MOST_EVENTS, Tree
 from ..stations import plain_id
-from ..text.table import Table, read_named
+from ..text.named import read_named
+from ..text.table import Table
 
 
 def read_tree(path: Path) -> Tree:

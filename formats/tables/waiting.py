@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ...common.checked import MOST_MINUTES
 from ...common.messages import InputError
+from ..text.named import read_named
 from ..text.numbers import number
-from ..text.table import read_named
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from ...network.week import ServiceDay
 from ..files import as_written
 from ..reading import MORE_DRIVE, TURNAROUND_MINUTES, less_margin
 from ..stations import folded
-from ..text.table import Table, read_named
+from ..text.named import read_named
+from ..text.table import Table
 
 _COLUMNS = ["trip", "days|day", "origin", "departure", "destination", "arrival"]
 _NAMED_DAYS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}

@@ -1,103 +1,185 @@
-"""A file as people save it, to plain text."""
+"""A file as people save it, to plain text: compressed or not, a workbook, or Parquet."""
 
-import codecs
 import csv
+import gzip
 import io
 import re
 import unicodedata
 import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from ...common.messages import InputError, notice, unheard
+import polars as pl
+
+from ...common.messages import InputError, notice
+from .encodings import IsKnown, decode, decoded, encoding_of, plain, wide_encoding
 
 LARGEST_FILE = 500_000_000
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+PIECE_BYTES, _PIECE_ROWS = 1 << 24, 100_000
+_WORKBOOKS, _GZIP, _PARQUET = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"\x1f\x8b", b"PAR1"
 _TIME_CELL = re.compile(r"(?:1899-12-3[01]|1900-01-(0\d)) (\d\d)(:\d\d:\d\d)(?:\.\d+)?")
+_LONGEST_CELL_IN_LINES = 20
 
 
-def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
-    """Return a file's content; raise InputError if it is unreadable or over `most` bytes."""
+class Sheet(NamedTuple):
+    """A text file or a workbook's sheet. `pieces()` yields its text in one or more runs of lines.
+
+    `path` names it in messages.
+    """
+
+    path: Path
+    name: str
+    pieces: Callable[[], Iterator[str]]
+
+
+@contextmanager
+def _opened(path: Path, most: int) -> Iterator[io.BufferedIOBase]:
     try:
         if path.stat().st_size > most:
             raise InputError(f"{path}: larger than the limit of {most // 10**6:,} MB")
         if not path.is_file():
             raise InputError(f"{path}: not a file")
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the compressed file is cut off or damaged") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
+    """Return a file's content; raise InputError if it is unreadable or over `most` bytes."""
+    with _opened(path, most) as file:
+        return file.read()
 
 
 def starts_like_a_zip(path: Path) -> bool:
     """Return whether the path is a file that starts with a zip's signature."""
-    try:
-        with path.open("rb") if path.is_file() else io.BytesIO() as file:
-            return file.read(2) == b"PK"
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    if not path.is_file():
+        return False
+    with _opened(path, 1 << 62) as file:
+        return file.read(2) == b"PK"
 
 
 def read_text(path: Path) -> str:
     """Return a file's text in any usual encoding, or a workbook's first sheet as CSV."""
-    data = read_bytes(path)
-    text = _sheet(data, path) if data.startswith(_WORKBOOKS) else decoded(data, path)
-    return unicodedata.normalize("NFC", text)
+    first, *others = sheets(path)
+    if others:
+        notice(f"{path}: read only the first sheet, '{first.name}'.")
+    return "".join(first.pieces())
 
 
-def decoded(data: bytes, path: Path) -> str:
-    """Return bytes as text, detecting the encoding and normalising the line ends."""
-    text = _decode(data, path)
-    if "\0" in text:
-        raise InputError(f"{path}: not a text file; save it as CSV or plain text")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+def sheets(path: Path, is_known: IsKnown | None = None, most: int = LARGEST_FILE) -> list[Sheet]:
+    """Return a workbook's sheets as CSV, or any other file as one. It may hold `most` bytes."""
+    with _opened(path, most) as file:
+        start = file.read(4)
+    if start.startswith(_WORKBOOKS):
+        return _workbook(path)
+    if start == _PARQUET:
+        return [Sheet(path, "", partial(_parquet, path))]
+    return [Sheet(path, "", partial(_streamed, path, start.startswith(_GZIP), is_known, most))]
 
 
-def in_utf8(data: bytes, path: Path) -> bytes:
-    """Return a text file's bytes in UTF-8. Those that are already, or are no text, stay alike."""
+def in_pieces(text: str) -> Iterator[str]:
+    """Yield a text in runs of whole lines."""
+    begin = 0
+    while len(text) - begin > PIECE_BYTES and (cut := _cut(text[begin : begin + PIECE_BYTES])):
+        yield text[begin : begin + cut]
+        begin += cut
+    yield text[begin:]
+
+
+def _cut(text: Any) -> int:
+    """Where the last line of a text or of bytes ends that is within no quotes; 0 if none does."""
+    end, quote = ("\n", '"') if isinstance(text, str) else (b"\n", b'"')
+    cut = last = text.rfind(end) + 1
+    for _ in range(_LONGEST_CELL_IN_LINES):
+        if not text.count(quote, 0, cut) % 2:
+            return cut or last
+        cut = text.rfind(end, 0, cut - 1) + 1
+    return last
+
+
+def _streamed(path: Path, zipped: bool, is_known: IsKnown | None, most: int) -> Iterator[str]:
+    with _opened(path, most) as raw:
+        file = gzip.GzipFile(fileobj=raw) if zipped else raw
+        data, encoding = file.read(PIECE_BYTES), "utf-8"
+        is_wide, size = wide_encoding(data), len(data)
+        while True:
+            more = file.read(PIECE_BYTES)
+            if (size := size + len(more)) > most:
+                raise InputError(f"{path}: unpacks past the limit of {most // 10**6:,} MB")
+            if is_wide and not more:
+                yield from in_pieces(unicodedata.normalize("NFC", decoded(data, path)))
+                return
+            cut = 0 if is_wide else _cut(data) if more else len(data)
+            if cut or not more:
+                if encoding == "utf-8":
+                    encoding = encoding_of(data[:cut], path, is_known)
+                yield unicodedata.normalize("NFC", plain(decode(data[:cut], encoding, path), path))
+            if not more:
+                return
+            data = data[cut:] + more
+
+
+def _parquet(path: Path) -> Iterator[str]:
     try:
-        with unheard():
-            return _decode(data, path).encode()
-    except InputError:
-        return data
+        frame = pl.scan_parquet(path, glob=False)
+        flat = [name for name, kind in frame.collect_schema().items() if not kind.is_nested()]
+        frame = frame.select(pl.selectors.by_name(flat)).with_columns(
+            pl.selectors.duration().dt.total_seconds()
+        )
+        for first in range(0, max(frame.select(pl.len()).collect().item(), 1), _PIECE_ROWS):
+            piece = frame.slice(first, _PIECE_ROWS).collect()
+            yield plain(piece.write_csv(include_header=not first), path)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise InputError(f"{path}: the Parquet file is cut off or damaged") from None
 
 
-def _decode(data: bytes, path: Path) -> str:
-    sample = data[:200]
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif sample.count(0) > len(sample) // 3:
-        encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8" or 0 in data:
-            raise InputError(f"{path}: not a text file; save it as CSV or plain text") from None
-    notice(f"{path} is not UTF-8: read as Windows-1252. Save it as UTF-8 if names look wrong.")
-    return data.decode("cp1252", errors="replace")
-
-
-def _sheet(data: bytes, path: Path) -> str:
+def _workbook(path: Path) -> list[Sheet]:
     import fastexcel
 
-    try:
+    @contextmanager
+    def whole() -> Iterator[None]:
+        try:
+            yield
+        except (fastexcel.FastExcelError, zipfile.BadZipFile, NotImplementedError, UnicodeError):
+            cause = "is neither text nor a whole workbook; save it as CSV"
+            raise InputError(f"{path}: {cause}") from None
+
+    @cache
+    def text(number: int) -> str:
+        with whole():
+            sheet = book.load_sheet(number, header_row=None, skip_rows=0, dtypes="string")
+            rows = sheet.to_polars().iter_rows()
+        csv.writer(lines := io.StringIO(), lineterminator="\n").writerows(
+            map(_as_typed, row) for row in rows
+        )
+        return unicodedata.normalize("NFC", lines.getvalue())
+
+    data = read_bytes(path)
+    with whole():
         if data.startswith(_WORKBOOKS[0]):
             entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
             if sum(entry.file_size for entry in entries) > LARGEST_FILE:
                 raise InputError(f"{path}: unpacks past the limit of {LARGEST_FILE // 10**6} MB")
         book = fastexcel.read_excel(data)
-        sheet = book.load_sheet(0, header_row=None, skip_rows=0, dtypes="string").to_polars()
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, NotImplementedError, UnicodeError):
-        raise InputError(f"{path}: is neither text nor a whole workbook; save it as CSV") from None
-    if len(book.sheet_names) > 1:
-        notice(f"{path}: read only the first sheet, '{book.sheet_names[0]}'.")
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerows(map(_as_typed, row) for row in sheet.iter_rows())
-    return text.getvalue()
+    if not (names := book.sheet_names):
+        raise InputError(f"{path}: the workbook has no sheets")
+    return [
+        Sheet(
+            Path(f"{path}, sheet '{name}'") if names[1:] else path,
+            name,
+            lambda number=number: in_pieces(text(number)),
+        )
+        for number, name in enumerate(names)
+    ]
 
 
 def _as_typed(cell: str | None) -> str:

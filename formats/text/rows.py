@@ -2,10 +2,11 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -39,6 +40,22 @@ class Column:
     def filled(text: str, rows: int) -> "Column":
         """Return a column that has the same text in all of its rows."""
         return Column([text], np.zeros(rows, np.uint8))
+
+    @staticmethod
+    def joined(pieces: "list[Column]") -> "Column":
+        """Return several columns one below the other."""
+        if len(pieces) == 1:
+            return pieces[0]
+        code: dict[str, int] = {}
+        codes = [
+            np.array([code.setdefault(text, len(code)) for text in one.texts], np.uint32)[one.codes]
+            for one in pieces
+        ]
+        return Column(list(code), np.concatenate(codes))
+
+    def mapped(self, value: Callable[[str], Any], kind: Any = np.int32) -> Array:
+        """Return a function's value for each cell."""
+        return np.array(list(map(value, self.texts)), kind)[self.codes]
 
     def __getitem__(self, row: int) -> str:
         return self.texts[self.codes[row]]
@@ -83,15 +100,16 @@ class Rows:
         return Column.of(cells.fill_null("").str.strip_chars())
 
 
-def text_lines(text: str, path: Path) -> pl.Series:
-    """Split text into lines, refusing more than MOST_ROWS."""
-    if text.count("\n") > MOST_ROWS:
-        raise InputError(f"{path}: has more than {MOST_ROWS:,} rows, which is the limit")
+def text_lines(text: str) -> pl.Series:
+    """Split text into lines."""
     return pl.Series([text], dtype=pl.String).str.split("\n")[0]
 
 
-def split(path: Path, lines: pl.Series, delimiter: str) -> Rows:
-    """Split lines into cells at the delimiter, honouring quotes and dropping blank lines."""
+def split(path: Path, lines: pl.Series, delimiter: str, above: int = 0) -> Rows:
+    """Split lines into cells at the delimiter, honouring quotes and dropping blank lines.
+
+    The file has so many lines `above` these.
+    """
     mark = re.escape(delimiter).replace("\\\t", "\t")
     lines = _with_whole_cells(lines, mark)
     # Only lines whose quotes hide a separator or a quote need the slow parser.
@@ -100,9 +118,11 @@ def split(path: Path, lines: pl.Series, delimiter: str) -> Rows:
     joined = lines.str.replace_all(delimiter, "\0", literal=True).str.replace_all('"', "")
     if quoted:
         some = zip(quoted, lines.gather(quoted).to_list(), strict=True)
-        joined = joined.scatter(quoted, [_unquoted(path, *line, delimiter) for line in some])
+        cells = [_unquoted(path, above + at, line, delimiter) for at, line in some]
+        joined = joined.scatter(quoted, cells)
     filled = joined.str.contains(r"[^\s\x00]")
-    rows = Rows(filled.arg_true().to_numpy() + 1, joined.filter(filled).str.split("\0"))
+    numbers = filled.arg_true().to_numpy() + np.uint32(above + 1)
+    rows = Rows(numbers, joined.filter(filled).str.split("\0"))
     for wide in rows.line_numbers[rows.widths() > _MOST_COLUMNS]:
         raise InputError(f"{path}, line {wide}: is past the limit of {_MOST_COLUMNS:,} columns")
     return rows

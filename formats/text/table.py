@@ -1,30 +1,18 @@
 """The one table reader: text as people save it, to columns whose errors name file and line."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
-import polars as pl
 
 from ...common.arrays import Array
-from ...common.messages import InputError, notice, suggestion
-from .column_order import moved_columns
-from .decoding import read_text
-from .numbers import MAYBE_THOUSANDS, NUMBER, integer, number
-from .rows import DELIMITERS, Column, Rows, split, text_lines
+from ...common.messages import InputError
+from .numbers import MAYBE_THOUSANDS, integer, number
+from .rows import Column, Rows
 
 HEADER_WITHIN = 50
-# A spreadsheet's error value starts no comment, or its row would vanish unnoticed.
-_ERROR_VALUE = r'#(?:N/A|NV|NAME\?|(?:REF|DIV/0|VALUE|NUM|NULL|BEZUG|WERT|ZAHL)!) *(?:[;,\t|"]|$)'
-_COMMENT_LINE = re.compile(rf'[ \t"]*(?!{_ERROR_VALUE})#')
-_BEFORE_COMMENT = re.compile(rf'(?:"[^"]*"|[^#]|(?={_ERROR_VALUE})#)*')
-
-
-class NoHeader(InputError):
-    """No row names the columns that are needed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +39,14 @@ class Table:
         if bad.any():
             row = int(bad.argmax())
             self.fail(row, cause if isinstance(cause, str) else cause(row))
+
+    @staticmethod
+    def joined(pieces: Iterable["Table"]) -> "Table":
+        """Return the consecutive pieces of one file as one table."""
+        first, *_ = pieces = list(pieces)
+        cells = {name: Column.joined([one.cells[name] for one in pieces]) for name in first.cells}
+        lines = np.concatenate([one.line_numbers for one in pieces])
+        return replace(first, line_numbers=lines, cells=cells)
 
     def need_rows(self) -> None:
         """Raise InputError if the table is empty."""
@@ -165,143 +161,11 @@ class Table:
         return self.array(column, find)
 
 
-def _table(path: Path, rows: Rows, at: dict[str, int], needed: int) -> Table:
+def table_of(path: Path, rows: Rows, at: Mapping[str, int], needed: int) -> Table:
+    """Return the columns `at` these positions, refusing rows of under `needed` cells."""
     widths = rows.widths()
     for row in np.flatnonzero(widths < needed):
         missing = ", ".join(name for name, index in at.items() if widths[row] <= index < needed)
         line = rows.line_numbers[row]
         raise InputError(f"{path}, line {line}: the row is cut off; it lacks {missing}")
     return Table(path, rows.line_numbers, {name: rows.column(index) for name, index in at.items()})
-
-
-def read_fixed(
-    path: Path, columns: Sequence[str], optional: Sequence[str] = (), *, numeric: bool = True
-) -> Table:
-    """Read a table as LinTim's are: with `#` comments, and in a fixed order but for a header.
-
-    In a `numeric` table, rows above the first that holds a number are titles and headers.
-    """
-    return fixed_table(path, read_text(path).split("\n"), columns, optional, numeric=numeric)
-
-
-def fixed_table(
-    path: Path,
-    lines: list[str],
-    columns: Sequence[str],
-    optional: Sequence[str] = (),
-    *,
-    numeric: bool = True,
-) -> Table:
-    """Parse lines that have already been read, as `read_fixed` parses a file."""
-    top, lines = lines[:HEADER_WITHIN], [_uncommented(line) for line in lines]
-    sample = [line for line in lines if line.strip()][:50]
-    delimiter = max(DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
-    names = [*columns, *optional]
-    at = list(range(len(names)))
-    for index, line in enumerate(top):
-        if any(NUMBER.fullmatch(cell.strip()) for cell in lines[index].split(delimiter)):
-            break
-        try:
-            moved = moved_columns(line.split(delimiter), names)
-        except ValueError as error:
-            raise InputError(f"{path}, line {index + 1}: {error}") from None
-        if moved:
-            notice(f"{path}: its columns are read in the order that line {index + 1} names.")
-            at, lines[index] = moved, ""
-            break
-    rows = split(path, pl.Series(lines, dtype=pl.String), delimiter)
-    for line_number, cells in rows.head(HEADER_WITHIN * numeric):
-        if any(NUMBER.fullmatch(cell) for cell in cells):
-            break
-        rows = rows.below(line_number)
-    return _table(path, rows, dict(zip(names, at, strict=True)), max(at[: len(columns)]) + 1)
-
-
-def _uncommented(line: str) -> str:
-    if "#" not in line:
-        return line
-    if _COMMENT_LINE.match(line):
-        return ""
-    match = _BEFORE_COMMENT.match(line)
-    return match[0] if match else line
-
-
-def read_named(path: Path, columns: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Read a table whose header names the columns, in any order and letter case.
-
-    A column written `a|b` must be there under one of those names.
-    """
-    table = named_table(path, read_text(path), columns, optional)
-    if not len(table):
-        raise InputError(f"{path}: has no rows below its header")
-    return table
-
-
-def named_table(
-    path: Path,
-    text: str,
-    columns: Sequence[str],
-    optional: Sequence[str],
-    others: Literal["mention", "skip", "keep"] = "mention",
-) -> Table:
-    """Parse text like `read_named`, but allow a table without rows.
-
-    Columns not asked for are dropped with a notice, dropped silently or kept, as `others` says.
-    """
-    choices = [column.split("|") for column in columns]
-    known = [name for choice in choices for name in choice]
-    lines, closest = text_lines(text, path), []
-    top = "".join(lines.head(HEADER_WITHIN))
-    for delimiter in sorted(DELIMITERS, key=top.count, reverse=True):
-        for line_number, cells in split(path, lines.head(HEADER_WITHIN), delimiter):
-            names = [re.sub(r"[\s-]+", "_", cell.lstrip("# ").casefold()) for cell in cells]
-            if all(set(choice) & set(names) for choice in choices):
-                wanted = [*known, *optional]
-                _check_header(
-                    f"{path}, line {line_number}",
-                    names,
-                    wanted,
-                    optional if others == "mention" else (),
-                )
-                for name in names if others == "mention" else ():
-                    if name and name not in wanted:
-                        notice(f"{path}: column '{name}' is ignored.")
-                at = {
-                    name if name in wanted else cells[index]: index
-                    for index, name in enumerate(names)
-                    if name in wanted or (name and others == "keep")
-                }
-                # GTFS feeds often leave off blank cells at the end of a row.
-                needed = [at[n] for n in (wanted if others == "mention" else known) if n in at]
-                rows = split(path, lines, delimiter).below(line_number)
-                _check_widths(path, rows, len(names))
-                table = _table(path, rows, at, max(needed) + 1)
-                return replace(table, points_may_group=delimiter != ",")
-            if len(set(known) & set(names)) > len(set(known) & set(closest)):
-                closest = names
-    missing = "' or '".join(next(choice for choice in choices if not set(choice) & set(closest)))
-    listed = ", ".join(map(" or ".join, choices))
-    raise NoHeader(
-        f"{path}: the header has no column '{missing}'; it needs {listed}"
-        + (f" and has {', '.join(closest)}" if closest else "")
-    )
-
-
-def _check_header(place: str, names: list[str], wanted: list[str], optional: Sequence[str]) -> None:
-    absent = [name for name in optional if name not in names]
-    for name in filter(None, names):
-        if name in wanted and names.count(name) > 1:
-            raise InputError(f"{place}: column '{name}' appears twice")
-        # A misspelt optional column would silently change what the file means.
-        if name not in wanted and (hint := suggestion(name, absent)):
-            raise InputError(f"{place}: unknown column '{name}'{hint}")
-
-
-def _check_widths(path: Path, rows: Rows, width: int) -> None:
-    wide = np.flatnonzero(rows.widths() > width)
-    filled = rows.cells.gather(wide).list.slice(width).list.join("").str.contains(r"\S")
-    for row in wide[filled.to_numpy()]:
-        raise InputError(
-            f"{path}, line {rows.line_numbers[row]}: {rows.widths()[row]} values under {width} "
-            "columns; put quotes around a value that holds the separator"
-        )

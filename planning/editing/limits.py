@@ -1,6 +1,7 @@
 """The limits that a user sets on a search, or on training plans."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from ...common.checked import MOST_MINUTES, checked
 from ...formats.reading import names
@@ -34,7 +35,7 @@ class Limits:
     def __post_init__(self) -> None:
         given = self.max_slowdown is not None
         percent = self.max_slowdown if given else defaults.MAX_SLOWDOWN_PERCENT
-        plain = {
+        plain: dict[str, Any] = {
             "max_slowdown": checked("max_slowdown", percent, 0, 1000),
             "no_net_loss": not given if self.no_net_loss is None else bool(self.no_net_loss),
             "lateness_factor": checked("lateness_factor", self.lateness_factor, 0, 100),
@@ -45,6 +46,8 @@ class Limits:
         plain |= {
             name: names(name, getattr(self, name)) for name in ("keep_lines", "keep_stations")
         }
+        if not isinstance(self.rules, OperatingRules):
+            plain["rules"] = OperatingRules.from_json(self.rules)
         vars(self).update(plain)
 
     def _operating_rules(self) -> OperatingRules:

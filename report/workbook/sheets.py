@@ -15,6 +15,7 @@ from ...search.results.improvement import Improvement
 from ...search.results.wording import in_words
 from ...simulation.instance import Instance
 from ...simulation.robustness_tests import title
+from ...simulation.simulate import running_times_of, simulate
 from ..improvement import balance_in_words, gain_sentence
 from ..page import named
 from .xlsx import Cell, Kind, Sheet, write_workbook
@@ -26,12 +27,20 @@ def save_workbook(result: Improvement, path: Path) -> None:
     """Write a search's changes as an Excel file."""
     tables = _Timetables(result.start, result._retimed)
     detail = tables.sections(), tables.running_times(), tables.trips(), tables.blocks()
-    write_workbook(path, [_summary(result), _changes(result), *detail])
+    write_workbook(path, [_summary(result), _changes(result), *detail, _punctuality(result)])
+
+
+def _punctuality(result: Improvement) -> Sheet:
+    both = {"before": result.start, "after": result.improved}
+    header, rows = running_times_of({name: simulate(one, ["rt4"]) for name, one in both.items()})
+    titles = [name.replace("_", " ").capitalize() for name in header]
+    kinds: list[Kind] = [*["text"] * 5, *["number"] * (len(titles) - 5)]
+    return Sheet("Simulated running", dict(zip(titles, kinds, strict=True)), rows)
 
 
 def _summary(result: Improvement) -> Sheet:
     start, improved, balance = result.fresh.start, result.fresh.improved, result.fresh.balance
-    source = result.start.source
+    source, measures = result.start.source, (start.punctuality, improved.punctuality)
     figures = {
         "Planned passenger-minutes": (None, None, balance.planned_minutes, 0),
         "Late passenger-minutes": (start.late_minutes, improved.late_minutes, None, 0),
@@ -41,6 +50,8 @@ def _summary(result: Improvement) -> Sheet:
         "Vehicles": (start.vehicles, improved.vehicles, None, 0),
         "Vehicle hours": (start.vehicle_hours, improved.vehicle_hours, None, 1),
         "Mean score (points)": (start.mean_score, improved.mean_score, None, 1),
+        "Vehicles on time (%)": (*(100 * one.on_time_share for one in measures), None, 1),
+        "Vehicles' mean lateness (min)": (*(one.mean_minutes_late for one in measures), None, 2),
     } | {
         f"{title(test)} (min)": (value, improved.values[test], None, 0)
         for test, value in start.values.items()

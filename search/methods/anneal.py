@@ -57,11 +57,15 @@ def anneal(search: Search) -> Iterator[None]:
         search.note(priced.score, priced.slowdown)
         over = pricing.overrun(priced, memory.slowdown, memory.net)
         haste = (VERIFY_EVERY / every) ** 0.5
-        memory.price *= float(np.exp(haste * _PRICE_STEP * np.clip(over / pricing.tolerance, -1, 1)))
+        memory.price *= float(
+            np.exp(haste * _PRICE_STEP * np.clip(over / pricing.tolerance, -1, 1))
+        )
         memory.price = float(
             np.clip(memory.price / pricing.first_price, 0.02, 50) * pricing.first_price
         )
-        if search.is_verification_due(every if search.progress < 0.9 else min(every, _REDRAW_EVERY)):
+        if search.is_verification_due(
+            every if search.progress < 0.9 else min(every, _REDRAW_EVERY)
+        ):
             plan = constraints.plan(draft.time, draft.vehicles)
             found = search.verify(search.route(plan))
             memory.slowdown, memory.net = found.slowdown - priced.slowdown, found.net - priced.net

@@ -72,7 +72,7 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             vars(limits)
             | {"rules": limits._operating_rules().to_json()}
             | strategy_to_json(search.strategy)
-            | {"weights": objective.weights}
+            | {"weights": objective.weights | objective.aims}
         )
         return Improvement(
             start=start,

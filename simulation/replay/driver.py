@@ -2,36 +2,61 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.messages import Progress, no_progress
 from ...common.threads import in_threads, worker_count
-from ...delays.propagation import Precedence, new_spread, precedence
-from ...delays.scenarios import Scenarios
+from ...delays.propagation import Precedence, new_spread, precedence, under
+from ...delays.scenarios import Running, Scenarios
 from ...settings.waiting import kept_connections
 from ..instance import Instance, goes_by_lot
-from ..routing.connections import new_scan
+from ..routing.connections import Connections, connections, new_scan
 from ..routing.lottery import new_crowd, unaware_scan
 from .passengers import Riders, new_hits, riders
 from .scenario import Replay, Sources, new_changed, replay
 from .scenario_by_lot import replay_by_lot
-from .tally import Tally, new_tally
+from .tally import LEFT_BEHIND, Tally, new_tally
+
+
+class _Setting(NamedTuple):
+    """What all scenarios with one way of running share."""
+
+    day: Connections
+    order: Precedence
+    aboard: Riders
+
+
+def _setting(instance: Instance, order: Precedence, running: Running | None) -> _Setting:
+    if running is None:
+        return _Setting(instance.connections, order, riders(instance, order, False))
+    # The router takes no departure to be before its planned time, so it is given the earliest.
+    plan, order = instance.plan, under(order, instance.plan.day, running)
+    earliest = replace(plan, day=replace(plan.day, time=running.earliest, lower=running.lower))
+    day = connections(earliest, instance.groups.destination)
+    return _Setting(day, order, riders(instance, order, True))
 
 
 class _Test:
     """A test being played. The first thread to need its scenarios makes them."""
 
-    def __init__(self, make: Callable[[Instance], Scenarios], instance: Instance) -> None:
+    def __init__(
+        self, make: Callable[[Instance], Scenarios], instance: Instance, usual: _Setting
+    ) -> None:
         self._make, self._instance, self._lock = make, instance, threading.Lock()
         self._scenarios: Scenarios | None = None
-        self.tallies: list[Tally] = []
+        self.setting, self.tallies = usual, list[Tally]()
 
     def scenarios(self) -> Scenarios:
         with self._lock:
             if self._scenarios is None:
-                self._scenarios = self._make(self._instance)
-                self._rows = np.zeros((len(self._scenarios), 4), np.int64)
+                made = self._make(self._instance)
+                self._rows = np.zeros((len(made), LEFT_BEHIND + 1), np.int64)
+                if made.running:
+                    self.setting = _setting(self._instance, self.setting.order, made.running)
+                self._scenarios = made
         return self._scenarios
 
     def new_tally(self) -> Tally:
@@ -50,17 +75,20 @@ class _Test:
 class _Player:
     """One thread's buffers, and its tally for each test."""
 
-    def __init__(self, instance: Instance, order: Precedence, aboard: Riders) -> None:
-        self.instance, day = instance, instance.connections
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
         self.by_lot = goes_by_lot(instance.plan, instance.settings.capacity_model)
-        scan = unaware_scan(day) if self.by_lot else new_scan(day, aboard.room)
-        self.run = Replay(day, order, aboard, scan, new_spread(order), new_hits(aboard))
-        self.changed = new_changed(len(aboard.room))
+        self.changed = new_changed(instance.plan.day.drive_count)
         self.crowd, self.spare = None, 100 + len(instance.journeys)
         self.tallies: dict[_Test, Tally] = {}
+        self.setting: _Setting | None = None
 
     def play(self, test: _Test, begin: int, end: int) -> None:
         instance, made = self.instance, test.scenarios()
+        if self.setting is not test.setting:
+            day, order, aboard = self.setting = test.setting
+            scan = unaware_scan(day) if self.by_lot else new_scan(day, aboard.room)
+            self.run = Replay(day, order, aboard, scan, new_spread(order), new_hits(aboard))
         sources = Sources(made.first, made.events, made.delays, made.blocks)
         if test not in self.tallies:
             self.tallies[test] = test.new_tally()
@@ -85,8 +113,8 @@ def play(
     progress: Progress = no_progress,
 ) -> list[tuple[Scenarios, Tally]]:
     """Make and play each test's scenarios on `workers` threads. Returns them with their tally."""
-    order = precedence_of(instance)
-    aboard, tests = riders(instance, order), [_Test(make, instance) for make in makers]
+    usual = _setting(instance, precedence_of(instance), None)
+    tests = [_Test(make, instance, usual) for make in makers]
     # Enough pieces to keep the threads level, and to stop soon on Ctrl-C.
     size = len(instance.journeys) * (1 + len(instance.connections.drives) // 100_000)
     pieces = 12 * (worker_count(workers) - 1) + 1 + size // 2000
@@ -102,7 +130,7 @@ def play(
             player.play(test, begin, end)
 
     def new_player() -> _Player:
-        return _Player(instance, order, aboard)
+        return _Player(instance)
 
     in_threads(work, tasks, new_player, workers, lambda n: progress("Simulating", n, len(tasks)))
     return [(test.scenarios(), test.total()) for test in tests]

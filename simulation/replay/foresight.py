@@ -14,8 +14,11 @@ def turning_point(
     """For a journey that breaks after `feeder`: the first leg given up, and where to go on from.
 
     Without foresight that is on the platform, after the feeder. With it, it is where the passengers
-    are when the miss becomes certain.
+    are when the miss becomes certain. Those who miss their first leg go on from their origin.
     """
+    if feeder < riders.first_leg[journey]:
+        sets_out = riders.departure[journey]
+        return feeder + 1, at_station(riders.origin[journey], sets_out, sets_out)
     time, event = scan.time, 2 * wide(riders.alight[feeder]) + 1
     if not riders.foresight:
         record = scan.drives[event // 2]

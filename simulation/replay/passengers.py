@@ -26,13 +26,14 @@ class Riders(NamedTuple):
     alighting (legs, 4): the LEG, its JOURNEY, the ONWARD departure event (-1 at the destination)
         and the CHANGE time. Those that end with drive d begin at `first_alighting[d]` (drives + 1).
     first_leg (journeys + 1), passengers (journeys), board, alight (legs): as in `Journeys`.
-    destination, departure, arrival, last_walk (journeys): the station; when they set out, when
-        the last leg is to arrive, and the walk after it.
+    origin, destination, departure, arrival, last_walk (journeys): the stations; when they set out,
+        when the last leg is to arrive, and the walk after it.
     lead_time (legs): the walk or change before the leg.
     inbound (legs, 2): the EVENT that ends the vehicle's trip before, and its latest time that lets
         the leg's trip start on time.
     last_delay (legs): what missing the transfer last cost. Threads share it, as it is a guess.
     room (drives): the free places, which count only if passengers `compete`.
+    `early` says whether vehicles may be, so that any boarding can be missed.
     """
 
     first_alighting: Flat
@@ -41,6 +42,7 @@ class Riders(NamedTuple):
     board: Flat
     alight: Flat
     passengers: Flat
+    origin: Flat
     destination: Flat
     departure: Flat
     arrival: Flat
@@ -51,22 +53,23 @@ class Riders(NamedTuple):
     room: Flat
     compete: bool
     foresight: bool
+    early: bool
     stranded_delay: int
 
 
 class Hits(NamedTuple):
     """A thread's buffers for the journeys that a scenario affects, each of shape (journeys).
 
-    `broken_leg` is the first leg whose transfer breaks, or -1. `broken` is a heap of such journeys,
+    `missed_leg` is the first leg that cannot be boarded, or -1. `broken` is a heap of such journeys,
     and `arriving` lists those whose last leg is late.
     """
 
-    broken_leg: Flat
+    missed_leg: Flat
     broken: Flat
     arriving: Flat
 
 
-def riders(instance: Instance, order: Precedence) -> Riders:
+def riders(instance: Instance, order: Precedence, early: bool) -> Riders:
     """An instance's journeys in the form that the scenario kernels read."""
     journeys, plan = instance.journeys, instance.plan
     legs = len(journeys.board)
@@ -84,6 +87,7 @@ def riders(instance: Instance, order: Precedence) -> Riders:
         journeys.board,
         journeys.alight,
         journeys.passengers,
+        instance.groups.origin[journeys.group],
         instance.groups.destination[journeys.group],
         instance.groups.departure[journeys.group],
         plan.day.time[2 * journeys.alight[journeys.last_leg] + 1],
@@ -98,6 +102,7 @@ def riders(instance: Instance, order: Precedence) -> Riders:
             *(array.astype(np.int32) for array in arrays),
             plan.rules.capacity is not None,
             instance.settings.foresight,
+            early,
             seconds(instance.settings.stranded_minutes),
         )
     )
@@ -115,6 +120,8 @@ def find_hits(riders: Riders, hits: Hits, time: Flat, late: Flat, count: int) ->
 
     Returns how many journeys break, and how many last legs arrive late.
     """
+    if riders.early:
+        return _check_all(riders, hits, time)
     broken = arriving = 0
     for index in range(count):
         event = late[index]
@@ -128,11 +135,27 @@ def find_hits(riders: Riders, hits: Hits, time: Flat, late: Flat, count: int) ->
                 hits.arriving[arriving] = journey
                 arriving += 1
             elif time[onward] < time[event] + riders.alighting[row, CHANGE]:
-                leg = riders.alighting[row, LEG]
-                if hits.broken_leg[journey] < 0:
+                leg = riders.alighting[row, LEG] + 1
+                if hits.missed_leg[journey] < 0:
                     heap_push(hits.broken, broken, journey)
                     broken += 1
-                elif hits.broken_leg[journey] < leg:
+                elif hits.missed_leg[journey] < leg:
                     continue
-                hits.broken_leg[journey] = leg
+                hits.missed_leg[journey] = leg
     return broken, arriving
+
+
+@inlined
+def _check_all(riders: Riders, hits: Hits, time: Flat) -> tuple[int, int]:
+    """`find_hits` where an early departure can break any journey. All count as arriving."""
+    broken = 0
+    for journey in range(len(riders.passengers)):
+        hits.arriving[journey], ready = journey, riders.departure[journey]
+        for leg in range(riders.first_leg[journey], riders.first_leg[journey + 1]):
+            if time[2 * riders.board[leg]] < ready + riders.lead_time[leg]:
+                hits.missed_leg[journey] = leg
+                heap_push(hits.broken, broken, journey)
+                broken += 1
+                break
+            ready = time[2 * riders.alight[leg] + 1]
+    return broken, len(riders.passengers)

@@ -11,7 +11,7 @@ from ..routing.connections import ALIGHT, BOARD, Connections, Scan, index_delays
 from ..routing.router import GUESS_STEP, find_journey, occupy, room_for
 from .foresight import turning_point
 from .passengers import EVENT, ON_TIME_UNTIL, Hits, Riders, find_hits
-from .tally import STRANDED, Tally, add_loss
+from .tally import LEFT_BEHIND, STRANDED, Tally, add_loss
 
 # Seconds by which a guess exceeds the last delay, and by which that may rise. For speed only.
 _GUESS_MARGIN, _GUESS_RISE = 120, 600
@@ -61,7 +61,7 @@ def count_late_arrivals(
     riders, hits, time = run.riders, run.hits, run.scan.time
     for index in range(arriving):
         journey = hits.arriving[index]
-        if hits.broken_leg[journey] < 0:
+        if hits.missed_leg[journey] < 0:
             leg = riders.first_leg[journey + 1] - 1
             delay = time[2 * riders.alight[leg] + 1] - riders.arrival[journey]
             handed_on = handed_on_late(riders, time, leg)
@@ -85,7 +85,7 @@ def replay(
             changes = 0
             for left in range(broken - 1, -1, -1):
                 journey = wide(heap_pop(hits.broken, left))
-                leg, hits.broken_leg[journey] = wide(hits.broken_leg[journey]), -1
+                leg, hits.missed_leg[journey] = wide(hits.missed_leg[journey]) - 1, -1
                 changes = _plan_again(run, changed, changes, tally, scenario, journey, leg)
             _restore_room(riders, scan, changed, changes)
             index_delays(day, scan, spread.late, late, True)
@@ -99,8 +99,10 @@ def _plan_again(
     """Reroute a journey that breaks after leg `feeder`, and tally it. Returns the new `changes`."""
     day, order, riders, scan, _, _ = run
     given_up, start = turning_point(order, riders, scan, journey, feeder)
-    aboard = start.aboard
+    aboard, changing = start.aboard, feeder >= riders.first_leg[journey]
+    feeder += not changing
     waiting, destination = wide(riders.passengers[journey]), wide(riders.destination[journey])
+    tally.scenarios[scenario, LEFT_BEHIND] += waiting * (not changing)
     if riders.compete:
         for leg in range(given_up - (aboard >= 0), riders.first_leg[journey + 1]):
             board = wide(riders.board[leg]) if leg >= given_up else aboard
@@ -108,7 +110,7 @@ def _plan_again(
     # What the router's cost would be for a journey as good as the planned one.
     planned = riders.arrival[journey] + riders.last_walk[journey]
     planned += (riders.first_leg[journey + 1] - given_up) * day.penalty
-    handed_on = handed_on_late(riders, scan.time, feeder)
+    handed_on = changing and handed_on_late(riders, scan.time, feeder)
     guess = planned + riders.last_delay[feeder] + _GUESS_MARGIN
     while waiting:
         cost, legs = find_journey(day, scan, start, destination, guess)
@@ -123,7 +125,7 @@ def _plan_again(
         for new in range(legs if riders.compete else 0):
             board, alight = wide(scan.legs[new, BOARD]), wide(scan.legs[new, ALIGHT])
             changes = _take(scan, changed, changes, board, alight, fit)
-        add_loss(tally, scenario, feeder, fit, delay, True, handed_on)
+        add_loss(tally, scenario, feeder, fit, delay, changing, handed_on)
         guess, waiting = cost + GUESS_STEP, waiting - fit
     return changes
 

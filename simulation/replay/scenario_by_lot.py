@@ -11,7 +11,7 @@ from ..routing.lottery import DENIALS, LEGS, OUT_OF_SPACE, PARTS, Crowd, divert,
 from .foresight import turning_point
 from .passengers import Riders
 from .scenario import Replay, Sources, count_late_arrivals, delay_vehicles, handed_on_late
-from .tally import DENIED, STRANDED, Tally, add_loss
+from .tally import DENIED, LEFT_BEHIND, STRANDED, Tally, add_loss
 
 
 @in_place
@@ -26,17 +26,21 @@ def replay_by_lot(
     for scenario in range(begin, end):
         late, broken, arriving = delay_vehicles(run, sources, scenario)
         index_delays(day, scan, spread.late, late, False)
+        left_behind = 0
         for left in range(broken - 1, -1, -1):
             journey = wide(heap_pop(hits.broken, left))
-            feeder, hits.broken_leg[journey] = wide(hits.broken_leg[journey]), -1
+            feeder, hits.missed_leg[journey] = wide(hits.missed_leg[journey]) - 1, -1
             given_up, start = turning_point(order, riders, scan, journey, feeder)
             first, size = riders.first_leg[journey], wide(riders.passengers[journey])
             new = divert(day, scan, crowd, journey, size, given_up - first, start)
+            left_behind += size * (feeder < first)
             if new >= 0:
-                crowd.parts[new]["blamed"], crowd.parts[new]["missed"] = feeder - first, True
+                part = crowd.parts[new]
+                part["blamed"], part["missed"] = max(feeder - first, 0), feeder >= first
         draw_lots(day, scan, crowd, np.uint64(mixed(key, scenario)))
         if not crowd.state[OUT_OF_SPACE]:
             count_late_arrivals(run, crowd.passengers, tally, scenario, arriving)
+            tally.scenarios[scenario, LEFT_BEHIND] = left_behind
             _count_diverted(run, crowd, tally, scenario)
             _undo(riders, crowd)
         index_delays(day, scan, spread.late, late, True)

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.compiling import Flat, inlined, wide
 
 # Columns of Tally.scenarios: passenger-seconds, then passengers.
-LOST, MISSED, STRANDED, DENIED = range(4)
+LOST, MISSED, STRANDED, DENIED, LEFT_BEHIND = range(5)
 # Further columns of Tally.legs: parts of LOST.
 AT_TRANSFER, AFTER_TURNAROUND = 1, 2
 LONGEST_COUNTED = 4 * 3600
@@ -16,8 +16,8 @@ LONGEST_COUNTED = 4 * 3600
 class Tally(NamedTuple):
     """What is counted while a test is played.
 
-    scenarios (scenarios, 4): LOST passenger-seconds; MISSED, STRANDED and DENIED passengers.
-        Threads share it, as each writes rows of its own.
+    scenarios (scenarios, 5): LOST passenger-seconds; MISSED, STRANDED and DENIED passengers, and
+        those LEFT_BEHIND by an early vehicle at their first stop. Threads share it, as each writes rows of its own.
     legs (legs, 3): LOST passenger-seconds, and their parts AT_TRANSFER and AFTER_TURNAROUND.
     delays (LONGEST_COUNTED + 1): affected passengers by their perceived delay in seconds.
     """

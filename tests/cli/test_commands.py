@@ -95,7 +95,15 @@ def test_the_demo(tmp_path):
     )
     assert check_keys("demo", json.loads(done.stdout))["fresh"]["gain_percent"] > 0
     written = {path.name for path in tmp_path.iterdir()}
-    assert written == {"demo.oracle", "start", "improved", "front", "report.html", "result.json", "changes.xlsx"}
+    assert written == {
+        "demo.oracle",
+        "start",
+        "improved",
+        "front",
+        "report.html",
+        "result.json",
+        "changes.xlsx",
+    }
 
 
 def check_refused(arguments, message):

@@ -14,7 +14,7 @@ from transit_oracle import (
     simulate,
     sweep,
 )
-from transit_oracle.delays.models import delays_from_text
+from transit_oracle.delays.naming import delays_from_text
 from transit_oracle.simulation.robustness_tests import TESTS
 
 

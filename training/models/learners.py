@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.extras import install_hint
 from ...common.messages import InputError, suggestion_or_all
 from ...oracle.regressors import Bins, Kernel, Net, Regressor
 from .nets import ann, ann_four
@@ -117,5 +118,4 @@ def unavailable(name: str) -> str | None:
     extra = name.removesuffix("-four")
     if extra not in _EXTRAS or importlib.util.find_spec(_EXTRAS[extra]):
         return None
-    how = f"in the project's folder, run pip install '.[{extra}]'"
-    return f"the model {name} needs {_EXTRAS[extra]}: {how}"
+    return f"the model {name} {install_hint(extra)}"

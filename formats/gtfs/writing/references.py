@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ....common.messages import InputError
-from ...text.decoding import decoded
+from ...text.encodings import decoded
 from ...text.numbers import integer
 from ..files import FeedFiles
 from ..links import LINKING

@@ -9,7 +9,7 @@ from ....common.arrays import Array, find_keys
 from ....common.messages import InputError, notice, unheard
 from ....network.day import Day, Vehicles
 from ....network.plan import Feed, Source
-from ...text.decoding import in_utf8
+from ...text.encodings import in_utf8
 from ...text.table import Table
 from .. import minimum_times
 from ..calls import STOP_TIMES, Frequencies, read_calls

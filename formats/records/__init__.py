@@ -1,0 +1,1 @@
+"""Operators' records of real days: tables of calls, and GTFS-Realtime."""

@@ -1,0 +1,50 @@
+"""Loading another plan for the passengers of a first one."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..common.messages import InputError, Progress, notice
+from ..formats.inputs import read_input
+from ..network.demand import Groups
+from ..network.plan import Source
+from ..simulation.instance import Instance
+from .load import complete
+
+
+def with_passengers_of(
+    first: Instance, place: str | Path, workers: int | None, progress: Progress
+) -> Instance:
+    """Read the input at `place`, and route the first instance's groups on it under its settings."""
+    source = read_input(place, first.settings, None, int(first.groups.departure[0]))[0]
+    source = replace(source, synthetic_demand=first.source.synthetic_demand)
+    notice(f"{source.name} gets the passengers of {first.source.name}.")
+    other = complete(source, first.settings, _groups_in(source, first), workers, progress)
+    _note_unlike(first, other)
+    return other
+
+
+def _groups_in(source: Source, first: Instance) -> Groups:
+    position = {station: index for index, station in enumerate(source.network.station_ids)}
+    network, groups = first.plan.network, first.groups
+    there = np.array([position.get(station, -1) for station in network.station_ids])
+    for lacking in np.intersect1d(np.flatnonzero(there < 0), (groups.origin, groups.destination)):
+        raise InputError(
+            f"{source.name}: has no station {network.station_ids[lacking]} "
+            f"({network.station_names[lacking]}), where passengers of {first.source.name} travel"
+        )
+    return replace(groups, origin=there[groups.origin], destination=there[groups.destination])
+
+
+def _note_unlike(first: Instance, other: Instance) -> None:
+    name = other.source.name
+    if other.unserved != first.unserved:
+        notice(
+            f"{name} leaves {other.unserved:,} passengers unserved, not {first.unserved:,}. "
+            "The tests leave the unserved out, which flatters the plan that has more."
+        )
+    if other.plan.rules.transfer_penalty != first.plan.rules.transfer_penalty:
+        notice(
+            f"{name} has another transfer penalty; set one with --set transfer_penalty_minutes=N."
+        )

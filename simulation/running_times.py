@@ -1,0 +1,48 @@
+"""Scheduled running times beside those that were or would be run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import sums
+from ..network.plan import Plan
+from .punctuality import COUNTED, LATE, ON_TIME, Operation
+
+PERIOD_HOURS = (0, 6, 9, 15, 19)
+
+
+def running_times(
+    plan: Plan, operations: Mapping[str, Operation]
+) -> tuple[list[str], list[list[Any]]]:
+    """A header, and a row of means for each route, section and period, along the trips.
+
+    Each named operation adds its running time, and the lateness and on-time share on arrival.
+    """
+    day, names = plan.day, plan.network.station_names
+    period = np.searchsorted(PERIOD_HOURS, day.time[::2] / 3600, side="right") - 1
+    line, (origin, to) = day.trip_line[day.drive_trip], day.station.reshape(-1, 2).T
+    _, first, way = np.unique(
+        line << 42 | origin << 21 | to, return_index=True, return_inverse=True
+    )
+    _, example, row = np.unique(first[way] << 3 | period, return_index=True, return_inverse=True)
+
+    def mean(total: Any, count: Any, unit: float) -> list[float | None]:
+        pairs = zip(*(sums(row, one, len(example)).tolist() for one in (total, count)), strict=True)
+        return [round(part / whole / unit, 2) if whole else None for part, whole in pairs]
+
+    ends = [*(f"{hour:02}:00" for hour in PERIOD_HOURS), "end"]
+    columns: dict[str, Any] = {
+        "route": [day.line_ids[at] for at in line[example]],
+        "from": [names[at] for at in origin[example]],
+        "to": [names[at] for at in to[example]],
+        "period": [f"{ends[at]}-{ends[at + 1]}" for at in period[example]],
+        "trips": np.bincount(row).tolist(),
+        "scheduled_minutes": mean(np.diff(day.time)[::2], np.ones(len(row)), 60),
+    }
+    for name, operation in operations.items():
+        totals, (count, seconds) = operation.totals, operation.driven
+        columns[f"{name}_minutes"] = mean(seconds, count, 60)
+        columns[f"{name}_minutes_late"] = mean(totals[LATE], totals[COUNTED], 60)
+        columns[f"{name}_on_time_share"] = mean(totals[ON_TIME], totals[COUNTED], 1)
+    return list(columns), list(map(list, zip(*columns.values(), strict=True)))
