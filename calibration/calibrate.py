@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.messages import Progress, naming, no_progress, notice, unheard
+from ..common.messages import Progress, naming, no_progress, notice
 from ..delays.calibrated import CalibratedDelays
 from ..delays.learned import LEAVES
 from ..delays.models import EverydayDelays
@@ -75,8 +75,7 @@ def calibrate(
     model = CalibratedDelays(learned.to_json())
     if len(real) < _FEW_DAYS:
         notice(f"With records of only {len(real)} days, how much days differ is mostly assumed.")
-    with unheard():
-        day = model._with_least_times(plan.day, not source.feed or source.feed.has_least_times)
+    day = model._with_least_times(plan.day, not source.feed or source.feed.has_least_times)
     observed = real_operation(real, settings.on_time)
     simulated = Operation(day, settings.on_time, recorded_share(real))
     order = precedence(replace(plan, day=day), np.zeros((0, 4), np.int64))

@@ -136,7 +136,12 @@ def _stations(records: RecordedCalls, source: Source, plan: Plan, rows: dict[str
         keys, wanted = (
             trips.mapped(lambda text: rows.get(text, -1), np.int64) << 32 | sequence
             for trips, sequence in (
-                (table.cells["trip_id"], table.integers("stop_sequence")),
+                (
+                    table.cells["trip_id"],
+                    table.cells["stop_sequence"].mapped(
+                        lambda text: int(text) if text.isdecimal() else -1, np.int64
+                    ),
+                ),
                 (records.trip.take(unnamed), records.sequence[unnamed]),
             )
         )

@@ -16,7 +16,7 @@ from .real_days import RealDays
 
 ON_PLAN_SECONDS = 10
 """A time so close to the plan's may have been waited for."""
-_EARLY_SECONDS, _NEAR_SECONDS = 60, 30
+_FREE_SECONDS, _NEAR_SECONDS = 60, 30
 # Vehicles wait where fewer than this share of those that are not late are early.
 _MOST_EARLY_SHARE, _WAITING_WORTH = 0.1, 10
 _LATE_VEHICLE_SECONDS, _FEWEST_LATE_VEHICLES = 60, 10
@@ -115,21 +115,33 @@ class Observations:
         return is_inherited(self.late[:, self.day.first_event], self.brought + self.turnaround)
 
     def _waiting(self) -> Array:
+        """Vehicles wait where they are seldom early: on a whole line, or unlike just before."""
         day, section, count = self.day, self.places.section, len(self.places.a_section)
         early, near = (
             (self.usable & (self.late < seconds)).sum(axis=0)
-            for seconds in (-_EARLY_SECONDS, _NEAR_SECONDS)
+            for seconds in (-_NEAR_SECONDS, _NEAR_SECONDS)
         )
         early[day.first_event] = near[day.first_event] = 0
         line, waits = day.trip_line[day.drive_trip], np.empty((count + 1, 2), bool)
+        shares = np.empty((2, len(day.time)))
         for end in (LEAVES, ARRIVES):
-            # Where trips have no stops on the way, departures tell nothing.
             share = np.full(day.drive_count, early[end::2].sum() / max(near[end::2].sum(), 1))
             waits[-1, end] = share[0] < _MOST_EARLY_SHARE
-            for group in (line, section):
+            for level, group in enumerate((line, section)):
                 seen, among = (np.bincount(group, of[end::2])[group] for of in (early, near))
-                share = (seen + _WAITING_WORTH * share) / (among + _WAITING_WORTH)
-            waits[:-1, end] = sums(section, share, count) < _MOST_EARLY_SHARE * np.bincount(section)
+                share = shares[level, end::2] = (seen + _WAITING_WORTH * share) / (
+                    among + _WAITING_WORTH
+                )
+        on_line, here = shares
+        here[day.first_event] = 0
+        held = (here < _MOST_EARLY_SHARE) & (
+            (on_line < _MOST_EARLY_SHARE) | (np.roll(here, 1) > 2 * _MOST_EARLY_SHARE)
+        )
+        counts = np.ones(len(held))
+        counts[day.first_event] = 0
+        for end in (LEAVES, ARRIVES):
+            votes, voters = (sums(section, one[end::2], count) for one in (held * counts, counts))
+            waits[:-1, end] = np.where(voters > 0, 2 * votes > voters, waits[-1, end])
         return waits
 
     def _between_timepoints(self) -> Array:
@@ -147,7 +159,7 @@ class Observations:
         date, at = np.nonzero(self.usable[:, 2 * inner] & self.usable[:, 2 * inner - 1])
         drive, count = inner[at], len(places.a_served)
         stay = (self.time[date, 2 * drive] - self.time[date, 2 * drive - 1]).astype(np.float64)
-        free = ~self.event_waits[2 * drive] | (self.late[date, 2 * drive] > _EARLY_SECONDS)
+        free = ~self.event_waits[2 * drive] | (self.late[date, 2 * drive] > _FREE_SECONDS)
         served, section = places.served[drive], places.section[drive]
         usual = np.full(count, np.median(stay[free]) if free.any() else 0.0)
         usual = np.fmin(usual, medians(served, stay, count))[:, None].repeat(24, axis=1)

@@ -43,7 +43,19 @@ class Shared:
     """The shared options as typed. None means not given, so that a file or the library decides."""
 
     demand: Annotated[
-        Path | None, _demand("FILE", "CSV or Excel: an OD table, or groups with departures.")
+        Path | None, _demand("FILE", "CSV or Excel: journeys, a matrix, or boardings.")
+    ] = None
+    demand_columns: Annotated[
+        str | None, _demand("origin=NAME,...", "The demand's columns, by name or by number from 1.")
+    ] = None
+    demand_rows: Annotated[
+        str | None, _demand("origins|destinations", "What a matrix has down its side.")
+    ] = None
+    demand_day: Annotated[
+        str | None, _demand("DAY", "Which date, day type or sheet.  [default: days like the date]")
+    ] = None
+    station_codes: Annotated[
+        Path | None, _demand("FILE", "The demand's own codes: code, station.")
     ] = None
     profile: Annotated[
         str | None,
@@ -66,6 +78,9 @@ class Shared:
         Path | None, _feed("FILE", "Least times: origin, destination, minutes.")
     ] = None
     capacities: Annotated[str | None, _feed("bus=70,...|FILE", "Places, by mode or route.")] = None
+    strict: Annotated[bool, _feed(None, "Refuse a flawed row; do not repair it.", "--strict")] = (
+        False
+    )
     capacity: Annotated[
         str | None, _model("N|unlimited", "Places a vehicle.  [default: the dataset's]")
     ] = None
@@ -82,7 +97,11 @@ class Shared:
     ] = None
     wait: Annotated[
         str | None,
-        _model("POLICY", "Waiting for late passengers: never (default), always, minutes, a CSV."),
+        _model(
+            "POLICY",
+            f"Waiting for late passengers: timed (default: up to {defaults.TIMED_WAIT_MINUTES} min at "
+            "a feed's timed transfers), timed:MINUTES, never, always, minutes, or a CSV.",
+        ),
     ] = None
     delays: Annotated[
         str | None,
@@ -161,7 +180,15 @@ class Shared:
 
     def inputs(self, *own: str | Path | None) -> tuple[Path, ...]:
         """The paths that the command reads, which no output may overwrite."""
-        places = (*own, self.demand, self.wait, self.delays, self.settings_file, self.min_times)
+        places = (
+            *own,
+            self.demand,
+            self.wait,
+            self.delays,
+            self.settings_file,
+            self.min_times,
+            self.station_codes,
+        )
         return tuple(Path(place) for place in places if place and place != "demo")
 
     def check_files(self, outputs: Iterable[Path | None], *inputs: str | Path | None) -> None:

@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
 from rich.table import Table
 
-from ..common.messages import SYNTHETIC, log
+from ..common.messages import ESTIMATED, SYNTHETIC, log
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -60,8 +60,9 @@ class Terminal(logging.Handler):
     def show(self, result: dict[str, Any], *parts: Table | str) -> None:
         """Print the `result` as JSON if that was asked for, else the tables and texts."""
         self._end_bars()
-        if SYNTHETIC in self.notices:
-            result, parts = result | {"synthetic_demand": True}, (*parts, SYNTHETIC)
+        for key, warning in (("synthetic_demand", SYNTHETIC), ("estimated_demand", ESTIMATED)):
+            if warning in self.notices:
+                result, parts = result | {key: True}, (*parts, warning)
         if self.as_json:
             print(json.dumps(result, allow_nan=False))
             return

@@ -11,13 +11,26 @@ F = TypeVar("F", bound=Callable[..., Any])
 Flat = Any
 """An array in a kernel. numpy's annotations would take each of its elements for an array too."""
 
-_jit: Any = numba.njit
 
 NEVER = 1 << 30
 """A time after all others, to which a delay or a penalty can still be added in 32 bits."""
 
 wide = cast(Callable[[Any], int], np.int64)
 """To a signed 64-bit integer. In a kernel, `int` would keep a narrow or unsigned type."""
+
+
+def _jit(cache: bool = False, **options: Any) -> Callable[[Any], Any]:
+    """numba's decorator, which goes on without a cache where no folder for it can be written."""
+
+    def compile(function: Any) -> Any:
+        try:
+            return numba.njit(cache=cache, **options)(function)
+        except RuntimeError as error:
+            if "no locator available" not in str(error):
+                raise
+            return numba.njit(**options)(function)
+
+    return compile
 
 
 def compiled(function: F) -> F:

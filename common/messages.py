@@ -10,6 +10,7 @@ Progress = Callable[[str, int, int], None]
 """Called with a task's name, the steps done and the steps in all."""
 
 SYNTHETIC = "The demand is synthetic. Pass --demand for real figures."
+ESTIMATED = "The journeys are estimated from counts of boardings."
 
 log = logging.getLogger("transit_oracle")
 

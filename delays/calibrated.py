@@ -175,24 +175,27 @@ class CalibratedDelays(DelayModel):
             waits=waits,
         )
 
+    def _check_fits(self, day: Day) -> None:
+        """Refuse a day that has none of the model's sections, and say how many others it has."""
+        known = self._bound(day).known
+        if not known.any():
+            raise InputError(f"the delays, {self}, know none of this timetable's sections")
+        if not known.all():
+            notice(
+                f"{(~known).sum():,} of {day.drive_count:,} drives are on sections without records: "
+                "they get the network's usual delays."
+            )
+
     def _with_least_times(self, day: Day, stated: bool) -> Day:
         """The day with the records' fastest drives and usual dwells as its lower bounds.
 
         None exceeds the scheduled time. Bounds that the input has `stated` only ever fall.
         """
         bound = self._bound(replace(day, lower=0 * day.lower))
-        if not bound.known.any():
-            raise InputError(f"the delays, {self}, know none of this timetable's sections")
-        if unknown := int((~bound.known).sum()):
-            notice(
-                f"{unknown:,} of {day.drive_count:,} drives are on sections without records: they "
-                "get the network's usual delays."
-            )
         fastest = bound.table[bound.row, 0] + bound.shift - bound.dwell
         least = np.floor(np.column_stack((bound.dwell, fastest)).ravel()).astype(np.int64)
         least = least.clip(0, day.lower + day.slack)
         kept = ~bound.known.repeat(2) | stated & (day.lower <= least + _NEAR_SECONDS)
-        notice("Least running times and dwells are from the records.")
         return replace(day, lower=np.where(kept, day.lower, least))
 
     def _running(self, day: Day) -> Running:
@@ -241,10 +244,13 @@ class CalibratedDelays(DelayModel):
 
     def _cdf(self, day: Day, seconds: Array) -> Array:
         delays = self._distinct(day)[0]
-        cdf = np.zeros((len(delays), len(seconds) + 1))
-        at = np.arange(len(delays))[:, None], seconds.searchsorted(delays)
-        np.add.at(cdf, at, np.diff(EDGES))
-        return cdf.cumsum(axis=1)[:, :-1].clip(0, 1)
+        # A step's chance lies in its middle, so a delay is shared between two such that its mean holds.
+        middles = np.append(seconds[0], (seconds[1:] + seconds[:-1]) / 2)
+        below, part = np.divmod(np.interp(delays, middles, np.arange(len(middles))), 1)
+        chance, rows = np.zeros((len(delays), len(seconds) + 1)), np.arange(len(delays))[:, None]
+        for step, share in ((0, 1 - part), (1, part)):
+            np.add.at(chance, (rows, below.astype(np.int64) + step), share * np.diff(EDGES))
+        return chance.cumsum(axis=1)[:, :-1].clip(0, 1)
 
 
 def earliest_times(day: Day, waits: Array) -> Array:

@@ -92,6 +92,10 @@ def precedence(plan: Plan, kept_connections: Flat) -> Precedence:
     rank[by_rank] = np.arange(len(by_rank))
     if len(by_rank) < count:
         stuck = np.flatnonzero(rank < 0)
+        instant = day.time[kept_connections[:, TAIL]] == day.time[kept_connections[:, HEAD]]
+        # Vehicles that meet twice within one second cannot all wait for each other.
+        if (circling := instant & (rank[kept_connections[:, TAIL]] < 0)).any():
+            return precedence(plan, kept_connections[~circling])
         name = plan.event_name(int(stuck[day.time[stuck].argmin()]))
         raise InputError(f"{name} waits for itself, by headways or connections of no duration")
     return Precedence(*order[:5], holds, first_into, first_from, held, rank, by_rank)

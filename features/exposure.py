@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..common.arrays import Array
-from ..delays.distributions import QUICK, primary
 from ..delays.lateness import OUT_OF_SPACE, Lateness, Points, Timing, new_lateness
 from ..delays.scenarios import Scenarios
 from ..settings.waiting import longest_waits
@@ -13,8 +12,9 @@ from ..simulation.instance import Instance
 from ..simulation.replay.driver import precedence_of
 from ..simulation.robustness_tests import TESTS, random_days
 from .losses import EXPECTED, Travel, expose_all, new_losses
-from .points import points_of, sources_of
+from .points import points_of
 from .prices import transfer_prices
+from .sampled import sampled_totals
 
 BY_TEST = (
     "late_minutes",
@@ -25,7 +25,7 @@ BY_TEST = (
 )
 SAMPLING_OFFSET = "luck"
 EXPOSURE = (*BY_TEST, SAMPLING_OFFSET)
-_UNITS = np.array([60, 60, 1, 1, 60])
+UNITS = np.array([60, 60, 1, 1, 60])
 
 
 class Exposure:
@@ -34,12 +34,14 @@ class Exposure:
     losses (journeys, tests, quantities): for one passenger; the quantities are named in losses.py.
     by_leg (legs, tests): the seconds that one passenger loses at each leg.
     totals (tests, quantities): `losses` summed over all passengers.
+
+    RT-4's are expected values. With sampled `days`, only its totals are there, as their mean.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, days: Scenarios | None = None) -> None:
         self.instance, self.order = instance, precedence_of(instance)
         tests = [make(instance) for make in TESTS.values() if make is not random_days]
-        self.points = points_of(instance, self.order, tests)
+        self.points = points_of(instance, self.order, tests, days is None)
         journeys, plan = instance.journeys, instance.plan
         arrives, waits = 2 * journeys.alight + 1, np.zeros(len(journeys.board), np.int64)
         transfers = instance.transfers[:2]
@@ -55,7 +57,9 @@ class Exposure:
             *_rows(tests),
         )
         self.lateness, self.losses, self.by_leg = self._exposed(self.points, self.travel)
-        self.totals = self._totals(self.losses)
+        self.totals = np.einsum("j,jtq->tq", journeys.passengers.astype(np.float64), self.losses)
+        if days:
+            self.totals[EXPECTED] = sampled_totals(instance, self.order, self.travel, days)
 
     def features(self) -> dict[str, Array]:
         """The vectors named in `EXPOSURE`: by test, but the sampling offset by quantity."""
@@ -63,12 +67,8 @@ class Exposure:
 
     def _sampling_offset(self) -> Array:
         """Each quantity on RT-4's sampled days, less its expectation under the delay model."""
-        tests, points = [random_days(self.instance)], self.points
-        no_kinds, no_delay = np.full_like(points.kind, -1), primary(1, np.ones((1, 1)), QUICK)
-        points = Points(*points[:3], no_kinds, no_delay, *sources_of(self.instance.plan, tests))
-        row, share = _rows(tests)
-        drawn = self._totals(self._exposed(points, self.travel._replace(row=row, share=share))[1])
-        return (drawn[0] - self.totals[EXPECTED]) / _UNITS
+        drawn = sampled_totals(self.instance, self.order, self.travel, random_days(self.instance))
+        return (drawn - self.totals[EXPECTED]) / UNITS
 
     def _exposed(self, points: Points, travel: Travel) -> tuple[Lateness, Array, Array]:
         """The points' delays, `losses` and `by_leg`, with buffers that grow until they suffice."""
@@ -83,13 +83,10 @@ class Exposure:
                 return lateness, losses, by_leg
             space *= 4
 
-    def _totals(self, losses: Array) -> Array:
-        return np.einsum("j,jtq->tq", self.travel.passengers.astype(np.float64), losses)
-
 
 def by_name(totals: Array) -> dict[str, Array]:
     """Totals of shape (..., tests, quantities) as named features, in minutes or counts."""
-    return dict(zip(BY_TEST, np.moveaxis(totals / _UNITS, -1, 0), strict=True))
+    return dict(zip(BY_TEST, np.moveaxis(totals / UNITS, -1, 0), strict=True))
 
 
 def _rows(tests: Sequence[Scenarios]) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from ..simulation.instance import Instance
 from ..simulation.routing.connections import (
     ALIGHT,
     BOARD,
+    BOARDING,
     Connections,
     Scan,
     free_places,
@@ -117,7 +118,7 @@ def _price(
                 room = wide(room_for(scan, count, NEVER)) if compete else NEVER
                 if waiting == size:
                     board, guess = wide(scan.legs[0, BOARD]), cost + GUESS_STEP
-                    walk = walk_seconds(day, station, scan.drives[board]["origin"])
+                    walk = walk_seconds(day, station, scan.drives[board]["origin"], BOARDING)
                     until = scan.time[2 * board] - max(change, walk) - just_in_time
                     if index == 0 and compete:
                         prices.crowding[feeder] = size / (size + room)

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..common.clock import DAY
 from ..common.messages import InputError, notice
-from ..network.demand import Groups, ODMatrix
+from ..network.demand import Counts, Demand, Groups
 from ..network.plan import Source
 from .demo import demo_city
 from .gtfs.files import FeedFiles
@@ -13,7 +14,7 @@ from .lintim import read_lintim
 from .netzgrafik.read import read_netzgrafik
 from .pesplib import read_pesplib
 from .reading import Reading
-from .tables.demand import read_demand, with_own_demand
+from .ridership.read import read_demand, with_own_demand
 from .text.decoding import read_text, starts_like_a_zip
 from .timpasslib import ACTIVITIES, EVENTS, read_timpasslib
 
@@ -21,23 +22,34 @@ _FOR_FEEDS = ("date", "agencies", "routes", "modes", "capacities", "margin_perce
 
 
 def read_input(
-    place: str | Path, reading: Reading, demand: str | Path | None, since: int | None = None
-) -> tuple[Source, Groups | ODMatrix | None]:
+    place: str | Path,
+    reading: Reading,
+    demand: str | Path | None,
+    since: int | None = None,
+    wholly_fixed: bool = False,
+) -> tuple[Source, Demand | None]:
     """Return the input at `place` in any format, and the contents of the `demand` file if any.
 
     Passengers set out from `since` (seconds from midnight) on, so a feed's trips of the day before
-    are kept from then.
+    are kept from then. `wholly_fixed` leaves out the trips that have any row on demand.
     """
-    source = _read(place, reading, since)
+    source = _read(place, reading, since, wholly_fixed)
     applies = {"gtfs": _FOR_FEEDS, "netzgrafik": _FOR_FEEDS[-2:]}.get(source.format, ())
     if unused := [name for name in _FOR_FEEDS if getattr(reading, name) and name not in applies]:
         notice(f"{source.name} is no GTFS feed, so this does not apply: {', '.join(unused)}.")
     if demand is None:
         return source, None
-    given = read_demand(Path(demand), source.network)
-    if source.feed and isinstance(given, Groups) and given.departure[0] < source.feed.since:
-        return read_input(place, reading, demand, int(given.departure[0]))
-    return replace(source, synthetic_demand=False), given
+    given = read_demand(Path(demand), source, reading)
+    if source.feed and not isinstance(given, Counts):
+        first = int(
+            (given.departure if isinstance(given, Groups) else given.opens).min(initial=DAY)
+        )
+        if first < source.feed.since:
+            source = _read(place, reading, first, wholly_fixed)
+            given = read_demand(Path(demand), source, reading)
+    return replace(
+        source, synthetic_demand=False, estimated_demand=isinstance(given, Counts)
+    ), given
 
 
 def is_table(place: str | Path) -> bool:
@@ -50,7 +62,7 @@ def is_table(place: str | Path) -> bool:
     return not read_text(path).lstrip().startswith("{")
 
 
-def _read(place: str | Path, reading: Reading, since: int | None) -> Source:
+def _read(place: str | Path, reading: Reading, since: int | None, wholly_fixed: bool) -> Source:
     # A folder called demo is reached as ./demo, or as a Path.
     if place == "demo":
         return demo_city()
@@ -58,12 +70,12 @@ def _read(place: str | Path, reading: Reading, since: int | None) -> Source:
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if (path / "basis").is_dir():
-        return read_lintim(path)
+        return with_own_demand(path, read_lintim(path), reading)
     if EVENTS.is_in(path) or ACTIVITIES.is_in(path):
-        return read_timpasslib(path)
+        return with_own_demand(path, read_timpasslib(path), reading)
     if path.is_dir() or starts_like_a_zip(path):
-        if (files := FeedFiles(path)).entries:
-            return with_own_demand(path, read_gtfs(files, reading, since))
+        if (files := FeedFiles(path, reading.strict)).entries:
+            return with_own_demand(path, read_gtfs(files, reading, since, wholly_fixed), reading)
     elif (text := read_text(path)).lstrip().startswith("{"):
         return read_netzgrafik(path, text, reading)
     elif source := read_pesplib(path, text):

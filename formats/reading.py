@@ -92,12 +92,51 @@ def _capacities(name: str, given: Any) -> tuple[tuple[str, int], ...]:
     )
 
 
+def _yes_or_no(name: str, given: Any) -> bool:
+    if not isinstance(given, bool):
+        raise InputError(f"{name} must be True or False, not {given!r}")
+    return given
+
+
+def _pairs(name: str, given: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(given, str):
+        given = [part.split("=", 1) for part in given.split(",")]
+    pairs = [tuple(pair) for pair in (given.items() if isinstance(given, Mapping) else given)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"{name} must be written like origin=From,destination=To")
+    return tuple((str(key).strip(), str(value).strip()) for key, value in pairs)
+
+
+def _side(name: str, given: Any) -> str:
+    sides = {
+        "origins": "origins",
+        "entries": "origins",
+        "destinations": "destinations",
+        "exits": "destinations",
+    }
+    if (side := sides.get(str(given).casefold())) is None:
+        raise InputError(f"{name} is origins or destinations, not {given!r}")
+    return side
+
+
+def _station_codes(name: str, given: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(given, str | Path):
+        stations = "station|stop_id|stop_name|name"
+        table = read_named(
+            Path(given), ["code|station_code|two_letter_station_code", f"{stations}|station_name"]
+        )
+        code, station, *_ = sorted(table.cells, key=lambda column: "code" not in column)
+        given = zip(table.distinct(code), table.cells[station], strict=True)
+    return _pairs(name, given)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """Settings for reading an input, checked and normalised on construction.
 
     They choose a feed's date, hours and routes, and supply what it lacks: walks, least times,
-    turnarounds and capacities.
+    turnarounds and capacities. If `strict`, a flawed row is refused and not repaired. The rest say
+    how to read a table of ridership, where that is not plain from the table itself.
     """
 
     hours: tuple[str, str] | None = parsed_field(None, _hours)
@@ -111,6 +150,11 @@ class Reading:
     margin_percent: float | None = number_field(None, 0, 90)
     min_times: Any = parsed_field(None, _min_times)
     capacities: Any = parsed_field(None, _capacities)
+    strict: bool = parsed_field(False, _yes_or_no)
+    demand_columns: Any = parsed_field(None, _pairs)
+    demand_rows: str | None = parsed_field(None, _side)
+    demand_day: str | None = parsed_field(None, lambda _, given: str(given).strip())
+    station_codes: Any = parsed_field(None, _station_codes)
 
     def __post_init__(self) -> None:
         for entry in fields(self):

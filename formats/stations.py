@@ -8,11 +8,24 @@ from ..network.network import Network
 from .files import as_written
 from .text.numbers import integer
 
+_PLAIN_LETTERS = str.maketrans(
+    {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "\u0131": "i", "æ": "ae", "œ": "oe", "þ": "th"}
+)
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
+
+
+class UnknownStation(ValueError):
+    """No station has this id or name. The search for a near miss waits until it is shown."""
+
+    def __str__(self) -> str:
+        return f"'{self.args[0]}' is an unknown station{suggestion(*self.args)}"
+
 
 def station_finder(network: Network, unserved: bool = False) -> Callable[[str], int]:
     """Return a function from an id or name to its station; it raises ValueError if unclear.
 
-    An id wins over a name, a name over a short name, and exact spelling over other. With
+    An id wins over a name, a name over a short name, and exact spelling over other, such
+    as one without accents. With
     `unserved`, a stop that has no service gives -1.
     """
     own = (network.station_ids, network.station_names, network.station_codes)
@@ -27,6 +40,8 @@ def station_finder(network: Network, unserved: bool = False) -> Callable[[str], 
         (folded, names),
         (folded, others),
         (folded, codes),
+        (_without_zeros, [*ids, *others, *codes]),
+        *((fold, labels) for fold in (_without_accents, _spelt_out) for labels in (names, others)),
     ):
         indexes.append((fold, {}))
         for label, station in pairs:
@@ -47,7 +62,7 @@ def station_finder(network: Network, unserved: bool = False) -> Callable[[str], 
                     case [_, *_] as several:
                         ids = ", ".join(network.station_ids[station] for station in several)
                         raise ValueError(f"'{text}' is the name of stations {ids}; use an id")
-        raise ValueError(f"'{text}' is an unknown station{suggestion(text, network.station_names)}")
+        raise UnknownStation(text, network.station_names)
 
     return find
 
@@ -55,6 +70,20 @@ def station_finder(network: Network, unserved: bool = False) -> Callable[[str], 
 def folded(label: str) -> str:
     """Return a label with letter case, spacing and Unicode form normalised, for matching."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().replace("\u2019", "'").split())
+
+
+def _without_accents(label: str) -> str:
+    letters = unicodedata.normalize("NFKD", folded(label).translate(_PLAIN_LETTERS))
+    return "".join(letter for letter in letters if letter.isalnum()) or label
+
+
+def _spelt_out(label: str) -> str:
+    return _without_accents(folded(label).translate(_UMLAUTS))
+
+
+def _without_zeros(label: str) -> str:
+    """A spreadsheet takes the id 0042 for the number 42."""
+    return label.lstrip("0") or "0" if label.isdecimal() else label
 
 
 def plain_id(text: str) -> str:

@@ -14,7 +14,6 @@ from .lintim.config import read_config
 from .lintim.periodic import periodic_from
 from .lintim.tables import ACTIVITY_TYPES, LintimFile, bounds
 from .lintim.write import activity_columns, event_columns
-from .tables.demand import with_own_demand
 from .text.table import Table
 
 CONFIG = "Config.csv"
@@ -30,7 +29,7 @@ TIMETABLE = LintimFile("Timetable.csv", "event-id time")
 
 def read_timpasslib(folder: Path) -> Source:
     """Read a TimPassLib folder as a source, deriving the sections from its drives."""
-    rules, _ = read_config(folder / CONFIG, ("period_length", "ean_change_penalty"))
+    rules, _, _ = read_config(folder / CONFIG, ("period_length", "ean_change_penalty"))
     events, activities, od = EVENTS.read(folder), ACTIVITIES.read(folder), OD.read_if_filled(folder)
     events.need_rows()
     network = _network(events, activities, od, rules)
@@ -45,7 +44,7 @@ def read_timpasslib(folder: Path) -> Source:
     source = Source(
         str(folder), network, rules, change_time, **stages, paths=(folder,), format="timpasslib"
     )
-    return with_own_demand(folder, source)
+    return source
 
 
 def _network(events: Table, activities: Table, od: Table | None, rules: Rules) -> Network:

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from ..common.messages import Progress, naming, no_progress, notice
+from ..delays.calibrated import CalibratedDelays
 from ..formats.inputs import read_input
 from ..network.day import Vehicles
-from ..network.demand import Groups, ODMatrix
+from ..network.demand import Demand, ODMatrix
 from ..network.plan import Plan, Source
 from ..planning.vehicles.assumed import assumed_vehicles
 from ..planning.vehicles.circulations import vehicles_along
 from ..planning.vehicles.schedule import schedule_vehicles
 from ..settings.settings import Settings
-from ..settings.waiting import resolved_rules
+from ..settings.waiting import AT_TIMED_TRANSFERS, Waiting, resolved_rules
 from ..simulation.instance import Instance, route
 from ..simulation.warm_up import warm_up
 from .planner import Planner
@@ -40,7 +41,7 @@ def load(
 def complete(
     source: Source,
     settings: Settings,
-    demand: Groups | ODMatrix | None = None,
+    demand: Demand | None = None,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Instance:
@@ -53,12 +54,18 @@ def complete(
         planner.need_stations()
         warm_up(settings, progress)
         plan = with_vehicles(planner.day_plan(), source)
+        if isinstance(settings.delays, CalibratedDelays):
+            settings.delays._check_fits(plan.day)
         groups = planner.groups
     source = replace(source, synthetic_demand=planner.with_lines.synthetic_demand)
     if source.feed:
         key = plan.day.trip_key
         onward = np.append(key, -1)[plan.vehicles.next_trip][key.argsort()]
         source = replace(source, feed=replace(source.feed, onward=onward, assumed=True))
+    if settings.waiting == AT_TIMED_TRANSFERS and not plan.day.transfers.timed.any():
+        settings = replace(settings, waiting=Waiting())
+    elif settings.waiting == AT_TIMED_TRANSFERS:
+        notice(f"Vehicles wait {settings.waiting} (set with --wait timed:MINUTES, or never).")
     resolved_rules(settings.waiting, plan)
     instance = route(source, plan, groups, settings, workers)
     if instance.unserved:

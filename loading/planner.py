@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import nothing
+from ..common.arrays import nothing, sums
 from ..common.clock import clock
-from ..common.messages import SYNTHETIC, InputError, Progress, notice
+from ..common.messages import ESTIMATED, SYNTHETIC, InputError, Progress, notice
 from ..common.threads import worker_count
 from ..delays.calibrated import CalibratedDelays
 from ..formats.tables.profile import profile_of
 from ..network.day import Day, Vehicles
-from ..network.demand import Groups, ODMatrix
+from ..network.demand import Demand, Groups, ODMatrix
 from ..network.periodic import PeriodicNetwork, Timetable
 from ..network.plan import Plan, Source
+from ..planning.demand.from_counts import fitted
 from ..planning.demand.from_service import journeys_along
 from ..planning.demand.gravity import gravity_matrix
 from ..planning.demand.groups import groups_for
@@ -43,15 +44,15 @@ class Planner:
         self,
         source: Source,
         settings: Settings,
-        demand: Groups | ODMatrix | None,
+        demand: Demand | None,
         workers: int | None,
         progress: Progress,
     ) -> None:
         self.source, self.settings, self.progress = source, settings, progress
         self.workers, self.hours = worker_count(workers), service_hours(source, settings)
         self.given_demand = demand or source.groups or source.matrix
-        if source.synthetic_demand:
-            notice(SYNTHETIC)
+        if source.synthetic_demand or source.estimated_demand:
+            notice(SYNTHETIC if source.synthetic_demand else ESTIMATED)
 
     def need_stations(self) -> None:
         """Raise InputError if the input is a bare periodic network without stations."""
@@ -62,20 +63,25 @@ class Planner:
 
     @cached_property
     def demand(self) -> Groups | ODMatrix:
-        """The given groups or matrix, or else a synthetic matrix."""
-        if self.given_demand is not None:
-            return self.given_demand
-        notice(SYNTHETIC)
+        """The given groups or matrix, one estimated from given counts, or else a synthetic one."""
+        if isinstance(counts := self.given_demand, Groups | ODMatrix):
+            return counts
+        notice(ESTIMATED if counts else SYNTHETIC)
         source, profile = self.source, self.settings.profile or profile_of("profile", "peaks")
         if source.feed and source.day:
-            return journeys_along(source.day, source.network, source.feed.modes, profile)
+            return journeys_along(source.day, source.network, source.feed.modes, profile, counts)
         events = self.source.day or self.source.periodic
         passed = (
             np.setdiff1d(events.station, np.delete(events.station, events.closed))
             if events
             else nothing()
         )
-        return gravity_matrix(self.source.network, passed)
+        matrix, stations = gravity_matrix(source.network, passed), source.network.station_count
+        return (
+            fitted(matrix, sums(counts.station, counts.boardings, stations), counts)
+            if counts
+            else matrix
+        )
 
     def new_lines(self, source: Source, time_limit: float | None = None) -> tuple[Source, float]:
         """Return the source with loads, a pool and new lines, and a lower bound on their cost."""
@@ -214,6 +220,7 @@ def overridden(source: Source, settings: Settings) -> Source:
         and not source.periodic
     ):
         stated = source.feed is None or source.feed.has_least_times
+        notice("Least running times and dwells are from the records, where there are any.")
         source = replace(source, day=model._with_least_times(source.day, stated))
     if settings.change_minutes is not None:
         rules = replace(rules, change_time=seconds(settings.change_minutes))

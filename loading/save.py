@@ -34,5 +34,13 @@ def save_plan(instance: Instance, path: str | Path, format: str = "lintim") -> N
     first, last = journeys.board[journeys.first_leg[:-1]], journeys.alight[journeys.last_leg]
     ends = np.append(2 * first, 2 * last + 1)
     at_events = sums(ends, np.tile(journeys.passengers, 2), len(plan.day.time))
-    passengers = Passengers(at_events.astype(np.int64), on_board(instance).astype(np.int64))
+    tail, head, _ = instance.transfers
+    _, one, same = np.unique(tail << 32 | head, return_index=True, return_inverse=True)
+    riders = np.bincount(same, journeys.leg_passengers[journeys.feeders])
+    changing = np.column_stack(
+        (tail[one], head[one], plan.transfer_seconds(tail, head)[one], riders)
+    )
+    passengers = Passengers(
+        *(part.astype(np.int64) for part in (at_events, on_board(instance), changing))
+    )
     write_source(Path(path), source, passengers)

@@ -18,7 +18,11 @@ def with_passengers_of(
 ) -> Instance:
     """Read the input at `place`, and route the first instance's groups on it under its settings."""
     source = read_input(place, first.settings, None, int(first.groups.departure[0]))[0]
-    source = replace(source, synthetic_demand=first.source.synthetic_demand)
+    source = replace(
+        source,
+        synthetic_demand=first.source.synthetic_demand,
+        estimated_demand=first.source.estimated_demand,
+    )
     notice(f"{source.name} gets the passengers of {first.source.name}.")
     other = complete(source, first.settings, _groups_in(source, first), workers, progress)
     _note_unlike(first, other)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array, Frozen, digest, nothing, offsets, owners, ranges
+from .transfers import TransferRules
 
 MOST_DRIVES = 10_000_000
 
@@ -36,7 +37,8 @@ class Day(Frozen):
     By line, or empty: `line_places` is the vehicle capacity; lines share vehicles only within a
         `line_fleet`.
     `closed` lists the events at which nobody gets on or off. `station_ids` are the network's, by
-    which a calibrated delay model finds its sections.
+    which a calibrated delay model finds its sections. `goes_on`, by trip or empty, is the trip that
+    passengers may stay on board for, or -1.
     """
 
     line_ids: tuple[str, ...]
@@ -55,6 +57,8 @@ class Day(Frozen):
     line_fleet: Array = field(default_factory=nothing)
     trip_key: Array = field(default_factory=nothing)
     station_ids: tuple[str, ...] = ()
+    transfers: TransferRules = field(default_factory=TransferRules)
+    goes_on: Array = field(default_factory=nothing)
 
     @cached_property
     def trip_fleet(self) -> Array:
@@ -175,6 +179,10 @@ def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
     for trip in order:
         identity.append(route_keys[routes[trip]] + seen[routes[trip]])
         seen[routes[trip]] += 1
+    keys, goes_on = np.array(identity, np.int64)[order.argsort()], day.goes_on
+    if len(goes_on):
+        order = _seated_together(order, goes_on)
+        goes_on = np.append(order.argsort(), -1)[goes_on[order]]
     events = ranges(day.first_event[order], day.last_event[order] + 1)
     moved_to = np.empty_like(events)
     moved_to[events] = np.arange(len(events))
@@ -182,7 +190,7 @@ def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
     ordered = replace(
         day,
         trip_line=day.trip_line[order],
-        trip_identity=np.array(identity, np.int64),
+        trip_identity=keys[order],
         first_drive=offsets(np.diff(day.first_drive)[order]),
         section=day.section[events[::2] // 2],
         station=day.station[events],
@@ -194,5 +202,17 @@ def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
         closed=np.sort(moved_to[day.closed]),
         trip_key=day.trip_key[order] if len(day.trip_key) else day.trip_key,
         station_ids=station_ids,
+        transfers=day.transfers.of_events(events),
+        goes_on=goes_on,
     )
     return ordered, order
+
+
+def _seated_together(order: Array, goes_on: Array) -> Array:
+    """The order, with each trip that another goes on as right after that one."""
+    onward, found = goes_on.tolist(), []
+    for trip in order[~np.isin(order, goes_on)].tolist():
+        while trip >= 0:
+            found.append(trip)
+            trip = onward[trip]
+    return np.array(found)

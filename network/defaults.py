@@ -8,6 +8,7 @@ SEED = 0
 GROUPS = 2000
 HOURS = ("06:00", "22:00")
 CAPACITY_MODEL = "central"
+TIMED_WAIT_MINUTES = 5
 ON_TIME_MINUTES = (1, 5)
 
 # Training

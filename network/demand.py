@@ -1,4 +1,4 @@
-"""Who travels: a matrix for the day, or groups with departure times."""
+"""Who travels: a matrix for the day, groups with departure times, or counts at stops."""
 
 from dataclasses import dataclass, field
 
@@ -102,3 +102,21 @@ class Groups(Frozen):
     def busiest_hour(self) -> int:
         """Return the start, in seconds, of the clock hour in which most passengers set out."""
         return int(np.bincount(self.departure // 3600, self.passengers).argmax()) * 3600
+
+
+@dataclass(frozen=True, eq=False)
+class Counts(Frozen):
+    """A day's `boardings` and `alightings`, by `station`, `trip`, `line` and `hour`.
+
+    What was not counted, or not counted by, is empty.
+    """
+
+    station: Array
+    trip: Array
+    line: Array
+    hour: Array
+    boardings: Array
+    alightings: Array
+
+
+Demand = Groups | ODMatrix | Counts

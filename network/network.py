@@ -42,7 +42,8 @@ class Network(Frozen):
 
     `station_xy` is (stations, 2) and `section_ends` is (sections, 2). `section_lower` and
     `section_upper` bound the running time in seconds. `aliases` map further ids and names, such as
-    a platform's, to a station, or to -1 for a stop without service.
+    a platform's, to a station, or to -1 for a stop without service. `section_headway`, if not empty,
+    has the least seconds between two vehicles that enter a section the same way.
     """
 
     station_ids: tuple[str, ...]
@@ -57,6 +58,7 @@ class Network(Frozen):
     directed: bool
     walks: Walks = field(default_factory=Walks)
     aliases: tuple[tuple[str, int], ...] = ()
+    section_headway: Array = field(default_factory=nothing)
 
     @staticmethod
     def of_stations(
@@ -106,7 +108,8 @@ class Rules:
     """A dataset's operating and cost parameters, with durations in seconds.
 
     Timetables are planned in multiples of `time_unit`. `capacity` is the places in a vehicle, or
-    None for no limit.
+    None for no limit. The last three are LinTim's: whether new timetables keep the sections'
+    headways, and the units of its lengths and coordinates.
     """
 
     period: int = 3600
@@ -121,6 +124,9 @@ class Rules:
     cost_per_line: float = 50.0
     cost_per_length: float = 0.05
     cost_per_section: float = 0.05
+    keeps_headways: bool = False
+    km_per_length: float = 1.0
+    km_per_coordinate: float = 0.001
 
     def line_cost(self, network: Network, sections: tuple[int, ...]) -> float:
         """Return the cost of running a line over these sections once a period."""

@@ -126,6 +126,21 @@ def with_transfers(net: PeriodicNetwork, change_time: Array, time_unit: int) -> 
     )
 
 
+def on_one_track(net: PeriodicNetwork) -> tuple[Array, Array]:
+    """Return each pair of departures that go the same way and are not runs of one line.
+
+    The events must be a departure and an arrival in turn.
+    """
+    way = np.unique(net.station[::2] << 32 | net.station[1::2], return_inverse=True)[1]
+    first, drives = grouped(way, int(way.max()) + 1)
+    one, other = (
+        np.arange(len(way)).repeat(np.diff(first)[way]),
+        drives[ranges(first[way], first[way + 1])],
+    )
+    apart = (one < other) & (net.line[2 * one] != net.line[2 * other])
+    return 2 * one[apart], 2 * other[apart]
+
+
 @dataclass(frozen=True, eq=False)
 class Timetable(Frozen):
     """A periodic timetable: each event's time within the period, in seconds."""

@@ -12,6 +12,7 @@ from .day import Day, Vehicles, identified
 from .demand import Groups, ODMatrix
 from .network import Line, Network, Rules, SectionLoads
 from .periodic import PeriodicNetwork, Timetable
+from .transfers import USUAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,7 @@ class Source(Frozen):
     format: str = "lintim"
     feed: Feed | None = None
     synthetic_demand: bool = False
+    estimated_demand: bool = False
 
     def with_plan(self, plan: "Plan") -> "Source":
         """Return a copy whose network, rules, lines, timetable, day and vehicles are the plan's."""
@@ -97,9 +99,22 @@ class Plan(Frozen):
         return int(day.time[ends].sum() - day.time[starts].sum()) / 3600
 
     def transfer_seconds(self, arrival: Array, departure: Array) -> Array:
-        """Return the least seconds for transfers between events: change time or a longer walk."""
+        """Return the least seconds for transfers between events: a rule's, or the change time or a
+        longer walk."""
         here, there = self.day.station[arrival], self.day.station[departure]
-        return np.maximum(self.change_time[here], self.network.walks.between(here, there))
+        usual = np.maximum(self.change_time[here], self.network.walks.between(here, there))
+        stated = self.day.transfers.stated_seconds(arrival, departure)
+        return np.where(stated == USUAL, usual, stated)
+
+    @property
+    def first_through_drive(self) -> Array:
+        """As `Day.first_drive`, but with trips that passengers may stay on board between as one."""
+        day = self.day
+        if not len(day.goes_on):
+            return day.first_drive
+        following = np.arange(1, day.trip_count + 1)
+        seated = (day.goes_on == following) & (self.vehicles.next_trip == following)
+        return day.first_drive[np.append(True, ~seated)]
 
     def event_name(self, event: int) -> str:
         """Describe an event for messages, such as "line 3's 08:10 departure from Central"."""

@@ -10,14 +10,15 @@ from ..common.messages import InputError, Progress, notice
 from ..formats.inputs import read_input
 from ..formats.tables.profile import NAMED
 from ..loading.load import complete
-from ..network.demand import Groups, ODMatrix
+from ..network.demand import Counts, Demand, Groups, ODMatrix
 from ..network.network import Line, Network
-from ..network.plan import Plan
+from ..network.plan import Plan, Source
 from ..settings.settings import FROM_FILES, Settings, settings_from_json, settings_to_json
 from ..simulation.instance import Instance, route
 from ..simulation.simulate import settings_used
 
 Facts = dict[str, str]
+_OF_TRANSFERS = ("the walking", "the change time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,8 @@ class Dataset:
 
     The facts are in words, such as `{"section 7": "3 to 4"}`, so that an error can name a
     difference. `used` are the settings with the input's values filled in. `demands` are the digests
-    of every form in which the passengers were given.
+    of every form in which the passengers were given. A dataset that is `read_as_before` was made when
+    a feed's transfer rules were one time a station, and a trip with a row on demand was left out.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Dataset:
     network_facts: Facts
     plan_facts: Facts
     demands: tuple[str, ...]
+    read_as_before: bool = False
 
     @staticmethod
     def of(instance: Instance) -> "Dataset":
@@ -89,11 +92,17 @@ class Dataset:
             # Synthetic demand follows the timetable, which may have been changed.
             own = None if source.synthetic_demand and self.used["synthetic_demand"] else own
         else:
-            source, own = read_input(input, self.settings, demand, int(self.groups.departure[0]))
+            since = int(self.groups.departure[0])
+            source, own = read_input(input, self.settings, demand, since, self.read_as_before)
             own = own or source.groups or source.matrix
-        source = replace(source, synthetic_demand=self.used["synthetic_demand"])
-        self._refuse(source.name, _difference(self.network_facts, _network_facts(source.network)))
-        if own is not None and own.digest() not in self.demands:
+        marks = {
+            mark: self.used.get(mark, False) for mark in ("synthetic_demand", "estimated_demand")
+        }
+        source = replace(source, **marks)
+        self._refuse(
+            source.name, self._unlike(self.network_facts, _network_facts(source.network), source)
+        )
+        if own is not None and not self._has_demand(own):
             self._refuse(source.name, "its passengers are not the same")
         if isinstance(input, Instance):
             same = input.settings == self.settings and input.groups.digest() == self.demands[0]
@@ -107,8 +116,28 @@ class Dataset:
                 )
                 source = replace(source, lines=self.lines)
             instance = complete(source, self.settings, self.groups, workers, progress)
-        self._refuse(source.name, _difference(self.plan_facts, _plan_facts(instance.plan)))
+        self._refuse(source.name, self._unlike(self.plan_facts, _plan_facts(instance.plan), source))
         return replace(instance, matrix=self.matrix)
+
+    def _has_demand(self, own: Demand) -> bool:
+        if isinstance(own, Counts):
+            return self.used.get("estimated_demand", False)
+        # Hours in a matrix were once not read.
+        forms = (
+            (own, own.for_the_day())
+            if isinstance(own, ODMatrix) and self.read_as_before
+            else (own,)
+        )
+        return any(form.digest() in self.demands for form in forms)
+
+    def _unlike(self, known: Facts, given: Facts, source: Source) -> str | None:
+        """The first difference, but for those that come from reading a feed's transfers anew."""
+        if self.read_as_before and source.feed:
+            known, given = (
+                {fact: text for fact, text in facts.items() if not fact.startswith(_OF_TRANSFERS)}
+                for facts in (known, given)
+            )
+        return _difference(known, given)
 
     def _refuse(self, name: str, difference: str | None) -> None:
         if difference:
@@ -147,6 +176,7 @@ class Dataset:
             network_facts=dict(stored["network_facts"]),
             plan_facts=dict(stored["plan_facts"]),
             demands=tuple(stored["demands"]),
+            read_as_before=bool(stored.get("read_as_before", True)),
         )
         dataset._check()
         return dataset

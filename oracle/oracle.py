@@ -21,7 +21,7 @@ from .model import Model, joined
 from .regressors import Landmarks
 from .uncertainty import Uncertainty
 
-_VERSION = 1
+_VERSION = 2
 _LARGEST_ENTRY = 1e15
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from .limits import WAITING_JOBS, Refusal
 from .schemas import Input, Job, Oracle
-from .store import Store
+from .store import Store, locked, new_id
 
 
 class Jobs:
@@ -23,6 +23,12 @@ class Jobs:
         self._open = {job.id: job for job in store.all(Job) if job.state == "waiting"}
         self._changed, self._stopping = threading.Condition(), False
         self._process: subprocess.Popen[str] | None = None
+        # Each server has a lock of its own, so that a killed one's job does not take the next for it.
+        for earlier in store.root.glob("alive-*.lock*"):
+            with suppress(OSError):
+                earlier.unlink()
+        self._alive = store.root / f"alive-{new_id()}.lock"
+        self._holding = locked(self._alive, 0)
         self._thread = threading.Thread(target=self._work_off, daemon=True)
         self._thread.start()
 
@@ -69,6 +75,8 @@ class Jobs:
             self._kill()
             self._changed.notify()
         self._thread.join()
+        self._holding.close()
+        self._alive.unlink(missing_ok=True)
 
     def _kill(self) -> None:
         if self._process:
@@ -101,6 +109,7 @@ class Jobs:
         pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
         command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
         order = {"root": str(self._store.root), "job": job.model_dump(), "workers": self._workers}
+        order["alive"] = str(self._alive)
         with self._changed:
             if self._stopping or job.id not in self._open:
                 return {}

@@ -40,6 +40,11 @@ class Settings(Request):
     margin_percent: float | None = None
     min_times: list[tuple[Text, Text, int]] | None = Field(None, description="In seconds.")
     capacities: dict[Text, int] | None = None
+    strict: bool | None = None
+    demand_columns: dict[Text, Text] | None = None
+    demand_rows: Literal["origins", "destinations"] | None = None
+    demand_day: Text | None = None
+    station_codes: dict[Text, Text] | None = None
     transfer_penalty_minutes: float | None = None
     change_minutes: float | None = None
     turnaround_minutes: float | None = None
@@ -52,7 +57,9 @@ class Settings(Request):
         None, description="A model's name, or the content of a file that calibrate wrote."
     )
     on_time: tuple[float, float] | None = None
-    waiting: float | Literal["always", "never"] | None = None
+    waiting: (
+        float | Annotated[str, Field(pattern=r"^(always|never|timed(:[0-9.]{1,9})?)$")] | None
+    ) = None
     foresight: bool | None = None
 
 

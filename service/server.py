@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from fastapi import Depends, FastAPI, Request, Response
@@ -32,6 +33,17 @@ from .uploads import add_demo
 
 _PAGE = Path(__file__).parent / "page"
 _SHORTEST_TOKEN = 16
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
+
+
+class _OwnFiles(StaticFiles):
+    """Files with our own media types. Windows's registry often calls scripts plain text."""
+
+    def file_response(self, full_path: Any, *others: Any, **named: Any) -> Response:
+        response = super().file_response(full_path, *others, **named)
+        if kind := _MEDIA_TYPES.get(Path(full_path).suffix):
+            response.headers["content-type"] = f"{kind}; charset=utf-8"
+        return response
 
 
 def application(
@@ -85,8 +97,8 @@ def application(
     def charts() -> Response:
         return Response(plotly(), media_type="text/javascript")
 
-    app.mount("/page", StaticFiles(directory=_PAGE))
-    app.mount("/report", StaticFiles(directory=STATIC))
+    app.mount("/page", _OwnFiles(directory=_PAGE))
+    app.mount("/report", _OwnFiles(directory=STATIC))
     return app
 
 

@@ -13,7 +13,7 @@ from ..common.messages import InputError, Listener
 from ..formats.gtfs.files import opened_zip
 from ..formats.inputs import read_input
 from ..formats.lintim.config import FENCE
-from ..formats.tables.demand import read_demand
+from ..formats.ridership.read import read_demand
 from ..formats.text.decoding import starts_like_a_zip
 from ..formats.timpasslib import EVENTS
 from ..oracle.oracle import Oracle as Trained
@@ -54,7 +54,7 @@ def add_input(store: Store, file: Upload, demand: Upload | None) -> Input:
             source = read_input(path, Settings(), None)[0]
         if demand:
             with blaming("demand"):
-                read_demand(_saved(demand, folder / "demand" / _name(demand)), source.network)
+                read_demand(_saved(demand, folder / "demand" / _name(demand)), source, Settings())
         record = Input(
             id=folder.name,
             name=path.name,

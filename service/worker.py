@@ -3,8 +3,10 @@
 import json
 import os
 import signal
+import sqlite3
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +14,22 @@ from ..common.messages import InputError, Listener
 from .schemas import Job
 from .store import Folders, locked
 
+_SECONDS_BETWEEN_LOOKS = 0.2
 
-def _end_with_the_server() -> None:
-    """Kill this process and its workers once the server closes standard input."""
-    while os.read(0, 1):
-        pass
+
+def _end_with_the_server(server: Path) -> None:
+    """Kill this process and its workers once the server no longer holds its lock on the file.
+
+    A thread that waits on standard input instead would hang libraries as they load, on Windows.
+    """
+    while True:
+        try:
+            locked(server, 0).close()
+            break
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error):
+                break
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
     if sys.platform != "win32":
         os.killpg(0, signal.SIGKILL)
     os._exit(1)
@@ -27,7 +40,7 @@ def main() -> None:
     order, reports = json.loads(sys.stdin.readline()), os.fdopen(os.dup(1), "w")
     # Whatever a library prints must not get among the reports.
     os.dup2(2, 1)
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    threading.Thread(target=_end_with_the_server, args=(Path(order["alive"]),), daemon=True).start()
     if sys.platform != "win32":
         os.nice(10)
     folders, job = Folders(Path(order["root"])), Job(**order["job"])

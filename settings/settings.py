@@ -17,9 +17,15 @@ from ..network.demand import MOST_GROUPS, MOST_PASSENGERS
 from ..network.plan import Source
 from .file import read_toml
 from .operating_rules import OperatingRules
-from .waiting import Waiting, waiting_from_json, waiting_from_text, waiting_to_json
+from .waiting import (
+    AT_TIMED_TRANSFERS,
+    Waiting,
+    waiting_from_json,
+    waiting_from_text,
+    waiting_to_json,
+)
 
-FROM_FILES = ("waiting", "delays", "min_times", "capacities", "profile")
+FROM_FILES = ("waiting", "delays", "min_times", "capacities", "profile", "station_codes")
 """The settings whose text may be the name of a file."""
 
 
@@ -58,7 +64,7 @@ class Settings(Reading):
     stranded_minutes: float = number_field(120, 0, MOST_MINUTES)
     random_days: int = number_field(50, 1, 10_000, whole=True)
     delays: DelayModel = field(default_factory=EverydayDelays)
-    waiting: Waiting = field(default_factory=Waiting)
+    waiting: Waiting = AT_TIMED_TRANSFERS
     on_time: tuple[float, float] = parsed_field(defaults.ON_TIME_MINUTES, _window)
     foresight: bool = False
     capacity_model: Literal["central", "random"] = defaults.CAPACITY_MODEL

@@ -12,6 +12,8 @@ from ..common.compiling import NEVER
 from ..common.messages import InputError
 from ..formats.stations import find_line, station_finder
 from ..formats.tables.waiting import WaitingRule, read_waiting_rules, wait_minutes
+from ..formats.text.numbers import number
+from ..network import defaults
 from ..network.plan import Plan
 
 
@@ -20,13 +22,15 @@ class Waiting:
     """A vehicle waits for a planned transfer if it then leaves at most `minutes` behind its plan.
 
     `Waiting()` never waits, and `Waiting(None)` always does. `Waiting.read` adds single rules.
+    At a feed's timed transfers, a vehicle waits for at least `timed_minutes`.
     """
 
     minutes: float | None = 0
     rules: tuple[WaitingRule, ...] = ()
+    timed_minutes: float = 0
 
     def __post_init__(self) -> None:
-        for minutes in (self.minutes, *(rule.minutes for rule in self.rules)):
+        for minutes in (self.minutes, self.timed_minutes, *(rule.minutes for rule in self.rules)):
             checked("the minutes to wait", 0 if minutes is None else minutes, 0, MOST_MINUTES)
 
     @staticmethod
@@ -37,28 +41,41 @@ class Waiting:
     def __str__(self) -> str:
         words = {0: "never", None: "always"}
         general = words.get(self.minutes) or f"up to {self.minutes:g} min"
+        if self.timed_minutes:
+            timed = f"up to {self.timed_minutes:g} min at timed transfers"
+            general = timed if self.minutes == 0 else f"{general}, and {timed}"
         return general + (f", but for {len(self.rules)} rules" if self.rules else "")
+
+
+AT_TIMED_TRANSFERS = Waiting(timed_minutes=defaults.TIMED_WAIT_MINUTES)
 
 
 def waiting_to_json(waiting: Waiting) -> dict[str, Any]:
     """The waiting policy as plain JSON values."""
     rules = [[rule.station, rule.from_line, rule.to_line, rule.minutes] for rule in waiting.rules]
-    return {"minutes": waiting.minutes, "rules": rules}
+    timed = {"timed_minutes": waiting.timed_minutes} if waiting.timed_minutes else {}
+    return {"minutes": waiting.minutes, "rules": rules} | timed
 
 
 def waiting_from_json(stored: dict[str, Any]) -> Waiting:
     """Rebuild a policy from `waiting_to_json`'s values."""
-    return Waiting(stored["minutes"], tuple(WaitingRule(*rule) for rule in stored["rules"]))
+    rules = tuple(WaitingRule(*rule) for rule in stored["rules"])
+    return Waiting(stored["minutes"], rules, stored.get("timed_minutes", 0))
 
 
 def waiting_from_text(text: str) -> Waiting:
-    """Parse `never`, `always`, a number of minutes, or the path of a CSV of rules."""
+    """Parse `never`, `always`, minutes, `timed` or `timed:MINUTES`, or the path of a CSV of rules."""
+    word, _, minutes = text.strip().casefold().partition(":")
     try:
+        if word == "timed":
+            return Waiting(timed_minutes=number(minutes)) if minutes else AT_TIMED_TRANSFERS
         return Waiting(wait_minutes(text.strip()))
     except ValueError as error:
         if Path(text).exists() or text.casefold().endswith(".csv"):
             return Waiting.read(text)
-        raise InputError(f"waiting is never, always, minutes or a CSV file: {error}") from None
+        raise InputError(
+            f"waiting is timed, never, always, minutes or a CSV file: {error}"
+        ) from None
 
 
 def kept_connections(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Array:
@@ -78,6 +95,7 @@ def kept_connections(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> 
 def longest_waits(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Array:
     """For each transfer from event `tail` to event `head`, the most seconds that it is held."""
     day, wait = plan.day, np.full(len(tail), _seconds(waiting.minutes))
+    wait = np.maximum(wait, _seconds(waiting.timed_minutes) * day.transfers.is_timed(tail, head))
     lines = (day.trip_line[day.drive_trip[events // 2]] for events in (tail, head))
     connection = np.column_stack((day.station[tail], *lines))
     # The rule that names most wins, and among equals the later one.

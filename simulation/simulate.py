@@ -135,4 +135,5 @@ def settings_used(instance: Instance) -> dict[str, Any]:
         "turnaround_minutes": rules.min_turnaround / 60,
         "date": source.feed.date if source.feed else instance.settings.date,
         "synthetic_demand": source.synthetic_demand,
+        "estimated_demand": source.estimated_demand,
     }

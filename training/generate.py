@@ -19,6 +19,8 @@ from ..network import defaults
 from ..oracle.dataset import Dataset
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
+from ..settings.settings import settings_to_json
+from ..settings.waiting import AT_TIMED_TRANSFERS, Waiting
 from ..simulation.instance import Instance, route
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.robustness_tests import TESTS, chosen_tests
@@ -75,8 +77,10 @@ def generate(
     Constraints(start, limits)  # Refuses unknown lines and stations before any work.
     kept = {name: json.loads(json.dumps(getattr(limits, name))) for name in _KEPT}
     kept = {name: value for name, value in kept.items() if value not in (None, [])}
-    label = partial(_label, start, tests, limits if kept else None)
     dataset, folder = Dataset.of(start), None if out is None else Path(out)
+    if folder and is_study(folder) and start.source.feed:
+        start, dataset = _as_it_began(read_head(folder).dataset, start, dataset, workers, progress)
+    label = partial(_label, start, tests, limits if kept else None)
     made: dict[int, pl.DataFrame] = {}
     if folder is not None:
         instances, made = _prepare(folder, Head(dataset, names, instances, kept), start)
@@ -88,6 +92,19 @@ def generate(
     if done < instances:
         notice(f"Found only {done:,} different plans.")
     return Study(distinct(made, instances), names, dataset, start)
+
+
+def _as_it_began(
+    stored: Dataset, start: Instance, dataset: Dataset, workers: int | None, progress: Progress
+) -> tuple[Instance, Dataset]:
+    """A study from when feeds were read otherwise goes on with its own passengers and waiting."""
+    settings = start.settings
+    if settings.waiting == AT_TIMED_TRANSFERS:
+        settings = replace(settings, waiting=Waiting())
+    if not stored.read_as_before or stored.conflict(settings_to_json(settings)):
+        return start, dataset
+    given = start.source.paths[0] if start.source.synthetic_demand else start
+    return stored.adopt(given, None, workers, progress), stored
 
 
 def _fill(

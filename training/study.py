@@ -18,7 +18,7 @@ from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
 from ..simulation.instance import Instance
 
-_VERSION = 1
+_VERSION = 2
 _HEAD = "study.zip"
 START = "start"
 FACTS = (

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.checked import checked
-from ..common.messages import InputError, Progress, no_progress
+from ..common.messages import InputError, Progress, no_progress, notice
 from ..features.extract import feature_names
 from ..network import defaults
 from ..oracle.dataset import Dataset
@@ -12,7 +12,7 @@ from ..oracle.examples import Examples
 from ..oracle.oracle import Oracle
 from ..oracle.uncertainty import Uncertainty
 from .fit import Recipe, fit, folds, held_out_scores, splits
-from .models.learners import learner
+from .models.learners import learner, unavailable
 from .study import Study
 from .variants import PLANS_PER_TIMETABLE
 
@@ -71,6 +71,9 @@ def best_recipe(examples: Examples, per_point: Array, seed: int, progress: Progr
     best, least = Recipe("linear", {}, seed), np.inf
     for done, (model, tuning) in enumerate(_CANDIDATES if len(held) > 1 else []):
         progress("Picking a model", done, len(_CANDIDATES))
+        if cause := unavailable(model):
+            notice(f"Picking a model without {model}: {cause}.")
+            continue
         recipe = Recipe(model, tuning, seed)
         estimated = held_out_scores(examples, per_point, recipe, held)
         if (error := np.abs(estimated - examples.values / per_point).mean()) < least:

@@ -138,7 +138,10 @@ def _scan_backwards(hops: Hops, time: Flat, flows: Flows) -> None:
         arrival, ways = time[hops.arrives[hop]], hops.first_way[station]
         choice[:] = _STAY
         for way in range(hops.first_way[station + 1] - ways if hops.alights[hop] else 0):
-            there, ready = hops.way_to[ways + way], arrival + hops.way_seconds[ways + way]
+            there, ready = (
+                hops.way_to[ways + way],
+                arrival + hops.entry_seconds[hops.first_entry[hop] + way],
+            )
             row, empty = wide(flows.next_row[there]), hops.first_row[there + 1] - 1
             while row < empty and flows.departs[row] < ready:
                 row += 1
@@ -210,7 +213,8 @@ def _alight(hops: Hops, time: Flat, flows: Flows, hop: int, count: int) -> int:
             continue
         way, passengers = hops.first_way[station] + choice[column] - 1, aboard[column]
         rows = hops.first_row[hops.way_to[way]]
-        key = flows.best[flows.entry[hops.first_entry[hop] + choice[column] - 1], column]
+        entry = hops.first_entry[hop] + choice[column] - 1
+        key = flows.best[flows.entry[entry], column]
         row = later = rows + (key & _DEPARTURE)
         flows.changing[row, column] += passengers
         aboard[column] = 0
@@ -227,7 +231,7 @@ def _alight(hops: Hops, time: Flat, flows: Flows, hop: int, count: int) -> int:
         if index == count:
             count += 1
             transfer["arrival"], transfer["departure"] = arrival, flows.event[row]
-            transfer["slack"] = flows.departs[row] - time[arrival] - hops.way_seconds[way]
+            transfer["slack"] = flows.departs[row] - time[arrival] - hops.entry_seconds[entry]
             transfer["passengers"] = transfer["price"] = transfer["gap"] = 0
         transfer["passengers"] += passengers
         transfer["price"] += passengers * price

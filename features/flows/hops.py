@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, sums
+from ...common.arrays import Array, find_keys, offsets, owners, ranges, sums
 from ...common.compiling import Flat
 from ...network.demand import ODMatrix
 from ...simulation.instance import Instance
@@ -21,7 +21,8 @@ class Hops(NamedTuple):
     By hop: its departure event `leaves` and arrival event `arrives`, its stations `origin` and
     `to`, its `trip`, whether one `boards` and `alights`, and where its ways begin, `first_entry`.
     Station s has the rows from `first_row[s]`: one for each hop that leaves it, and an empty one.
-    Its transfers are `first_way[s]:first_way[s + 1]`, each to `way_to` in `way_seconds`.
+    Its transfers are `first_way[s]:first_way[s + 1]`, each to `way_to`. From a hop's end they take
+    `entry_seconds`, from its `first_entry` on.
     `demand` (stations, destinations) is in passengers a day, and `column` is each station's place
     among the destinations, or -1. By second of the day, `share_by` is the share of passengers who
     have set out, and `seconds_by` the sum of their shares times their departure times.
@@ -38,7 +39,7 @@ class Hops(NamedTuple):
     first_row: Flat
     first_way: Flat
     way_to: Flat
-    way_seconds: Flat
+    entry_seconds: Flat
     demand: Flat
     column: Flat
     share_by: Flat
@@ -60,9 +61,11 @@ def hops_of(instance: Instance, stranded_seconds: int, random: np.random.Generat
         kept[day.station[events]] = True
     number, stations = np.cumsum(kept) - 1, int(kept.sum())
     # A call is a trip's first departure or an arrival; a hop leaves where the one before ended.
-    calls = np.union1d(day.first_event, np.arange(1, len(day.time), 2))
+    through = plan.first_through_drive
+    ride = owners(through)
+    calls = np.union1d(2 * through[:-1], np.arange(1, len(day.time), 2))
     calls = calls[kept[day.station[calls]]]
-    joined = day.drive_trip[calls[:-1] // 2] == day.drive_trip[calls[1:] // 2]
+    joined = ride[calls[:-1] // 2] == ride[calls[1:] // 2]
     leaves, arrives = (calls[:-1] + calls[:-1] % 2)[joined], calls[1:][joined]
     origin, to = number[day.station[leaves]], number[day.station[arrives]]
     walks, here = plan.network.walks, np.flatnonzero(kept)
@@ -79,12 +82,18 @@ def hops_of(instance: Instance, stranded_seconds: int, random: np.random.Generat
     demand[number[matrix.origin], column] = matrix.passengers
     columns_of = np.full(stations, -1)
     columns_of[number[destinations]] = np.arange(len(destinations))
+    way = order[ranges(first_way[to], first_way[to + 1])]
+    alighting = arrives.repeat(np.diff(first_way)[to])
     indexes = (
-        *(leaves, arrives, origin, to, day.drive_trip[leaves // 2]),
+        *(leaves, arrives, origin, to, ride[leaves // 2]),
         *(~np.isin(events, day.closed) for events in (leaves, arrives)),
         offsets(np.diff(first_way)[to]),
         offsets(np.bincount(origin, minlength=stations) + 1),
-        *(first_way, number[way_to][order], seconds[order]),
+        *(
+            first_way,
+            number[way_to][order],
+            _as_planned(instance, alighting, way_to[way], seconds[way]),
+        ),
     )
     return Hops._make(
         (
@@ -93,6 +102,22 @@ def hops_of(instance: Instance, stranded_seconds: int, random: np.random.Generat
             *(int(plan.rules.transfer_penalty), stranded_seconds),
         )
     )
+
+
+def _as_planned(instance: Instance, arrival: Array, station: Array, usual: Array) -> Array:
+    """The seconds from arrivals to stations' departures, as planned transfers under a rule need.
+
+    Flows tell no platforms apart, so the least of them stands for all.
+    """
+    rules, (tail, head, _) = instance.plan.day.transfers, instance.transfers
+    if not len(rules):
+        return usual
+    needed = instance.plan.transfer_seconds(tail, head)
+    order = np.flatnonzero(rules.place[tail] >= 0)
+    order = order[needed[order].argsort(kind="stable")]
+    keys = rules.place[tail[order]] << 32 | instance.plan.day.station[head[order]]
+    at = find_keys(keys, rules.place[arrival] << 32 | station)
+    return np.where(at >= 0, np.append(needed[order], 0)[at], usual)
 
 
 def _between_stops(instance: Instance) -> ODMatrix:

@@ -7,12 +7,18 @@ import numpy as np
 from ...common.arrays import Array, sums
 from ...common.clock import WEEKDAYS, parse_date
 from ...common.messages import InputError
+from ..text.numbers import integer
 from ..text.table import Table
 from .files import FeedFiles
 
+_GONE = "are left out"
+
 
 class Calendar:
-    """The dates of the given service ids, from calendar.txt and calendar_dates.txt."""
+    """The dates of the given service ids, from calendar.txt and calendar_dates.txt.
+
+    `listed` marks the services that either file names.
+    """
 
     def __init__(self, files: FeedFiles, services: list[str]) -> None:
         weekly = files.table_if_filled(
@@ -27,20 +33,31 @@ class Calendar:
 
         def used(table: Table) -> tuple[Table, Array]:
             service = table.array("service_id", lambda text: number.get(text, -1))
+            self.listed[service[service >= 0]] = True
             return table.where(service >= 0), service[service >= 0]
 
+        self.listed = np.zeros(len(services), bool)
         self._on = np.zeros((len(services), 7), bool)
         self._first, self._last = np.zeros((2, len(services)), np.int64)
         if weekly:
-            weekly.distinct("service_id")
-            weekly, service = used(weekly)
-            self._on[service] = np.array([weekly.integers(day, 0, 1) for day in WEEKDAYS]).T
-            self._first[service] = _dates(weekly, "start_date")
-            self._last[service] = _dates(weekly, "end_date")
+            weekly, service = used(
+                weekly.where(np.array(list(map(bool, weekly.keys("service_id")))))
+            )
+            on = [
+                weekly.parsed(day, lambda t: integer(t, 0, 1), 0, "do not run then")
+                for day in WEEKDAYS
+            ]
+            first, last = _dates(weekly, "start_date"), _dates(weekly, "end_date")
+            self._on[service] = (np.array(on) * (first > 0)).T
+            self._first[service], self._last[service] = first, last
         self._service, self._date, self._added = np.zeros((3, 0), np.int64)
         if single:
             single, service = used(single)
-            dates, added = _dates(single, "date"), single.integers("exception_type", 1, 2) == 1
+            dates = _dates(single, "date")
+            kind = single.parsed("exception_type", lambda text: integer(text, 1, 2), 0, _GONE)
+            service, dates, added = (
+                v[(dates > 0) & (kind > 0)] for v in (service, dates, kind == 1)
+            )
             once = np.unique(service << 32 | dates, return_index=True)[1]
             self._service, self._date, self._added = service[once], dates[once], added[once]
 
@@ -85,4 +102,4 @@ class Calendar:
 
 
 def _dates(table: Table, column: str) -> Array:
-    return table.array(column, lambda text: parse_date(text).toordinal())
+    return table.parsed(column, lambda text: parse_date(text).toordinal(), 0, _GONE)

@@ -1,21 +1,19 @@
-"""stop_times.txt and frequencies.txt: where and when each trip calls, and how often it runs."""
+"""stop_times.txt: where and when each trip calls."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, owners, ranges
-from ...common.clock import LATEST_TIME, clock, parse_clock
-from ...common.messages import InputError, notice
-from ...network.day import MOST_DRIVES
-from ..text.numbers import integer
+from ...common.arrays import Array, offsets
+from ...common.clock import DAY, clock, parse_clock
+from ...common.messages import notice
+from ..text.numbers import integer, number
 from ..text.table import Table
-from .files import FeedFiles
 from .stops import Stops
 
 STOP_TIMES = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
-RULES = ["pickup_type", "drop_off_type"]
-FREQUENCIES = ["trip_id", "start_time", "end_time", "headway_secs"]
+DETAILS = ["pickup_type", "drop_off_type", "shape_dist_traveled", "start_pickup_drop_off_window"]
+_GONE, _GUESSED = "are left out", "get a time from the stops around them"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +21,7 @@ class Calls:
     """The stop times of trips: trip t has the calls `first[t]:first[t + 1]`, in order.
 
     For each call, `row` is its row in `table`, `stop` its position in stops.txt, and `arrival` and
-    `departure` are seconds from midnight.
+    `departure` are seconds from midnight. They are interpolated where the call is `blank`.
     """
 
     table: Table
@@ -32,120 +30,135 @@ class Calls:
     stop: Array
     arrival: Array
     departure: Array
+    blank: Array
 
     def is_closed(self, column: str) -> Array:
         """Return a mask of the calls where a pickup or drop-off column says "none".
 
         A stop that must be asked for counts as served.
         """
-        return self.table.array(column, lambda text: integer(text or "0", 0, 3))[self.row] == 1
-
-
-def read_calls(table: Table, trip_ids: list[str], wanted: Array, stops: Stops) -> Calls:
-    """Return the checked calls of the trips in the mask `wanted`, from stop_times.txt.
-
-    Blank times are interpolated. Trips that run on demand or have under two stops get no calls.
-    """
-    trip = table.lookup("trip_id", trip_ids, "trips.txt")
-    row = np.flatnonzero(wanted[trip])
-    some, trip = table.take(row), trip[row]
-    stop, sequence = (
-        some.lookup("stop_id", stops.ids, "stops.txt", blank=-1),
-        some.integers("stop_sequence"),
-    )
-    arrival, departure = (
-        some.array(name, lambda text: parse_clock(text) if text else -1) for name in STOP_TIMES[3:]
-    )
-    arrival = np.where(arrival < 0, departure, arrival)
-    departure = np.where(departure < 0, arrival, departure)
-
-    def count(calls: Array) -> Array:
-        return np.bincount(trip[calls], minlength=len(trip_ids))
-
-    fixed = (count(stop >= 0) >= 2) & (count(stop < 0) == 0) & (count(arrival >= 0) > 0)
-    if left_out := int((wanted & ~fixed).sum()):
-        notice(
-            f"{table.path}: left out {left_out:,} trips that run on demand or have under two stops."
+        own = self.table.take(self.row)
+        return (
+            own.parsed(column, lambda text: integer(text or "0", 0, 3), 0, "count as served") == 1
         )
-    order = np.lexsort((sequence, trip))
-    order = order[fixed[trip[order]]]
-    row, trip, stop, sequence, arrival, departure = (
-        values[order] for values in (row, trip, stop, sequence, arrival, departure)
-    )
-    some, starts = table.take(row), np.diff(trip, prepend=-1) != 0
-    some.refuse(
-        ~starts & (np.diff(sequence, prepend=0) == 0), "the trip has this stop_sequence twice"
-    )
-    some.refuse(np.isnan(stops.point[stop].sum(axis=1)), "its stop has no coordinates in stops.txt")
-    some.refuse(
-        (starts | np.roll(starts, -1)) & (arrival < 0), "a trip's first and last stop need times"
-    )
+
+
+def read_calls(
+    table: Table, trip_ids: list[str], wanted: Array, stops: Stops, wholly_fixed: bool = False
+) -> Calls:
+    """Return the calls of the trips in the mask `wanted`, from stop_times.txt.
+
+    Flawed rows are repaired or left out, and so are those on demand: with `wholly_fixed`, along
+    with their trips. Blank times are interpolated. A trip left with under two stops gets no calls.
+    """
+    trip = table.references("trip_id", trip_ids, "trips.txt", _GONE)
+    row = np.flatnonzero(np.append(wanted, False)[trip])
+    some, trip = table.take(row), trip[row]
+    stop = some.references("stop_id", stops.ids, "stops.txt", _GONE, blank=-1, unknown=-2)
+    sequence = some.parsed("stop_sequence", integer, -1, _GONE)
+    times = np.column_stack([some.parsed(name, _clock, -1, _GUESSED) for name in STOP_TIMES[3:]])
+    times = np.where(times < 0, times[:, ::-1], times)
+    on_demand = (stop == -1) | some.array(DETAILS[-1], bool, bool) & (times[:, 0] < 0)
+    if on_demand.any():
+        line = some.line_numbers[on_demand.argmax()]
+        notice(f"{table.path}: left out {on_demand.sum():,} rows on demand, such as line {line}.")
+    usable = (stop >= 0) & (sequence >= 0) & ~on_demand
+    usable &= ~np.isin(trip, trip[(stop == -1) & wholly_fixed])
+    kept = np.flatnonzero(usable)[np.lexsort((sequence[usable], trip[usable]))]
+    again = (np.diff(trip[kept], prepend=-1) == 0) & (np.diff(sequence[kept], prepend=0) == 0)
+    kept = kept[~some.take(kept).flawed(again, "the trip has this stop_sequence twice", _GONE)]
+    times = _forwards(some.take(kept), trip[kept], times[kept])
+    inside = _between_times(some.take(kept), trip[kept], times[:, 0] >= 0)
+    inside &= np.bincount(trip[kept][inside], minlength=len(trip_ids))[trip[kept]] >= 2
+    kept, (arrival, departure) = kept[inside], times[inside].T.copy()
+    first = offsets(np.bincount(trip[kept], minlength=len(trip_ids)))
+    if (lost := wanted & (np.diff(first) == 0)).any():
+        example = trip_ids[int(lost.argmax())]
+        notice(
+            f"{table.path}: left out {lost.sum():,} trips with under two timed stops, such as {example}."
+        )
     if (blank := arrival < 0).any():
         notice(
             f"{table.path}: {blank.sum():,} blank times follow from the distances between stops."
         )
-        arrival[blank] = departure[blank] = _between(stops.point[stop], arrival, departure)
-    before = np.where(starts, 0, np.roll(departure, 1))
-    some.refuse(
-        ~blank & ((arrival < before) | (departure < arrival)),
+        stated = some.take(kept).parsed(
+            DETAILS[2], _distance, np.nan, "have no distance", np.float64
+        )
+        arrival[blank] = departure[blank] = _between(
+            stops.point[stop[kept]], stated, arrival, departure
+        )
+    return Calls(table, row[kept], first, stop[kept], arrival, departure, blank)
+
+
+def _clock(text: str) -> int:
+    return parse_clock(text) if text else -1
+
+
+def _distance(text: str) -> float:
+    return number(text.replace(",", ".")) if text else np.nan
+
+
+def _forwards(table: Table, trip: Array, times: Array) -> Array:
+    """The calls' times (calls, 2), with those past midnight a day later and impossible ones blank."""
+    timed = np.flatnonzero(times[:, 0] >= 0)
+    flat, of_trip = times[timed].ravel(), trip[timed].repeat(2)
+    starts = np.diff(of_trip, prepend=-1) != 0
+    wraps = ~starts & (np.diff(flat, prepend=0) < -DAY // 2)
+    table.take(timed).flawed(
+        wraps.reshape(-1, 2).any(axis=1),
         lambda at: (
-            f"time runs backwards at {clock(arrival[at])}; past midnight, write 24:10 for 00:10"
+            f"time runs backwards at {clock(flat[2 * at + 1])}; past midnight, write 24:10 for 00:10"
         ),
+        "get 24 hours added",
     )
-    return Calls(
-        table, row, offsets(np.bincount(trip, minlength=len(trip_ids))), stop, arrival, departure
+    days = wraps.cumsum()
+    times[timed] = (flat + DAY * (days - np.maximum.accumulate(days * starts))).reshape(-1, 2)
+    early = table.flawed(
+        times[:, 1] < times[:, 0], "it departs before it arrives", "depart on arrival"
     )
+    times[early, 1] = times[early, 0]
+    backwards = (np.diff(trip[timed]) == 0) & (times[timed[1:], 0] < times[timed[:-1], 1])
+    wrong = np.zeros(len(times), bool)
+    for one in np.unique(trip[timed[1:][backwards]]).tolist():
+        own = timed[slice(*trip[timed].searchsorted([one, one + 1]))]
+        wrong[np.delete(own, _longest_in_order(times[own]))] = True
+    table.flawed(wrong, lambda at: f"time runs backwards at {clock(times[at, 0])}", _GUESSED)
+    times[wrong] = -1
+    return times
 
 
-def _between(point: Array, arrival: Array, departure: Array) -> Array:
-    """Return a time for each blank call, interpolated by distance between the timed ones."""
-    # A metre more, so that stops at one place still get an order.
-    way = np.append(0, np.linalg.norm(np.diff(point, axis=0), axis=1) + 1).cumsum()
+def _longest_in_order(times: Array) -> list[int]:
+    """The most calls of a trip whose times (calls, 2) run forwards."""
+    length, before = np.ones(len(times), np.int64), np.full(len(times), -1)
+    for at in range(1, len(times)):
+        reach = length[:at] * (times[:at, 1] <= times[at, 0])
+        if reach.any():
+            before[at], length[at] = reach.argmax(), reach.max() + 1
+    chain = [int(length.argmax())]
+    while before[chain[-1]] >= 0:
+        chain.append(int(before[chain[-1]]))
+    return chain
+
+
+def _between_times(table: Table, trip: Array, timed: Array) -> Array:
+    """A mask of the calls from their trip's first time to its last."""
+    after = np.maximum.accumulate(np.where(timed, trip, -1)) == trip
+    before = np.minimum.accumulate(np.where(timed, trip, 1 << 40)[::-1])[::-1] == trip
+    table.flawed(after != before, "a trip's first and last stop need times", _GONE)
+    return after & before
+
+
+def _between(point: Array, stated: Array, arrival: Array, departure: Array) -> Array:
+    """Return a time for each blank call, by the `stated` distances or else by straight lines."""
     timed, blank = np.flatnonzero(arrival >= 0), np.flatnonzero(arrival < 0)
     before, after = (timed[timed.searchsorted(blank) + step] for step in (-1, 0))
-    share = (way[blank] - way[before]) / (way[after] - way[before])
+    share = (blank - before) / (after - before)
+    # A metre more, so that stops at one place still get an order.
+    for steps in (np.linalg.norm(np.diff(point, axis=0), axis=1) + 1, np.diff(stated)):
+        unusable = np.append(0, ~(steps >= 0)).cumsum()
+        way = np.append(0, np.where(steps >= 0, steps, 0)).cumsum()
+        usable = (unusable[after] == unusable[before]) & (way[after] > way[before])
+        share = np.divide(way[blank] - way[before], way[after] - way[before], share, where=usable)
     return departure[before] + np.rint(share * (arrival[after] - departure[before])).astype(
         np.int64
     )
-
-
-class Frequencies:
-    """The contents of frequencies.txt. `count` is how many runs each trip stands for."""
-
-    def __init__(self, files: FeedFiles, trip_ids: list[str], whole: bool = False) -> None:
-        self.path = files.path
-        self.table = table = files.table_if_filled("frequencies.txt", FREQUENCIES, whole=whole)
-        self.trip, self._start, self._headway, self._runs = np.zeros((4, 0), np.int64)
-        if table:
-            self.trip = table.lookup("trip_id", trip_ids, "trips.txt")
-            self._start, end = (table.array(name, parse_clock) for name in FREQUENCIES[1:3])
-            table.refuse(
-                end < self._start, "it ends before it starts; past midnight, write 24:10 for 00:10"
-            )
-            self._headway = table.integers("headway_secs", 1, LATEST_TIME)
-            self._runs = -((self._start - end) // self._headway)
-        self.by_frequency = np.bincount(self.trip, minlength=len(trip_ids)) > 0
-        self.count = np.bincount(self.trip, self._runs, len(trip_ids)) + ~self.by_frequency
-
-    def runs(self, wanted: Array, calls: Calls) -> tuple[Array, Array]:
-        """Return the trip and start of each run of the `wanted` trips.
-
-        The start is in seconds for a trip that runs by frequency, and else -1.
-        """
-        drives = np.diff(calls.first) - 1
-        wanted = wanted & (drives > 0)
-        if (self.count * drives)[wanted].sum() > MOST_DRIVES:
-            raise InputError(
-                f"{self.path}: the date is past the limit of {MOST_DRIVES:,} drives; "
-                "choose a part with --agency, --route or --mode"
-            )
-        count = self._runs * wanted[self.trip]
-        row, single = owners(offsets(count)), np.flatnonzero(wanted & ~self.by_frequency)
-        start = self._start[row] + ranges(0 * count, count) * self._headway[row]
-        keys = np.unique(self.trip[row] << 32 | start)
-        return np.append(single, keys >> 32), np.append(np.full(len(single), -1), keys & 0xFFFFFFFF)
-
-
-def shifts(calls: Calls, trip: Array, start: Array) -> Array:
-    """Return the seconds to add to a trip's stop times for each run of `Frequencies.runs`."""
-    return np.where(start < 0, 0, start - calls.departure[calls.first[trip]])

@@ -4,20 +4,26 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from lzma import LZMAError
 from pathlib import Path, PurePosixPath
 
+import numpy as np
+
 from ...common.arrays import digest
-from ...common.messages import InputError
+from ...common.messages import InputError, notice
 from ..files import atomically
 from ..text.decoding import read_bytes
 from ..text.encodings import decoded
 from ..text.named import named_table
+from ..text.rows import Column
 from ..text.table import Table
 
 LARGEST_FEED = 10_000_000_000
 LARGEST_TABLE = 4_000_000_000
 _MOST_FILES = 10_000
+_NULLS = {"NULL", "null", "Null", "None", "NaN", "nan", "\\N", "#N/A", "<NA>"}
+_NEVER_NULL = {"trip_id", "stop_id", "route_id", "service_id", "stop_name"}
 _MARKS = {"stop_times.txt", "trips.txt", "stops.txt"}
 
 
@@ -35,10 +41,12 @@ class FeedFiles:
     """Reads the files of the feed in a zip or folder, within the size limits.
 
     `entries` maps the lower-case name of each file beside stop_times.txt to its path in the feed.
+    Unless `strict`, its tables repair or leave out flawed rows. Each is parsed only once.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path, self._checksums = path, {}
+    def __init__(self, path: Path, strict: bool = False) -> None:
+        self.path, self.strict, self._checksums = path, strict, {}
+        self._tables: dict[tuple[object, ...], Table] = {}
         if path.is_dir():
             found = [*path.glob("*"), *path.glob("*/*")]
             sizes = {p.relative_to(path).as_posix(): p.stat().st_size for p in found if p.is_file()}
@@ -60,17 +68,21 @@ class FeedFiles:
             for name, place in places.items()
             if place.parent == folder and place.name != ".." and ":" not in place.name
         }
-        own = [sizes[name] for name in self.entries.values()]
-        if sum(own) > LARGEST_FEED or max(own, default=0) > LARGEST_TABLE or len(own) > _MOST_FILES:
-            raise InputError(
-                f"{path}: is past the limit of {LARGEST_FEED // 10**9} GB unpacked, "
-                f"{LARGEST_TABLE // 10**9} GB a file, or {_MOST_FILES:,} files"
-            )
+        self._sizes = {name: sizes[entry] for name, entry in self.entries.items()}
+
+    def check_whole(self) -> None:
+        """Refuse a feed that is too large to be copied with all its files."""
+        if sum(self._sizes.values()) > LARGEST_FEED or len(self._sizes) > _MOST_FILES:
+            limit = f"{LARGEST_FEED // 10**9} GB unpacked, or {_MOST_FILES:,} files"
+            raise InputError(f"{self.path}: is past the limit of {limit}")
 
     def content(self, name: str) -> bytes:
         """Return a file's bytes, or raise InputError if the feed lacks it."""
         if name not in self.entries:
             raise InputError(f"{self.path}: the feed has no {name}")
+        if self._sizes[name] > LARGEST_TABLE:
+            limit = f"{LARGEST_TABLE // 10**9} GB a file"
+            raise InputError(f"{self.path / name}: is past the limit of {limit}")
         if self.path.is_dir():
             return read_bytes(self.path / self.entries[name], LARGEST_TABLE)
         with opened_zip(self.path) as archive, archive.open(self.entries[name]) as file:
@@ -81,12 +93,26 @@ class FeedFiles:
         self, name: str, columns: Sequence[str], optional: Sequence[str] = (), whole: bool = False
     ) -> Table:
         """Read a file as a table. Absent `optional` columns are blank; `whole` keeps the rest."""
-        path, content = self.path / name, self.content(name)
-        self._checksums[name] = zlib.crc32(content)
-        table = named_table(
-            path, decoded(content, path), columns, optional, "keep" if whole else "skip"
-        )
-        return table.with_blank(optional)
+        if (key := (name, tuple(columns), tuple(optional), whole)) not in self._tables:
+            path, content = self.path / name, self.content(name)
+            self._checksums[name], text = zlib.crc32(content), decoded(content, path)
+            del content
+            others = "keep" if whole else "skip"
+            table = named_table(path, text, columns, optional, others, lenient=not self.strict)
+            self._tables[key] = _without_nulls(table.with_blank(optional), [*columns, *optional])
+        return self._tables[key]
+
+    def optional_table(
+        self, name: str, columns: Sequence[str], optional: Sequence[str] = ()
+    ) -> Table | None:
+        """Read a file like `table_if_filled`, but go on without one that cannot be read."""
+        try:
+            return self.table_if_filled(name, columns, optional)
+        except InputError as error:
+            if self.strict:
+                raise
+            notice(f"{error}. The file is left out.")
+            return None
 
     def table_if_filled(
         self, name: str, columns: Sequence[str], optional: Sequence[str] = (), whole: bool = False
@@ -100,6 +126,18 @@ class FeedFiles:
         """Return a hash of the trips, stop times and frequencies as they were last read."""
         names = ("trips.txt", "stop_times.txt", "frequencies.txt")
         return digest(repr([self._checksums.get(name) for name in names]))
+
+
+def _without_nulls(table: Table, columns: Sequence[str]) -> Table:
+    """The table with blanks for what a database wrote as missing. Ids that must be there stay."""
+    cells = dict(table.cells)
+    for name in set(columns) & cells.keys() - _NEVER_NULL:
+        if any(text in _NULLS for text in cells[name].texts):
+            is_null = cells[name].mapped(_NULLS.__contains__, bool)
+            table.flawed(is_null, f"{name} is a word for nothing", "have it blank")
+            both = Column.joined([cells[name], Column.filled("", 1)])
+            cells[name] = both.take(np.where(is_null, len(table), np.arange(len(table))))
+    return replace(table, cells=cells)
 
 
 def write_feed(target: Path, files: Mapping[str, bytes]) -> None:

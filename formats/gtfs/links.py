@@ -4,26 +4,19 @@ import numpy as np
 
 from ...common.arrays import Array, grouped, ranges
 from ...common.messages import notice
-from ..text.numbers import integer
 from .files import FeedFiles
 from .service import Service
-
-# Passengers may stay on board at type 4, and not at type 5. The vehicle goes on at both.
-LINKING = (4, 5)
+from .transfers import LINKING, SEATED, TRIP, Stated
 
 
-def linked_runs(files: FeedFiles, service: Service) -> Array:
-    """Return for each run of the service the run that its vehicle must make next, or -1.
+def linked_runs(files: FeedFiles, stated: Stated, service: Service) -> tuple[Array, Array]:
+    """Return for each run the run that its vehicle must make next or -1, and if passengers may stay.
 
     Where trips are joined or split, only the link with the shortest gap is kept.
     """
-    onward, columns = np.full(len(service.trip), -1), ["from_trip_id", "to_trip_id"]
-    if not (table := files.table_if_filled("transfers.txt", ["transfer_type"], columns)):
-        return onward
-    kind = table.array("transfer_type", lambda text: integer(text or "0", 0, 5))
-    table, ids = table.where(np.isin(kind, LINKING)), list(service.trips.cells["trip_id"])
-    pairs = np.column_stack([table.lookup(name, ids, "trips.txt", -1, -1) for name in columns])
-    pairs = np.unique(pairs[(pairs >= 0).all(axis=1)], axis=0)
+    onward, ids, named = np.full(len(service.trip), -1), service.ids, stated.ends[:, :, TRIP]
+    seated = named[stated.kind == SEATED] @ (1 << 32, 1)
+    pairs = np.unique(named[np.isin(stated.kind, LINKING) & (named >= 0).all(axis=1)], axis=0)
     first, runs = grouped(service.trip, len(ids))
     before = runs[ranges(first[pairs[:, 0]], first[pairs[:, 0] + 1])]
     named = pairs[:, 1].repeat(np.diff(first)[pairs[:, 0]])
@@ -44,7 +37,7 @@ def linked_runs(files: FeedFiles, service: Service) -> Array:
             lost += int(service.start[before[link]] < 0)
     if lost:
         notice(
-            f"{table.path}: {lost:,} links between trips get no common vehicle, as the trips "
+            f"{files.path / 'transfers.txt'}: {lost:,} links between trips get no common vehicle, as the trips "
             "overlap, join or split."
         )
-    return onward
+    return onward, (onward >= 0) & np.isin(service.trip << 32 | service.trip[onward], seated)

@@ -97,9 +97,9 @@ def minimums(
     stated = Minimums(*np.full((4, len(trip)), -1))
     if table := files.table_if_filled(FILE, COLUMNS, [_NEXT]):
         notice(f"Least times are from {table.path}.")
-        keys = table.lookup("trip_id", trip_ids, "trips.txt") << 32 | table.integers(
-            "stop_sequence", 0, 2**32 - 1
-        )
+        keys = table.references(
+            "trip_id", trip_ids, "trips.txt", "are left out"
+        ) << 32 | table.integers("stop_sequence", 0, 2**32 - 1)
         row = find_keys(keys, trip << 32 | calls.table.take(calls.row).integers("stop_sequence"))
         columns = [
             table.array(name, lambda text: integer(text, 0, LATEST_TIME) if text else -1)

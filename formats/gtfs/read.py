@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, ranges
+from ...common.arrays import Array, means, nothing, offsets, ranges
 from ...common.clock import LATEST_TIME
 from ...common.messages import InputError, notice
 from ...network.day import Day, identified
@@ -19,27 +19,36 @@ from .minimum_times import FILE, Minimums, minimums
 from .routes import Routes, note_places, one_zone, read_routes
 from .service import Service, read_service
 from .stops import SAME_PLACE_METRES, Stops, read_stops
-from .transfers import read_transfers
+from .transfers import Stated, read_stated, rules_on_events, walks_between
 
 _HOURS_A_DAY = 18
 
 
-def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
+def read_gtfs(
+    files: FeedFiles, reading: Reading, since: int | None, wholly_fixed: bool = False
+) -> Source:
     """Read one service date of a feed as a source, with bounds, walks and capacities filled in.
 
     Trips of the day before are kept from the first hour of service, or from `since` (seconds from
-    midnight) if that is earlier.
+    midnight) if that is earlier. `wholly_fixed` is as in `read_calls`.
     """
     routes, stops = read_routes(files, reading), read_stops(files)
-    service = read_service(files, routes, stops, reading, since)
-    calls, trip_ids = service.calls, list(service.trips.cells["trip_id"])
-    network, change_time, station_of = _stations(files, stops, service, reading)
+    service = read_service(files, routes, stops, reading, since, wholly_fixed)
+    calls, trip_ids = service.calls, service.ids
+    rows = read_stated(files, stops, routes.ids, trip_ids)
+    network, station_of = _stations(files, stops, service, rows, reading)
     # Calls at stations that the date does not serve get one number past the rest.
     station = np.where(station_of < 0, network.station_count, station_of)[calls.stop]
     least = minimums(
         files, calls, trip_ids, station, routes.operator[service.route], network, reading
     )
     day, last_call = _day(service, routes, station, least)
+    linked, seated = linked_runs(files, rows, service)
+    leaves, trip = day.section, service.trip[day.drive_trip].repeat(2)
+    stop = calls.stop[np.column_stack((leaves, leaves + 1)).ravel()]
+    transfers = rules_on_events(rows, stops, np.column_stack((stop, service.route[trip], trip)))
+    goes_on = np.where(seated, linked, -1) if seated.any() else nothing()
+    day, network = replace(day, transfers=transfers, goes_on=goes_on), _placed(network, day)
     if day.time.max() > LATEST_TIME:
         raise InputError(f"{files.path}: a trip runs past the limit of {LATEST_TIME // 3600} hours")
     network, section = with_sections(network, day.station, day.lower[1::2], day.upper[1::2])
@@ -47,7 +56,7 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
     minutes = (
         TURNAROUND_MINUTES if reading.turnaround_minutes is None else reading.turnaround_minutes
     )
-    timed = calls.table.take(calls.row).array("departure_time", bool)
+    timed = ~calls.blank
     rules = Rules(
         time_unit=1
         if (calls.arrival[timed] % 60).any() or (calls.departure[timed] % 60).any()
@@ -56,7 +65,7 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         min_turnaround=round(60 * minutes),
         capacity=int(day.line_places.max()),
     )
-    block, linked, position = _blocks(service), linked_runs(files, service), order.argsort()
+    block, position = _blocks(service), order.argsort()
     links = np.append(position, -1)[linked[order]]
 
     def stated(before: Array, after: Array) -> Array:
@@ -87,7 +96,7 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
         name=str(files.path),
         network=network,
         rules=rules,
-        change_time=change_time,
+        change_time=np.full(network.station_count, rules.change_time),
         lines=_lines(day, network, rules),
         day=day,
         vehicles=vehicles if (block >= 0).any() or (linked >= 0).any() else None,
@@ -98,9 +107,9 @@ def read_gtfs(files: FeedFiles, reading: Reading, since: int | None) -> Source:
 
 
 def _stations(
-    files: FeedFiles, stops: Stops, service: Service, reading: Reading
-) -> tuple[Network, Array, Array]:
-    """The network without sections, the change times, and each stop's station or -1."""
+    files: FeedFiles, stops: Stops, service: Service, rows: Stated, reading: Reading
+) -> tuple[Network, Array]:
+    """The network without sections, and each stop's station or -1."""
     used = np.unique(service.calls.stop[ranges(service.begin, service.end)])
     served = np.array(sorted(set(stops.station[used].tolist()), key=stops.ids.__getitem__))
     number = np.full(len(stops.ids), -1)
@@ -111,13 +120,30 @@ def _stations(
             f"{len(used):,} stops make {len(served):,} stations, by their parent station or by one "
             f"name within {SAME_PLACE_METRES} m."
         )
-    change_time, walks = read_transfers(files, stops, served, station_of, reading)
+    nowhere = np.isin(np.arange(len(number)), used) & np.isnan(stops.point).any(axis=1)
+    stops.table.flawed(nowhere, "the stop has no coordinates", "get no walks")
+    walks = walks_between(files, rows, stops, served, station_of, reading)
+    notice(
+        f"Where transfers.txt is silent, a change takes {Rules.change_time // 60} min or "
+        f"change_minutes. There are {len(walks.origin):,} walks, up to {reading.walk_metres:g} m "
+        f"at {reading.walk_kmh:g} km/h."
+    )
     others = np.flatnonzero(number < 0).tolist()
     aliases = [(texts[s], int(station_of[s])) for texts in (stops.ids, stops.names) for s in others]
     columns = stops.ids, stops.table.cells["stop_code"], stops.names
     ids, codes, names = (tuple(column[stop] for stop in served) for column in columns)
     network = Network.of_stations(ids, codes, names, stops.on_a_plane(served))
-    return replace(network, walks=walks, aliases=tuple(aliases)), change_time, station_of
+    return replace(network, walks=walks, aliases=tuple(aliases)), station_of
+
+
+def _placed(network: Network, day: Day) -> Network:
+    """The network, with stations that have no coordinates put among their neighbours for drawing."""
+    xy, (here, there) = network.station_xy.copy(), day.station.reshape(-1, 2).T
+    here, there = np.append(here, there), np.append(there, here)
+    while (known := np.isnan(xy[here]).any(axis=1) & ~np.isnan(xy[there]).any(axis=1)).any():
+        for axis in range(2):
+            xy[here[known], axis] = means(here[known], xy[there[known], axis], len(xy))[here[known]]
+    return replace(network, station_xy=np.nan_to_num(xy))
 
 
 def _day(service: Service, routes: Routes, station: Array, least: Minimums) -> tuple[Day, Array]:

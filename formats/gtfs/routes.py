@@ -12,6 +12,7 @@ from ...common.arrays import Array
 from ...common.messages import InputError, notice, suggestion, suggestion_or_all
 from ..reading import MODES, Reading
 from ..stations import folded, plain_id
+from ..text.numbers import integer
 from .files import FeedFiles
 
 _BASIC = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 11: "bus", 12: "metro"}
@@ -52,13 +53,14 @@ def read_routes(files: FeedFiles, reading: Reading) -> Routes:
     """Read routes.txt, and apply the reading's filters and capacities."""
     optional = ["agency_id", "route_short_name", "route_long_name"]
     table = files.table("routes.txt", ["route_id", "route_type"], optional)
-    ids, kinds = table.distinct("route_id"), table.integers("route_type").tolist()
+    ids = table.keys("route_id")
+    kinds = table.parsed("route_type", integer, 9900, "get the mode 'other'").tolist()
     modes = np.array([_BASIC.get(kind) or _EXTENDED.get(kind // 100, "other") for kind in kinds])
     agency, short, long = (list(table.cells[column]) for column in optional)
     agency_names: dict[str, str] = {}
     agency_zones: dict[str, str] = {}
     about = ["agency_name", "agency_timezone"]
-    if agencies := files.table_if_filled(
+    if agencies := files.optional_table(
         "agency.txt", [f"agency_id|{'|'.join(about)}"], ["agency_id", *about]
     ):
         agency_names, agency_zones = (

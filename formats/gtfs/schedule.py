@@ -6,24 +6,20 @@ from datetime import date
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...common.arrays import Array, offsets, ranges, sums
+from ...common.arrays import Array, nothing, offsets, ranges, sums
 from ...common.clock import DAY, full_clock
 from ...common.messages import InputError, unheard
 from ...network.network import Network, Walks
 from ...network.schedule import Schedule, ServiceDate, Transfer
 from ..reading import Reading
-from ..text.numbers import integer
-from ..text.table import Table
 from .calendar import Calendar
-from .calls import STOP_TIMES, Frequencies, read_calls, shifts
+from .calls import DETAILS, STOP_TIMES, read_calls
 from .files import FeedFiles
-from .links import LINKING
+from .frequencies import Frequencies, shifts
 from .routes import read_routes
-from .service import TRIPS
+from .service import TRIP_DETAILS, TRIPS, read_trips
 from .stops import Stops, read_stops
-
-_TIMED, _IMPOSSIBLE = 1, 3
-_ENDS = [f"{end}_{kind}_id" for kind in ("stop", "route", "trip") for end in ("from", "to")]
+from .transfers import IMPOSSIBLE, LINKING, STOP, TIMED, Stated, read_stated
 
 
 def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
@@ -31,12 +27,13 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
 
     Runs by frequency after the first get ids like `T1@08:20:00`.
     """
-    routes, stops = read_routes(files, Reading()), read_stops(files)
-    trips = files.table("trips.txt", TRIPS, ["block_id", "direction_id"])
-    ids, every = trips.distinct("trip_id"), np.ones(len(trips), bool)
-    frequencies, table = Frequencies(files, ids), files.table("stop_times.txt", STOP_TIMES)
+    # Flaws are reported where a date is read.
     with unheard():
-        calls = read_calls(table, ids, every, stops)
+        routes, stops = read_routes(files, Reading()), read_stops(files)
+        trips, ids, route = read_trips(files, routes)
+        frequencies, every = Frequencies(files, ids), route >= 0
+        calls = read_calls(files.table("stop_times.txt", STOP_TIMES, DETAILS), ids, every, stops)
+        stated = read_stated(files, stops, routes.ids, ids)
     row, start = frequencies.runs(every, calls)
     if not len(row):
         raise InputError(f"{files.path}: has no trip with fixed stops")
@@ -46,12 +43,8 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
     def by_event(at_departure: Array, at_arrival: Array) -> Array:
         return np.column_stack((at_departure[leaves], at_arrival[leaves + 1])).ravel()
 
-    blank = ~(table.array("arrival_time", bool, bool) | table.array("departure_time", bool, bool))
     later = shifts(calls, row, start).repeat(2 * drives)
-    transfers = files.table_if_filled(
-        "transfers.txt", ["transfer_type"], [*_ENDS, "min_transfer_time"]
-    )
-    network, station = _stations(stops, calls.stop, transfers, walk_metres)
+    network, station = _stations(stops, calls.stop, stated, walk_metres)
     ends = station[calls.stop[calls.first[row]]], station[calls.stop[calls.first[row + 1] - 1]]
     # Without a direction_id, trips between the same two termini make one direction.
     direction = np.where(
@@ -71,28 +64,30 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
         ),
         row=row,
         start=start,
-        route=trips.lookup("route_id", routes.ids, "routes.txt")[row],
+        route=route[row],
         direction=np.unique(direction, return_inverse=True)[1],
         service=service,
         block=np.where(in_block, blocks.codes[row].astype(np.int64), -1),
         first_drive=first_drive,
         stop=by_event(calls.stop, calls.stop),
         time=(time := by_event(calls.departure, calls.arrival) + later),
-        blank=by_event(blank[calls.row], blank[calls.row]),
+        blank=by_event(calls.blank, calls.blank),
         stop_ids=tuple(stops.ids),
         stop_station=station,
         route_labels=tuple(routes.labels),
         modes=routes.modes,
         dates=_dates(files, services.texts, service, time[2 * first_drive[1:] - 1]),
         block_ids=tuple(blocks.texts),
-        timed=_transfers(transfers, (_TIMED,), stops, routes.ids, ids),
-        linked=_transfers(transfers, LINKING, stops, routes.ids, ids),
+        timed=_transfers(stated, (TIMED,), stops),
+        linked=_transfers(stated, LINKING, stops),
     )
 
 
 def other_dates(old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array) -> list[str]:
     """For pairs of rows of two feeds' trips.txt, a date on which only one runs, or else ""."""
-    services = [files.table("trips.txt", TRIPS).cells["service_id"] for files in (old, new)]
+    services = [
+        files.table("trips.txt", TRIPS, TRIP_DETAILS).cells["service_id"] for files in (old, new)
+    ]
     before, after = Calendar(old, services[0].texts), Calendar(new, services[1].texts)
     keys = services[0].codes[old_rows].astype(np.int64) << 32 | services[1].codes[new_rows]
     keys, pair = np.unique(keys, return_inverse=True)
@@ -107,12 +102,8 @@ def other_dates(old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array
     return found[pair].tolist()
 
 
-def _kinds(transfers: Table) -> Array:
-    return transfers.array("transfer_type", lambda text: integer(text or "0", 0, 5))
-
-
 def _stations(
-    stops: Stops, called: Array, transfers: Table | None, walk_metres: float
+    stops: Stops, called: Array, stated: Stated, walk_metres: float
 ) -> tuple[Network, Array]:
     """The stations that trips call at, with their walks, and each stop's station or -1."""
     served = np.unique(stops.station[called])
@@ -123,17 +114,14 @@ def _stations(
     pairs = located[
         KDTree(stops.point[served[located]]).query_pairs(walk_metres, output_type="ndarray")
     ]
-    if transfers:
-        ends = [transfers.lookup(end, stops.ids, "", blank=-1, unknown=-1) for end in _ENDS[:2]]
-        stated = np.append(station, -1)[np.column_stack(ends)]
-        walked = (stated >= 0).all(axis=1) & (_kinds(transfers) < _IMPOSSIBLE)
-        pairs = np.vstack((pairs, stated[walked]))
+    ends = np.append(station, -1)[stated.ends[:, :, STOP]]
+    pairs = np.vstack((pairs, ends[(ends >= 0).all(axis=1) & (stated.kind < IMPOSSIBLE)]))
     origin, destination = np.vstack((pairs, pairs[:, ::-1])).T
     others = np.flatnonzero(number < 0).tolist()
     aliases = [(texts[s], int(station[s])) for texts in (stops.ids, stops.names) for s in others]
     columns = stops.ids, stops.table.cells["stop_code"], stops.names
     ids, codes, names = (tuple(column[stop] for stop in served) for column in columns)
-    network = Network.of_stations(ids, codes, names, stops.on_a_plane(served))
+    network = Network.of_stations(ids, codes, names, np.nan_to_num(stops.on_a_plane(served)))
     walks = Walks.of(origin, destination, 0 * origin)
     return replace(network, walks=walks, aliases=tuple(aliases)), station
 
@@ -154,31 +142,15 @@ def _dates(
     return tuple(found.values())
 
 
-def _transfers(
-    table: Table | None,
-    kinds: tuple[int, ...],
-    stops: Stops,
-    route_ids: list[str],
-    trip_ids: list[str],
-) -> tuple[Transfer, ...]:
-    """The rules of these transfer_types, less those that name something that the feed lacks."""
-    if not table or not (table := table.where(np.isin(_kinds(table), kinds))):
-        return ()
-    known = stops.ids, stops.ids, route_ids, route_ids, trip_ids, trip_ids
-    ends = np.column_stack(
-        [
-            table.lookup(name, ids, "", blank=-1, unknown=-2)
-            for name, ids in zip(_ENDS, known, strict=True)
-        ]
-    )
-    seconds = table.array("min_transfer_time", lambda text: integer(text or "0", -1, 2 * DAY))
-    parent = stops.table.lookup("parent_station", stops.ids, "", blank=-1, unknown=-1)
+def _transfers(stated: Stated, kinds: tuple[int, ...], stops: Stops) -> tuple[Transfer, ...]:
+    """The rules of these transfer_types."""
+    rows = np.isin(stated.kind, kinds)
+    ends = stated.ends[rows].transpose(0, 2, 1).reshape(-1, 6)
     within = {
-        stop: np.append(stop, np.flatnonzero(parent == stop)) if stop >= 0 else parent[:0]
+        stop: np.append(stop, np.flatnonzero(stops.parent == stop)) if stop >= 0 else nothing()
         for stop in np.unique(ends[:, :2]).tolist()
     }
     return tuple(
         Transfer(within[row[0]], within[row[1]], row[2], row[3], row[4], row[5], max(least, 0))
-        for row, least in zip(ends.tolist(), seconds.tolist(), strict=True)
-        if min(row) >= -1 and max(row[0], row[4]) >= 0 and max(row[1], row[5]) >= 0
+        for row, least in zip(ends.tolist(), stated.seconds[rows].tolist(), strict=True)
     )

@@ -7,16 +7,18 @@ import numpy as np
 
 from ...common.arrays import Array, ranges, sums
 from ...common.clock import DAY, parse_clock, parse_date
-from ...common.messages import InputError, notice
+from ...common.messages import InputError, notice, unheard
 from ..reading import Reading
 from ..text.table import Table
 from .calendar import Calendar
-from .calls import RULES, STOP_TIMES, Calls, Frequencies, read_calls, shifts
+from .calls import DETAILS, STOP_TIMES, Calls, read_calls
 from .files import FeedFiles
+from .frequencies import Frequencies, shifts
 from .routes import Routes
 from .stops import Stops
 
 TRIPS = ["trip_id", "route_id", "service_id"]
+TRIP_DETAILS = ["block_id", "direction_id"]
 
 
 class NoService(InputError):
@@ -27,7 +29,7 @@ class NoService(InputError):
 class Service:
     """The runs of a feed on one date. A trip that runs by frequency has several.
 
-    `route` and `dates` go by row of `trips`; trips with the same `dates` always run together. The
+    `ids`, `route` and `dates` go by row of `trips`; trips with the same `dates` always run together. The
     other arrays go by run: `trip` is its row, and `start` its start by frequency or -1. It makes
     the calls `begin:end`, `later` seconds after their listed times. `overnight` runs belong to the
     day before, and are kept from `since` on.
@@ -36,6 +38,7 @@ class Service:
     date: date
     since: int
     trips: Table
+    ids: list[str]
     route: Array
     dates: Array
     calls: Calls
@@ -48,21 +51,30 @@ class Service:
 
 
 def read_service(
-    files: FeedFiles, routes: Routes, stops: Stops, reading: Reading, since: int | None
+    files: FeedFiles,
+    routes: Routes,
+    stops: Stops,
+    reading: Reading,
+    since: int | None,
+    wholly_fixed: bool,
 ) -> Service:
     """Return the runs of the chosen routes on the reading's date, or on the busiest one.
 
     Trips of the day before count from the service's first hour, or from an earlier `since`.
+    `wholly_fixed` is as in `read_calls`.
     """
-    trips = files.table("trips.txt", TRIPS, ["block_id"])
-    ids, route = trips.distinct("trip_id"), trips.lookup("route_id", routes.ids, "routes.txt")
+    trips, ids, route = read_trips(files, routes)
     frequencies, services = Frequencies(files, ids), trips.cells["service_id"]
-    calendar, chosen = Calendar(files, services.texts), routes.chosen[route]
+    calendar, chosen = Calendar(files, services.texts), np.append(routes.chosen, False)[route]
+    unlisted = chosen & ~calendar.listed[services.codes]
+    trips.flawed(
+        unlisted, lambda row: f"service_id '{services[row]}' is in no calendar", "never run"
+    )
     count = sums(services.codes, frequencies.count * chosen, len(services.texts))
     day = _date(files, calendar, count, reading.date)
     today, yesterday = (calendar.running(one)[services.codes] & chosen for one in (day, day - 1))
-    table = files.table("stop_times.txt", STOP_TIMES, RULES)
-    calls = read_calls(table, ids, today | yesterday, stops)
+    table = files.table("stop_times.txt", STOP_TIMES, DETAILS)
+    calls = read_calls(table, ids, today | yesterday, stops, wholly_fixed)
     own, before = frequencies.runs(today, calls), frequencies.runs(yesterday, calls)
     trip, start = map(np.append, own, before)
     overnight = np.arange(len(trip)) >= len(own[0])
@@ -89,12 +101,23 @@ def read_service(
         )
     runs = (values[kept] for values in (trip, start, later, begin, end, overnight))
     dates = calendar.same_dates()[services.codes]
-    return Service(date.fromordinal(day), since, trips, route, dates, calls, *runs)
+    return Service(date.fromordinal(day), since, trips, ids, route, dates, calls, *runs)
+
+
+def read_trips(files: FeedFiles, routes: Routes) -> tuple[Table, list[str], Array]:
+    """Return trips.txt, and each row's id and route. A row that is left out has the route -1."""
+    trips = files.table("trips.txt", TRIPS, TRIP_DETAILS)
+    ids, route = (
+        trips.keys("trip_id"),
+        trips.references("route_id", routes.ids, "routes.txt", "are left out"),
+    )
+    return trips, ids, np.where(list(map(bool, ids)), route, -1)
 
 
 def trip_ids(files: FeedFiles) -> list[str]:
-    """Return the id in each row of trips.txt."""
-    return list(files.table("trips.txt", TRIPS).cells["trip_id"])
+    """Return the id in each row of trips.txt; blank if it repeats an earlier one."""
+    with unheard():
+        return files.table("trips.txt", TRIPS, TRIP_DETAILS).keys("trip_id")
 
 
 def _date(files: FeedFiles, calendar: Calendar, trips: Array, wanted: str | None) -> int:
@@ -106,7 +129,7 @@ def _date(files: FeedFiles, calendar: Calendar, trips: Array, wanted: str | None
         notice(f"Using {date.fromordinal(busiest)}, the date with most trips (set with --date).")
         return busiest
     day = parse_date(wanted).toordinal()
-    if not trips[calendar.running(day) | calendar.running(day - 1)].any():
+    if not trips[calendar.running(day)].any():
         raise NoService(
             f"{files.path}: no trip runs on {wanted}; most run on {date.fromordinal(busiest)}"
         )

@@ -8,9 +8,9 @@ import numpy as np
 from ...common.messages import notice
 from ...network.demand import MOST_PASSENGERS, ODMatrix
 from ...network.network import Line, Network, Rules, SectionLoads
-from ..tables.demand import travelling
+from ..ridership.read import travelling
 from ..text.table import Table
-from .tables import CONCEPT, EDGES, LOADS, POOL, POOL_COSTS, STOPS, bounds
+from .tables import CONCEPT, EDGES, HEADWAYS, LOADS, POOL, POOL_COSTS, STOPS, bounds, seconds
 
 
 def read_network(folder: Path, rules: Rules, directed: bool) -> Network:
@@ -41,6 +41,18 @@ def read_network(folder: Path, rules: Rules, directed: bool) -> Network:
         section_upper=upper[edge_order],
         directed=directed,
     )
+
+
+def with_headways(folder: Path, network: Network, rules: Rules) -> Network:
+    """Return the network with the headways in Headway.giv, if the rules ask for them."""
+    if not rules.keeps_headways or (table := HEADWAYS.read_if_filled(folder)) is None:
+        return network
+    table.ids("edge-id")
+    headway = np.zeros(network.section_count, np.int64)
+    headway[table.positions("edge-id", network.section_ids, EDGES.name)] = seconds(
+        table, "headway", rules.time_unit
+    )
+    return replace(network, section_headway=headway)
 
 
 def read_matrix(table: Table, network: Network) -> ODMatrix:

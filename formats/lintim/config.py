@@ -28,12 +28,17 @@ _COSTS = {
     "lpool_costs_fixed": "cost_per_line",
     "lpool_costs_length": "cost_per_length",
     "lpool_costs_edges": "cost_per_section",
+    "gen_conversion_length": "km_per_length",
+    "gen_conversion_coordinates": "km_per_coordinate",
 }
+_HEADWAYS, _FREQUENCIES = "ean_construction_target_model_headway", "ean_model_frequency"
+_ALL_RUNS = "FREQUENCY_AS_MULTIPLICITY"
+_GLOBAL = "../../Global-Config.cnf"
 _Entries = dict[str, tuple[Table, int]]
 
 
-def read_config(path: Path, expected: tuple[str, ...] | None = None) -> tuple[Rules, bool]:
-    """Return the dataset's rules, and whether its network is directed.
+def read_config(path: Path, expected: tuple[str, ...] | None = None) -> tuple[Rules, bool, bool]:
+    """Return the dataset's rules, whether it is directed, and whether a line may have just one run.
 
     A default is announced for each `expected` setting that is missing; for all, if that is None.
     """
@@ -74,7 +79,8 @@ def read_config(path: Path, expected: tuple[str, ...] | None = None) -> tuple[Ru
         notice(f"Not set in {path.name}, so assumed: {', '.join(assumed)}.")
     if values["max_dwell"] < values["min_dwell"]:
         raise InputError(f"{path}: the maximal waiting time is below the minimal one")
-    return Rules(**values), directed
+    values["keeps_headways"] = setting(_HEADWAYS, str.upper, "NO_HEADWAYS") != "NO_HEADWAYS"
+    return Rules(**values), directed, setting(_FREQUENCIES, str.upper, "") != _ALL_RUNS
 
 
 def _collect(
@@ -131,6 +137,14 @@ def _truth(text: str) -> bool:
 def write_config(path: Path, rules: Rules, directed: bool) -> None:
     """Write the rules as a Config.cnf that starts with the line `WRITTEN_BY`."""
     values: dict[str, object] = {
+        "include_if_exists": f'"{_GLOBAL}"',
+        "ptn_name": '"transit-oracle"',
+        _FREQUENCIES: f'"{_ALL_RUNS}"',
+        _HEADWAYS: '"SIMPLE"' if rules.keeps_headways else '"NO_HEADWAYS"',
+        "ean_default_maximal_change_time": round(
+            (rules.change_time + rules.period) / rules.time_unit
+        )
+        - 1,
         "time_units_per_minute": 60 // rules.time_unit,
         "ptn_is_undirected": str(not directed).lower(),
         "load_generator_fixed_upper_frequency": rules.max_frequency,

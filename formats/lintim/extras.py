@@ -5,11 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, find_keys
+from ...common.clock import LATEST_TIME
+from ...common.messages import InputError
 from ...network.day import Day, identified
 from ...network.demand import MOST_PASSENGERS
 from ...network.network import NO_CHANGE, Line, Network, Walks
 from ...network.plan import Source
+from ...network.transfers import USUAL, TransferRules
 from ..files import as_written, write_csv
 from ..text.named import read_named
 from ..text.table import Table
@@ -20,7 +23,23 @@ _ALIASES = "aliases.csv", ["alias", "stop_id"]
 _WALKS = "walks.csv", ["from_stop_id", "to_stop_id", "seconds"]
 _LINES = "lines.csv", ["line_id", "id", "places", "fleet"]
 _CLOSED = "closed_events.csv", ["event_id"]
+_NAMES = "names.csv", ["stop_id", "code", "name"]
+_BOUNDS = "edge_seconds.csv", ["edge_id", "lower", "upper"]
+_CHANGES = "change_times.csv", ["stop_id", "seconds"]
+_PLACES = "transfer_places.csv", ["event_id", "place"]
+_RULES = "transfer_rules.csv", ["from_place", "to_place", "seconds", "timed"]
+_SEATED = "seated.csv", ["start_id", "next_start_id"]
 _File = tuple[str, list[str]]
+
+
+def lintim_name(name: str) -> str:
+    """Return a name without what LinTim takes for a separator or a comment, even within quotes."""
+    return " ".join(name.replace(";", ",").replace("#", " ").replace('"', "'").split())
+
+
+def whole_bounds(network: Network, unit: int) -> tuple[Array, Array]:
+    """Return the sections' bounds in whole time units, as LinTim needs them, and no tighter."""
+    return network.section_lower // unit, -(-network.section_upper // unit)
 
 
 def write_extras(folder: Path, source: Source) -> Source:
@@ -50,11 +69,26 @@ def write_extras(folder: Path, source: Source) -> Source:
             _LINES, lines.values(), lines, *([own.get(line, "") for line in lines] for own in known)
         )
     write(_CLOSED, day.closed + 1 if day else ())
+    names = network.station_codes, network.station_names
+    if any(lintim_name(name) != name for column in names for name in column):
+        write(_NAMES, stations.values(), *names)
+    if (
+        network.section_lower % source.rules.time_unit
+        | network.section_upper % source.rules.time_unit
+    ).any():
+        write(_BOUNDS, network.section_ids, network.section_lower, network.section_upper)
+    if day:
+        write(_CHANGES, stations.values(), source.change_time)
+        place, *rules = vars(day.transfers).values()
+        write(_PLACES, np.flatnonzero(place >= 0) + 1, place[place >= 0])
+        write(_RULES, *rules)
+        seated = np.flatnonzero(day.goes_on >= 0)
+        write(_SEATED, day.first_event[seated] + 1, day.first_event[day.goes_on[seated]] + 1)
     return _renamed(source, stations, lines)
 
 
 def network_with_extras(folder: Path, network: Network) -> Network:
-    """Return the network with the walks and aliases in extras/. Its ids stay LinTim's."""
+    """Return the network with the walks, names and exact bounds in extras/. Its ids stay LinTim's."""
     if table := _read(folder, _WALKS):
         origin, end = (
             table.positions(name, network.station_ids, "Stop.giv") for name in _WALKS[1][:2]
@@ -65,14 +99,65 @@ def network_with_extras(folder: Path, network: Network) -> Network:
     if table := _read(folder, _ALIASES):
         station = table.lookup("stop_id", network.station_ids, "Stop.giv", blank=-1).tolist()
         network = replace(network, aliases=tuple(zip(_texts(table, "alias"), station, strict=True)))
+    if table := _read(folder, _NAMES):
+        table = _one_for_each(table, "stop_id", network.station_ids)
+        codes, names = (tuple(_texts(table, column)) for column in _NAMES[1][1:])
+        network = replace(network, station_codes=codes, station_names=names)
+    if table := _read(folder, _BOUNDS):
+        table = _one_for_each(table, "edge_id", network.section_ids)
+        lower, upper = (table.integers(column, 0, LATEST_TIME) for column in _BOUNDS[1][1:])
+        network = replace(network, section_lower=lower, section_upper=upper)
     return network
 
 
-def closed_events(folder: Path, read: ReadDay) -> Array:
-    """Return the day's events at which nobody gets on or off, as extras/ lists them."""
-    if not (table := _read(folder, _CLOSED)) or read.event_ids is None:
-        return read.day.closed
-    return np.unique(table.positions("event_id", read.event_ids, "the day's events"))
+def change_times(folder: Path, network: Network, least: Array, usual: int) -> Array:
+    """Return each station's change time: from extras/, or its change activities' `least`, or `usual`."""
+    if table := _read(folder, _CHANGES):
+        return _one_for_each(table, "stop_id", network.station_ids).integers(
+            "seconds", 0, NO_CHANGE
+        )
+    return np.where(np.isinf(least), usual, least).astype(np.int64)
+
+
+def _one_for_each(table: Table, column: str, ids: tuple[str, ...]) -> Table:
+    row = find_keys(table.ids(column), np.array(ids, np.int64))
+    if (row < 0).any():
+        raise InputError(f"{table.path}: has no row for {column} {ids[row.argmin()]}")
+    return table.take(row)
+
+
+def day_with_extras(folder: Path, read: ReadDay) -> Day:
+    """Return the day with the closed events, transfer rules and seated trips in extras/."""
+    day, events = read.day, (read.event_ids, "the day's events")
+    if events[0] is None:
+        return day
+    if table := _read(folder, _CLOSED):
+        day = replace(day, closed=np.unique(table.positions("event_id", events[0], events[1])))
+    if (places := _read(folder, _PLACES)) and (table := _read(folder, _RULES)):
+        event, place = (
+            places.positions("event_id", events[0], events[1]),
+            np.full(len(day.time), -1),
+        )
+        known, first, place[event] = np.unique(
+            places.integers("place"), return_index=True, return_inverse=True
+        )
+        side = 2 * day.station[event] + event % 2
+        places.refuse(
+            side != side[first][place[event]], "a place is for arrivals or departures, at one stop"
+        )
+        ends = (table.positions(column, known, _PLACES[0]) for column in _RULES[1][:2])
+        rules = *ends, table.integers("seconds", USUAL, NO_CHANGE), table.integers("timed", 0, 1)
+        day = replace(day, transfers=TransferRules(place, *rules))
+    if table := _read(folder, _SEATED):
+        trip, onward = (
+            table.positions(column, read.start_ids, "the trips' starts") for column in _SEATED[1]
+        )
+        starts, goes_on = day.time[day.first_event], np.full(day.trip_count, -1)
+        wrong = table.repeats(trip) | table.repeats(onward) | (starts[onward] <= starts[trip])
+        table.refuse(wrong, "a trip can go on as only one later trip")
+        goes_on[trip] = onward
+        day = replace(day, goes_on=goes_on)
+    return day
 
 
 def with_own_ids(folder: Path, source: Source) -> Source:
@@ -89,7 +174,7 @@ def with_own_ids(folder: Path, source: Source) -> Source:
                 day, table.take(np.array([list(lines).index(n) for n in day.line_ids]))
             )
     source = _renamed(replace(source, day=day), stations, lines)
-    if source.day is None or not (stations or lines):
+    if source.day is None or not (stations or lines or len(source.day.goes_on)):
         return source
     day, order = identified(source.day, source.network.station_ids)
     return replace(source, day=day, vehicles=source.vehicles and source.vehicles.in_order(order))

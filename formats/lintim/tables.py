@@ -59,6 +59,7 @@ EDGES = LintimFile(
 )
 OD = LintimFile("basis/OD.giv", "left-stop-id right-stop-id customers")
 LOADS = LintimFile("basis/Load.giv", "edge-id load lower-frequency upper-frequency")
+HEADWAYS = LintimFile("basis/Headway.giv", "edge-id headway")
 POOL = LintimFile("basis/Pool.giv", "line-id edge-order edge-id")
 POOL_COSTS = LintimFile("basis/Pool-Cost.giv", "line-id length cost")
 CONCEPT = LintimFile("line-planning/Line-Concept.lin", "line-id edge-order edge-id frequency")
@@ -82,7 +83,7 @@ VEHICLES = LintimFile(
     "vehicle-scheduling/Vehicle_Schedules.vs", f"circulation-ID vehicle-ID trip-number type {_TRIP}"
 )
 
-SYNTHETIC_MARK = "extras/synthetic-demand.txt"
+SYNTHETIC_MARK, ESTIMATED_MARK = "extras/synthetic-demand.txt", "extras/estimated-demand.txt"
 
 EVENT_TYPES = {"departure": 0, "arrival": 1}
 ACTIVITY_TYPES = {
@@ -92,6 +93,7 @@ ACTIVITY_TYPES = {
     "turnaround": Activity.TURNAROUND,
     "headway": Activity.HEADWAY,
     "sync": Activity.SYNC,
+    "fixed-turnaround": Activity.TURNAROUND,
 }
 
 

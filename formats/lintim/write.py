@@ -9,10 +9,10 @@ from ...common.arrays import Array
 from ...network.network import Line, Network
 from ...network.periodic import Activity, PeriodicNetwork
 from ...network.plan import Source
-from ..tables.demand import write_demand
+from ..ridership.read import write_demand
 from . import tables
 from .config import write_config
-from .extras import write_extras
+from .extras import lintim_name, whole_bounds, write_extras
 from .write_day import Passengers, write_day
 
 
@@ -24,6 +24,9 @@ def write_lintim(folder: Path, source: Source, passengers: Passengers | None) ->
     if source.synthetic_demand:
         (folder / "extras").mkdir()
         (folder / tables.SYNTHETIC_MARK).write_text("The demand is synthetic.\n")
+    if source.estimated_demand:
+        (folder / "extras").mkdir(exist_ok=True)
+        (folder / tables.ESTIMATED_MARK).write_text("The demand is estimated from counts.\n")
     source = write_extras(folder, source)
     network, unit = source.network, source.rules.time_unit
     write_config(folder / "basis" / "Config.cnf", source.rules, network.directed)
@@ -51,18 +54,17 @@ def _numbers(values: Array) -> list[str]:
     return [repr(float(value)).removesuffix(".0") for value in values]
 
 
-def _text(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"' if set(name) & set(';#"') else name
-
-
 def _write_network(folder: Path, network: Network, unit: int) -> None:
-    names = (map(_text, network.station_codes), map(_text, network.station_names))
+    names = (map(lintim_name, network.station_codes), map(lintim_name, network.station_names))
     xy = map(_numbers, network.station_xy.T)
     tables.STOPS.write(folder, zip(network.station_ids, *names, *xy, strict=True))
     ends = np.array(network.station_ids)[network.section_ends.T]
-    measures = (network.section_length, network.section_lower / unit, network.section_upper / unit)
+    measures = (network.section_length, *whole_bounds(network, unit))
     edges = zip(network.section_ids, *ends, *map(_numbers, measures), strict=True)
     tables.EDGES.write(folder, edges)
+    if len(network.section_headway):
+        headways = _numbers(network.section_headway / unit)
+        tables.HEADWAYS.write(folder, zip(network.section_ids, headways, strict=True))
 
 
 def _write_lines(

@@ -14,16 +14,20 @@ from . import tables
 
 
 class Passengers(NamedTuple):
-    """Passengers by event: who starts or ends a journey there, and who rides up to it."""
+    """Passengers by event: who starts or ends a journey there, and who rides up to it.
+
+    `changing` has a row of (arrival, departure, least seconds, passengers) for each planned transfer.
+    """
 
     at_events: Array
     on_board: Array
+    changing: Array
 
 
 def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | None) -> None:
     """Write the expanded events and activities, the trips and any vehicle schedule."""
     ids = np.arange(1, len(day.time) + 1)
-    at_events, on_board = passengers or (0 * ids, 0 * ids)
+    at_events, on_board, changing = passengers or (0 * ids, 0 * ids, np.zeros((0, 4), np.int64))
     periodic = source.periodic
     periodic_ids = ids if periodic is None else periodic.event_ids[day.periodic_event]
     stops = np.array(source.network.station_ids)[day.station]
@@ -45,9 +49,11 @@ def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | N
                 number,
                 periodic_activity.get((periodic_ids[tail], periodic_ids[head]), -1),
                 *(f'"{kind}"', tail + 1, head + 1, lower, upper),
-                on_board[head] if kind in ("drive", "wait") else 0,
+                riders,
             )
-            for number, (kind, tail, head, lower, upper) in enumerate(_activities(source, day), 1)
+            for number, (kind, tail, head, lower, upper, riders) in enumerate(
+                _activities(source, day, on_board, changing), 1
+            )
         ),
     )
 
@@ -62,25 +68,28 @@ def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | N
         tables.VEHICLES.write(folder, _tours(source.vehicles, trips))
 
 
-def _activities(source: Source, day: Day) -> Iterator[tuple[str, Any, Any, Any, Any]]:
+def _activities(
+    source: Source, day: Day, on_board: Array, changing: Array
+) -> Iterator[tuple[Any, ...]]:
     for event in day.within_trip.tolist():
-        yield "drive" if event % 2 else "wait", event - 1, event, day.lower[event], day.upper[event]
+        yield (
+            "drive" if event % 2 else "wait",
+            event - 1,
+            event,
+            day.lower[event],
+            day.upper[event],
+            on_board[event],
+        )
     if (vehicles := source.vehicles) is not None:
         tails, heads, _ = vehicles.turnarounds(day)
         lowers = vehicles.min_turnaround[vehicles.next_trip >= 0]
         for tail, head, lower in zip(tails, heads, lowers, strict=True):
-            yield "turnaround", tail, head, lower, LATEST_TIME
+            yield "turnaround", tail, head, lower, LATEST_TIME, 0
     headways = day.headways
     for tail, head, lower in zip(headways.tail, headways.head, headways.lower, strict=True):
-        yield "headway", tail, head, lower, LATEST_TIME
-    # A change activity is the only place for a station's own change time, and one is enough.
-    for station in np.flatnonzero(source.change_time != source.rules.change_time):
-        events: Array = np.flatnonzero(day.station == station)
-        arrivals, departures = events[events % 2 == 1], events[events % 2 == 0]
-        if len(arrivals) and len(departures):
-            tail = arrivals[day.time[arrivals].argmin()]
-            head = departures[day.time[departures].argmax()]
-            yield "change", tail, head, source.change_time[station], LATEST_TIME
+        yield "headway", tail, head, lower, LATEST_TIME, 0
+    for tail, head, lower, riders in changing.tolist():
+        yield "change", tail, head, lower, LATEST_TIME, riders
 
 
 def _tours(vehicles: Vehicles, trips: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:

@@ -10,13 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.arrays import Array
 from ...common.checked import MOST_MINUTES, checked
 from ...common.messages import InputError, naming, notice
 from ...network.network import Network, Rules, with_sections
-from ...network.periodic import Activity, PeriodicNetwork, Timetable, with_transfers
+from ...network.periodic import Activity, PeriodicNetwork, Timetable, on_one_track, with_transfers
 from ...network.plan import Source
 from ..gtfs.minimum_times import drive_bounds
 from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading
+from .hours import start_seconds
 from .trains import Chain, Json, chains, in_seconds
 
 _MOST_EVENTS = 200_000
@@ -130,11 +132,13 @@ def _timetable(
     if period > 86400 or size > _MOST_EVENTS:
         raise InputError(f"is past the limit of a period of one day, or of {_MOST_EVENTS:,} events")
     rows: list[tuple[int, ...]] = []
-    for chain, rhythm, gap in zip(found, rhythms, gaps, strict=True):
-        category, first = categories[chain.train["categoryId"]], chain.hops[0].departure
-        # The running count of minutes says in which hour a train of every second hour leaves.
-        start = in_seconds(first.get("consecutiveTime") or 0) // 3600 * 3600
-        start += in_seconds(first["time"]) % 3600 + in_seconds(rhythm.get("offset", 0))
+    for at, (chain, rhythm, gap) in enumerate(zip(found, rhythms, gaps, strict=True)):
+        category, one_way = (
+            categories[chain.train["categoryId"]],
+            chain.train.get("direction") == "one_way",
+        )
+        other = None if one_way else found[at - 1 if chain.is_return else at + 1]
+        start = start_seconds(chain, other, graph, rhythm)
         facts = (
             list(names).index(chain.train["id"]),
             chain.is_return,
@@ -194,5 +198,23 @@ def _timetable(
         upper=np.append(upper[rides], gap[alike]),
         passengers=np.zeros(len(rides) + len(alike)),
     )
+    headways = np.array([in_seconds(one.get("sectionHeadway") or 0) for one in categories.values()])
+    net = _with_headways(net, time % period, headways[kind])
     network = with_sections(network, station, lower[1::2], upper[1::2])[0]
     return network, Timetable(replace(net, closed=np.flatnonzero(closed)), time % period)
+
+
+def _with_headways(net: PeriodicNetwork, time: Array, headway: Array) -> PeriodicNetwork:
+    """Trains enter and leave a section the longer of their events' `headway` seconds apart.
+
+    Two that are closer in the drawing only get no closer.
+    """
+    tail, head = (np.append(ends, ends + 1) for ends in on_one_track(net))
+    wanted, apart = np.maximum(headway[tail], headway[head]), (time[head] - time[tail]) % net.period
+    least = np.min([wanted, apart, net.period - apart], axis=0)
+    if closer := int((least < wanted).sum()):
+        notice(f"{closer:,} times, two trains are closer than their category's sectionHeadway.")
+    some = least > 0
+    return net.with_activities(
+        Activity.HEADWAY, tail[some], head[some], least[some], net.period - least[some]
+    )

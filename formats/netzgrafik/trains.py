@@ -1,6 +1,7 @@
 """A Netzgrafik's train runs, as chains of sections in each direction."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...common.checked import MOST_MINUTES, checked
@@ -50,6 +51,14 @@ class Chain(NamedTuple):
     is_return: bool
     hops: list[Hop]
     passes: list[bool]
+
+    def seconds(self) -> int:
+        """Return the time from the first departure to the last arrival."""
+        stays = (
+            (in_seconds(after.departure["time"]) - in_seconds(before.arrival["time"])) % 3600
+            for before, after in pairwise(self.hops)
+        )
+        return sum(stays) + sum(hop.seconds() for hop in self.hops)
 
 
 def in_seconds(minutes: Any) -> int:

@@ -10,11 +10,26 @@ from ..text.named import read_named
 
 Histogram = tuple[tuple[int, float], ...]
 """Pairs of a delay in seconds and how often it was seen, zero included."""
+_COUNTS = (
+    "trips",
+    "drives",
+    "runs",
+    "frequency",
+    "freq",
+    "n",
+    "number",
+    "observations",
+    "occurrences",
+    "share",
+    "percent",
+    "weight",
+    "probability",
+)
 
 
 def read_delays(path: Path) -> tuple[Histogram, Histogram]:
     """Return two histograms: delays at the starts of trips, and those added by one drive."""
-    table = read_named(path, ["delay_minutes|delay_seconds"], ["kind", "count"])
+    table = read_named(path, ["delay_minutes|delay_seconds"], ["kind", "count"], {"count": _COUNTS})
     if {"delay_minutes", "delay_seconds"} <= set(table.cells):
         raise InputError(f"{path}: has both delay_minutes and delay_seconds; keep one")
     column, unit = ("delay_minutes", 60) if "delay_minutes" in table.cells else ("delay_seconds", 1)

@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 import polars as pl
 
-from ...common.messages import InputError, notice, suggestion
+from ...common.arrays import Array
+from ...common.messages import InputError, notice, suggestion, unheard
 from .decoding import Sheet, in_pieces, sheets
 from .rows import DELIMITERS, MOST_ROWS, Rows, split, text_lines
-from .table import HEADER_WITHIN, Table, table_of
+from .table import HEADER_WITHIN, Table, report_flaw, table_of
 
 Others = Literal["mention", "skip", "keep"]
 """Whether columns that were not asked for are dropped with a notice, dropped silently, or kept."""
@@ -38,13 +39,15 @@ class Header(NamedTuple):
     ignored: tuple[str, ...] = ()
 
 
-def read_named(path: Path, columns: Sequence[str], optional: Sequence[str] = ()) -> Table:
+def read_named(
+    path: Path, columns: Sequence[str], optional: Sequence[str] = (), aliases: Aliases | None = None
+) -> Table:
     """Read a table whose header names the columns, in any order and letter case.
 
     A column written `a|b` must be there under one of those names. Of a workbook, the first sheet
     that has the columns is read.
     """
-    sheet, header = sheet_with(sheets(path), columns, optional)
+    sheet, header = sheet_with(sheets(path), columns, optional, "mention", aliases)
     table = Table.joined(table_pieces(sheet.path, sheet.pieces(), header))
     if not len(table):
         raise InputError(f"{sheet.path}: has no rows below its header")
@@ -57,10 +60,11 @@ def named_table(
     columns: Sequence[str],
     optional: Sequence[str],
     others: Others = "mention",
+    lenient: bool = False,
 ) -> Table:
     """Parse text like `read_named`, but allow a table without rows."""
     header = find_header(path, top_lines(in_pieces(text)), columns, optional, others)
-    return Table.joined(table_pieces(path, in_pieces(text), header))
+    return Table.joined(table_pieces(path, in_pieces(text), header, lenient))
 
 
 def sheet_with(
@@ -74,7 +78,8 @@ def sheet_with(
     errors = []
     for sheet in among:
         try:
-            top = top_lines(sheet.pieces())
+            with unheard():
+                top = top_lines(sheet.pieces())
             header = find_header(sheet.path, top, columns, optional, others, aliases)
         except NoHeader as error:
             errors.append(error)
@@ -132,20 +137,36 @@ def find_header(
     )
 
 
-def table_pieces(path: Path, pieces: Iterable[str], header: Header) -> Iterator[Table]:
-    """Yield the rows below the header, as one table for each piece of the text."""
+def table_pieces(
+    path: Path, pieces: Iterable[str], header: Header, lenient: bool = False
+) -> Iterator[Table]:
+    """Yield the rows below the header, as one table for each piece of the text.
+
+    If `lenient`, rows with too few or too many cells are left out.
+    """
     for name in header.ignored:
         notice(f"{path}: column '{name}' is ignored.")
-    above = 0
+    above, misshapen = 0, []
     for piece in pieces:
         lines = text_lines(piece)
         if above + len(lines) - 1 > MOST_ROWS:
             raise InputError(f"{path}: has more than {MOST_ROWS:,} rows, which is the limit")
         rows = split(path, lines, header.delimiter, above).below(header.line)
-        _check_widths(path, rows, header.width)
+        wide = _too_wide(rows, header.width)
+        if lenient and (wrong := wide | (rows.widths() < header.needed)).any():
+            misshapen += rows.line_numbers[wrong].tolist()
+            rows = rows.where(~wrong)
+        elif wide.any():
+            raise InputError(
+                f"{path}, line {rows.line_numbers[wide][0]}: {rows.widths()[wide][0]} values under "
+                f"{header.width} columns; put quotes around a value that holds the separator"
+            )
         table = table_of(path, rows, header.at, header.needed)
-        yield replace(table, points_may_group=header.delimiter != ",")
+        yield replace(table, points_may_group=header.delimiter != ",", lenient=lenient)
         above += len(lines) - 1
+    if misshapen:
+        cause = "the row is cut off, or has more values than columns"
+        report_flaw(path, misshapen[0], cause, len(misshapen), "are left out")
 
 
 def _usual(names: list[str], aliases: Aliases) -> list[str]:
@@ -170,11 +191,8 @@ def _check_names(place: str, names: list[str], wanted: list[str], optional: Sequ
             raise InputError(f"{place}: unknown column '{name}'{hint}")
 
 
-def _check_widths(path: Path, rows: Rows, width: int) -> None:
-    wide = np.flatnonzero(rows.widths() > width)
-    filled = rows.cells.gather(wide).list.slice(width).list.join("").str.contains(r"\S")
-    for row in wide[filled.to_numpy()]:
-        raise InputError(
-            f"{path}, line {rows.line_numbers[row]}: {rows.widths()[row]} values under {width} "
-            "columns; put quotes around a value that holds the separator"
-        )
+def _too_wide(rows: Rows, width: int) -> Array:
+    wide = rows.widths() > width
+    filled = rows.cells.filter(pl.Series(wide)).list.slice(width).list.join("").str.contains(r"\S")
+    wide[np.flatnonzero(wide)] = filled.to_numpy()
+    return wide

@@ -87,6 +87,10 @@ class Rows:
         skipped = int(self.line_numbers.searchsorted(line_number, side="right"))
         return Rows(self.line_numbers[skipped:], self.cells[skipped:])
 
+    def where(self, keep: Array) -> "Rows":
+        """Return the rows that a mask keeps."""
+        return Rows(self.line_numbers[keep], self.cells.filter(pl.Series(keep)))
+
     def head(self, count: int) -> "Rows":
         return Rows(self.line_numbers[:count], self.cells[:count])
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.messages import InputError
+from ...common.messages import InputError, notice
 from .numbers import MAYBE_THOUSANDS, integer, number
 from .rows import Column, Rows
 
@@ -19,13 +19,15 @@ HEADER_WITHIN = 50
 class Table:
     """Named columns of text, with parsers whose errors name the file and the line.
 
-    With `points_may_group`, a point may separate thousands, so 9.100 is refused as ambiguous.
+    With `points_may_group`, a point may separate thousands, so 9.100 is refused as ambiguous. A
+    `lenient` table repairs or leaves out what is flawed, with a notice; any other refuses it.
     """
 
     path: Path
     line_numbers: Array
     cells: dict[str, Column]
     points_may_group: bool = False
+    lenient: bool = False
 
     def __len__(self) -> int:
         return len(self.line_numbers)
@@ -39,6 +41,63 @@ class Table:
         if bad.any():
             row = int(bad.argmax())
             self.fail(row, cause if isinstance(cause, str) else cause(row))
+
+    def flawed(self, bad: Array, cause: str | Callable[[int], str], remedy: str) -> Array:
+        """Report the rows for which `bad` is true, and return that mask.
+
+        `remedy` says what becomes of such rows, as in "are left out".
+        """
+        if not self.lenient:
+            self.refuse(bad, cause)
+        elif bad.any():
+            row = int(np.flatnonzero(bad)[self.line_numbers[bad].argmin()])
+            example = cause if isinstance(cause, str) else cause(row)
+            report_flaw(self.path, self.line_numbers[row], example, int(bad.sum()), remedy)
+        return bad
+
+    def parsed(
+        self,
+        column: str,
+        parse: Callable[[str], Any],
+        fallback: Any,
+        remedy: str,
+        kind: Any = np.int64,
+    ) -> Array:
+        """Return a column as `array` does, but with a text that cannot be parsed as a flaw."""
+        cells, causes = self.cells[column], {}
+        values = np.full(len(cells.texts), fallback, kind)
+        for code in np.flatnonzero(np.bincount(cells.codes)).tolist():
+            try:
+                values[code] = parse(cells.texts[code])
+            except ValueError as error:
+                causes[code] = f"{column} {error if cells.texts[code] else 'is empty'}"
+        if causes:
+            self.flawed(
+                np.isin(cells.codes, list(causes)), lambda row: causes[cells.codes[row]], remedy
+            )
+        return values[cells.codes]
+
+    def references(
+        self,
+        column: str,
+        ids: Sequence[str],
+        defined_in: str,
+        remedy: str,
+        blank: int | None = None,
+        unknown: int = -1,
+    ) -> Array:
+        """Return positions as `lookup` does, but with an `unknown` text as a flaw."""
+        return self.parsed(column, _finder(ids, defined_in, blank, None), unknown, remedy)
+
+    def keys(self, column: str) -> list[str]:
+        """Return a column of ids, in which a blank or repeated one is a flaw and becomes blank."""
+        cells, gone = self.cells[column], "are left out"
+        blank = self.flawed(self.array(column, bool) == 0, f"{column} is empty", gone)
+        again = self.repeats(cells.codes) & ~blank
+        self.flawed(again, lambda row: f"{column} {cells[row]} appears twice", gone)
+        return [
+            "" if repeated else text for text, repeated in zip(cells, again.tolist(), strict=True)
+        ]
 
     @staticmethod
     def joined(pieces: Iterable["Table"]) -> "Table":
@@ -71,15 +130,7 @@ class Table:
 
     def array(self, column: str, parse: Callable[[str], Any], kind: Any = np.int64) -> Array:
         """Return a column parsed by `parse`, whose ValueError becomes an InputError."""
-        cells = self.cells[column]
-        values = np.zeros(len(cells.texts), kind)
-        for code in np.flatnonzero(np.bincount(cells.codes)).tolist():
-            try:
-                values[code] = parse(cells.texts[code])
-            except ValueError as error:
-                cause = error if cells.texts[code] else "is empty"
-                self.fail(int((cells.codes == code).argmax()), f"{column} {cause}")
-        return values[cells.codes]
+        return replace(self, lenient=False).parsed(column, parse, 0, "", kind)
 
     def numbers(self, column: str, least: float = 0, most: float = 1e15) -> Array:
         """Return a column as floats from `least` to `most`."""
@@ -115,10 +166,7 @@ class Table:
 
     def distinct(self, column: str) -> list[str]:
         """Return a column's texts, refusing any that is blank or appears twice."""
-        cells = self.cells[column]
-        self.refuse(self.array(column, bool) == 0, f"{column} is empty")
-        self.refuse(self.repeats(cells.codes), lambda row: f"{column} {cells[row]} appears twice")
-        return list(cells)
+        return replace(self, lenient=False).keys(column)
 
     @staticmethod
     def repeats(values: Array) -> Array:
@@ -140,14 +188,7 @@ class Table:
         Blank and unknown texts get the values `blank` and `unknown`, and fail if those are None.
         `defined_in` names the source of the ids in that error.
         """
-        position = {"": blank} | {known: index for index, known in enumerate(ids)}
-
-        def find(text: str) -> int:
-            if (found := position.get(text, unknown)) is None:
-                raise ValueError(f"'{text}' is unknown: it is not in {defined_in}")
-            return found
-
-        return self.array(column, find)
+        return self.array(column, _finder(ids, defined_in, blank, unknown))
 
     def positions(self, column: str, ids: Sequence[Any] | Array, defined_in: str) -> Array:
         """Return the position in `ids` of each whole number in a column, or fail."""
@@ -159,6 +200,24 @@ class Table:
             return position[wanted]
 
         return self.array(column, find)
+
+
+def report_flaw(path: Path, line: int, cause: str, count: int, remedy: str) -> None:
+    """Give the one notice for a kind of flaw: an example with its line, the count, and the remedy."""
+    notice(f"{path}, line {line}: {cause}. Such rows ({count:,}) {remedy}.")
+
+
+def _finder(
+    ids: Sequence[str], defined_in: str, blank: int | None, unknown: int | None
+) -> Callable[[str], int]:
+    position = {known: index for index, known in enumerate(ids)} | {"": blank}
+
+    def find(text: str) -> int:
+        if (found := position.get(text, unknown)) is None:
+            raise ValueError(f"'{text}' is unknown: it is not in {defined_in}")
+        return found
+
+    return find
 
 
 def table_of(path: Path, rows: Rows, at: Mapping[str, int], needed: int) -> Table:

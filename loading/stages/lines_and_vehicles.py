@@ -10,7 +10,7 @@ from ...common.messages import InputError, Progress, naming, no_progress, notice
 from ...formats.inputs import read_input
 from ...formats.outputs import write_source
 from ...formats.stations import station_finder
-from ...network.demand import Groups, ODMatrix
+from ...network.demand import Counts, Demand, Groups
 from ...network.plan import Source
 from ...planning.vehicles.circulations import vehicles_along
 from ...planning.vehicles.costs import VehicleCosts
@@ -46,8 +46,10 @@ def planner_for(
     return Planner(with_demand(source, given), settings, None, workers, progress)
 
 
-def with_demand(source: Source, given: Groups | ODMatrix | None) -> Source:
+def with_demand(source: Source, given: Demand | None) -> Source:
     """The source with the given demand, if any, in place of its own."""
+    if isinstance(given, Counts):
+        given = Planner(source, Settings(), given, 1, no_progress).demand
     if isinstance(given, Groups):
         return replace(source, groups=given, matrix=None)
     return source if given is None else replace(source, groups=None, matrix=given)

@@ -135,5 +135,5 @@ def _solving(solved: Solved, bound: float) -> dict[str, Any]:
         "arcs": solved.arcs,
         "seconds": solved.seconds,
         "objective": round(objective, 2),
-        "gap": max(objective - bound, 0) / max(abs(objective), 1),
+        "gap": min(max(objective - bound, 0) / max(abs(objective), 1), 1),
     }

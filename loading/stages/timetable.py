@@ -10,6 +10,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.checked import checked_seconds
 from ...common.messages import InputError, Progress, naming, no_progress, notice
+from ...formats.netzgrafik.write import as_the_editor_shows_it
 from ...network import defaults
 from ...network.demand import Groups
 from ...network.periodic import PeriodicNetwork, Timetable
@@ -97,6 +98,8 @@ def plan_timetable(
         (best.value, best.weights), best.bound = best.rate(timetable), -math.inf
     if len(broken := timetable.broken_activities()):
         raise RuntimeError(f"the planned timetable breaks activity {net.activity_ids[broken[0]]}")
+    if source.format == "netzgrafik" and method != "given":
+        timetable = as_the_editor_shows_it(source.paths[0], timetable, unit)
     net = replace(net, passengers=best.weights.passengers)
     timetable = Timetable(net, timetable.time)
     options = {"method": method, "routing": routing, "slack": str(wish)}

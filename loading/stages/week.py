@@ -8,9 +8,10 @@ import numpy as np
 
 from ...common.messages import InputError, Progress, naming, notice, unheard
 from ...formats.gtfs.files import FeedFiles
+from ...formats.gtfs.read import read_gtfs
 from ...formats.gtfs.service import NoService, trip_ids
 from ...formats.inputs import is_table
-from ...formats.tables.demand import read_demand
+from ...formats.ridership.read import read_demand, with_own_demand
 from ...formats.tables.week import read_week
 from ...network.plan import Source
 from ...network.week import ServiceDay, Week
@@ -35,7 +36,7 @@ def week_of(
 
     if is_table(input):
         days, own = read_week(Path(input), settings.margin_percent)
-        given = read_demand(Path(demand), days[0].source.network) if demand else None
+        given = read_demand(Path(demand), days[0].source, settings) if demand else None
         sources = [
             planned(Planner(with_demand(one.source, given), settings, None, 1, progress))
             for one in days
@@ -52,16 +53,21 @@ def week_of(
         return week, [""] * len(week)
     start, sources = date.fromisoformat(first.feed.date), [first]
     notice(f"The week is the seven days from {start}.")
+    # One set of files, so that each is parsed once for the six other days.
+    files = FeedFiles(first.paths[0], settings.strict)
     for later in range(1, 7):
         progress("Reading the week", later, 6)
         on_date = replace(settings, date=str(start + timedelta(later)))
         try:
             with unheard():
-                planner = planner_for(input, on_date, demand, workers, progress)
-            sources.append(planned(planner))
+                source = with_own_demand(files.path, read_gtfs(files, on_date, None), on_date)
+                given = read_demand(Path(demand), source, on_date) if demand else None
+            sources.append(
+                planned(Planner(with_demand(source, given), on_date, None, workers, progress))
+            )
         except NoService:
             notice(f"Nothing runs on {on_date.date}.")
-    ids = trip_ids(FeedFiles(first.paths[0]))
+    ids = trip_ids(files)
     days = sorted((_of_feed(source, ids) for source in sources), key=lambda one: one.weekday)
     if not (days := [one for one in days if len(one.trips)]):
         raise InputError(f"{input}: no trip starts in the seven days from {start}")

@@ -8,8 +8,9 @@ from ...common.arrays import Array, sums
 from ...common.messages import InputError
 from ...formats.tables.profile import Profile
 from ...network.day import Day
-from ...network.demand import ODMatrix
+from ...network.demand import Counts, ODMatrix
 from ...network.network import Network
+from .from_counts import by_drive, fitted
 from .gravity import MOST_ENDS
 
 
@@ -42,17 +43,25 @@ _MOST_PEAKING = 2
 
 
 def journeys_along(
-    day: Day, network: Network, modes: tuple[str, ...], profile: Profile
+    day: Day,
+    network: Network,
+    modes: tuple[str, ...],
+    profile: Profile,
+    counts: Counts | None = None,
 ) -> ODMatrix:
     """Return an OD matrix with departure windows, for a day whose lines have these `modes`.
 
     Passengers board in proportion to the places offered, more of them at busy stations and in the
-    `profile`'s peaks. They set out at any time since their line's departure before.
+    `profile`'s peaks. They set out at any time since their line's departure before. With
+    `counts`, they board and alight as those say; counts on board include changes, so nobody changes.
     """
     sampler = _Sampler(day, network, modes)
     boarding = sampler.boardings(profile)
     if not boarding.any():
         raise InputError("no trip can be boarded in the profile's hours; pass --demand")
+    if counts:
+        boarding = by_drive(counts, day, boarding + 1e-6 * sampler.boards)
+        sampler.changing = sampler.changing * (len(counts.trip) + len(counts.line) == 0)
     marks = (np.arange(_JOURNEYS) + 0.5) / _JOURNEYS * boarding.sum()
     board = np.minimum(boarding.cumsum().searchsorted(marks), len(boarding) - 1)
     alight = sampler.alighting(board)
@@ -83,6 +92,8 @@ def journeys_along(
         np.tile(opens, 2),
         np.tile(closes, 2),
     )
+    if counts:
+        matrix = fitted(matrix, sums(day.station[::2], boarding, network.station_count), counts)
     few = len(np.unique(matrix.destination)) <= MOST_ENDS
     return matrix if few else matrix.sampled(MOST_ENDS, sampler.random)
 

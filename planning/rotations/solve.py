@@ -14,6 +14,7 @@ from ..highs import INFEASIBLE, in_whole_numbers, relaxed
 from .links import Links
 from .problem import Problem
 from .program import Offer, Program, ample
+from .start import first_plan
 
 METHODS = ("aggressive", "conservative", "full")
 """Each offers all that the one before it does."""
@@ -35,13 +36,34 @@ class Solver:
 
     def __init__(self, problem: Problem, time_limit: float, progress: Progress) -> None:
         self.problem, self.time_limit, self.progress = problem, time_limit, progress
+        self._bound, self._relaxation_fails = -np.inf, None
 
     def solve(self, method: str) -> Solved:
         """Return the plan of one of `METHODS`, going on to the next if it is infeasible.
 
+        If the program finds no better one in time, that is the first plan, as the method `start`.
         The seconds of a reduction include those of the relaxation that it needs.
         """
         _check_balance(self.problem)
+        started, first = time.perf_counter(), self._first
+        try:
+            solved = self._by_program(method)
+        except InputError as error:
+            if first is None:
+                raise
+            notice(f"Keeping the first plan, as the program is of no help: {error}.")
+            solved = Solved(first[0], "start", 0, time.perf_counter() - started, self._bound)
+        if first is None:
+            return solved
+        if first[0].objective < solved.links.objective - 1e-6:
+            solved = solved._replace(links=first[0], method="start")
+        return solved._replace(bound=max(solved.bound, first[1]))
+
+    @cached_property
+    def _first(self) -> tuple[Links, float] | None:
+        return first_plan(self.problem)
+
+    def _by_program(self, method: str) -> Solved:
         bound, seconds = (-np.inf, 0.0) if method == "full" else self._relaxed[1:]
         started = time.perf_counter()
         for tried in METHODS[METHODS.index(method) :]:
@@ -59,12 +81,15 @@ class Solver:
     @cached_property
     def _relaxed(self) -> tuple[Array, float, float]:
         """The relaxation's connections, its value, and the seconds that it took."""
+        if self._relaxation_fails:
+            raise self._relaxation_fails
         started = time.perf_counter()
         program = Program(self.problem, self._offer("full"))
         result = self._run(program, "Solving the relaxation", whole=False)
         if not result.success:
-            raise self._failure(result)
-        flow = program.flow(result.x)
+            self._relaxation_fails = self._failure(result)
+            raise self._relaxation_fails
+        flow, self._bound = program.flow(result.x), result.fun
         return np.unique(flow.tail << 32 | flow.head), result.fun, time.perf_counter() - started
 
     def _offer(self, method: str) -> Offer:

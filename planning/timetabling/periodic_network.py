@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...network.network import Line, Network, Rules
-from ...network.periodic import Activity, PeriodicNetwork, with_transfers
+from ...network.periodic import Activity, PeriodicNetwork, on_one_track, with_transfers
 
 
 def periodic_network(
@@ -55,4 +55,10 @@ def periodic_network(
         upper=upper,
         passengers=np.zeros(len(kind)),
     )
+    if network.section_headway.any():
+        tail, head = on_one_track(net)
+        ends = zip(station[tail].tolist(), station[tail + 1].tolist(), strict=True)
+        least = network.section_headway[[network.section_between[pair] for pair in ends]]
+        tail, head, least = tail[least > 0], head[least > 0], least[least > 0]
+        net = net.with_activities(Activity.HEADWAY, tail, head, least, rules.period - least)
     return with_transfers(net, change_time, unit)

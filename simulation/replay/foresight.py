@@ -38,7 +38,7 @@ def turning_point(
     if known < time[2 * drive]:
         # They have made the leg's walk, if it has one, and make no second.
         ready = max(known, free + riders.lead_time[leg])
-        return leg, at_station(scan.drives[drive]["origin"], ready, NEVER)
+        return leg, at_station(order.station[2 * drive], ready, NEVER)
     while time[2 * drive + 1] < known:
         drive += 1
     return leg + 1, Start(wide(scan.drives[drive]["to"]), known, known, drive)

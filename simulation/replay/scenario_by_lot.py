@@ -6,7 +6,7 @@ from ...common.compiling import in_place, inlined, wide
 from ...common.heap import heap_pop
 from ...delays.draws import mixed
 from ...delays.propagation import restore
-from ..routing.connections import index_delays, walk_seconds
+from ..routing.connections import ARRIVING, index_delays, walk_seconds
 from ..routing.lottery import DENIALS, LEGS, OUT_OF_SPACE, PARTS, Crowd, divert, draw_lots
 from .foresight import turning_point
 from .passengers import Riders
@@ -63,7 +63,7 @@ def _count_diverted(run: Replay, crowd: Crowd, tally: Tally, scenario: int) -> N
             tally.scenarios[scenario, STRANDED] += passengers
         else:
             last = crowd.legs[part["first_leg"] + part["legs"] - 1]["alight"]
-            walk = walk_seconds(day, scan.drives[last]["to"], part["destination"])
+            walk = walk_seconds(day, scan.drives[last]["to"], part["destination"], ARRIVING)
             delay = scan.time[2 * last + 1] + walk + (part["legs"] - planned["legs"]) * day.penalty
             delay -= riders.arrival[part["root"]] + riders.last_walk[part["root"]]
         leg, missed = planned["first_leg"] + part["blamed"], part["missed"] != 0

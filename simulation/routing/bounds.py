@@ -11,6 +11,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.compiling import NEVER, compiled, wide
 from ...network.plan import Plan
+from .places import NO_WAY, Places
 
 UNREACHABLE = 0xFFFF
 _MOST_ENTRIES = 200_000_000
@@ -33,22 +34,27 @@ class Bounds(NamedTuple):
     to_go: Array
 
 
-def lower_bounds(plan: Plan, destinations: Array) -> Bounds:
+def lower_bounds(plan: Plan, places: Places, destinations: Array) -> Bounds:
     """A plan's bounds for the given destination stations, as far as memory allows."""
-    day, stations = plan.day, plan.network.station_count
+    day, stations, through = plan.day, len(places.station), plan.first_through_drive
     link, first_drive, drive_lower, dwells = _links(
-        day.trip_line, day.first_drive, day.station, day.lower, stations
+        day.trip_line[day.drive_trip[through[:-1]]],
+        through.copy(),
+        places.node.copy(),
+        day.lower,
+        stations,
     )
     nodes = len(first_drive) + 2 * stations
     wanted = np.unique(destinations)[: _MOST_ENTRIES // nodes]
     row = np.zeros(stations, np.uint32)
     row[wanted] = np.arange(1, len(wanted) + 1)
     to_go = np.zeros((len(wanted) + 1, nodes), np.uint16)
-    ends = day.station.reshape(-1, 2)[first_drive]
-    walks, here = plan.network.walks, np.arange(stations)
-    origin, onward = np.append(here, walks.origin), np.append(here, walks.destination)
-    on_foot = np.append(0 * here, walks.seconds)
-    change = np.maximum(plan.change_time[origin], on_foot) + plan.rules.transfer_penalty
+    ends = places.node.reshape(-1, 2)[first_drive]
+    here = np.arange(stations)
+    origin, onward = np.append(here, places.origin), np.append(here, places.to)
+    on_foot = np.append(0 * here, np.where(places.arriving == NO_WAY, NEVER, places.arriving))
+    change = np.maximum(places.change[origin], np.append(0 * here, places.boarding))
+    change += plan.rules.transfer_penalty
     ways = np.column_stack((origin, onward, on_foot, change))
     _fill(to_go[1:], wanted, ends, drive_lower, dwells, ways)
     return Bounds(link, len(first_drive), row, to_go)

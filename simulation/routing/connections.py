@@ -7,6 +7,7 @@ import numpy as np
 from ...common.compiling import NEVER, Flat, compiled, inlined, wide
 from ...network.plan import Plan
 from .bounds import lower_bounds
+from .places import places_of
 
 MOST_LEGS = 31
 UNLIMITED = 2**31 - 1
@@ -19,7 +20,7 @@ NO_MORE, NOT_DUE = -1, -2
 CONTINUES, BOARDS, ALIGHTS = 1, 2, 4
 # Columns of Scan.legs, and of Connections.walks.
 BOARD, ALIGHT = range(2)
-TO, SECONDS = range(2)
+TO, BOARDING, ARRIVING = range(3)
 
 # All that a ride reads and writes of a drive, but for its times, lies in half a cache line.
 _DRIVE = np.dtype(
@@ -33,6 +34,8 @@ _LABEL = np.dtype([("ready", np.int32), ("board", np.uint32), ("alight", np.uint
 class Connections(NamedTuple):
     """The departures by their station, and then by their slot of time. Times are in seconds.
 
+    A station here is any of the nodes of `Places`, and `station` (nodes) has the real one.
+
     Slots begin at `start` and are `1 << slot_bits` long. `penalty` is the cost of a boarding.
 
     planned (events): the planned times.
@@ -40,7 +43,7 @@ class Connections(NamedTuple):
     departures (drives): `_DEPARTURE` records, sorted by station and slot.
     first (stations, slots + 1): where a slot's departures begin; last, where the station's end.
     origin, position (drives): the station that a drive leaves, and its place in `departures`.
-    walks (walks, 2): TO and SECONDS; station s's begin at `first_walk[s]` (stations + 1).
+    walks (ways, 3): TO, BOARDING and ARRIVING, as in `Places`; station s's begin at `first_walk[s]`.
     link_count, row, to_go: as in `Bounds`.
     """
 
@@ -52,6 +55,7 @@ class Connections(NamedTuple):
     position: Flat
     first_walk: Flat
     walks: Flat
+    station: Flat
     start: int
     slot_bits: int
     penalty: int
@@ -85,29 +89,32 @@ class Scan(NamedTuple):
 
 def connections(plan: Plan, destinations: Flat) -> Connections:
     """Index a plan's departures for routing to the given destination stations."""
-    day, stations = plan.day, plan.network.station_count
+    day, places, through = plan.day, places_of(plan), plan.first_through_drive
+    stations = len(places.station)
     planned = day.time.astype(np.int32)
     start = int(planned[::2].min())
     span, bits = int(planned[::2].max()) - start, 8
     while (span >> bits) * stations > 8 * day.drive_count + 100_000:
         bits += 1
-    link, *bounds = lower_bounds(plan, destinations)
+    link, *bounds = lower_bounds(plan, places, destinations)
     drives = np.empty(day.drive_count, _DRIVE)
-    drives["origin"], drives["to"], drives["link"] = day.station[::2], day.station[1::2], link
-    drives["change_there"] = plan.change_time[day.station[1::2]]
+    drives["origin"], drives["to"], drives["link"] = places.node[::2], places.node[1::2], link
+    drives["change_there"] = places.change[places.node[1::2]]
     drives["ridden"], drives["next_due"] = NEVER, NOT_DUE
     allows = np.full(day.drive_count, CONTINUES | BOARDS | ALIGHTS)
-    allows[day.first_drive[1:] - 1] -= CONTINUES
+    allows[through[1:] - 1] -= CONTINUES
     np.subtract.at(allows, day.closed // 2, np.where(day.closed % 2, ALIGHTS, BOARDS))
-    drives["allows"], walks = allows, plan.network.walks
-    first_walk = walks.origin.searchsorted(np.arange(stations + 1)).astype(np.uint32)
-    ways = np.column_stack((walks.destination, walks.seconds)).astype(np.int32)
+    drives["allows"] = allows
+    first_walk = places.origin.searchsorted(np.arange(stations + 1)).astype(np.uint32)
+    ways = np.column_stack((places.to, places.boarding, places.arriving)).astype(np.int32)
     departures, position = np.empty(len(drives), _DEPARTURE), np.empty(len(drives), np.uint32)
     first = np.zeros((stations, (span >> bits) + 2), np.uint32)
     _sort(planned, drives, start, bits, departures, first, position)
     penalty = int(plan.rules.transfer_penalty)
-    index = departures, first, drives["origin"].copy(), position, first_walk, ways, start, bits
-    return Connections._make((planned, drives, *index, penalty, *bounds))
+    index = departures, first, drives["origin"].copy(), position, first_walk, ways
+    return Connections._make(
+        (planned, drives, *index, places.station.astype(np.int32), start, bits, penalty, *bounds)
+    )
 
 
 @compiled
@@ -170,11 +177,11 @@ def slot_of(day: Connections, time: int) -> int:
 
 
 @inlined
-def walk_seconds(day: Connections, origin: int, destination: int) -> int:
-    """The seconds of the walk between two stations, or 0 if there is none."""
+def walk_seconds(day: Connections, origin: int, destination: int, column: int) -> int:
+    """The BOARDING or ARRIVING seconds of the way between two nodes, or 0 if there is none."""
     for walk in range(day.first_walk[origin], day.first_walk[origin + 1]):
         if day.walks[walk, TO] == destination:
-            return wide(day.walks[walk, SECONDS])
+            return max(wide(day.walks[walk, column]), 0)
     return wide(0)
 
 

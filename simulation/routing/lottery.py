@@ -147,7 +147,9 @@ def draw_lots(day: Connections, scan: Scan, crowd: Crowd, key: np.uint64) -> Non
                 excess -= denied
                 state[DENIALS] += denied
                 kept = leg - crowd.parts[part]["first_leg"]
-                start = at_station(scan.drives[drive]["origin"], scan.time[2 * drive] + 1, NEVER)
+                start = at_station(
+                    day.station[scan.drives[drive]["origin"]], scan.time[2 * drive] + 1, NEVER
+                )
                 new = divert(day, scan, crowd, part, denied, kept, start)
                 if new >= 0 and not 0 <= crowd.parts[part]["blamed"] < kept:
                     crowd.parts[new]["blamed"], crowd.parts[new]["missed"] = kept, False

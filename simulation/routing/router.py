@@ -16,8 +16,10 @@ from .bounds import UNREACHABLE
 from .connections import (
     ALIGHT,
     ALIGHTS,
+    ARRIVING,
     BEST_LEGS,
     BOARD,
+    BOARDING,
     BOARDS,
     BOUND,
     CONTINUES,
@@ -25,7 +27,6 @@ from .connections import (
     LAST_SLOT,
     MOST_LEGS,
     NOT_DUE,
-    SECONDS,
     STAMP,
     TO,
     Connections,
@@ -74,7 +75,7 @@ def _way(day: Connections, start: Start, walk: int) -> tuple[int, int]:
     """Where a walk leads, and when one can board there. The one before the first is to stay."""
     if walk < wide(day.first_walk[start.station]):
         return start.station, start.time
-    return wide(day.walks[walk, TO]), max(start.time, start.walking + day.walks[walk, SECONDS])
+    return wide(day.walks[walk, TO]), max(start.time, start.walking + day.walks[walk, BOARDING])
 
 
 @in_place
@@ -124,7 +125,7 @@ def _scan(
         first = wide(day.first_walk[start.station])
         for walk in range(first - 1, day.first_walk[start.station + 1]):
             there, ready = _way(day, start, walk)
-            if there != destination and ready < NEVER:
+            if day.station[there] != destination and ready < NEVER:
                 _reach(scan, there, 0, ready, 0, 0)
                 _mark_due(day, scan, to_go, there, 1, ready)
         slot = slot_of(day, start.time)
@@ -206,9 +207,10 @@ def _go_on(
     penalties = legs * day.penalty
     for walk in range(wide(day.first_walk[off.station]) - 1, day.first_walk[off.station + 1]):
         there, ready = _way(day, off, walk)
-        if there == destination:
-            arrival = off.walking + day.walks[walk, SECONDS]
-            _arrive(scan, there, legs, penalties, arrival, board, off.aboard)
+        if day.station[there] == destination:
+            if there == destination and day.walks[walk, ARRIVING] >= 0:
+                arrival = off.walking + day.walks[walk, ARRIVING]
+                _arrive(scan, there, legs, penalties, arrival, board, off.aboard)
             continue
         least = ready + penalties + day.penalty + wide(to_go[day.link_count + there])
         promising = least <= scan.state[BOUND] and legs < MOST_LEGS

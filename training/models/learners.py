@@ -4,7 +4,7 @@ import importlib.util
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -113,9 +113,20 @@ def learner(name: str) -> Learner:
     return LEARNERS[name]
 
 
+@cache
+def _loads(library: str) -> bool:
+    try:
+        importlib.import_module(library)
+    except (ImportError, OSError, ValueError):
+        return False
+    return True
+
+
 def unavailable(name: str) -> str | None:
     """Return a message on what to install for this model, or None if it can be used."""
     extra = name.removesuffix("-four")
+    if name == "xgboost" and not _loads("xgboost"):
+        return "xgboost cannot be loaded; it needs an OpenMP library, on macOS: brew install libomp"
     if extra not in _EXTRAS or importlib.util.find_spec(_EXTRAS[extra]):
         return None
     return f"the model {name} {install_hint(extra)}"

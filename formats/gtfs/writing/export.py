@@ -13,7 +13,7 @@ from ....network.network import NO_CHANGE, Rules
 from ....network.plan import Source
 from ...files import csv_text
 from .. import minimum_times
-from ..calls import RULES, STOP_TIMES
+from ..calls import DETAILS, STOP_TIMES
 from ..stops import METRES_A_DEGREE
 from .tables import as_csv
 
@@ -52,7 +52,7 @@ def exported(source: Source, day: Day) -> dict[str, bytes]:
             "route_id service_id trip_id block_id",
             ((day.line_ids[day.trip_line[trip]], 1, trip + 1, blocks[trip]) for trip in trips),
         ),
-        "stop_times.txt": (" ".join(STOP_TIMES + RULES), _calls(day, network.station_ids)),
+        "stop_times.txt": (" ".join(STOP_TIMES + DETAILS[:2]), _calls(day, network.station_ids)),
         "transfers.txt": (
             "from_stop_id to_stop_id transfer_type min_transfer_time",
             _transfers(source),

@@ -11,7 +11,7 @@ from ....common.messages import InputError
 from ...text.encodings import decoded
 from ...text.numbers import integer
 from ..files import FeedFiles
-from ..links import LINKING
+from ..transfers import LINKING
 from .runs import Runs
 from .tables import frame_of, replaced, unused
 
@@ -104,7 +104,7 @@ def _transfers(
 ) -> pl.DataFrame:
     """Return transfers.txt with a rule for each pair of runs. A link joins a run to the next."""
     table = files.table("transfers.txt", ["transfer_type"], _ENDS, whole=True)
-    kinds = table.array("transfer_type", lambda text: integer(text or "0", 0, 5))
+    kinds = table.parsed("transfer_type", lambda text: integer(text or "0", 0, 5), 0, "stay")
     new: list[tuple[int, str, str]] = []
     for row, ends in enumerate(zip(*(table.cells[name] for name in _ENDS), strict=True)):
         if not copies.keys() & ends:

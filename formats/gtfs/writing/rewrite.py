@@ -1,5 +1,6 @@
 """The user's own feed, with only the changed times and blocks."""
 
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -12,8 +13,9 @@ from ....network.plan import Feed, Source
 from ...text.encodings import in_utf8
 from ...text.table import Table
 from .. import minimum_times
-from ..calls import STOP_TIMES, Frequencies, read_calls
+from ..calls import DETAILS, STOP_TIMES, read_calls
 from ..files import FeedFiles
+from ..frequencies import Frequencies
 from ..service import TRIPS
 from ..stops import read_stops
 from .references import with_new_ids
@@ -28,6 +30,7 @@ def rewritten(source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
     day's trips by frequency written out one by one.
     """
     files = FeedFiles(source.paths[0])
+    files.check_whole()
     # What reading the feed has to say was said when it was first read.
     with unheard():
         tables, unknown = _changed_tables(files, feed, day, source.vehicles)
@@ -57,7 +60,7 @@ def _changed_tables(
 ) -> tuple[dict[str, pl.DataFrame], list[str]]:
     """Return the files that differ from the feed's, and those that `with_new_ids` cannot mend."""
     trips = files.table("trips.txt", TRIPS, ["block_id"], whole=True)
-    ids = list(trips.cells["trip_id"])
+    ids = trips.keys("trip_id")
     stop_times = files.table("stop_times.txt", STOP_TIMES, whole=True)
     frequencies = Frequencies(files, ids, whole=True)
     if files.digest() != feed.digest:
@@ -67,8 +70,8 @@ def _changed_tables(
     own = np.flatnonzero(~feed.overnight[day.trip_key])
     key, in_plan = day.trip_key[own], np.zeros(len(ids), bool)
     in_plan[feed.row[key]] = True
-    calls = read_calls(stop_times, ids, in_plan, read_stops(files))
-    runs = Runs(calls, *frequencies.runs(in_plan, calls), ids)
+    calls = read_calls(stop_times.with_blank(DETAILS), ids, in_plan, read_stops(files))
+    runs = Runs(replace(calls, table=stop_times), *frequencies.runs(in_plan, calls), ids)
     run = find_keys(runs.trip << 32 | runs.start + 1, feed.row[key] << 32 | feed.start[key] + 1)
     retimed = runs.retime(run, day, own)
     blocks = {} if vehicles is None else _new_blocks(trips, feed, day, vehicles)

@@ -6,7 +6,8 @@ import polars as pl
 from ....common.arrays import Array, offsets, owners, ranges
 from ....common.clock import full_clock
 from ....network.day import Day
-from ..calls import STOP_TIMES, Calls, shifts
+from ..calls import STOP_TIMES, Calls
+from ..frequencies import shifts
 from .tables import frame_of, replaced, unused
 
 
@@ -53,12 +54,13 @@ class Runs:
             return None
         table, row = self.calls.table, self.calls.row[self.call[some]]
         timed = np.any([table.array(name, bool) for name in STOP_TIMES[3:]], axis=0)
-        blank = _still_blank(timed[row], moved[:, some])
+        guessed = self.calls.blank[self.call[some]]
+        blank = _still_blank(~guessed, moved[:, some])
         cells = {"trip_id": pl.Series(self.ids).gather(self.run[some])}
         for name, seconds in zip(STOP_TIMES[3:], self._times[:, some].clip(0), strict=True):
             cells[name] = _clocks(np.where(blank, -1, seconds))
         frame = frame_of(table)
-        if (guessed := ~timed[row] & ~blank).any():
+        if (guessed := guessed & ~blank).any():
             if "timepoint" not in frame.columns:
                 frame = frame.with_columns(timepoint=pl.Series(timed.astype(int)).cast(pl.String))
             cells["timepoint"] = frame["timepoint"].gather(row).scatter(guessed.nonzero()[0], "0")
