@@ -6,7 +6,7 @@ KERNELS := $(shell find $(KERNEL_FOLDERS) -name '*.py')
 # The tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test install types warm-kernels
+.PHONY: demo test built-in install types warm-kernels
 
 demo: .venv/installed .venv/kernels
 	$(BIN)/transit-oracle demo --out demo-result
@@ -23,6 +23,9 @@ types:
 # On the core that pyright leaves idle. Both test processes would otherwise compile the same kernels.
 warm-kernels:
 	$(BIN)/transit-oracle simulate demo --workers 1 >/dev/null
+
+built-in: .venv/installed .venv/kernels
+	OMP_NUM_THREADS=1 $(BIN)/python -m transit_oracle.training.built_in
 
 install: .venv/installed
 

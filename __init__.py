@@ -28,7 +28,7 @@ if TYPE_CHECKING:
         plan_vehicles,
         save_plan,
     )
-    from .oracle import Estimate, Oracle
+    from .oracle import Estimate, Oracle, predict
     from .planning import Limits, Retiming
     from .report import save_improvement, save_report
     from .search import Improvement, Strategy, improve
@@ -75,6 +75,7 @@ __all__ = [
     "plan_rotations",
     "plan_timetable",
     "plan_vehicles",
+    "predict",
     "replay",
     "save_improvement",
     "save_plan",

@@ -13,7 +13,7 @@ from ..network import defaults
 from ..simulation.robustness_tests import TESTS
 from ..training.models.learners import LEARNERS, learner, unavailable
 from ..training.study import Study
-from ..training.train import check_training, examples_of, train
+from ..training.train import check_training, examples_of, prior_of, train
 from .search_times import search_times
 from .trials import DETAILED, SPLITS, Trial, Trials
 
@@ -42,7 +42,7 @@ def evaluate(
     examples, worst = examples_of(study, "all", None)
     check_training(len(examples), DETAILED, "all")
     seed = checked("seed", seed, 0, 2**32 - 1, whole=True)
-    trials = Trials(examples, worst / 100, _chosen(models), seed)
+    trials = Trials(examples, worst / 100, _chosen(models), seed, prior_of(study, worst, progress))
     trials.run(Path(checkpoint) if checkpoint else None, progress)
     times = dict.fromkeys(FEATURE_SETS)
     if set(study.tests) <= set(TESTS):

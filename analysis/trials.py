@@ -11,6 +11,7 @@ from ..common.messages import Progress, notice
 from ..features.extract import FEATURE_SETS
 from ..formats.archive import read_archive, write_archive
 from ..oracle.examples import Examples
+from ..oracle.model import Prior
 from ..training.fit import Recipe, fit, splits
 from ..training.train import FEWEST_INSTANCES
 
@@ -38,9 +39,10 @@ class Trials:
     """
 
     def __init__(
-        self, examples: Examples, per_point: Array, models: Sequence[str], seed: int
+        self, examples: Examples, per_point: Array, models: Sequence[str], seed: int, prior: Prior
     ) -> None:
         self.examples, self.per_point, self.models, self.seed = examples, per_point, models, seed
+        self.prior = prior
         self.tested = {name: held[0] for name, held in splits(examples, seed).items()}
         most = min(int((~tested).sum()) for tested in self.tested.values())
         sizes = np.geomspace(min(FEWEST_INSTANCES, most), most, 8)
@@ -81,7 +83,7 @@ class Trials:
         known = examples.take(np.flatnonzero(~tested)[: trial.plans])
         if trial.model == MEAN:
             return np.tile(known.values.mean(axis=0) / self.per_point, (int(tested.sum()), 1))
-        model = fit(known, self.per_point, Recipe(trial.model, {}, self.seed))
+        model = fit(known, self.per_point, Recipe(trial.model, {}, self.seed, self.prior))
         return model.scores(examples.take(tested).features)
 
     def scores(self, trial: Trial) -> tuple[Array, Array]:

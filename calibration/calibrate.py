@@ -28,7 +28,7 @@ _FEW_DAYS = 10
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A model of `delays`, and the vehicles' punctuality on the `days` it was fitted to and its own.
+    """A model of `delays`, with its punctuality and that of the `days` it was fitted to.
 
     Of the records' `rows`, so many were `matched`. `unmatched` counts the others by cause.
     """

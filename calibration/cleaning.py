@@ -129,7 +129,7 @@ def _last_words(
     number: Array,
     rows: Array,
 ) -> Array:
-    """Of the `rows` about one call, the last said before it, else the first after, else the last."""
+    """Of one call's `rows`, the last said before it, else the first after, else the last."""
     if known(records.said).any():
         said = records.said[rows]
         happened = day.time[events[rows].max(axis=1)] + last_known(late[rows])

@@ -129,7 +129,7 @@ class _Drives:
         self.hourly = added * scale[section]
 
     def body(self) -> tuple[Array, Array]:
-        """The observations' seconds from their section's mean but for incidents, and those past it."""
+        """The seconds from each section's mean, but for incidents; and the incidents' own."""
         own, table = self.own, self.table
         within = np.minimum(own, table[self.section, BODY - 1])
         return within - means(self.section, within, len(table))[self.section], own - within
@@ -196,7 +196,7 @@ def _unseen(days: Array) -> Array:
 
 
 def _elsewhere(seconds: Array, lower: Array) -> Array:
-    """`Learned.elsewhere`. A drive cannot beat its bound, so the rest is lowered to keep the mean."""
+    """`Learned.elsewhere`. No drive beats its bound, so the rest is lowered to keep the mean."""
     over = (seconds - lower) / np.sqrt(lower.clip(1))
     bins, widths = bin_means(0 * lower, over, np.ones(len(over)), 1)[0], np.diff(EDGES)
     cuts = np.linspace(0, max(bins[BODY - 1], 0), 50)

@@ -25,7 +25,7 @@ _MOST_TIMES = 12_000_000
 
 
 class Places(NamedTuple):
-    """Each drive's `section` (two stations) and `served` (those and a line); each trip's `terminus`.
+    """By drive its `section` (two stations) and `served` (with the line); by trip `terminus`.
 
     The lists `a_section`, `a_served` and `a_terminus` have one drive for each.
     """
@@ -49,11 +49,13 @@ def places_of(day: Day) -> Places:
     examples, numbers = zip(
         *(np.unique(key, return_index=True, return_inverse=True)[1:] for key in keys), strict=True
     )
-    return Places(*numbers, examples[0], examples[1], day.first_drive[examples[2]])
+    return Places(
+        numbers[0], numbers[1], numbers[2], examples[0], examples[1], day.first_drive[examples[2]]
+    )
 
 
 class Observed(NamedTuple):
-    """One row for each observation: its `date`'s number, its drive or trip `at`, and its `seconds`."""
+    """By observation: its `date`'s number, its drive or trip `at`, and its `seconds`."""
 
     date: Array
     at: Array
@@ -67,7 +69,7 @@ def is_inherited(late: Array, ready: Array) -> Array:
 
 
 class Observations:
-    """The drives, dwells and starts of real days. Of very many, an even sample of the dates is taken.
+    """The drives, dwells and starts of real days. Of very many dates, it takes a sample.
 
     `time`, `usable` and `recorded` go by date and event. `waits` (sections + 1, 2), `follows` and
     `turnaround` are as in `Learned`. `dwell` (served, 24) is the usual stay by hour.
@@ -153,7 +155,7 @@ class Observations:
         return 2 * guessed > seen
 
     def _dwells(self) -> Array:
-        """The median stay of vehicles that did not wait for their time, by hour where that is known."""
+        """The median stay of vehicles that did not wait for their time, by hour if known."""
         day, places = self.day, self.places
         inner = np.delete(np.arange(day.drive_count), day.first_drive[:-1])
         date, at = np.nonzero(self.usable[:, 2 * inner] & self.usable[:, 2 * inner - 1])
@@ -190,7 +192,7 @@ class Observations:
         return brought
 
     def _turnaround(self) -> int:
-        """The longest turnaround that passes on no more delay than late vehicles' next trips had."""
+        """The longest turnaround that passes on no more delay than the records show."""
         seen = self.usable[:, self.day.first_event]
         brought, late = self.brought[seen], self.late[:, self.day.first_event][seen].clip(0)
         if (brought > -_LATE_VEHICLE_SECONDS).sum() < _FEWEST_LATE_VEHICLES:

@@ -50,7 +50,7 @@ def medians(group: Array, value: Array, count: int) -> Array:
 
 
 def drawn_below(table: Array, row: Array, limit: Array, random: np.random.Generator) -> Array:
-    """For each `row` of a table of bins, a random value of at most `limit`; that if there is none."""
+    """For each `row` of a table of bins, a random value of at most `limit`, or else `limit`."""
     spread = 4 * np.abs(table).max(initial=0) + 1
     keys = (table + spread * np.arange(len(table))[:, None]).ravel()
     within = (

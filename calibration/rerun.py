@@ -18,8 +18,8 @@ class Rerun:
     """What the real days of `before` would have been under `after`.
 
     Each drive and dwell takes as long as it did, and each trip starts as late of its own accord. A
-    vehicle that waited for its time now waits for the new one, and could have been as fast as usual.
-    `events` has each of `after`'s events in `before`.
+    vehicle that waited for its time now waits for the new one, and could have been as fast as
+    usual. `events` has each of `after`'s events in `before`.
     """
 
     def __init__(self, real: RealDays, before: Plan, after: Plan) -> None:
@@ -79,7 +79,7 @@ def in_order(time: Array, first_event: Array) -> Array:
 
 
 def same_trips(before: Plan, after: Plan) -> Array:
-    """For each trip of `after`, the one of `before` that is as many trips into its line's pattern."""
+    """For each trip of `after`, the trip of `before` at the same place in its line's pattern."""
 
     def by_pattern(plan: Plan) -> dict[tuple[str, ...], list[int]]:
         day, found = plan.day, defaultdict(list)

@@ -99,16 +99,16 @@ class Shared:
         str | None,
         _model(
             "POLICY",
-            f"Waiting for late passengers: timed (default: up to {defaults.TIMED_WAIT_MINUTES} min at "
-            "a feed's timed transfers), timed:MINUTES, never, always, minutes, or a CSV.",
+            f"Waiting for late passengers: timed (default: up to {defaults.TIMED_WAIT_MINUTES} min "
+            "at a feed's timed transfers), timed:MINUTES, never, always, minutes, or a CSV.",
         ),
     ] = None
     delays: Annotated[
         str | None,
         _model(
             "MODEL",
-            "RT-4's delays: everyday (default, mild), rail, bus, a file from calibrate, u1:S, u2:S,K, "
-            "tree:P,BETA, or a CSV histogram.",
+            "RT-4's delays: everyday (default, mild), rail, bus, a file from calibrate, u1:S, "
+            "u2:S,K, tree:P,BETA, or a CSV histogram.",
         ),
     ] = None
     on_time: Annotated[

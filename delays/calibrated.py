@@ -182,8 +182,8 @@ class CalibratedDelays(DelayModel):
             raise InputError(f"the delays, {self}, know none of this timetable's sections")
         if not known.all():
             notice(
-                f"{(~known).sum():,} of {day.drive_count:,} drives are on sections without records: "
-                "they get the network's usual delays."
+                f"{(~known).sum():,} of {day.drive_count:,} drives are on sections without "
+                "records: they get the network's usual delays."
             )
 
     def _with_least_times(self, day: Day, stated: bool) -> Day:
@@ -228,7 +228,7 @@ class CalibratedDelays(DelayModel):
         return len(events) * np.arange(days + 1), np.tile(events, days), seconds.ravel()
 
     def _distinct(self, day: Day) -> tuple[Array, Array]:
-        """The source delays (kinds, BINS) of all kinds of start and drive, and each event's kind."""
+        """The source delays (kinds, BINS) by kind of start and drive, and each event's kind."""
         bound, events = self._bound(day), np.append(day.first_event, np.arange(1, len(day.time), 2))
         nothing = np.zeros(day.trip_count)
         rough = np.rint(np.append(nothing, bound.shift / _KIND_SECONDS + bound.scale))
@@ -244,7 +244,7 @@ class CalibratedDelays(DelayModel):
 
     def _cdf(self, day: Day, seconds: Array) -> Array:
         delays = self._distinct(day)[0]
-        # A step's chance lies in its middle, so a delay is shared between two such that its mean holds.
+        # A delay is shared between the middles of two steps, so that its mean holds.
         middles = np.append(seconds[0], (seconds[1:] + seconds[:-1]) / 2)
         below, part = np.divmod(np.interp(delays, middles, np.arange(len(middles))), 1)
         chance, rows = np.zeros((len(delays), len(seconds) + 1)), np.arange(len(delays))[:, None]

@@ -33,7 +33,8 @@ class Sources(NamedTuple):
     `late_start` is by lane of RT-1. By drive: its section's lane `slow_lane` and delay `slowed`,
     and its first station's `block_lane`, `block_phase` (when a block begins, within `BLOCK_EVERY`)
     and `block_seconds`. `random_start` (trips, days) and `random_drive` (drives, days) are RT-4's.
-    On its days, vehicles may be `early` at some events, and need at most `turnaround` between trips.
+    On its days, vehicles may be `early` at some events, and need at most `turnaround` between
+    trips.
     """
 
     late_start: Flat

@@ -22,15 +22,16 @@ _TO_A_TENTH = ("drives", "hourly_drive", "hourly_dwell", "starts")
 class Learned(Frozen):
     """How long things take, in seconds. Stations and lines go by their ids.
 
-    sections: the two stations of each. `drives` (sections, BINS) is the running time's distribution.
+    sections: the two stations of each. `drives` (sections, BINS) is the running time's
+    distribution.
     waits (sections + 1, 2): whether a vehicle waits for its time before it LEAVES and ARRIVES; the
         last row is for other sections.
     follows (sections): whether the section's start is no timepoint, so that it shares the luck of
         the drive before.
     served: a line and the two stations. By these and hour, `hourly_drive` is added to the running
         time, and `hourly_dwell` is the usual stay before it.
-    termini: a line and a station. `starts` (termini + 1, BINS) is how late a trip leaves there of its
-        own accord; the last row is for other places.
+    termini: a line and a station. `starts` (termini + 1, BINS) is how late a trip leaves there of
+    its own accord; the last row is for other places.
     elsewhere (BINS): on other sections, the seconds over the lower bound, divided by its root.
     turnaround: as in `Running`.
     alike: the chance that a drive is as fast or slow as its whole run.

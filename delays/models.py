@@ -120,7 +120,7 @@ class _ByLowerBound(DelayModel):
 
 
 class _Usual(NamedTuple):
-    """A trip's chance of a late start, the hold-ups in an hour of running, and their mean seconds."""
+    """A trip's chance of a late start, the hold-ups an hour, and their mean seconds."""
 
     start_chance: float
     start_seconds: float
@@ -128,7 +128,8 @@ class _Usual(NamedTuple):
     seconds: float
 
 
-# Chosen to give published punctuality on an hour's trip without slack; docs/model.md has the sources.
+# Chosen to give published punctuality on an hour's trip without slack; docs/model.md has the
+# sources.
 USUAL = {"rail": _Usual(0.2, 240, 0.85, 120), "bus": _Usual(0.6, 180, 3, 60)}
 
 

@@ -11,7 +11,7 @@ from ..settings.waiting import longest_waits
 from ..simulation.instance import Instance
 from ..simulation.replay.driver import precedence_of
 from ..simulation.robustness_tests import TESTS, random_days
-from .losses import EXPECTED, Travel, expose_all, new_losses
+from .losses import EXPECTED, LATE, MISSED, Travel, expose_all, new_losses
 from .points import points_of
 from .prices import transfer_prices
 from .sampled import sampled_totals
@@ -35,7 +35,8 @@ class Exposure:
     by_leg (legs, tests): the seconds that one passenger loses at each leg.
     totals (tests, quantities): `losses` summed over all passengers.
 
-    RT-4's are expected values. With sampled `days`, only its totals are there, as their mean.
+    RT-4's are expected values. With sampled `days`, only its totals are there, as their mean;
+    `sampling_error` is then their relative standard error.
     """
 
     def __init__(self, instance: Instance, days: Scenarios | None = None) -> None:
@@ -58,8 +59,11 @@ class Exposure:
         )
         self.lateness, self.losses, self.by_leg = self._exposed(self.points, self.travel)
         self.totals = np.einsum("j,jtq->tq", journeys.passengers.astype(np.float64), self.losses)
+        self.sampling_error = 0.0
         if days:
-            self.totals[EXPECTED] = sampled_totals(instance, self.order, self.travel, days)
+            by_day = sampled_totals(instance, self.order, self.travel, days)
+            self.totals[EXPECTED], lost = by_day.mean(axis=0), by_day[:, LATE] + by_day[:, MISSED]
+            self.sampling_error = float(lost.std() / max(lost.mean(), 1) / len(lost) ** 0.5)
 
     def features(self) -> dict[str, Array]:
         """The vectors named in `EXPOSURE`: by test, but the sampling offset by quantity."""
@@ -68,7 +72,7 @@ class Exposure:
     def _sampling_offset(self) -> Array:
         """Each quantity on RT-4's sampled days, less its expectation under the delay model."""
         drawn = sampled_totals(self.instance, self.order, self.travel, random_days(self.instance))
-        return (drawn - self.totals[EXPECTED]) / UNITS
+        return (drawn.mean(axis=0) - self.totals[EXPECTED]) / UNITS
 
     def _exposed(self, points: Points, travel: Travel) -> tuple[Lateness, Array, Array]:
         """The points' delays, `losses` and `by_leg`, with buffers that grow until they suffice."""

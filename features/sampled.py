@@ -12,18 +12,18 @@ from .prices import price_of
 
 
 def sampled_totals(instance: Instance, order: Precedence, travel: Travel, days: Scenarios) -> Array:
-    """Each of the quantities in losses.py, summed over the passengers, on a mean one of the `days`."""
-    day, journeys, totals = instance.plan.day, instance.journeys, np.zeros(QUANTITIES)
+    """The quantities of losses.py, summed over the passengers, as (days, quantities)."""
+    day, journeys, totals = instance.plan.day, instance.journeys, np.zeros((len(days), QUANTITIES))
     first = journeys.first_leg[:-1]
     ready = instance.groups.departure[journeys.group] + instance.lead_times[first]
     gaps = _gaps_after(instance, journeys.board[first]) if days.running else 0 * ready
-    for time in actual_times(order, day, days):
-        _add_day(travel, order.planned, time, ready, gaps, totals)
-    return totals / days.repeats
+    for time, own in zip(actual_times(order, day, days), totals, strict=True):
+        _add_day(travel, order.planned, time, ready, gaps, own)
+    return totals
 
 
 def _gaps_after(instance: Instance, drives: Array) -> Array:
-    """The seconds from these drives to the next departure the same way, or those of being stranded."""
+    """The seconds from these drives to the next departure the same way, or of being stranded."""
     day = instance.plan.day
     way = np.unique(day.station[::2] << 32 | day.station[1::2], return_inverse=True)[1]
     keys = way << 32 | day.time[::2]

@@ -49,4 +49,6 @@ WHOLE_MINUTES = False
 MAX_SLOWDOWN_PERCENT = 10
 LATENESS_FACTOR = 2.5
 SEARCH_METHOD = "auto"
-SEARCH_STEPS = {"anneal": 200, "local": 200, "genetic": 400, "algorithm1": 150}
+SEARCH_STEPS = {"anneal": 150, "local": 200, "genetic": 400, "algorithm1": 150}
+# On a day with more drives than this, annealing takes fewer steps.
+LARGE_DAY = 50_000

@@ -42,8 +42,8 @@ class Network(Frozen):
 
     `station_xy` is (stations, 2) and `section_ends` is (sections, 2). `section_lower` and
     `section_upper` bound the running time in seconds. `aliases` map further ids and names, such as
-    a platform's, to a station, or to -1 for a stop without service. `section_headway`, if not empty,
-    has the least seconds between two vehicles that enter a section the same way.
+    a platform's, to a station, or to -1 for a stop without service. `section_headway`, if not
+    empty, has the least seconds between two vehicles that enter a section the same way.
     """
 
     station_ids: tuple[str, ...]

@@ -15,7 +15,8 @@ class TransferRules(Frozen):
     """Arrivals, or departures, at one station that all rules treat alike have one `place`.
 
     `place` goes by event, and is empty or -1 where no rule applies. A transfer from `origin` to
-    `destination`, two places, needs `seconds`; `NO_CHANGE` bans it. A vehicle waits if it is `timed`.
+    `destination`, two places, needs `seconds`; `NO_CHANGE` bans it. A vehicle waits if it is
+    `timed`.
     """
 
     place: Array = field(default_factory=nothing)

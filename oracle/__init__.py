@@ -1,5 +1,7 @@
-"""A trained model: save, load, predict."""
+"""The built-in oracle and trained ones: predict, save, load."""
 
-from .oracle import Estimate, Oracle
+from .built_in import predict
+from .estimate import Estimate
+from .oracle import Oracle
 
-__all__ = ["Estimate", "Oracle"]
+__all__ = ["Estimate", "Oracle", "predict"]

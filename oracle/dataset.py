@@ -27,8 +27,9 @@ class Dataset:
 
     The facts are in words, such as `{"section 7": "3 to 4"}`, so that an error can name a
     difference. `used` are the settings with the input's values filled in. `demands` are the digests
-    of every form in which the passengers were given. A dataset that is `read_as_before` was made when
-    a feed's transfer rules were one time a station, and a trip with a row on demand was left out.
+    of every form in which the passengers were given. A dataset that is `read_as_before` was made
+    when a feed's transfer rules were one time a station, and a trip with a row on demand was left
+    out.
     """
 
     name: str

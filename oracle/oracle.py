@@ -1,4 +1,4 @@
-"""A trained oracle: predict, save, load."""
+"""An oracle for one dataset: predict, save, load."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,43 +10,33 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.messages import InputError, Progress, no_progress, notice
+from ..features.context import context_of
+from ..features.exposure import EXPOSURE
 from ..features.extract import extract_features, feature_names
 from ..formats.archive import read_archive, write_archive
 from ..planning.editing.retiming import Retiming, with_retimings
 from ..settings.settings import Settings
 from ..simulation.instance import Instance
+from ..simulation.simulate import simulate
+from .correction import FAMILIAR, exposure_of, rows_of, shipped
 from .dataset import Dataset
+from .estimate import Estimate
 from .examples import Examples
-from .model import Model, joined
+from .model import Model, Prior, joined
 from .regressors import Landmarks
 from .uncertainty import Uncertainty
 
+BUILT_IN = "built-in"
 _VERSION = 2
 _LARGEST_ENTRY = 1e15
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """What the oracle expects a simulation to give: passenger-minutes, and points.
-
-    Nine in ten simulated values lie in their `intervals`, for plans that are `in_distribution`.
-    """
-
-    values: dict[str, float]
-    scores: dict[str, float]
-    intervals: dict[str, tuple[float, float]]
-    in_distribution: bool
-
-    def to_json(self) -> dict[str, Any]:
-        """The estimate as `predict --json` prints it."""
-        return {"estimated": True, **vars(self)}
-
-
 @dataclass(frozen=True, eq=False)
 class Oracle:
-    """Predicts the tests for plans of one dataset. Get one from `train` or `Oracle.load`.
+    """Predicts the tests for plans of one dataset. See `train`, `built_in` and `load`.
 
-    `worst` is each test's value at 100 points. `error` holds mean absolute errors in points.
+    `worst` is each test's value at 100 points. `error` holds mean absolute errors in points,
+    or in percent of the value where the key says so.
     `tuning` is what the model was given in place of its defaults.
     """
 
@@ -59,6 +49,31 @@ class Oracle:
     _fitted: Model
     _examples: Examples
     _uncertainty: Uncertainty
+
+    @staticmethod
+    def built_in(start: Instance, *, workers: int | None = None) -> "Oracle":
+        """The built-in oracle for plans like `start`, which is simulated to set 100 points."""
+        features, context, model = extract_features(start), context_of(start), shipped()
+        values = simulate(start, workers=workers).values
+        worst = {test: value or 1.0 for test, value in values.items()}
+        examples = Examples(
+            {name: vector[None] for name, vector in features.items()},
+            np.array([list(values.values())]),
+            np.zeros(1, np.int64),
+        )
+        lengths = {name: len(features[name]) for name in EXPOSURE}
+        fitted = Model.of_prior(Prior.of(context, worst), lengths)
+        rows = rows_of(exposure_of(features), context)
+        # Whether it is familiar is a matter of the network, and not of the plan.
+        radius = _LARGEST_ENTRY * float(model.novelty(rows).max() <= FAMILIAR)
+        uncertainty = Uncertainty(np.expm1(model.reach * model.likely_error(rows)[0]), radius)
+        error = {
+            "unseen_timetables": model.error["built_in"],
+            "unfitted_sum": model.error["unfitted_sum"],
+        }
+        error |= {f"{name}_percent": points for name, points in error.items()}
+        parts = Dataset.of(start), fitted, examples, uncertainty
+        return Oracle(BUILT_IN, {}, "all", error, worst, *parts)
 
     def predict(
         self,

@@ -38,8 +38,8 @@ def band_sentence(result: Replay) -> str:
     )
     real = result.observed.punctuality.mean_minutes_late
     return (
-        f"For {len(result.dates)} days, the model expects a mean lateness of {low:.2f} to {high:.2f} "
-        f"min nine times in ten. The real {real:.2f} min lies "
+        f"For {len(result.dates)} days, the model expects a mean lateness of {low:.2f} to "
+        f"{high:.2f} min nine times in ten. The real {real:.2f} min lies "
         f"{'within' if low <= real <= high else 'outside'} that."
         + ("" if ranking is None else f" It ranks the routes with a correlation of {ranking:.2f}.")
     )

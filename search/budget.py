@@ -9,7 +9,7 @@ from ..network.plan import Plan
 from ..planning.editing.limits import Limits
 from ..simulation.instance import Instance, route
 from .conditions import control_conditions
-from .figures import Figures, before_after, figures_of, seconds_by_group, unserved_minutes
+from .figures import Scores, balance_of, scores_of, seconds_by_group, unserved_minutes
 from .objective import Objective
 
 
@@ -77,14 +77,14 @@ class Budget:
         net = 0.0
         if limits.no_net_loss and figures and self._figures:
             worth = limits.lateness_factor, unserved_minutes(self.start)
-            balance = before_after(self._figures, figures, *worth).balance
+            balance = balance_of(self._figures, figures, *worth)
             saved = self.in_percent(60 * limits.lateness_factor * abs(balance.late_minutes))
             net = float(self.in_percent(60 * balance.net_minutes) + min(margin, saved / 4))
         return Costs(max(self.measured(instance), slowdown), net, figures and figures.mean_score)
 
-    def _controlled(self, plan: Plan) -> tuple[Array, Figures | None]:
+    def _controlled(self, plan: Plan) -> tuple[Array, Scores | None]:
         routed = [route(self.start.source, plan, *both, self.workers) for both in self._controls]
-        figures = self._objective and figures_of(routed, self._objective, self.workers)
+        figures = self._objective and scores_of(routed, self._objective, self.workers)
         return np.concatenate(list(map(seconds_by_group, routed))), figures
 
 

@@ -20,7 +20,7 @@ _MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
 _SIZES = ("late_start_minutes", "slow_section_minutes", "block_minutes")
 _STEP_BLOCKS, _STEP_GROUPS_TIMES_STATIONS = 12, 300_000
 # Each use has a stream of its own: the result's conditions are not among those of the search.
-_HOLDOUT, _CONTROL, _STEP = range(3)
+_HOLDOUT, _CONTROL, _STEP, _CROWD = range(4)
 
 
 Conditions = tuple[Groups, Settings]
@@ -35,6 +35,11 @@ def control_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws on which a search checks its budget; fewer in a large network."""
     groups = _many_groups(start)
     return _draws(start, [_CONTROL, seed], 2 if groups < _MANY_GROUPS else HOLDOUT_DRAWS, groups, 1)
+
+
+def crowd_conditions(start: Instance, seed: int) -> Conditions:
+    """One draw of so many groups that each line's loads are known."""
+    return conditions(start, [_CROWD, seed], min(15 * _many_groups(start), _MANY_GROUPS), 1)
 
 
 def resampled_conditions(start: Instance, seed: int, step: int) -> list[Conditions]:

@@ -10,25 +10,39 @@ from ..common.arrays import Array
 from ..common.messages import InputError, no_progress
 from ..features.extract import feature_names
 from ..oracle.examples import Examples
-from ..oracle.oracle import Oracle
+from ..oracle.oracle import BUILT_IN, Oracle
 from ..training.fit import Recipe, fit
 from ..training.study import as_table, read_head, shard_path, write_shard
 from ..training.train import oracle_of
 
+_LATEST = 3
 Row = dict[str, Any]
 """One row of a study: a plan's facts, simulated values and feature vectors."""
 
 
 def refitted(oracle: Oracle, rows: list[Row]) -> Oracle:
     """The oracle fitted with these simulated plans too. Its scale, errors and intervals stay."""
-    examples, recipe = _with(oracle, rows), Recipe(oracle.model, oracle.tuning, 0)
-    return replace(oracle, _fitted=fit(examples, oracle._per_point, recipe))
+    examples, prior = _with(oracle, rows), oracle._fitted.prior
+    if prior and oracle.model == BUILT_IN:
+        # So few plans, and so alike, can set no more than each test's scale.
+        latest = examples.take(np.arange(len(examples))[-_LATEST:])
+        estimated = prior.scores(latest.features).sum(axis=0)
+        scale = (latest.values.sum(axis=0) / oracle._per_point + 1e-9) / (estimated + 1e-9)
+        scaled = replace(prior, points=prior.points * scale)
+        return replace(oracle, _fitted=replace(oracle._fitted, prior=scaled))
+    return replace(oracle, _fitted=fit(examples, oracle._per_point, _recipe(oracle)))
 
 
 def retrained(oracle: Oracle, rows: list[Row]) -> Oracle:
     """As `refitted`, but it keeps the plans, and its errors and intervals are measured anew."""
-    examples, recipe = _with(oracle, rows), Recipe(oracle.model, oracle.tuning, 0)
+    examples, recipe = _with(oracle, rows), _recipe(oracle)
+    if oracle.model == BUILT_IN:
+        return replace(refitted(oracle, rows), _examples=examples)
     return oracle_of(examples, oracle.worst, recipe, oracle.features, oracle._dataset, no_progress)
+
+
+def _recipe(oracle: Oracle) -> Recipe:
+    return Recipe(oracle.model, oracle.tuning, 0, oracle._fitted.prior)
 
 
 def _with(oracle: Oracle, rows: list[Row]) -> Examples:

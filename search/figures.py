@@ -1,6 +1,6 @@
 """A plan's simulated figures, and what a change does to them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from .objective import Objective
 
 
 @dataclass(frozen=True)
-class Figures:
+class Scores:
     """One plan's simulated values, scores and costs, for a day.
 
     `late_minutes` is RT-4's value. A vehicle's hours run from its first departure to its last
@@ -29,6 +29,12 @@ class Figures:
     vehicles: int
     vehicle_hours: float
     late_minutes: float
+
+
+@dataclass(frozen=True)
+class Figures(Scores):
+    """The scores with the vehicles' punctuality, which takes as long again to simulate."""
+
     punctuality: Punctuality
 
 
@@ -72,7 +78,12 @@ class BeforeAfter:
 
 
 def before_after(start: Figures, improved: Figures, factor: float, stranded: float) -> BeforeAfter:
-    """The two with their balance. Whoever loses their journey counts as `stranded` minutes more."""
+    """The two with their balance."""
+    return BeforeAfter(start, improved, balance_of(start, improved, factor, stranded))
+
+
+def balance_of(start: Scores, improved: Scores, factor: float, stranded: float) -> Balance:
+    """The second less the first. A passenger who loses the journey adds `stranded` minutes."""
     more = improved.unserved - start.unserved
     planned = improved.perceived_minutes - start.perceived_minutes + more * stranded
     late, hours = (
@@ -80,9 +91,7 @@ def before_after(start: Figures, improved: Figures, factor: float, stranded: flo
         improved.vehicle_hours - start.vehicle_hours,
     )
     vehicles = improved.vehicles - start.vehicles
-    return BeforeAfter(
-        start, improved, Balance(planned, late, factor, planned + factor * late, vehicles, hours)
-    )
+    return Balance(planned, late, factor, planned + factor * late, vehicles, hours)
 
 
 def unserved_minutes(start: Instance) -> float:
@@ -91,14 +100,20 @@ def unserved_minutes(start: Instance) -> float:
     return start.perceived_minutes / served + start.settings.stranded_minutes
 
 
-def figures_of(instances: Iterable[Instance], objective: Objective, workers: int | None) -> Figures:
+def figures_of(instances: Sequence[Instance], objective: Objective, workers: int | None) -> Figures:
+    """As `scores_of`, with the first instance's punctuality."""
+    scores = scores_of(instances, objective, workers)
+    return Figures(**vars(scores), punctuality=punctuality_of(instances[0]))
+
+
+def scores_of(instances: Sequence[Instance], objective: Objective, workers: int | None) -> Scores:
     """Simulate one plan's instances, and give the means."""
-    instances, tests = list(instances), [*objective.tests, *{"rt4"} - set(objective.names)]
+    tests = [*objective.tests, *{"rt4"} - set(objective.names)]
     results = [simulate(one, tests, workers=workers).values for one in instances]
     means = {test: float(np.mean([result[test] for result in results])) for test in results[0]}
     values = {test: means[test] for test in objective.names}
-    plan, punctuality = instances[0].plan, punctuality_of(instances[0])
-    return Figures(
+    plan, punctuality = instances[0].plan, punctuality_of(instances[0]) if objective.aims else None
+    return Scores(
         values=values,
         scores=objective.scores(values),
         mean_score=objective.of_values(values) + objective.of_punctuality(punctuality),
@@ -107,7 +122,6 @@ def figures_of(instances: Iterable[Instance], objective: Objective, workers: int
         vehicles=plan.vehicles.count,
         vehicle_hours=plan.vehicle_hours,
         late_minutes=means["rt4"],
-        punctuality=punctuality,
     )
 
 

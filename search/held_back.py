@@ -43,8 +43,8 @@ def held_back(search: Search) -> str | None:
     proposed = [
         strict.propose(kinds, draft, random) for _ in range(min(_MOST_PROPOSALS, 10 * search.step))
     ]
-    now, kept = pricing.cost(pricing.of(draft), price), [strict.made(m, draft) for m in proposed]
-    gains = {}
+    now, kept = pricing.of(draft), [strict.made(move, draft) for move in proposed]
+    cost, gains = pricing.cost(now, price), {}
     for name, loose in _loosened(constraints):
         moves = LineMoves(loose, start)
         made = (
@@ -54,7 +54,9 @@ def held_back(search: Search) -> str | None:
         )
         drafts = [one for one in made if one is not None]
         priced = in_threads(lambda _, one: pricing.of(one), drafts, lambda: None, search.workers)
-        gains[name] = sum(sorted(max(now - pricing.cost(one, price), 0) for one in priced)[-_BEST:])
+        # A move must pay, and counts for no more than it lowers the score.
+        each = [min(cost - pricing.cost(one, price), now.score - one.score) for one in priced]
+        gains[name] = sum(sorted(max(gain, 0) for gain in each)[-_BEST:])
     name = max(gains, key=gains.__getitem__)
     if not gains[name]:
         return "No single rule is estimated to hold back a further gain."

@@ -27,7 +27,7 @@ from .objective import Objective
 from .results.assemble import result_of
 from .results.improvement import Improvement
 from .run import Search
-from .strategy import Strategy
+from .strategy import Strategy, most_steps
 
 _METHODS = {"anneal": anneal, "local": local_search, "genetic": genetic, "algorithm1": algorithm1}
 
@@ -105,6 +105,9 @@ def _resolved(start: Instance, limits: Limits, strategy: Strategy) -> tuple[Limi
             f"{start.source.name}: anneal moves no single events, and takes at most "
             f"{LATEST_SECOND // 3600} hours and {MOST_DEPARTURES:,} departures a station"
         )
+    if strategy.method == "anneal" and strategy.steps is None:
+        share = min(defaults.LARGE_DAY / start.plan.day.drive_count, 1) ** 0.6
+        strategy = replace(strategy, steps=round(share * most_steps(strategy)))
     if strategy.method != "anneal" and start.source.feed and not single:
         notice(f"The {strategy.method} search moves single trips, so the timetable loses its form.")
         limits = replace(limits, single_trips=True)

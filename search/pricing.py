@@ -7,6 +7,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..features.exposure import BY_TEST
 from ..features.flows.exposure import Assigned, FlowExposure
+from ..features.flows.slopes import Slopes
 from ..simulation.robustness_tests import TESTS
 from .moves.lines import Draft
 from .objective import AIMS
@@ -41,7 +42,7 @@ class Pricing:
             search.constraints.start,
         )
         self._flows = FlowExposure(
-            search.route(search.state.plans[0]), random, bool(search.objective.aims)
+            search.route(search.state.plans[0]), random, bool(search.objective.aims), search.riders
         )
         self._start = self._flows.of(start.plan.day.time, start.plan.vehicles)
         verified = search.state.plans[0]
@@ -70,6 +71,13 @@ class Pricing:
         net = planned + self._limits.lateness_factor * late
         untidy = self._first_score * float(draft.untidy @ (_UNEVEN_GAPS, _MORE_SETS, _CHANGES))
         return Priced(score, untidy, self._percent(planned), self._percent(net))
+
+    def slopes(self, draft: Draft, price: float) -> tuple[Slopes, float]:
+        """The slopes of `cost` for the smallest move, and what that costs for each who rides on."""
+        step, a_minute = self._search.constraints.sizes[0], price * self._percent(1)
+        worth = np.append(self._points[: len(TESTS)], self._for_measures[0])
+        worth[len(TESTS) - 1] += a_minute * self._limits.lateness_factor * self._limits.no_net_loss
+        return self._flows.slopes(draft.time, draft.vehicles, worth, step), a_minute * step / 60
 
     def cost(self, priced: Priced, price: float) -> float:
         """In points, at a `price` for each percent of the net, or of a limited slowdown."""

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ..common.arrays import digest
 from ..features.extract import extract_features
+from ..features.flows.exposure import Riders
+from ..features.flows.hops import is_sampled
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
@@ -16,7 +19,7 @@ from ..simulation.punctuality import punctuality_of
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
 from .budget import Budget
-from .conditions import resampled_conditions
+from .conditions import crowd_conditions, resampled_conditions
 from .evaluators import ByFeatures, BySimulation, ByUpdates
 from .feedback import refitted
 from .moves.neighbourhood import Neighbourhood
@@ -79,6 +82,16 @@ class Search:
         elif stored.learnt:
             self.evaluator.oracle = refitted(oracle, stored.rows[: stored.learnt])
         self.evaluator.last_features = self.state.rows[-1]
+
+    @cached_property
+    def riders(self) -> Riders | None:
+        """Very many groups on the start, if flows take only a sample of the destinations."""
+        start = self.constraints.start
+        if not is_sampled(start):
+            return None
+        return Riders.of(
+            route(start.source, start.plan, *crowd_conditions(start, self.seed), self.workers)
+        )
 
     @property
     def step(self) -> int:

@@ -23,7 +23,7 @@ class Jobs:
         self._open = {job.id: job for job in store.all(Job) if job.state == "waiting"}
         self._changed, self._stopping = threading.Condition(), False
         self._process: subprocess.Popen[str] | None = None
-        # Each server has a lock of its own, so that a killed one's job does not take the next for it.
+        # Each server has a lock of its own, so that a job notices when its own server is gone.
         for earlier in store.root.glob("alive-*.lock*"):
             with suppress(OSError):
                 earlier.unlink()

@@ -47,7 +47,8 @@ class Settings(Reading):
     Times of day are written `HH:MM`. `hours` is the service that a periodic timetable is rolled
     out over, as in `("06:00", "22:00")`. `delays` are RT-4's. With `foresight`, passengers plan
     again as soon as a transfer is sure to be missed. `min_times`, `capacities` and `profile` take
-    the name of a file, or its rows. A vehicle is `on_time` from so many minutes early to so many late.
+    the name of a file, or its rows. A vehicle is `on_time` from so many minutes early to so many
+    late.
     """
 
     seed: int = number_field(defaults.SEED, 0, 2**32 - 1, whole=True)

@@ -64,7 +64,7 @@ def waiting_from_json(stored: dict[str, Any]) -> Waiting:
 
 
 def waiting_from_text(text: str) -> Waiting:
-    """Parse `never`, `always`, minutes, `timed` or `timed:MINUTES`, or the path of a CSV of rules."""
+    """Parse `never`, `always`, minutes, `timed`, `timed:MINUTES`, or the path of a CSV."""
     word, _, minutes = text.strip().casefold().partition(":")
     try:
         if word == "timed":

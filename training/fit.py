@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..common.arrays import Array
 from ..features.exposure import EXPOSURE
 from ..oracle.examples import Examples
-from ..oracle.model import Model, joined
+from ..oracle.model import Model, Prior, joined
 from .models.learners import learner
 
 FOLDS = 5
@@ -19,20 +19,23 @@ _SHARE_OF_SEARCHES = 0.25
 
 
 class Recipe(NamedTuple):
-    """What to fit: a learner's name, its hyperparameters and a seed."""
+    """What to fit: a learner's name, its hyperparameters, a seed, and what it refines."""
 
     model: str
     tuning: dict[str, float]
     seed: int
+    prior: Prior | None = None
 
 
 def fit(examples: Examples, per_point: Array, recipe: Recipe) -> Model:
     """Fit a model of the examples' scores, which are their values over each test's `per_point`.
 
-    A linear term carries over to timetables unlike those seen; the regressor fits its residual.
+    It starts from the built-in estimate. A linear term carries over to timetables unlike those
+    seen; the regressor fits its residual.
     """
     features, scores = examples.features, examples.values / per_point
-    names = list(features)
+    names, prior = list(features), recipe.prior if set(EXPOSURE) <= set(features) else None
+    scores = scores - prior.scores(features) if prior else scores
     raw = joined(features, names)
     centre, spread = raw.mean(axis=0), np.concatenate([_spread(n, features[n]) for n in names])
     rows = (raw - centre) / spread
@@ -49,7 +52,10 @@ def fit(examples: Examples, per_point: Array, recipe: Recipe) -> Model:
         residual_spread = residual.std(axis=0)
         targets = residual / np.maximum(residual_spread, 1e-9)
         regressor = learner(recipe.model)(rows, targets, recipe.seed, **recipe.tuning)
-    return Model(names, centre, spread, linear, intercept, residual_spread, regressor)
+    lengths = [features[name].shape[1] for name in names]
+    return Model(
+        names, centre, spread, linear, intercept, residual_spread, regressor, prior, lengths
+    )
 
 
 def _least_absolute(columns: Array, target: Array, weight: Array) -> Array:

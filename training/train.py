@@ -5,10 +5,14 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.checked import checked
 from ..common.messages import InputError, Progress, no_progress, notice
+from ..features.context import context_of
+from ..features.exposure import EXPOSURE
 from ..features.extract import feature_names
 from ..network import defaults
+from ..oracle.correction import exposure_of, unfitted
 from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
+from ..oracle.model import Prior
 from ..oracle.oracle import Oracle
 from ..oracle.uncertainty import Uncertainty
 from .fit import Recipe, fit, folds, held_out_scores, splits
@@ -26,6 +30,7 @@ _CANDIDATES = [
     ("xgboost", {"trees": 100.0, "rate": 0.12}),
 ]
 _WORTHWHILE = 0.02
+_LEAST_SCORE = 0.1
 
 
 def train(
@@ -44,12 +49,20 @@ def train(
     """
     examples, worst = examples_of(study, features, instances)
     check_training(len(examples), model, features)
-    recipe = Recipe(model, {}, checked("seed", seed, 0, 2**32 - 1, whole=True))
+    seed = checked("seed", seed, 0, 2**32 - 1, whole=True)
+    recipe = Recipe(model, {}, seed, prior_of(study, worst, progress))
     if model == "auto":
         tested = np.any([held[0] for held in splits(examples, seed).values()], axis=0)
-        recipe = best_recipe(examples.take(~tested), worst / 100, seed, progress)
+        recipe = best_recipe(examples.take(~tested), worst / 100, recipe, progress)
     at_100 = dict(zip(study.tests, worst.tolist(), strict=True))
-    return oracle_of(examples, at_100, recipe, features, study._dataset, progress)
+    exposed = study._examples(EXPOSURE).take(np.arange(len(examples)))
+    return oracle_of(examples, at_100, recipe, features, study._dataset, progress, exposed)
+
+
+def prior_of(study: Study, worst: Array, progress: Progress) -> Prior:
+    """Return the built-in model for a study's network, with these values at 100 points."""
+    at_100 = dict(zip(study.tests, worst.tolist(), strict=True))
+    return Prior.of(context_of(study._instance(progress)), at_100)
 
 
 def examples_of(study: Study, features: str, instances: int | None) -> tuple[Examples, Array]:
@@ -65,16 +78,16 @@ def examples_of(study: Study, features: str, instances: int | None) -> tuple[Exa
     return examples, np.where(worst > 0, worst, 1.0)
 
 
-def best_recipe(examples: Examples, per_point: Array, seed: int, progress: Progress) -> Recipe:
+def best_recipe(examples: Examples, per_point: Array, plain: Recipe, progress: Progress) -> Recipe:
     """Return the candidate model and tuning that cross-validate best over timetables."""
-    held = folds(examples.family, np.random.default_rng([seed, 5]))
-    best, least = Recipe("linear", {}, seed), np.inf
+    held = folds(examples.family, np.random.default_rng([plain.seed, 5]))
+    best, least = plain._replace(model="linear"), np.inf
     for done, (model, tuning) in enumerate(_CANDIDATES if len(held) > 1 else []):
         progress("Picking a model", done, len(_CANDIDATES))
         if cause := unavailable(model):
             notice(f"Picking a model without {model}: {cause}.")
             continue
-        recipe = Recipe(model, tuning, seed)
+        recipe = plain._replace(model=model, tuning=tuning)
         estimated = held_out_scores(examples, per_point, recipe, held)
         if (error := np.abs(estimated - examples.values / per_point).mean()) < least:
             best, least = recipe, (1 - _WORTHWHILE) * error
@@ -89,10 +102,12 @@ def oracle_of(
     features: str,
     dataset: Dataset,
     progress: Progress,
+    exposed: Examples | None = None,
 ) -> Oracle:
     """Fit a recipe to all examples, and return it as an oracle with its held-out errors.
 
-    `worst` is each test's value at 100 points.
+    `worst` is each test's value at 100 points. `exposed` are the same plans with their exposure,
+    if the examples lack it.
     """
     per_point = np.array(list(worst.values())) / 100
     scores, split = examples.values / per_point, splits(examples, recipe.seed)
@@ -104,6 +119,15 @@ def oracle_of(
         error[name] = float(np.abs(estimated[name] - scores)[held[0]].mean())
     tested, made = split["unseen_timetables"][0], examples.family >= 0
     error["mean_predictor"] = float(np.abs(scores[~tested].mean(axis=0) - scores[tested]).mean())
+    guesses = {"unseen_timetables": estimated["unseen_timetables"][tested]}
+    if set(EXPOSURE) <= set((exposed := exposed or examples).features):
+        # A test of the user's own has no unfitted sum, so it counts as missed altogether.
+        sums = unfitted(exposure_of(exposed.take(tested).features))
+        guesses["unfitted_sum"] = sums @ Prior.of(np.zeros(0), worst).points
+    for name, guess in guesses.items():
+        off = np.abs(guess - scores[tested])
+        error[name] = float(off.mean())
+        error[f"{name}_percent"] = float(100 * (off / scores[tested].clip(_LEAST_SCORE)).mean())
     progress("Fitting the model", 2, 3)
     fitted = fit(examples, per_point, recipe)
     uncertainty = Uncertainty.of(

@@ -39,12 +39,15 @@ def calibrate(
     facts = result.to_json()
     terminal.show(
         facts,
-        f"Learned {facts['sections']:,} sections from {result.matched:,} of {result.rows:,} rows, on "
-        f"{result.days} days. Vehicles wait for their time before {facts['waiting_share']:.0%} of them.",
+        f"Learned {facts['sections']:,} sections from {result.matched:,} of {result.rows:,} rows, "
+        "on "
+        f"{result.days} days. Vehicles wait for their time before {facts['waiting_share']:.0%} of "
+        "them.",
         table(
             ("", "These days", "The model"), punctuality_rows([result.observed, result.simulated])
         ),
-        f"The model was fitted to these days, so check it on others: replay {input} RECORDS --delays {out}",
+        f"The model was fitted to these days, so check it on others: replay {input} RECORDS "
+        f"--delays {out}",
     )
 
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from rich.table import Table
 from typer import Argument, Option
 
+from ...common.messages import InputError
 from ...network import defaults
-from ..shared import Input, Shared
+from ..shared import Shared
 from ..terminal import Terminal, table
 from .plans import Features
 from .studies import (
@@ -25,7 +26,13 @@ if TYPE_CHECKING:
     from ...oracle import Oracle
     from ...simulation import Instance
 
-OracleFile = Annotated[Path, Argument(metavar="ORACLE", help="A file from 'train'.")]
+OracleOrInput = Annotated[
+    str,
+    Argument(metavar="[ORACLE]", help="A file from 'train'.  [default: the built-in oracle]"),
+]
+InputAfterOracle = Annotated[
+    str | None, Argument(metavar="INPUT", help="A feed, a dataset, or 'demo'.")
+]
 
 
 def train(
@@ -60,28 +67,51 @@ def train(
     terminal.show(oracle.to_json(), error_table(oracle), saved)
 
 
-def predict(shared: Shared, terminal: Terminal, oracle: OracleFile, input: Input) -> None:
+def predict(
+    shared: Shared, terminal: Terminal, oracle: OracleOrInput, input: InputAfterOracle = None
+) -> None:
     """Estimate the four tests without simulating."""
-    from ...oracle import Oracle
+    from ...oracle import Oracle, predict
+    from ...oracle.correction import shipped
     from ...simulation.robustness_tests import title
 
-    loaded = Oracle.load(oracle)
-    estimate = loaded.predict(adopted(shared, terminal, loaded, input))
+    if input is None:
+        estimate, error = predict(shared.load(only_input(oracle), terminal)), shipped().error
+        unit, digits = "% of travel time", 2
+        off = (
+            f"On made-up cities that it never saw, the built-in oracle was off by "
+            f"{error['built_in']:.1f}% on average, and the unfitted sum by "
+            f"{error['unfitted_sum']:.1f}%"
+        )
+    else:
+        loaded = Oracle.load(oracle)
+        estimate, error = loaded.predict(adopted(shared, terminal, loaded, input)), loaded.error
+        unit, digits = "Estimated score", 1
+        off = "On unseen timetables the oracle was off by "
+        off += f"{error['unseen_timetables']:.2f} points on average"
+        if "unfitted_sum" in error:
+            off += f", and the unfitted sum by {error['unfitted_sum']:.2f}"
     rows = [
         (
             title(test),
             value,
             "{:,.0f} to {:,.0f}".format(*estimate.intervals[test]),
-            f"{estimate.scores[test]:.1f}",
+            f"{estimate.scores[test]:.{digits}f}",
         )
         for test, value in estimate.values.items()
     ]
     terminal.show(
         estimate.to_json(),
-        table(("Test", "Estimated delay (passenger-min)", "90% interval", "Estimated score"), rows),
-        "These are estimates. On unseen timetables the oracle was off by "
-        f"{loaded.error['unseen_timetables']:.2f} points on average; 'simulate' gives the truth.",
+        table(("Test", "Estimated delay (passenger-min)", "90% interval", unit), rows),
+        f"These are estimates. {off}; 'simulate' gives the truth.",
     )
+
+
+def only_input(argument: str) -> str:
+    """The single argument of a command that also takes an oracle, which it must not be."""
+    if argument.endswith(".oracle"):
+        raise InputError(f"{argument}: is an oracle; name the input after it")
+    return argument
 
 
 def trained(
@@ -126,14 +156,20 @@ def trained(
 
 
 def error_table(oracle: "Oracle") -> Table:
-    """The oracle's errors on held-out plans, beside that of predicting the mean."""
+    """The oracle's errors on held-out plans, beside those of two baselines."""
     names = {
         "unseen_timetables": "On unseen timetables",
         "random_split": "On a random split",
+        "unfitted_sum": "The unfitted sum, on unseen timetables",
         "mean_predictor": "Predicting the mean, on unseen timetables",
     }
-    rows = [(label, f"{oracle.error[name]:.2f}") for name, label in names.items()]
-    return table(("The oracle's mean absolute error", "Points"), rows)
+    shown = {name: f"{error:.2f}" for name, error in oracle.error.items()}
+    rows = [
+        (label, shown[name], shown.get(f"{name}_percent", ""))
+        for name, label in names.items()
+        if name in shown
+    ]
+    return table(("The oracle's mean absolute error", "Points", "% of the value"), rows)
 
 
 def adopted(shared: Shared, terminal: Terminal, oracle: "Oracle", input: str) -> "Instance":

@@ -8,9 +8,9 @@ from rich.table import Table
 from typer import Exit, Option
 
 from ...network import defaults
-from ..shared import Input, Shared, assignments
+from ..shared import Shared, assignments
 from ..terminal import Terminal, table
-from .oracles import OracleFile, adopted, error_table, trained
+from .oracles import InputAfterOracle, OracleOrInput, adopted, error_table, only_input, trained
 from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
 
 if TYPE_CHECKING:
@@ -43,9 +43,9 @@ def demo(
 def improve(
     shared: Shared,
     terminal: Terminal,
-    oracle: OracleFile,
-    input: Input,
     out: OutFolder,
+    oracle: OracleOrInput,
+    input: InputAfterOracle = None,
     max_slowdown: Annotated[
         float | None,
         Option(
@@ -125,10 +125,14 @@ def improve(
         "time_limit": time_limit,
         "study": study,
     }
-    check_improvement_folder(out, shared.inputs(input))
-    shared.check_files([save_oracle], input)
-    loaded = Oracle.load(oracle)
-    start = adopted(shared, terminal, loaded, input)
+    check_improvement_folder(out, shared.inputs(input or oracle))
+    shared.check_files([save_oracle], input or oracle)
+    if input is None:
+        start = shared.load(only_input(oracle), terminal)
+        loaded = Oracle.built_in(start, workers=shared.workers)
+    else:
+        loaded = Oracle.load(oracle)
+        start = adopted(shared, terminal, loaded, input)
     _improve(shared, terminal, loaded, start, out, save_oracle=save_oracle, **options)
 
 

@@ -35,11 +35,12 @@ class Flows(NamedTuple):
     """One thread's buffers and results.
 
     The results are `alighting` (events: passengers whose journey ends there), `boarding` and
-    `load` (events: passengers who set out with a hop, and all aboard it) and `transfers`. `order` has the hops by departure, and
-    `row` each one's row. By row: `departs` in seconds, the `event`, and for each destination the
-    `best` key and the passengers `changing` to it. `entry` is the first row within reach of each
-    of a hop's ways, and `choice` (hops, destinations) is to stay, to arrive, or a way's number
-    from 1. `cost` and `aboard` are by trip and destination, `waiting` by station and destination.
+    `load` (events: passengers who set out with a hop, and all aboard it) and `transfers`. `order`
+    has the hops by departure, and `row` each one's row. By row: `departs` in seconds, the `event`,
+    and for each destination the `best` key and the passengers `changing` to it. `entry` is the
+    first row within reach of each of a hop's ways, and `choice` (hops, destinations) is to stay, to
+    arrive, or a way's number from 1. `cost` and `aboard` are by trip and destination, `waiting` by
+    station and destination.
     """
 
     alighting: Flat
@@ -65,10 +66,14 @@ def new_flows(hops: Hops, events: int, trips: int, transfers: int) -> Flows:
     """Buffers for a day of so many events and trips, with space for so many transfers."""
     (stations, width), count, rows = hops.demand.shape, len(hops.trip), hops.first_row[-1]
     return Flows(
-        *np.zeros((3, events), np.float32),
+        np.zeros(events, np.float32),
+        np.zeros(events, np.float32),
+        np.zeros(events, np.float32),
         np.zeros(transfers + width, TRANSFER),
-        *np.empty((2, count), np.int32),
-        *np.empty((2, rows), np.int32),
+        np.empty(count, np.int32),
+        np.empty(count, np.int32),
+        np.empty(rows, np.int32),
+        np.empty(rows, np.int32),
         np.empty((rows, width), np.int32),
         np.zeros((rows, width), np.float32),
         np.empty(hops.first_entry[-1], np.int32),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, ranges, sums
 from ...common.compiling import Flat, in_place
 from ...delays import lanes
 from ...delays.lanes import FIRST_DAY, FIRST_SECTION, FIRST_STATION, LANES
@@ -15,6 +15,7 @@ from ...simulation.instance import Instance
 from ...simulation.punctuality import frequent_gaps
 from .assignment import LATEST_SECOND, MOST_DEPARTURES, Flows, assign, new_flows
 from .hops import hops_of
+from .slopes import Slopes, sweep_back
 
 _FIRST_LANES = np.array([0, FIRST_SECTION, FIRST_STATION, FIRST_DAY])
 _REPEATS = np.array([lanes.STARTS, 1, 1, lanes.DAYS])
@@ -32,6 +33,26 @@ class Assigned(NamedTuple):
     measures: Array
 
 
+class Riders(NamedTuple):
+    """Passengers by event: `alighting` for good, `boarding` first, and the `load` before it."""
+
+    alighting: Array
+    boarding: Array
+    load: Array
+
+    @staticmethod
+    def of(instance: Instance) -> "Riders":
+        """Those of an instance's planned journeys."""
+        journeys, count = instance.journeys, len(instance.plan.day.time)
+        board, alight = 2 * journeys.board, 2 * journeys.alight + 1
+        ends = alight[journeys.last_leg], board[journeys.first_leg[:-1]]
+        alighting, boarding = (
+            sums(at, journeys.passengers, count).astype(np.float32) for at in ends
+        )
+        on, off = (sums(at + 1, journeys.leg_passengers, count + 1) for at in (board, alight))
+        return Riders(alighting, boarding, (on - off).cumsum()[:-1])
+
+
 def fits_flows(day: Day) -> bool:
     """Whether the day is within what the keys of an assignment can hold."""
     departures = np.bincount(day.station[::2]).max()
@@ -41,11 +62,16 @@ def fits_flows(day: Day) -> bool:
 class FlowExposure:
     """Scores any times and vehicles for the instance's trips, on one draw of delays and sizes.
 
-    Places are unlimited and headways pass no delay on, so what it gives is an estimate.
+    Places are unlimited and headways pass no delay on, so what it gives is an estimate. Where
+    destinations are sampled, the sample stands only for the waits and transfers of `everyone`.
     """
 
     def __init__(
-        self, instance: Instance, random: np.random.Generator, measuring: bool = False
+        self,
+        instance: Instance,
+        random: np.random.Generator,
+        measuring: bool = False,
+        everyone: Riders | None = None,
     ) -> None:
         self._plan, settings, day = instance.plan, instance.settings, instance.plan.day
         self._hops = hops = hops_of(instance, seconds(settings.stranded_minutes), random)
@@ -59,10 +85,16 @@ class FlowExposure:
         self._irregular = np.zeros(day.drive_count * measuring, np.float32)
         if measuring:
             self._irregular[frequent_gaps(day)[0] // 2] = 1
+        self._everyone, self._by_time = None, np.zeros(0)
+        if everyone:
+            flows = self._assigned(day.time.astype(np.int32))[0]
+            lacking = everyone.load - self._riders(flows).load
+            self._everyone, self._by_time = everyone, -np.diff(lacking, append=0).astype(np.float64)
+            self._idle.append(flows)
 
     def of(self, time: Array, vehicles: Vehicles) -> Assigned:
         """Safe to call from several threads at once."""
-        day, time = self._plan.day, time.astype(np.int32)
+        time = time.astype(np.int32)
         flows, planned, count = self._assigned(time)
         transfers, row = flows.transfers[:count], np.full(len(time), -1, np.int32)
         row[transfers["arrival"]] = row[transfers["departure"]] = 0
@@ -73,12 +105,14 @@ class FlowExposure:
                 self._waiting, self._plan, transfers["arrival"], transfers["departure"]
             )
         kept, totals = np.empty((len(events), LANES), np.float32), np.empty((2, LANES))
-        columns = vehicles.first_trips, day.first_drive, *vars(vehicles).values(), day.lower
-        tours = lanes.Tours(*(column.astype(np.int32) for column in columns))
+        tours = self._tours(vehicles)
         weight, buffer = self._block_weight, np.empty((2, LANES), np.float32)
+        riders = self._everyone or flows
         weights = lanes.Weights(
-            flows.alighting, flows.boarding, weight, self._irregular, self._on_time
+            riders.alighting, riders.boarding, weight, self._irregular, self._on_time
         )
+        if self._everyone:
+            planned += float(np.einsum("e,e", self._by_time, time - self._plan.day.time))
         measures = np.empty(3)
         lanes.pass_along(
             tours, time, self._sources, weights, row, kept, buffer, totals[0], measures
@@ -87,6 +121,56 @@ class FlowExposure:
         self._idle.append(flows)
         late, missed = np.add.reduceat(totals, _FIRST_LANES, axis=1) / _REPEATS / 60
         return Assigned(planned / 60, late, missed, measures)
+
+    def slopes(self, time: Array, vehicles: Vehicles, worth: Array, step: int) -> Slopes:
+        """The slopes for a `step` of seconds.
+
+        `worth` is that of a passenger-minute by test, then of a second at any arrival in RT-4.
+        """
+        day, time, tours = self._plan.day, time.astype(np.int32), self._tours(vehicles)
+        flows, by_lane = self._assigned(time)[0], np.zeros((2, LANES), np.float32)
+        by_lane[0] = np.repeat(worth[:-1] / _REPEATS / 60, np.diff(_FIRST_LANES, append=LANES))
+        by_lane[1, FIRST_DAY:] = worth[-1]
+        slack = np.diff(time, prepend=0) - day.lower
+        tail, head, _ = vehicles.turnarounds(day)
+        slack[head] = time[head] - time[tail] - vehicles.min_turnaround[day.drive_trip[tail // 2]]
+        riders = self._everyone or self._riders(flows)
+        slopes = Slopes(np.zeros(len(time)), np.zeros(len(time)), riders.load)
+        weights = lanes.Weights(
+            riders.alighting,
+            riders.boarding,
+            self._block_weight,
+            self._irregular[:0],
+            self._on_time,
+        )
+        row, buffer = np.empty(len(time), np.int32), np.empty((3, LANES), np.float32)
+        for number, trip in enumerate(tours.first_trips):
+            trips = [trip]
+            while tours.next_trip[trips[-1]] >= 0:
+                trips.append(tours.next_trip[trips[-1]])
+            events = ranges(2 * day.first_drive[trips], 2 * day.first_drive[1:][trips])
+            row[events], late = np.arange(len(events)), np.empty((len(events), LANES), np.float32)
+            own = tours._replace(first_trips=tours.first_trips[number : number + 1])
+            lanes.pass_along(
+                own, time, self._sources, weights, row, late, buffer, np.empty(LANES), np.empty(3)
+            )
+            blocks = self._block_weight[time[events] // 3600]
+            sweep_back(
+                events, slack[events], late, riders.alighting, blocks, by_lane, step, buffer, slopes
+            )
+        self._idle.append(flows)
+        return slopes
+
+    def _riders(self, flows: Flows) -> Riders:
+        hops, change = self._hops, np.zeros(len(flows.load) + 1)
+        change[hops.leaves + 1] += flows.load[hops.leaves]
+        change[hops.arrives + 1] -= flows.load[hops.leaves]
+        return Riders(flows.alighting, flows.boarding, change.cumsum()[:-1])
+
+    def _tours(self, vehicles: Vehicles) -> lanes.Tours:
+        day = self._plan.day
+        columns = vehicles.first_trips, day.first_drive, *vars(vehicles).values(), day.lower
+        return lanes.Tours(*(column.astype(np.int32) for column in columns))
 
     def _assigned(self, time: Array) -> tuple[Flows, float, int]:
         while True:

@@ -48,13 +48,21 @@ class Hops(NamedTuple):
     stranded: int
 
 
+def is_sampled(instance: Instance) -> bool:
+    """Whether the demand has too many destinations for one assignment."""
+    return len(np.unique(_between_stops(instance).destination)) > _most_destinations(instance)
+
+
+def _most_destinations(instance: Instance) -> int:
+    return max(_MOST_CELLS // instance.plan.day.drive_count, _FEWEST_DESTINATIONS)
+
+
 def hops_of(instance: Instance, stranded_seconds: int, random: np.random.Generator) -> Hops:
     """The hops for the instance's demand or, if that is too large, for a sample of destinations."""
     plan, day, count = instance.plan, instance.plan.day, instance.plan.network.station_count
     matrix = _between_stops(instance)
-    columns = max(_MOST_CELLS // day.drive_count, _FEWEST_DESTINATIONS)
-    whole = len(np.unique(matrix.destination)) <= columns
-    matrix = matrix if whole else matrix.sampled(columns, random)
+    whole = not is_sampled(instance)
+    matrix = matrix if whole else matrix.sampled(_most_destinations(instance), random)
     kept = np.full(count, whole)
     kept[matrix.origin] = kept[matrix.destination] = True
     for events in instance.transfers[:2]:

@@ -75,7 +75,8 @@ def read_calls(
     if (lost := wanted & (np.diff(first) == 0)).any():
         example = trip_ids[int(lost.argmax())]
         notice(
-            f"{table.path}: left out {lost.sum():,} trips with under two timed stops, such as {example}."
+            f"{table.path}: left out {lost.sum():,} trips with under two timed stops, such as "
+            f"{example}."
         )
     if (blank := arrival < 0).any():
         notice(
@@ -99,7 +100,7 @@ def _distance(text: str) -> float:
 
 
 def _forwards(table: Table, trip: Array, times: Array) -> Array:
-    """The calls' times (calls, 2), with those past midnight a day later and impossible ones blank."""
+    """The calls' times (calls, 2): a day later past midnight, and blank if impossible."""
     timed = np.flatnonzero(times[:, 0] >= 0)
     flat, of_trip = times[timed].ravel(), trip[timed].repeat(2)
     starts = np.diff(of_trip, prepend=-1) != 0
@@ -107,7 +108,8 @@ def _forwards(table: Table, trip: Array, times: Array) -> Array:
     table.take(timed).flawed(
         wraps.reshape(-1, 2).any(axis=1),
         lambda at: (
-            f"time runs backwards at {clock(flat[2 * at + 1])}; past midnight, write 24:10 for 00:10"
+            f"time runs backwards at {clock(flat[2 * at + 1])}; past midnight, write 24:10 for "
+            "00:10"
         ),
         "get 24 hours added",
     )

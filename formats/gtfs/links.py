@@ -10,7 +10,7 @@ from .transfers import LINKING, SEATED, TRIP, Stated
 
 
 def linked_runs(files: FeedFiles, stated: Stated, service: Service) -> tuple[Array, Array]:
-    """Return for each run the run that its vehicle must make next or -1, and if passengers may stay.
+    """Return by run the one that its vehicle must make next or -1, and if passengers may stay.
 
     Where trips are joined or split, only the link with the shortest gap is kept.
     """
@@ -37,7 +37,7 @@ def linked_runs(files: FeedFiles, stated: Stated, service: Service) -> tuple[Arr
             lost += int(service.start[before[link]] < 0)
     if lost:
         notice(
-            f"{files.path / 'transfers.txt'}: {lost:,} links between trips get no common vehicle, as the trips "
-            "overlap, join or split."
+            f"{files.path / 'transfers.txt'}: {lost:,} links between trips get no common vehicle, "
+            "as the trips overlap, join or split."
         )
     return onward, (onward >= 0) & np.isin(service.trip << 32 | service.trip[onward], seated)

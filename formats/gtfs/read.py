@@ -137,7 +137,7 @@ def _stations(
 
 
 def _placed(network: Network, day: Day) -> Network:
-    """The network, with stations that have no coordinates put among their neighbours for drawing."""
+    """The network. A station without coordinates is drawn among its neighbours."""
     xy, (here, there) = network.station_xy.copy(), day.station.reshape(-1, 2).T
     here, there = np.append(here, there), np.append(there, here)
     while (known := np.isnan(xy[here]).any(axis=1) & ~np.isnan(xy[there]).any(axis=1)).any():

@@ -110,7 +110,8 @@ def one_zone(files: FeedFiles, routes: Routes, running: Array, day: date) -> str
             notice(f"{files.path / 'agency.txt'}: the time zone '{zone}' is unknown.")
     if len(zones) > 1:
         raise InputError(
-            f"{files.path / 'agency.txt'}: its agencies keep time in {' and '.join(zones.values())}, "
+            f"{files.path / 'agency.txt'}: its agencies keep time in "
+            f"{' and '.join(zones.values())}, "
             "so connections between them would be wrong; choose one with --agency, or give all "
             "times in one zone as GTFS requires"
         )

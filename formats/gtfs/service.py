@@ -29,10 +29,10 @@ class NoService(InputError):
 class Service:
     """The runs of a feed on one date. A trip that runs by frequency has several.
 
-    `ids`, `route` and `dates` go by row of `trips`; trips with the same `dates` always run together. The
-    other arrays go by run: `trip` is its row, and `start` its start by frequency or -1. It makes
-    the calls `begin:end`, `later` seconds after their listed times. `overnight` runs belong to the
-    day before, and are kept from `since` on.
+    `ids`, `route` and `dates` go by row of `trips`; trips with the same `dates` always run
+    together. The other arrays go by run: `trip` is its row, and `start` its start by frequency or
+    -1. It makes the calls `begin:end`, `later` seconds after their listed times. `overnight` runs
+    belong to the day before, and are kept from `since` on.
     """
 
     date: date

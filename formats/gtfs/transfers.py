@@ -56,7 +56,7 @@ def read_stated(
     ]
     ends = np.column_stack(columns).reshape(-1, 2, 3)
     usable = (kind >= 0) & (ends >= -1).all(axis=(1, 2))
-    vague = usable & (ends[:, :, [STOP, TRIP]] < 0).all(axis=2).any(axis=1)
+    vague = usable & ((ends[:, :, STOP] < 0) & (ends[:, :, TRIP] < 0)).any(axis=1)
     usable &= ~table.flawed(vague, "it names neither a stop nor a trip", gone)
     return Stated(kind[usable], seconds[usable], ends[usable])
 

@@ -88,7 +88,7 @@ def write_extras(folder: Path, source: Source) -> Source:
 
 
 def network_with_extras(folder: Path, network: Network) -> Network:
-    """Return the network with the walks, names and exact bounds in extras/. Its ids stay LinTim's."""
+    """Return the network with the walks, names and exact bounds in extras/, and LinTim's ids."""
     if table := _read(folder, _WALKS):
         origin, end = (
             table.positions(name, network.station_ids, "Stop.giv") for name in _WALKS[1][:2]
@@ -111,7 +111,7 @@ def network_with_extras(folder: Path, network: Network) -> Network:
 
 
 def change_times(folder: Path, network: Network, least: Array, usual: int) -> Array:
-    """Return each station's change time: from extras/, or its change activities' `least`, or `usual`."""
+    """Return each station's change time: from extras/, else its `least`, else the `usual`."""
     if table := _read(folder, _CHANGES):
         return _one_for_each(table, "stop_id", network.station_ids).integers(
             "seconds", 0, NO_CHANGE
@@ -145,8 +145,13 @@ def day_with_extras(folder: Path, read: ReadDay) -> Day:
         places.refuse(
             side != side[first][place[event]], "a place is for arrivals or departures, at one stop"
         )
-        ends = (table.positions(column, known, _PLACES[0]) for column in _RULES[1][:2])
-        rules = *ends, table.integers("seconds", USUAL, NO_CHANGE), table.integers("timed", 0, 1)
+        origin, to = (table.positions(column, known, _PLACES[0]) for column in _RULES[1][:2])
+        rules = (
+            origin,
+            to,
+            table.integers("seconds", USUAL, NO_CHANGE),
+            table.integers("timed", 0, 1),
+        )
         day = replace(day, transfers=TransferRules(place, *rules))
     if table := _read(folder, _SEATED):
         trip, onward = (

@@ -16,7 +16,8 @@ from . import tables
 class Passengers(NamedTuple):
     """Passengers by event: who starts or ends a journey there, and who rides up to it.
 
-    `changing` has a row of (arrival, departure, least seconds, passengers) for each planned transfer.
+    `changing` has a row of (arrival, departure, least seconds, passengers) for each planned
+    transfer.
     """
 
     at_events: Array

@@ -50,7 +50,7 @@ class _Drawing:
 
 
 def as_the_editor_shows_it(original: Path, timetable: Timetable, unit: int) -> Timetable:
-    """Return the timetable moved as a whole, so that the editor shows most returns in their hour."""
+    """Return the timetable moved as a whole, so the editor shows most returns in their hour."""
     period = timetable.network.period
     with naming_faults(original):
         drawing = _Drawing(original, timetable)

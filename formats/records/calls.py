@@ -26,7 +26,8 @@ class RecordedCalls:
     that the timetable may know, and `run` any id that a trip's rows share. `station` is another id
     of the `stop`. `scheduled`, `actual` and `delay` have shape (rows, 2), for arrival and
     departure. A time may be an hour later if it lies in the `repeated_hour` of a clock change.
-    `said` is when a prediction was made. `status` is RAN, CANCELLED (the trip) or SKIPPED (the call).
+    `said` is when a prediction was made. `status` is RAN, CANCELLED (the trip) or SKIPPED (the
+    call).
     """
 
     date: Array

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -83,6 +83,9 @@ def service_seconds(given: Moments, dates: Array, zone: str) -> tuple[Array, Arr
     return np.where(sane, seconds, UNREADABLE).astype(np.int32), repeated
 
 
+_READINGS: Any = ((0, "earliest"), (0, "latest"), (7200, "earliest"))
+
+
 def _in_utc(wall: Array, zone: str) -> tuple[Array, Array]:
     """Local times in UTC, and whether each occurs twice. Clocks change on quarter hours."""
     quarters, index = np.unique(wall // 900 * 900, return_inverse=True)
@@ -91,7 +94,7 @@ def _in_utc(wall: Array, zone: str) -> tuple[Array, Array]:
         .dt.replace_time_zone(zone, ambiguous=which, non_existent="null")
         .dt.epoch("s")
         + back
-        for back, which in ((0, "earliest"), (0, "latest"), (7200, "earliest"))
+        for back, which in _READINGS
     )
     utc = first.zip_with(first.is_not_null(), before).fill_null(0).to_numpy()
     return wall + (utc - quarters)[index], (first != last).fill_null(False).to_numpy()[index]

@@ -47,7 +47,7 @@ def read_snapshots(paths: Sequence[Path], zone: str, progress: Progress) -> Reco
         raise InputError(f"{damaged[0]}: is no GTFS-Realtime message, or is cut off")
     if damaged:
         notice(f"Left out {len(damaged):,} snapshots that are damaged, such as {damaged[0]}.")
-    schema = dict.fromkeys(_TEXTS, pl.String) | dict.fromkeys(_NUMBERS, pl.Int64)
+    schema: Any = dict.fromkeys(_TEXTS, pl.String) | dict.fromkeys(_NUMBERS, pl.Int64)
     rows = pl.DataFrame([row for some in words.values() for row in some], schema, orient="row")
     texts = {name: Column.of(rows[name]) for name in _TEXTS}
     numbers = {name: rows[name].to_numpy() for name in _NUMBERS}

@@ -77,8 +77,8 @@ def read_table(path: Path, zone: str, named: Mapping[str, str]) -> Iterator[Reco
         try:
             sheet, header = sheet_with(among, ["date", "run"], list(COLUMNS), "skip", aliases)
         except NoHeader:
-            header = None
-        if header is None or header.at.keys() & {"stop", "station"}:
+            sheet = header = None
+        if sheet is None or header is None or header.at.keys() & {"stop", "station"}:
             lacking = str(error).partition("no column ")[2].partition(";")[0]
             raise InputError(
                 f"{path}: has no column {lacking}; name yours with --column, as in stop=Halt"
@@ -185,7 +185,7 @@ def _status(table: Table) -> Array:
 
 
 def with_trips(calls: RecordedCalls, trips: Table) -> RecordedCalls:
-    """Return the calls with what TIDES's trips_performed says, and a row for each cancelled trip."""
+    """Return the calls with what trips_performed says, and a row for each cancelled trip."""
     cells, status = trips.with_blank(list(COLUMNS)).cells, _status(trips)
     date, gone = dates(trips, "date"), np.flatnonzero(status == CANCELLED)
     runs = Column.joined([cells["run"], calls.run]).codes.astype(np.int64)

@@ -114,8 +114,8 @@ def without_header(path: Path, top: pl.Series, is_station: Callable[[str], bool]
     stations = [one for one in left if 2 * sum(map(is_station, columns[one])) > len(rows)]
     if len(stations) > 2 and "date" not in at:
         raise InputError(
-            f"{path}: has no header, and {len(stations)} columns could be stations; number them with "
-            "--demand-columns, as in hour=1,origin=2,destination=3,passengers=4"
+            f"{path}: has no header, and {len(stations)} columns could be stations; number them "
+            "with --demand-columns, as in hour=1,origin=2,destination=3,passengers=4"
         )
     others = [one for one in left if one not in stations[-2:]]
     if (

@@ -52,7 +52,7 @@ class WantedDay:
 
 
 def one_day(table: Table, wanted: WantedDay) -> tuple[Table, Array]:
-    """Return the rows of the wanted day or its like, and for each the number of its day among them."""
+    """Return the rows of the wanted day or of days like it, and the number of each one's day."""
     if "date" in table.cells:
         day = dates(table, "date")
         distinct = np.unique(day[day > 0])

@@ -15,7 +15,8 @@ from ..text.table import Table
 NO_SERVICE, UNKNOWN, TOTAL = -1, -2, -3
 MOST_UNKNOWN_SHARE = 0.05
 _TOTAL = re.compile(
-    r"\(?(all( stations)?|entries|exits|gesamt)\)?|(.*\W)?((sub|grand ?)?totals?|sum(me)?|ergebnis)(\W.*)?"
+    r"\(?(all( stations)?|entries|exits|gesamt)\)?"
+    r"|(.*\W)?((sub|grand ?)?totals?|sum(me)?|ergebnis)(\W.*)?"
 )
 _NAMES_SHOWN = 12
 

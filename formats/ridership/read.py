@@ -92,7 +92,8 @@ def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: R
         if table is not None:
             if among[1:]:
                 notice(
-                    f"{sheet.path}: read only this one of {len(among)} sheets (set with --demand-day)."
+                    f"{sheet.path}: read only this one of {len(among)} sheets (set with "
+                    "--demand-day)."
                 )
             return table
     raise errors[0]
@@ -114,7 +115,8 @@ def _check_totals(table: Table, origin: Array, destination: Array) -> None:
         if (lacking := (own >= 0) & (other == TOTAL) & ~table.array(name, bool, bool)).any():
             line = table.line_numbers[lacking.argmax()]
             notice(
-                f"{table.path}: left out {lacking.sum():,} rows without a {name} as subtotals, such as line {line}."
+                f"{table.path}: left out {lacking.sum():,} rows without a {name} as subtotals, "
+                f"such as line {line}."
             )
 
 

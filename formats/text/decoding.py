@@ -97,7 +97,7 @@ def in_pieces(text: str) -> Iterator[str]:
 
 def _cut(text: Any) -> int:
     """Where the last line of a text or of bytes ends that is within no quotes; 0 if none does."""
-    end, quote = ("\n", '"') if isinstance(text, str) else (b"\n", b'"')
+    end, quote = {str: ("\n", '"')}.get(type(text), (b"\n", b'"'))
     cut = last = text.rfind(end) + 1
     for _ in range(_LONGEST_CELL_IN_LINES):
         if not text.count(quote, 0, cut) % 2:

@@ -203,7 +203,7 @@ class Table:
 
 
 def report_flaw(path: Path, line: int, cause: str, count: int, remedy: str) -> None:
-    """Give the one notice for a kind of flaw: an example with its line, the count, and the remedy."""
+    """Give one notice for a kind of flaw: an example with its line, the count and the remedy."""
     notice(f"{path}, line {line}: {cause}. Such rows ({count:,}) {remedy}.")
 
 

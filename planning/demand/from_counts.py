@@ -13,7 +13,7 @@ _ROUNDS = 50
 
 
 def by_drive(counts: Counts, day: Day, usual: Array) -> Array:
-    """Share each count among the drives that it covers, in proportion to their `usual` boardings."""
+    """Share each count among its drives, in proportion to their `usual` boardings."""
     of_drives = (
         day.station[::2],
         day.drive_trip,

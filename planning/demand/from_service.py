@@ -53,7 +53,8 @@ def journeys_along(
 
     Passengers board in proportion to the places offered, more of them at busy stations and in the
     `profile`'s peaks. They set out at any time since their line's departure before. With
-    `counts`, they board and alight as those say; counts on board include changes, so nobody changes.
+    `counts`, they board and alight as those say; counts on board include changes, so nobody
+    changes.
     """
     sampler = _Sampler(day, network, modes)
     boarding = sampler.boardings(profile)

@@ -1,6 +1,7 @@
 """A first rotation plan, found at once: the week's vehicle schedule, closed into cycles."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from ortools.graph.python import min_cost_flow
@@ -61,7 +62,7 @@ def _circulation(problem: Problem, kind: int, trips: Array, shunts: Array) -> Ar
     places = np.arange(count)
     last = places + 1 == first[origin[order] + 1]
     vehicle, km = (_CENTS * cost[kind] for cost in (problem.fleet.cost, problem.fleet.km_cost))
-    flow = min_cost_flow.SimpleMinCostFlow()
+    flow: Any = min_cost_flow.SimpleMinCostFlow()
     arcs = flow.add_arcs_with_capacity_and_unit_cost(
         np.append(count + run, places),
         np.append(place, np.where(last, first[origin[order]], places + 1)),

@@ -34,7 +34,7 @@ def _punctuality(result: Improvement) -> Sheet:
     both = {"before": result.start, "after": result.improved}
     header, rows = running_times_of({name: simulate(one, ["rt4"]) for name, one in both.items()})
     titles = [name.replace("_", " ").capitalize() for name in header]
-    kinds: list[Kind] = [*["text"] * 5, *["number"] * (len(titles) - 5)]
+    kinds: list[Kind] = ["text" if at < 5 else "number" for at in range(len(titles))]
     return Sheet("Simulated running", dict(zip(titles, kinds, strict=True)), rows)
 
 

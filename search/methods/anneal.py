@@ -7,10 +7,12 @@ the weight of lateness that just spends the budget.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from ...common.threads import in_threads
+from ..moves.hints import Hint
 from ..moves.kinds import chosen_moves
 from ..moves.lines import Draft, LineMove, LineMoves
 from ..pricing import Priced, Pricing
@@ -21,11 +23,16 @@ from ..strategy import most_steps
 # the number of cores changes no result.
 _BATCHES, _BATCH = 8, 6
 _PROPOSALS_EACH = 8
+# So many moves of a batch follow the slopes. The others find what only rerouting shows.
+_HINTED, _HINTS_EACH = 3, 4
 VERIFY_EVERY, _FEWEST_VERIFICATIONS = 20, 4
 _REDRAW_EVERY = 5
 _PRICE_STEP = 0.03
 # As shares of how much a move usually changes the cost.
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.1, 0.005
+
+_Task = tuple[list[LineMove], list[Hint], np.random.Generator]
+"""Moves to try again together; or else hints, and the random numbers, for a new one."""
 
 
 @dataclass
@@ -82,7 +89,7 @@ def _step(
     memory: _Memory,
     random: np.random.Generator,
 ) -> tuple[Draft, Priced]:
-    """Take the best move of each batch if it is accepted. Others that gained get another turn."""
+    """Take the best move of each batch if it is accepted. Others that gained are tried together."""
     kinds, progress = chosen_moves(search.strategy.moves), search.progress
     cooling = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
 
@@ -91,19 +98,26 @@ def _step(
         over = max(pricing.overrun(priced, memory.slowdown, memory.net), 0)
         return pricing.cost(priced, memory.price) + memory.price * over * 4 * progress**4
 
-    def tried(
-        _: None, task: tuple[LineMove | None, np.random.Generator]
-    ) -> tuple[LineMove, Draft, Priced] | None:
-        again, own = task
-        for _try in range(_PROPOSALS_EACH):
-            move, again = again or moves.propose(kinds, draft, own), None
-            if (made := moves.made(move, draft)) is not None:
-                return move, made, pricing.of(made)
-        return None
+    def tried(_: None, task: _Task) -> tuple[list[LineMove], Draft, Priced] | None:
+        again, hinted, own = task
+        made, kept = draft, []
+        for move in again:
+            if (onward := moves.made(move, made)) is not None:
+                made, kept = onward, [*kept, move]
+        for hint in [] if kept else [*hinted, *[None] * _PROPOSALS_EACH][:_PROPOSALS_EACH]:
+            move = moves.propose(kinds, draft, own, hint)
+            if (onward := moves.made(move, draft)) is not None:
+                return [move], onward, pricing.of(onward)
+        return (kept, made, pricing.of(made)) if kept else None
 
-    now, gaining = pricing.of(draft), list[LineMove]()
+    now, gaining = pricing.of(draft), list[list[LineMove]]()
+    hinted = moves.hints(draft, *pricing.slopes(draft, memory.price), random)
+    unused = (hint for hint in hinted if hint.kind in kinds)
     for _ in range(_BATCHES):
-        tasks = list(zip([*gaining, *[None] * _BATCH], random.spawn(_BATCH), strict=False))
+        hints = [list(islice(unused, _HINTS_EACH)) for _ in range(_HINTED)]
+        fresh = [([], own) for own in [*hints, *[[]] * _BATCH]]
+        work = [*((again, []) for again in gaining), *fresh]
+        tasks = [(*one, own) for one, own in zip(work, random.spawn(_BATCH), strict=False)]
         batch = list(filter(None, in_threads(tried, tasks, lambda: None, search.workers)))
         changes = np.array([cost(priced) - cost(now) for *_, priced in batch])
         if not len(changes):
@@ -113,7 +127,8 @@ def _step(
             (min(typical, 3 * memory.usual) - memory.usual) / 50 if memory.usual else typical
         )
         best, *others = changes.argsort(kind="stable").tolist()
-        gaining = [batch[index][0] for index in others if changes[index] < 0]
+        together = [move for index in others if changes[index] < 0 for move in batch[index][0]]
+        gaining = [together] if together else []
         if changes[best] < cooling * memory.usual * random.exponential():
             _, draft, now = batch[best]
     return draft, now

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, grouped, nothing
 from ...common.clock import LATEST_TIME
-from ...common.compiling import Flat, compiled
+from ...common.compiling import Flat, compiled, wide
 from ...network.day_rules import MIDNIGHT
 from ...network.periodic import Activity
 from ...network.plan import Plan
@@ -100,13 +100,13 @@ def follow(
     has further events that must follow, or -1, and the seconds that each can spare; it may be
     empty. Returns `WORKS`, or the trip whose move takes an event out of its time window.
     """
-    stack = [(np.int64(event), np.int64(ties.trip[event])) for event in seeds]
+    stack = [(wide(event), wide(ties.trip[event])) for event in seeds]
     moved[seeds] = True
 
     def add(event: int, cause: int) -> None:
         if not moved[event]:
             moved[event] = True
-            stack.append((np.int64(event), np.int64(cause)))
+            stack.append((wide(event), wide(cause)))
 
     def add_trip(trip: int, cause: int) -> None:
         for event in range(ties.first_event[trip], ties.first_event[trip + 1]):

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.random import Generator
 
 from ...common.arrays import Array, grouped, means, ranges
+from ...features.flows.slopes import Slopes
 from ...network.day import Vehicles
 from ...network.plan import Plan
 from ...planning.editing.constraints import Constraints
 from ...planning.editing.patterns import route_patterns
 from ...simulation.instance import Instance
 from .closure import ALONE, FROM_THERE, WHOLE_LINE, WORKS, follow, ties_of
+from .hints import Hint, hints
 from .kinds import one_of
 from .termini import Termini
 
@@ -76,14 +78,28 @@ class LineMoves:
         changing = np.bincount(np.concatenate(instance.transfers[:2]) // 2, minlength=len(weight))
         self._weight = np.cumsum(weight / weight.sum() + changing / max(changing.sum(), 1))
 
-    def propose(self, kinds: Sequence[str], draft: Draft, random: Generator) -> LineMove:
-        """A random move of one of the `kinds`, which are named as in `kinds.MOVES`."""
-        if random.random() < _SHARE_TAKEN_BACK and (draft.time != self._day.time).any():
+    def hints(
+        self, draft: Draft, slopes: Slopes, per_passenger: float, random: Generator
+    ) -> list[Hint]:
+        """Changes of running time that are likely to gain, mostly the best first."""
+        alike, onward = self._ties.kind[1::2], draft.vehicles.next_trip
+        return hints(self._constraints, draft.time, alike, slopes, onward, per_passenger, random)
+
+    def propose(
+        self, kinds: Sequence[str], draft: Draft, random: Generator, hint: Hint | None = None
+    ) -> LineMove:
+        """A random move of one of the `kinds`, named as in `kinds.MOVES`, or as hinted."""
+        if (
+            not hint
+            and random.random() < _SHARE_TAKEN_BACK
+            and (draft.time != self._day.time).any()
+        ):
             return self._taking_back(draft, random)
-        day, kind = self._day, kinds[random.integers(len(kinds))]
+        day, kind = self._day, kinds[int(random.integers(len(kinds)))]
         # One try in five would be too many for the few termini.
-        kind = kinds[random.integers(len(kinds))] if kind == "swap-vehicles" else kind
+        kind = kinds[int(random.integers(len(kinds)))] if kind == "swap-vehicles" else kind
         drive = int(self._weight.searchsorted(random.random() * self._weight[-1]))
+        kind, drive, sign = hint or (kind, drive, one_of((-1, 1), random))
         first, drives = self._on_way
         drives = drives[first[self._way[drive]] : first[self._way[drive] + 1]]
         own = day.trip_line[day.drive_trip[drives]] == day.trip_line[day.drive_trip[drive]]
@@ -93,7 +109,7 @@ class LineMoves:
         drives = drives[in_period[day.drive_trip[drives]] & (own | (random.random() < 0.4))]
         trips, sizes = day.drive_trip[drives], self._constraints.sizes
         begin, end = day.first_event[trips], day.last_event[trips] + 1
-        seconds, sign = sizes[random.integers(len(sizes))], one_of((-1, 1), random)
+        seconds = sizes[0 if hint else random.integers(len(sizes))]
         # The drive itself, or the dwell before it, changes its length.
         at = 2 * drives + (random.random() < 0.8)
         if kind == "shift-line":

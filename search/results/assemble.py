@@ -12,9 +12,12 @@ from ..conditions import holdout_conditions
 from ..figures import (
     BeforeAfter,
     Figures,
+    Scores,
+    balance_of,
     before_after,
     figures_of,
     percent_change,
+    scores_of,
     unserved_minutes,
 )
 from ..run import Search
@@ -34,9 +37,12 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
     holdout, limits = holdout_conditions(start, search.seed), constraints.limits
     worth = limits.lateness_factor, unserved_minutes(start)
 
-    def on_holdout(plan: Plan, draws: int = len(holdout)) -> Figures:
-        routed = (route(start.source, plan, *both, workers) for both in holdout[:draws])
+    def on_holdout(plan: Plan) -> Figures:
+        routed = [route(start.source, plan, *both, workers) for both in holdout]
         return figures_of(routed, objective, workers)
+
+    def on_one_draw(plan: Plan) -> Scores:
+        return scores_of([route(start.source, plan, *holdout[0], workers)], objective, workers)
 
     before = figures_of([start], objective, workers), on_holdout(start.plan)
 
@@ -53,12 +59,12 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
         if not limits.no_net_loss or compared(found)[1].balance.net_minutes <= 0
     )
     chosen = next(paying, None) or search.unchanged
-    front, whole = _front(search, chosen), cache(lambda: on_holdout(chosen.plan, 1))
+    front, whole = _front(search, chosen), cache(lambda: on_one_draw(chosen.plan))
 
     def loss(plan: Plan) -> tuple[float, tuple[float, float, float]]:
         progress(task, next(simulated), MOST_SIMULATED + 1)
-        without = on_holdout(plan, 1)
-        balance = before_after(without, whole(), *worth).balance
+        without = on_one_draw(plan)
+        balance = balance_of(without, whole(), *worth)
         minutes = balance.planned_minutes, balance.late_minutes, balance.net_minutes
         return without.mean_score - whole().mean_score, minutes
 
@@ -84,7 +90,7 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             front=tuple(replace(plan, chosen=one is found) for one, plan in front.items()),
             course=tuple(state.history),
             options=options,
-            rules=constraints.rules.inferred,
+            rules=constraints.rules.inferred if constraints.rules else (),
             held_back=held_back if found is chosen else None,
             _retimed=found.plan,
             _recommended=found is chosen,

@@ -60,8 +60,8 @@ class Riders(NamedTuple):
 class Hits(NamedTuple):
     """A thread's buffers for the journeys that a scenario affects, each of shape (journeys).
 
-    `missed_leg` is the first leg that cannot be boarded, or -1. `broken` is a heap of such journeys,
-    and `arriving` lists those whose last leg is late.
+    `missed_leg` is the first leg that cannot be boarded, or -1. `broken` is a heap of such
+    journeys, and `arriving` lists those whose last leg is late.
     """
 
     missed_leg: Flat

@@ -17,7 +17,8 @@ class Tally(NamedTuple):
     """What is counted while a test is played.
 
     scenarios (scenarios, 5): LOST passenger-seconds; MISSED, STRANDED and DENIED passengers, and
-        those LEFT_BEHIND by an early vehicle at their first stop. Threads share it, as each writes rows of its own.
+        those LEFT_BEHIND by an early vehicle at their first stop. Threads share it, as each writes
+        rows of its own.
     legs (legs, 3): LOST passenger-seconds, and their parts AT_TRANSFER and AFTER_TURNAROUND.
     delays (LONGEST_COUNTED + 1): affected passengers by their perceived delay in seconds.
     """

@@ -43,8 +43,8 @@ class Connections(NamedTuple):
     departures (drives): `_DEPARTURE` records, sorted by station and slot.
     first (stations, slots + 1): where a slot's departures begin; last, where the station's end.
     origin, position (drives): the station that a drive leaves, and its place in `departures`.
-    walks (ways, 3): TO, BOARDING and ARRIVING, as in `Places`; station s's begin at `first_walk[s]`.
-    link_count, row, to_go: as in `Bounds`.
+    walks (ways, 3): TO, BOARDING and ARRIVING, as in `Places`; station s's begin at
+    `first_walk[s]`. link_count, row, to_go: as in `Bounds`.
     """
 
     planned: Flat

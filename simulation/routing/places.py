@@ -26,8 +26,8 @@ class Places(NamedTuple):
     `node` goes by event. By node: its `station`, and the `change` time after alighting there.
     A way leads from node `origin` to node `to`, where one can board `boarding` seconds after
     alighting but not before the change time. Whoever is bound for that station is there after
-    `arriving` seconds, unless that is `NO_WAY`. Ways are sorted by origin, and a node's way to itself
-    is left out.
+    `arriving` seconds, unless that is `NO_WAY`. Ways are sorted by origin, and a node's way to
+    itself is left out.
     """
 
     node: Array

@@ -45,7 +45,8 @@ def written(folder, text, name="r.csv"):
     [
         "date,trip,stop,actual\n2024-01-08,out,A,08:01\n2024-01-08,out,B,08:12\n"
         "2024-01-08,owl,B,23:50\n2024-01-08,owl,C,26:29:30\n",
-        "Operating Date;Trip ID;Stop Name;Actual Time\n08.01.2024;out;Ash;8:01 AM\n08.01.2024;out;Beech;8:12 AM\n"
+        "Operating Date;Trip ID;Stop Name;Actual Time\n08.01.2024;out;Ash;8:01 "
+        "AM\n08.01.2024;out;Beech;8:12 AM\n"
         "08.01.2024;owl;Beech;11:50 PM\n08.01.2024;owl;Cedar;2:29:30 AM\n",
         "trip_id,stop_id,timestamp\nout,A,2024-01-08T07:01:00Z\nout,B,2024-01-08T09:12:00+02:00\n"
         "owl,B,2024-01-08 23:50:00.000\nowl,C,1704763770\n",
@@ -127,7 +128,8 @@ def test_tides_with_its_trips_and_a_cancelled_one(tmp_path):
         "stop_visits.csv",
     )
     trips = "service_date,trip_id_performed,vehicle_id,trip_id_scheduled,schedule_relationship\n"
-    trips += "2024-01-08,p1,7,late,Scheduled\n2024-01-08,p2,,early,Canceled\n2024-01-08,p3,8,out,Scheduled\n"
+    trips += "2024-01-08,p1,7,late,Scheduled\n2024-01-08,p2,,early,Canceled\n"
+    trips += "2024-01-08,p3,8,out,Scheduled\n"
     written(folder, trips, "trips_performed.csv")
     demand = written(tmp_path, "origin,destination,departure,passengers\nA,C,08:00,10\n", "od.csv")
     result = to.replay(write_feed(tmp_path / "f.zip"), folder, demand=demand)

@@ -11,7 +11,8 @@ TRIPS = "route_id,service_id,trip_id,block_id\n"
 GOOD = {
     "stops": "stop_id,stop_name,stop_lat,stop_lon,parent_station\n"
     "A,Ash,50,8,\nB,Beech,50,8.01,\nC,Cedar,50,8.04,\n",
-    "transfers": "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id\nB,B,2,120,\n",
+    "transfers": "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id\n"
+    "B,B,2,120,\n",
     "frequencies": "trip_id,start_time,end_time,headway_secs\n",
     "calendar_dates": "service_id,date,exception_type\n",
 }
