@@ -1,4 +1,4 @@
-"""What the built-in oracle knows of a plan besides its exposure. Nothing depends on its size."""
+"""What the built-in oracle knows of a plan besides its exposure."""
 
 import numpy as np
 
@@ -10,11 +10,15 @@ CONTEXT = (
     *("full", "nearly_full", "mean_load", "group_size", "by_lot", "foresight", "waiting"),
     *("headways", "transfers", "tight_transfers", "first_wait", "walks", "choice"),
     *("stranded", "block", "late_start", "slow_section"),
+    *("further_transfers", "transfers_per_transfer", "passengers"),
 )
 
 
 def context_of(instance: Instance) -> Array:
-    """The numbers named in `CONTEXT`: shares, or logarithms of counts and minutes."""
+    """The numbers named in `CONTEXT`: shares, or logarithms of counts and minutes.
+
+    The last serves only to turn the exposure into shares.
+    """
     plan, journeys, settings = instance.plan, instance.journeys, instance.settings
     day, capacity, loads = plan.day, plan.rules.capacity, instance.loads
     places = day.places(capacity) if capacity else np.full(day.drive_count, np.inf)
@@ -58,5 +62,8 @@ def context_of(instance: Instance) -> Array:
             np.log1p(len(plan.network.walks.origin) / plan.network.station_count),
             mean(np.log1p(lines_here[day.station[head]]), changing),
             *np.log1p(sizes),
+            mean(np.isin(journeys.feeders + 1, journeys.feeders), changing),
+            mean(journeys.transfer_count[journeys.leg_journey[journeys.feeders]], changing),
+            instance.passengers,
         ]
     )

@@ -20,6 +20,25 @@ class Rule(IntEnum):
     EVEN_GAPS = 8
     RUNNING_TIME_SETS = 9
 
+    @property
+    def words(self) -> str:
+        """What it is a rule on."""
+        return _WORDS[self]
+
+
+_WORDS = (
+    "the order and headways of trains",
+    "single track",
+    "timed transfers",
+    "the vehicles' turnarounds",
+    "least running times",
+    "the largest shift",
+    "the first and last trips",
+    "whole minutes",
+    "even gaps",
+    "few sets of running times",
+)
+
 
 MIDNIGHT = -1
 """The tail of a span that bounds its head's time of day."""

@@ -48,12 +48,11 @@ def rows_of(exposure: Array, context: Array) -> Array:
         ),
         axis=-1,
     )
-    shape = own.shape[:-1]
-    others = (
-        own.mean(axis=1, keepdims=True),
-        context.reshape(-1, 1, context.shape[-1]),
-        np.eye(shape[1]),
-    )
+    shape, context = own.shape[:-1], context.reshape(-1, 1, context.shape[-1])
+    # Whoever is rerouted on a random day meets that day's delays again.
+    each = exposure[:, -1:, :3] / context[..., -1:]
+    on_random_days = np.dstack((np.log1p(each[..., :2]), each[..., 2:] ** 0.5))
+    others = own.mean(axis=1, keepdims=True), on_random_days, context[..., :-1], np.eye(shape[1])
     return np.concatenate(
         [own, *(np.broadcast_to(o, (*shape, o.shape[-1])) for o in others)], axis=-1
     )

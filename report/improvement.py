@@ -5,11 +5,16 @@ from collections.abc import Sequence
 from ..search.figures import Balance, BeforeAfter, percent_change
 from ..search.results.changes import MOST_SIMULATED, Change
 from ..search.results.improvement import FrontPlan, Improvement
+from ..search.results.packages import Package
 from ..simulation.robustness_tests import title
 from .charts.figures import course_chart, front_chart, scores_chart
+from .charts.network_map import changes_map
 from .charts.time_distance import time_distance_charts
 from .page import View, about
-from .tables import Table, mildness, punctuality_rows
+from .summary import assumed_in_words, cost_in_words, plain_rows
+from .tables import Table, punctuality_rows
+
+_ON_THE_MAP = 5
 
 
 def improvement_view(result: Improvement) -> View:
@@ -20,10 +25,16 @@ def improvement_view(result: Improvement) -> View:
     options = {name: value for name, value in result.options.items() if name != "rules"}
     content = about(result.start)
     content |= {
-        "lead": gain_sentence(result),
+        "lead": lead_in_words(result),
+        "plain": Table(["Simulated", "Now", "Proposed", "Change"], plain_rows(result.fresh)),
+        "cost": cost_in_words(result.fresh),
+        "largest": (
+            largest := [one for one in result.changes if one.subject != "Vehicles"][:_ON_THE_MAP]
+        ),
+        "map": changes_map(result.start, result._retimed, [one.subject for one in largest]),
+        "assumed": assumed_in_words(result),
+        "packages": packages_table(result.packages),
         "balance": balance_in_words(result.fresh.balance),
-        "balance_table": Table(["For a day", "Change"], balance_rows(result.fresh)),
-        "mildness": mildness(result.start.settings, result.fresh.start.punctuality),
         "rules": result.rules,
         "held_back": result.held_back,
         "scores": scores_chart(result.fresh),
@@ -33,11 +44,24 @@ def improvement_view(result: Improvement) -> View:
         "front_table": front_table(result.front),
         "chosen": [plan.chosen for plan in result.front].index(True) + 1,
         "diagrams": time_distance_charts(result.start, result._retimed),
-        "changes": [(change, gain_in_words(change)) for change in result.changes],
-        "most_open": MOST_SIMULATED,
+        "changes": [(one, gain_in_words(one)) for one in result.changes[:MOST_SIMULATED]],
+        "more": len(result.changes[MOST_SIMULATED:]),
         "settings": options | {"weights": weights} | content["settings"],
     }
     return View("improvement.html", content)
+
+
+def lead_in_words(result: Improvement) -> str:
+    """As `gain_sentence`, for a reader who does not know the scores."""
+    if not result.changes:
+        return gain_sentence(result)
+    fresh = result.fresh
+    late = percent_change(fresh.start.late_minutes, fresh.improved.late_minutes)
+    way, longer = "rises" if late > 0 else "falls", fresh.slowdown_percent
+    return (
+        f"On ordinary days, passengers' delay {way} by {abs(late):.0f}%, for {abs(longer):.1f}% "
+        f"{'more' if longer >= 0 else 'less'} planned travel time."
+    )
 
 
 def gain_sentence(result: Improvement) -> str:
@@ -95,6 +119,25 @@ def front_table(front: Sequence[FrontPlan]) -> Table:
         for number, plan in enumerate(front, 1)
     ]
     return Table(["Plan", "Mean score (points)", "Travel time", "Vehicles"], rows)
+
+
+def packages_table(packages: Sequence[Package]) -> Table:
+    """Each package's simulated gain and cost, if it is published alone."""
+    rows = [
+        [
+            f"{number}. {package.name}",
+            f"{-package.gain_percent:+.1f}%",
+            *(
+                _signed(getattr(package.balance, f"{kind}_minutes"))
+                for kind in ("planned", "late", "net")
+            ),
+            _signed(package.balance.vehicle_hours, 1),
+        ]
+        for number, package in enumerate(packages, 1)
+    ]
+    return Table(
+        ["Package, alone", "Delay", "Planned min", "Late min", "Net min", "Vehicle hours"], rows
+    )
 
 
 def gain_in_words(change: Change) -> str:

@@ -28,6 +28,7 @@ from .rotations import rotations_view
 from .simulation import simulation_view
 from .workbook.sheets import save_workbook
 
+PROPOSAL = "packages.proposal"
 _VIEWS: dict[type, Any] = {
     Simulation: simulation_view,
     Replay: replay_view,
@@ -47,7 +48,7 @@ def save_report(result: object, path: str | Path) -> None:
 
 
 def save_improvement(result: Improvement, folder: str | Path) -> Check:
-    """Write `start/`, `improved/`, `front/`, `result.json`, `report.html` and `changes.xlsx`.
+    """Write `start/`, `improved/`, `front/`, the report, the workbook, the JSON and the packages.
 
     Returns the check of the improved plan, as it was read back from its files.
     """
@@ -64,6 +65,7 @@ def save_improvement(result: Improvement, folder: str | Path) -> Check:
     checked = check_written(result, folder / "start", folder / "improved")
     content = result.to_json() | {"broken": checked.to_json()["broken"]}
     write_text(folder / "result.json", json.dumps(content, indent=1) + "\n")
+    result._proposal.save(folder / PROPOSAL)
     save_report(result, folder / "report.html")
     save_workbook(result, folder / "changes.xlsx")
     return checked
@@ -93,5 +95,5 @@ def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
     check_writable(folder, folder=True, inputs=inputs)
     for name in ("start", "improved", *(f"front/{n}" for n in range(1, MOST_ON_FRONT + 2))):
         check_plan_folder(folder / name, inputs)
-    for name in ("result.json", "report.html", "changes.xlsx"):
+    for name in ("result.json", "report.html", "changes.xlsx", PROPOSAL):
         check_writable(folder / name, folder=False, inputs=inputs)

@@ -7,10 +7,12 @@ import numpy as np
 from ..common.checked import MOST_MINUTES
 from ..common.clock import clock
 from ..delays.lanes import SIZE_SPREAD
+from ..features.flows.exposure import Riders
+from ..features.flows.hops import is_sampled
 from ..network.demand import Groups
 from ..planning.demand.groups import draw_groups
 from ..settings.settings import Settings
-from ..simulation.instance import Instance
+from ..simulation.instance import Instance, route
 from ..simulation.robustness_tests import block_starts
 
 HOLDOUT_DRAWS = 4
@@ -37,9 +39,12 @@ def control_conditions(start: Instance, seed: int) -> list[Conditions]:
     return _draws(start, [_CONTROL, seed], 2 if groups < _MANY_GROUPS else HOLDOUT_DRAWS, groups, 1)
 
 
-def crowd_conditions(start: Instance, seed: int) -> Conditions:
-    """One draw of so many groups that each line's loads are known."""
-    return conditions(start, [_CROWD, seed], min(15 * _many_groups(start), _MANY_GROUPS), 1)
+def crowd_of(start: Instance, seed: int, workers: int | None) -> Riders | None:
+    """So many groups that each line's loads are known, if flows must sample the destinations."""
+    if not is_sampled(start):
+        return None
+    drawn = conditions(start, [_CROWD, seed], min(15 * _many_groups(start), _MANY_GROUPS), 1)
+    return Riders.of(route(start.source, start.plan, *drawn, workers))
 
 
 def resampled_conditions(start: Instance, seed: int, step: int) -> list[Conditions]:

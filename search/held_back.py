@@ -15,16 +15,7 @@ from .moves.lines import LineMoves
 from .pricing import Pricing
 from .run import Search
 
-_RULES = {
-    Rule.HEADWAY: "the order and headways of trains",
-    Rule.SINGLE_TRACK: "single track",
-    Rule.TIMED_TRANSFER: "timed transfers",
-    Rule.RUNNING_TIME: "least running times",
-    Rule.LARGEST_SHIFT: "the largest shift",
-    Rule.FIRST_AND_LAST_TRIP: "the first and last trips",
-    Rule.EVEN_GAPS: "even gaps",
-    Rule.RUNNING_TIME_SETS: "few sets of running times",
-}
+_RULES = [rule for rule in Rule if rule not in (Rule.BLOCK, Rule.WHOLE_MINUTES)]
 _MOST_PROPOSALS = 300
 _BEST = 5
 
@@ -73,9 +64,14 @@ def _loosened(constraints: Constraints) -> Iterator[tuple[str, Constraints]]:
     assert rules
     yield (
         "the number of vehicles",
-        Constraints(start, replace(limits, extra_vehicles=limits.extra_vehicles + 1), rules),
+        Constraints(
+            start,
+            replace(limits, extra_vehicles=limits.extra_vehicles + 1),
+            rules,
+            constraints.begin,
+        ),
     )
-    for rule, name in _RULES.items():
+    for rule in _RULES:
         form = copy(rules.form)
         gaps, sets = form.allowed
         form.allowed = (
@@ -83,4 +79,4 @@ def _loosened(constraints: Constraints) -> Iterator[tuple[str, Constraints]]:
             sets + NEVER * (rule == Rule.RUNNING_TIME_SETS),
         )
         loose = replace(rules, spans=rules.spans.take(rules.spans.rule != rule), form=form)
-        yield f"the rule on {name}", Constraints(start, limits, loose)
+        yield f"the rule on {rule.words}", Constraints(start, limits, loose, constraints.begin)

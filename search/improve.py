@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ..common.checked import checked, checked_seconds
-from ..common.messages import InputError, Progress, no_progress, notice
+from ..common.messages import InputError, Progress, naming, no_progress, notice
 from ..features.flows.assignment import LATEST_SECOND, MOST_DEPARTURES
 from ..features.flows.exposure import fits_flows
 from ..network import defaults
@@ -26,6 +28,7 @@ from .methods.local_search import local_search
 from .objective import Objective
 from .results.assemble import result_of
 from .results.improvement import Improvement
+from .results.packages import plan_within_rules
 from .run import Search
 from .strategy import Strategy, most_steps
 
@@ -38,6 +41,7 @@ def improve(
     limits: Limits | None = None,
     strategy: Strategy | None = None,
     *,
+    begin: Instance | None = None,
     weights: Mapping[str, float] | None = None,
     own_tests: Iterable[RobustnessTest] = (),
     time_limit: float | None = None,
@@ -53,6 +57,7 @@ def improve(
     `excess_wait`; `own_tests` are those of yours that the oracle predicts.
     The search takes no new step after `time_limit` seconds, and adds the plans that it simulates
     to the folder `study`. It keeps its place in the file `checkpoint`, and resumes from there.
+    It may `begin` at what `Improvement.take` gave; gains and rules still go by the `input`.
     """
     limits, strategy = limits or Limits(), strategy or Strategy()
     objective, seconds = Objective(oracle, weights, own_tests), checked_seconds(time_limit)
@@ -67,6 +72,18 @@ def improve(
         objective.scale_aims(punctuality_of(start))
     rules = day_rules(start, limits._operating_rules())
     constraints = Constraints(start, limits, rules)
+    if begin:
+        if strategy.method not in ("anneal", "local"):
+            raise InputError(f"the {strategy.method} search can only begin at the input itself")
+        if not np.array_equal(begin.plan.day.station, start.plan.day.station):
+            raise InputError("the plan to begin at has other trips than the input")
+        with naming("the plan to begin at"):
+            plan = plan_within_rules(
+                Constraints(start, replace(limits, keep_lines=(), keep_stations=()), rules),
+                begin.plan.day.time,
+                begin.plan.vehicles,
+            )
+        constraints = Constraints(start, limits, rules, plan)
     for sentence in rules.inferred:
         notice(sentence)
     started = time.monotonic()

@@ -10,7 +10,6 @@ import numpy as np
 from ..common.arrays import digest
 from ..features.extract import extract_features
 from ..features.flows.exposure import Riders
-from ..features.flows.hops import is_sampled
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
@@ -19,7 +18,7 @@ from ..simulation.punctuality import punctuality_of
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
 from .budget import Budget
-from .conditions import crowd_conditions, resampled_conditions
+from .conditions import crowd_of, resampled_conditions
 from .evaluators import ByFeatures, BySimulation, ByUpdates
 from .feedback import refitted
 from .moves.neighbourhood import Neighbourhood
@@ -74,11 +73,18 @@ class Search:
                 estimate,
             )
         )
-        self._digest = digest(options, start.plan.day.time, start.plan.vehicles.next_trip)
+        self._digest = digest(
+            options, start.plan.day.time, start.plan.vehicles.next_trip, constraints.begin.day.time
+        )
         stored = load_state(checkpoint, self._digest, constraints) if checkpoint else None
         self.state = stored or State([], [Step(0, estimate, 0)], [start.plan])
         if not stored:
             self.verify(start)
+            if constraints.begin is not start.plan:
+                # The start may lack what is to be kept, so it is no longer a choice.
+                self.state.front, self.state.plans = [], [constraints.begin]
+                self.note(estimate, 0)
+                self.state.begun = self.verify(self.route(constraints.begin))
         elif stored.learnt:
             self.evaluator.oracle = refitted(oracle, stored.rows[: stored.learnt])
         self.evaluator.last_features = self.state.rows[-1]
@@ -86,12 +92,7 @@ class Search:
     @cached_property
     def riders(self) -> Riders | None:
         """Very many groups on the start, if flows take only a sample of the destinations."""
-        start = self.constraints.start
-        if not is_sampled(start):
-            return None
-        return Riders.of(
-            route(start.source, start.plan, *crowd_conditions(start, self.seed), self.workers)
-        )
+        return crowd_of(self.constraints.start, self.seed, self.workers)
 
     @property
     def step(self) -> int:
@@ -151,7 +152,9 @@ class Search:
 
     @property
     def unchanged(self) -> Found:
-        """The start, as it was simulated."""
+        """The plan that the search began at, as it was simulated."""
+        if self.state.begun:
+            return self.state.begun
         first = self.state.history[0]
         return Found(
             self.constraints.start.plan, first.simulated_score or 0, 0, first.estimated_score
@@ -159,13 +162,13 @@ class Search:
 
     @property
     def best(self) -> Found:
-        return self.admissible[0]
+        return next(iter(self.admissible), self.unchanged)
 
     @property
     def allowed(self) -> float:
         """The slowdown to aim at, in percent: the limit, or what the late minutes saved pay for."""
         limits = self.constraints.limits
-        paid_for = max(found.slowdown - found.net for found in self.state.front)
+        paid_for = max((found.slowdown - found.net for found in self.state.front), default=0)
         # Before anything is saved, the search must be lent a little to start with.
         lent = limits.lateness_factor * self.budget.late_percent / 10
         most = limits.max_slowdown or 0
@@ -177,7 +180,8 @@ class Search:
         The oracle is refitted if the simulation lies outside its interval.
         """
         state, evaluator, objective = self.state, self.evaluator, self.objective
-        self.constraints.check(instance.plan)
+        if instance is not self.constraints.start:
+            self.constraints.check(instance.plan)
         features = extract_features(instance)
         scores = evaluator.oracle._fitted.scores(features)
         values = simulate(instance, objective.tests, workers=self.workers).values

@@ -64,7 +64,8 @@ class State:
     """All that a search needs to resume.
 
     `front` holds the simulated plans that no other beats, and `rows` all simulated plans, of which
-    the oracle knows the first `learnt`. `plans` and `memory` belong to the method.
+    the oracle knows the first `learnt`. `plans` and `memory` belong to the method. `begun` is
+    the plan that the search began at, if that is not the start.
     """
 
     front: list[Found]
@@ -73,6 +74,7 @@ class State:
     memory: dict[str, Any] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     learnt: int = 0
+    begun: Found | None = None
 
 
 def save_state(path: Path, search: str, state: State) -> None:
@@ -84,6 +86,7 @@ def save_state(path: Path, search: str, state: State) -> None:
     content = {name: getattr(state, name) for name in ("memory", "rows", "learnt")} | {
         "search": search,
         "front": [vars(found) | {"plan": stored(found.plan)} for found in state.front],
+        "begun": state.begun and vars(state.begun) | {"plan": stored(state.begun.plan)},
         "course": [vars(step) for step in state.history],
         "plans": list(map(stored, state.plans)),
     }
@@ -103,7 +106,11 @@ def load_state(path: Path, search: str, constraints: Constraints) -> State | Non
             return None
         front = [Found(**found | {"plan": plan(found["plan"])}) for found in stored["front"]]
         course, plans = [Step(**step) for step in stored["course"]], map(plan, stored["plans"])
+        if begun := stored.get("begun"):
+            begun = Found(**begun | {"plan": plan(begun["plan"])})
         notice(f"Resuming the search after step {course[-1].step}.")
-        return State(front, course, list(plans), stored["memory"], stored["rows"], stored["learnt"])
+        return State(
+            front, course, list(plans), stored["memory"], stored["rows"], stored["learnt"], begun
+        )
 
     return read_archive(path, "search", _VERSION, build) if path.exists() else None

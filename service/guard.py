@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .limits import JSON_BYTES, UPLOAD_BYTES, Refusal
 
-_UPLOADS = ("/v1/inputs", "/v1/oracles")
+_UPLOADS = re.compile(r"/v1/(oracles|inputs(/[^/]+/files)?)")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -54,7 +54,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        most, seen = UPLOAD_BYTES if scope["path"] in _UPLOADS else JSON_BYTES, 0
+        most, seen = UPLOAD_BYTES if _UPLOADS.fullmatch(scope["path"]) else JSON_BYTES, 0
         too_large = f"the request is past the limit of {most // 10**6} MB"
 
         async def counted() -> Message:

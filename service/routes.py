@@ -15,6 +15,8 @@ from .limits import BATCH_PLANS, BATCH_VECTORS, Refusal
 from .parsing import Route
 from .predictions import Predictions
 from .schemas import (
+    Calibrate,
+    Draft,
     Estimate,
     Id,
     Improve,
@@ -27,9 +29,11 @@ from .schemas import (
     Questions,
     Simulate,
     Train,
+    Variant,
 )
 from .store import Store, new_id
 from .uploads import add_input, add_oracle, blaming
+from .variants import Variants
 
 
 class Parts(NamedTuple):
@@ -38,6 +42,7 @@ class Parts(NamedTuple):
     store: Store
     jobs: Jobs
     predictions: Predictions
+    variants: Variants
 
 
 async def _parts(request: Request) -> Parts:
@@ -50,7 +55,14 @@ _FILE: dict[str, Any] = {
     "response_class": FileResponse,
     "responses": {200: {"content": {"application/octet-stream": {}}}},
 }
-router = APIRouter(prefix="/v1", responses={"4XX": _PROBLEM, 507: _PROBLEM}, route_class=Route)
+
+
+def new_router() -> APIRouter:
+    """A router under /v1, whose refusals name their cause."""
+    return APIRouter(prefix="/v1", responses={"4XX": _PROBLEM, 507: _PROBLEM}, route_class=Route)
+
+
+router = new_router()
 
 
 @router.post("/oracles/{id}/predict")
@@ -108,6 +120,8 @@ def delete_input(service: Service, id: Id) -> None:
     if service.store.get(Input, id).id == "demo":
         raise Refusal(409, "the demo is built in", "id")
     service.jobs.check_unused(id)
+    if names := [one.name for one in service.store.all(Variant) if one.input == id]:
+        raise Refusal(409, f"it has the variant '{names[0]}'; delete that first", "id")
     service.store.delete(Input, id)
 
 
@@ -156,11 +170,22 @@ def train(service: Service, request: Train) -> Job:
 
 @router.post("/jobs/improve", status_code=202)
 def improve(service: Service, request: Improve) -> Job:
-    """Each plan of the result's front becomes an input."""
-    service.store.get(Oracle, request.oracle, "oracle")
-    with blaming("weights"):
-        Objective(service.predictions.oracle(request.oracle), request.weights, ())
+    """Each plan of the result's front becomes an input; a search from a variant gives packages."""
+    if request.variant and (request.oracle or request.variant.input != request.input):
+        raise Refusal(422, "must be of the same input, and takes the built-in oracle", "variant")
+    if request.oracle:
+        service.store.get(Oracle, request.oracle, "oracle")
+        with blaming("weights"):
+            Objective(service.predictions.oracle(request.oracle), request.weights, ())
     return _queued(service, "improve", request)
+
+
+@router.post("/jobs/calibrate", status_code=202)
+def calibrate(service: Service, request: Calibrate) -> Job:
+    """Learn delays from attached records. A variant then names the job as its `calibration`."""
+    with blaming("records"):
+        service.store.attached(request.input, request.records)
+    return _queued(service, "calibrate", request)
 
 
 def _queued(service: Parts, kind: Any, request: Simulate | Improve) -> Job:
@@ -205,4 +230,12 @@ def download_file(service: Service, id: Id, name: str) -> FileResponse:
 def delete_job(service: Service, id: Id) -> None:
     """The oracle or the inputs that it made stay."""
     service.jobs.check_unused(service.jobs.get(id).id)
+    waiting = (
+        job.request.get("variant")
+        for job in service.jobs.all()
+        if job.state in ("waiting", "running")
+    )
+    for one in (*service.store.all(Variant), *(Draft(**draft) for draft in waiting if draft)):
+        if id in one.jobs():
+            raise Refusal(409, f"the variant '{one.name}' needs it", "id")
     service.store.delete(Job, id)

@@ -94,9 +94,106 @@ class Train(Simulate):
     limits: Limits = Limits()
 
 
+class Move(Request):
+    """A line's trips run so many minutes later: as a whole or, given a `section`, from there on.
+
+    `since` and `until` bound when the trips leave in the input. `words` are for people.
+    """
+
+    kind: Literal["move"]
+    words: Text = ""
+    line: Text
+    minutes: float = Field(ge=-60, le=60)
+    heading: Text | None = None
+    since: Text | None = None
+    until: Text | None = None
+    section: tuple[Text, Text] | None = None
+
+
+class Wait(Request):
+    """At the station, `to_line` waits up to so many minutes for passengers from `from_line`."""
+
+    kind: Literal["wait"]
+    words: Text = ""
+    station: Text
+    from_line: Text
+    to_line: Text
+    minutes: float = Field(ge=0, le=60)
+
+
+class Take(Request):
+    """The times of a search's `packages`, or of all its changes, in place of those before."""
+
+    kind: Literal["take"]
+    words: Text = ""
+    job: Id
+    packages: list[int] | None = Field(None, max_length=100)
+
+
+Edit = Annotated[Move | Wait | Take, Field(discriminator="kind")]
+
+
+class Basis(Simulate):
+    """How an input is read and judged. `ridership` names attached files; `calibration` a job."""
+
+    ridership: Id | None = None
+    calibration: Id | None = None
+    rules: dict[Text, Any] = Field({}, description="As a settings file's [rules].")
+    lateness_factor: float = defaults.LATENESS_FACTOR
+
+
+class Draft(Basis):
+    """An input with edits."""
+
+    name: Text = Field("As published", min_length=1)
+    edits: list[Edit] = Field([], max_length=1000)
+
+    def key(self) -> str:
+        """All that decides its plan and figures, as JSON."""
+        return self.model_dump_json(include={*Basis.model_fields, "edits"})
+
+    def jobs(self) -> set[str | None]:
+        """The jobs whose files it needs."""
+        return {self.calibration, *(edit.job for edit in self.edits if isinstance(edit, Take))}
+
+
+class Variant(Draft):
+    """A stored draft. `simulated` has the keys of `improve`'s `fresh`, until it is next edited."""
+
+    id: str
+    simulated: dict[str, Any] | None = None
+
+
+class Judged(BaseModel):
+    """A variant with what was `read` and `assumed`, its `estimated` effect, and the rules."""
+
+    variant: Variant
+    read: dict[str, int]
+    is_feed: bool
+    assumed: list[str]
+    rules: list[str]
+    estimated: dict[str, Any] | None
+    broken: list[dict[str, Any]]
+
+
+class Attached(BaseModel):
+    """Files that were stored with an input."""
+
+    id: str
+    names: list[str]
+
+
+class Calibrate(Simulate):
+    records: Id
+    columns: dict[Text, Text] | None = None
+
+
 class Improve(Request):
+    """Without an `oracle`, the built-in one guides. A `variant` is where the search begins."""
+
     input: Id
-    oracle: Id
+    oracle: Id | None = None
+    variant: Draft | None = None
     limits: Limits = Limits()
     method: Literal["auto", "anneal", "local", "genetic", "algorithm1"] = defaults.SEARCH_METHOD
     steps: int | None = Field(None, ge=0, le=10**6)
@@ -176,7 +273,7 @@ class Job(BaseModel):
     """`result` has the keys of the command's `--json`; `task`, `done` and `total` are progress."""
 
     id: str
-    kind: Literal["simulate", "train", "improve"]
+    kind: Literal["simulate", "train", "improve", "calibrate"]
     request: dict[str, Any]
     state: Literal["waiting", "running", "done", "failed", "cancelled"] = "waiting"
     task: str = ""

@@ -23,6 +23,7 @@ from ..common.messages import InputError
 from ..common.threads import worker_count
 from ..network import defaults
 from ..report.page import STATIC
+from . import variant_routes
 from .guard import Guard, is_loopback, problem
 from .jobs import Jobs
 from .limits import Refusal
@@ -30,6 +31,7 @@ from .predictions import Predictions
 from .routes import Parts, router
 from .store import Store
 from .uploads import add_demo
+from .variants import Variants
 
 _PAGE = Path(__file__).parent / "page"
 _SHORTEST_TOKEN = 16
@@ -54,7 +56,9 @@ def application(
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         add_demo(store)
-        app.state.parts = parts = Parts(store, Jobs(store, workers), Predictions(store))
+        app.state.parts = parts = Parts(
+            store, Jobs(store, workers), Predictions(store), Variants(store, workers)
+        )
         yield
         parts.jobs.stop()
         store.close()
@@ -81,7 +85,8 @@ def application(
     for kind in (Refusal, RequestValidationError, OSError, sqlite3.Error):
         app.add_exception_handler(kind, refused)
     app.add_middleware(Guard, token=token, hosts=hosts)
-    app.include_router(router, dependencies=[Depends(HTTPBearer())] if token else [])
+    for routes in (router, variant_routes.router):
+        app.include_router(routes, dependencies=[Depends(HTTPBearer())] if token else [])
     plotly = cache(get_plotlyjs)
 
     @app.get("/health")

@@ -10,11 +10,12 @@ from typing import TypeVar
 
 from ..common.messages import InputError
 from .limits import Refusal
-from .schemas import Input, Job, Oracle
+from .schemas import Input, Job, Oracle, Variant
 
-Record = TypeVar("Record", Input, Oracle, Job)
-_VERSION = 1
-_TABLES = {Input: "inputs", Oracle: "oracles", Job: "jobs"}
+Record = TypeVar("Record", Input, Oracle, Job, Variant)
+# Version 2 adds the table of variants, and a kind of job.
+_VERSION = 2
+_TABLES = {Input: "inputs", Oracle: "oracles", Job: "jobs", Variant: "variants"}
 
 
 def new_id() -> str:
@@ -51,11 +52,20 @@ class Folders:
         folder = self.folder(Input, id)
         return next(folder.glob("plan/*"), "demo"), next(folder.glob("demand/*"), None)
 
+    def attached(self, input: str, id: str) -> list[Path]:
+        """The files that were attached to an input under this id."""
+        if not (paths := sorted((self.folder(Input, input) / "attached" / id).glob("*"))):
+            raise InputError(f"there are no files {id}")
+        return paths
+
     def plain(self, message: str) -> str:
         """The message without the paths of the server's own folders."""
         own = re.escape(str(self.root))
         return re.sub(
-            own + r"(.(inputs|oracles|jobs).[0-9a-z-]+(.(plan|demand|files))?)?.", "", message
+            own
+            + r"(.(inputs|oracles|jobs).[0-9a-z-]+(.(plan|demand|files|attached.[0-9a-z]+))?)?.",
+            "",
+            message,
         )
 
     def discard_job(self, id: str) -> None:
@@ -88,7 +98,7 @@ class Store(Folders):
         self._db.close()
         self._only_server.close()
 
-    def put(self, *records: Input | Oracle | Job) -> None:
+    def put(self, *records: Input | Oracle | Job | Variant) -> None:
         """Insert or replace the records in one transaction."""
         with self._lock, self._db:
             for record in records:

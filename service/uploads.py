@@ -4,7 +4,7 @@ import re
 import shutil
 import threading
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Protocol
@@ -19,7 +19,7 @@ from ..formats.timpasslib import EVENTS
 from ..oracle.oracle import Oracle as Trained
 from ..settings.settings import Settings
 from .limits import UNPACKED_BYTES, UNPACKED_FILES, Refusal
-from .schemas import Input, Oracle
+from .schemas import Attached, Input, Oracle
 from .store import Record, Store, new_id
 
 
@@ -47,7 +47,7 @@ def add_demo(store: Store) -> None:
 
 def add_input(store: Store, file: Upload, demand: Upload | None) -> Input:
     """Store an uploaded network and its demand, if both can be read."""
-    with _new_folder(store, Input) as folder, _notices() as notices:
+    with _new_folder(store, Input) as folder, notices() as heard:
         (folder / FENCE).touch()
         with blaming("file"):
             path = _unpacked(_saved(file, folder / "plan" / _name(file)))
@@ -60,7 +60,7 @@ def add_input(store: Store, file: Upload, demand: Upload | None) -> Input:
             name=path.name,
             format=source.format,
             stations=source.network.station_count,
-            assumed=list(map(store.plain, notices)),
+            assumed=list(map(store.plain, heard)),
         )
         store.put(record)
     return record
@@ -72,6 +72,21 @@ def add_oracle(store: Store, file: Upload) -> Oracle:
         record = described(Trained.load(_saved(file, store.oracle_file(folder.name))), folder.name)
         store.put(record)
     return record
+
+
+def attach(store: Store, input: str, files: Sequence[Upload]) -> Attached:
+    """Store files with an input. They are read only when used, as that takes settings."""
+    folder, names = store.folder(Input, input) / "attached" / new_id(), list(map(_name, files))
+    if len(set(names)) < len(names):
+        raise Refusal(422, "two of them have the same name", "files")
+    folder.mkdir(parents=True)
+    try:
+        for file, name in zip(files, names, strict=True):
+            _saved(file, folder / name)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    return Attached(id=folder.name, names=names)
 
 
 def described(oracle: Trained, id: str) -> Oracle:
@@ -91,7 +106,7 @@ def _new_folder(store: Store, kind: type[Record]) -> Iterator[Path]:
 
 
 @contextmanager
-def _notices() -> Iterator[list[str]]:
+def notices() -> Iterator[list[str]]:
     """Collect the notices that this thread gives within the block."""
     found, thread = [], threading.get_ident()
     with Listener(lambda text: threading.get_ident() == thread and found.append(text)):

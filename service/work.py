@@ -6,18 +6,21 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from ..analysis.what_if import WhatIf
+from ..calibration.calibrate import calibrate
 from ..common.messages import Progress
 from ..formats.files import atomically, write_csv, write_text
 from ..loading.load import load
 from ..loading.save import save_plan
 from ..oracle.oracle import Oracle as Trained
 from ..planning.editing.limits import Limits
-from ..report.improvement import improvement_view
+from ..report.improvement import improvement_view, lead_in_words
 from ..report.page import View
-from ..report.save import check_written
+from ..report.save import PROPOSAL, check_written
 from ..report.simulation import simulation_view
 from ..report.workbook.sheets import save_workbook
 from ..search.improve import improve
+from ..search.results.improvement import Improvement
 from ..search.strategy import Strategy
 from ..settings.settings import settings_from_json
 from ..simulation.instance import Instance
@@ -29,6 +32,7 @@ from . import schemas
 from .schemas import Input, Job, Oracle
 from .store import Folders
 from .uploads import described
+from .variants import DELAYS, edited, limits_of, loaded
 
 
 class Outcome(BaseModel):
@@ -49,9 +53,8 @@ class Work:
         self.options: dict[str, Any] = {"workers": workers, "progress": progress}
 
     def run(self) -> Outcome:
-        """Simulate, train or improve, as the job asks."""
-        kinds = {"simulate": self._simulate, "train": self._train, "improve": self._improve}
-        return kinds[self.job.kind]()
+        """Simulate, train, improve or calibrate, as the job asks."""
+        return getattr(self, f"_{self.job.kind}")()
 
     def _load(self, request: schemas.Simulate) -> Instance:
         place, demand = self.folders.input_files(request.input)
@@ -87,18 +90,55 @@ class Work:
         result = oracle.to_json() | {"oracle": self.job.id, "lines": lines}
         return Outcome(result=result, oracles=(described(oracle, self.job.id),))
 
-    def _improve(self) -> Outcome:
-        request = schemas.Improve(**self.job.request)
-        oracle = Trained.load(self.folders.oracle_file(request.oracle))
-        result = improve(
+    def _calibrate(self) -> Outcome:
+        request = schemas.Calibrate(**self.job.request)
+        result = calibrate(
+            self.folders.input_files(request.input)[0],
+            self.folders.attached(request.input, request.records),
+            settings_from_json(request.settings.given()),
+            columns=request.columns,
+            **self.options,
+        )
+        result.delays.save(self.files / DELAYS)
+        return Outcome(result=result.to_json())
+
+    def _search(self, request: schemas.Improve) -> Improvement:
+        limits, begin, workers = Limits(**request.limits.given()), None, self.options["workers"]
+        if request.oracle:
+            oracle = Trained.load(self.folders.oracle_file(request.oracle))
+            start = oracle._dataset.adopt(*self.folders.input_files(request.input), **self.options)
+        else:
+            draft = request.variant or schemas.Draft(input=request.input)
+            start, own = loaded(self.folders, draft, **self.options), limits_of(draft)
+            limits = Limits(
+                **{"rules": own.rules, "lateness_factor": own.lateness_factor}
+                | request.limits.given()
+            )
+            if draft.edits:
+                what_if = WhatIf(start, own, workers)
+                plan, waiting = edited(self.folders, what_if, draft.edits)
+                start = what_if.instance(start.plan, waiting)
+                begin = what_if.instance(plan, waiting)
+            oracle = Trained.built_in(start, workers=workers)
+        return improve(
             oracle,
-            oracle._dataset.adopt(*self.folders.input_files(request.input), **self.options),
-            Limits(**request.limits.given()),
+            start,
+            limits,
             Strategy(method=request.method, steps=request.steps),
+            begin=begin,
             checkpoint=self.folder / "search",
             **request.model_dump(include={"weights", "time_limit", "seed"}),
             **self.options,
         )
+
+    def _improve(self) -> Outcome:
+        result = self._search(request := schemas.Improve(**self.job.request))
+        result._proposal.save(self.files / PROPOSAL)
+        if request.variant:
+            self.progress("Writing the report", 0, 0)
+            write_text(self.files / "report.html", improvement_view(result).page())
+            save_workbook(result, self.files / "changes.xlsx")
+            return Outcome(result=result.to_json() | {"lead": lead_in_words(result)})
         content, inputs = result.to_json(), []
         for number, plan in enumerate(content["front"], 1):
             self.progress("Simulating the other choices", number - 1, len(result.front))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.messages import InputError, Listener
+from .limits import Refusal
 from .schemas import Job
 from .store import Folders, locked
 
@@ -59,7 +60,7 @@ def main() -> None:
             outcome = work.run()
         files = sorted(path.name for path in work.files.glob("[!.]*"))
         report(files=files, **outcome.model_dump())
-    except (InputError, OSError) as error:
+    except (InputError, OSError, Refusal) as error:
         report(error=folders.plain(str(error)))
     except Exception as error:
         report(error=folders.plain(f"{type(error).__name__}: {error}"))

@@ -1,6 +1,7 @@
 """The commands that make and use an oracle."""
 
 import shutil
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -76,7 +77,11 @@ def predict(
     from ...simulation.robustness_tests import title
 
     if input is None:
-        estimate, error = predict(shared.load(only_input(oracle), terminal)), shipped().error
+        instance, estimating, error = (
+            shared.load(only_input(oracle), terminal),
+            predict,
+            shipped().error,
+        )
         unit, digits = "% of travel time", 2
         off = (
             f"On made-up cities that it never saw, the built-in oracle was off by "
@@ -85,12 +90,19 @@ def predict(
         )
     else:
         loaded = Oracle.load(oracle)
-        estimate, error = loaded.predict(adopted(shared, terminal, loaded, input)), loaded.error
+        instance, estimating, error = (
+            adopted(shared, terminal, loaded, input),
+            loaded.predict,
+            loaded.error,
+        )
         unit, digits = "Estimated score", 1
         off = "On unseen timetables the oracle was off by "
         off += f"{error['unseen_timetables']:.2f} points on average"
         if "unfitted_sum" in error:
             off += f", and the unfitted sum by {error['unfitted_sum']:.2f}"
+    started = time.perf_counter()
+    estimate = estimating(instance)
+    seconds = instance.routing_seconds + time.perf_counter() - started
     rows = [
         (
             title(test),
@@ -101,7 +113,7 @@ def predict(
         for test, value in estimate.values.items()
     ]
     terminal.show(
-        estimate.to_json(),
+        estimate.to_json() | {"seconds": seconds},
         table(("Test", "Estimated delay (passenger-min)", "90% interval", unit), rows),
         f"These are estimates. {off}; 'simulate' gives the truth.",
     )

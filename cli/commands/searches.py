@@ -1,5 +1,7 @@
 """The commands that search."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from textwrap import shorten
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from rich.table import Table
 from typer import Exit, Option
 
+from ...common.messages import InputError, naming
 from ...network import defaults
 from ..shared import Shared, assignments
 from ..terminal import Terminal, table
@@ -15,6 +18,7 @@ from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
 
 if TYPE_CHECKING:
     from ...oracle import Oracle
+    from ...planning import Limits
     from ...simulation import Instance
 
 _STEPS = ", ".join(f"{steps} for {method}" for method, steps in defaults.SEARCH_STEPS.items())
@@ -95,6 +99,14 @@ def improve(
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Take no new step after so many seconds.")
     ] = None,
+    earlier: Annotated[
+        Path | None,
+        Option("--from", metavar="DIR", help="Begin at an earlier result for the same input."),
+    ] = None,
+    packages: Annotated[
+        str | None,
+        Option(metavar="1,3,...", help="Take only these of its packages; with --steps 0, no more."),
+    ] = None,
     study: Annotated[
         Path | None, Option("--study", metavar="STUDY", help="Add the simulated plans to it.")
     ] = None,
@@ -107,6 +119,8 @@ def improve(
     from ...report.save import check_improvement_folder
     from ...search import Strategy
 
+    if packages and not earlier:
+        raise InputError("--packages needs --from, with the folder of an earlier result")
     options = {
         "limits": limits_of(
             keep_line,
@@ -133,7 +147,27 @@ def improve(
     else:
         loaded = Oracle.load(oracle)
         start = adopted(shared, terminal, loaded, input)
+    if earlier:
+        options["begin"] = _taken(start, options["limits"], earlier, packages)
     _improve(shared, terminal, loaded, start, out, save_oracle=save_oracle, **options)
+
+
+def _taken(start: "Instance", limits: "Limits", earlier: Path, packages: str | None) -> "Instance":
+    """The start with an earlier result's packages, or with all its changes."""
+    from ...planning.editing.constraints import Constraints
+    from ...planning.rules.infer import day_rules
+    from ...report.save import PROPOSAL
+    from ...search.results.packages import Proposal
+
+    if packages is not None and not re.fullmatch(r" *\d{1,3}( *, *\d{1,3})* *", packages):
+        raise InputError(f"--packages takes numbers such as 1,3, not '{packages}'")
+    proposal, free = (
+        Proposal.load(earlier / PROPOSAL),
+        replace(limits, keep_lines=(), keep_stations=()),
+    )
+    constraints = Constraints(start, free, day_rules(start, limits._operating_rules()))
+    with naming(earlier):
+        return proposal.taken(constraints, map(int, packages.split(",")) if packages else None)
 
 
 def _improve(
@@ -148,7 +182,13 @@ def _improve(
 ) -> None:
     """Search, write the result to `out`, and print it after the `first` tables."""
     from ...report import save_improvement
-    from ...report.improvement import balance_rows, before_after_rows, gain_in_words, gain_sentence
+    from ...report.improvement import (
+        balance_rows,
+        before_after_rows,
+        gain_in_words,
+        gain_sentence,
+        packages_table,
+    )
     from ...report.tables import mildness
     from ...search import improve
 
@@ -183,6 +223,7 @@ def _improve(
         gain_sentence(result),
         *figures[: 3 if changes else 1],
         *changes,
+        *([table(*packages_table(result.packages))] if result.packages[1:] else []),
         *filter(None, [result.held_back, mildness(start.settings, result.fresh.start.punctuality)]),
         verdict,
         f"The plans are in {out}; open {out / 'report.html'} for all changes and other choices.",

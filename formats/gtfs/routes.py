@@ -1,5 +1,6 @@
 """A feed's routes: their names, modes and places, and which of them were asked for."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -47,6 +48,18 @@ class Routes:
     places: Array
     chosen: Array
     zones: list[str]
+
+
+def route_colours(files: FeedFiles) -> dict[str, str]:
+    """Return the colour, as `#rrggbb`, of each route that has one, by its label."""
+    cells = files.table("routes.txt", ["route_id"], ["route_color"]).cells
+    given = dict(zip(cells["route_id"], cells["route_color"], strict=True))
+    routes = read_routes(files, Reading())
+    return {
+        label: "#" + colour.lstrip("#").zfill(6)
+        for id, label in zip(routes.ids, routes.labels, strict=True)
+        if re.fullmatch(r"#?[0-9a-fA-F]{1,6}", colour := given.get(id, ""))
+    }
 
 
 def read_routes(files: FeedFiles, reading: Reading) -> Routes:

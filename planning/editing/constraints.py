@@ -31,12 +31,18 @@ class Constraints:
     which cannot be written back. `turnaround` is the least time at each station between two trips
     that are newly joined, and `sizes` are the seconds by which events move, the largest first.
     A search also keeps the operating `rules`; training plans and a planner's own edits need not.
+    It may `begin` at a plan that is changed already, whose times the kept lines and stations keep.
     """
 
     def __init__(
-        self, start: Instance, limits: Limits | None = None, rules: DayRules | None = None
+        self,
+        start: Instance,
+        limits: Limits | None = None,
+        rules: DayRules | None = None,
+        begin: Plan | None = None,
     ) -> None:
         self.start, self.limits, self.rules = start, limits or Limits(), rules
+        self.begin = begin or start.plan
         self.spans = rules.spans if rules else Spans()
         day, feed, unit = start.plan.day, start.source.feed, start.plan.rules.time_unit
         self.fixed = feed.overnight[day.trip_key] if feed else np.zeros(day.trip_count, bool)
@@ -154,7 +160,8 @@ class Constraints:
         trips, minutes = np.isin(day.trip_line, lines) | self.fixed, limits.max_shift_minutes
         kept = trips[day.drive_trip].repeat(2) | np.isin(day.station, stations)
         reach = np.where(kept, 0, LATEST_TIME if minutes is None else seconds(minutes))
-        earliest, latest = (np.clip(day.time + way, 0, LATEST_TIME) for way in (-reach, reach))
+        around = np.where(kept, self.begin.day.time, day.time)
+        earliest, latest = (np.clip(around + way, 0, LATEST_TIME) for way in (-reach, reach))
         spans, alone = self.spans, self.spans.tail == MIDNIGHT
         np.maximum.at(earliest, spans.head[alone], spans.least[alone])
         np.minimum.at(latest, spans.head[alone], spans.most[alone])

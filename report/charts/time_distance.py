@@ -9,7 +9,7 @@ from ...common.arrays import Array, sums
 from ...common.clock import clock
 from ...network.network import Line
 from ...network.plan import Plan
-from ...search.results.directions import line_name
+from ...planning.editing.directions import line_name
 from ...simulation.instance import Instance
 from .figures import BLUE, GREY, as_text, new_figure
 

@@ -8,9 +8,9 @@ import numpy as np
 from ...common.arrays import Array
 from ...formats.gtfs.files import FeedFiles
 from ...network.plan import Plan
+from ...planning.editing.directions import Activity, directions
 from ...search.results.adjustments import adjustments
 from ...search.results.changes import SEE_WORKBOOK
-from ...search.results.directions import Activity, directions
 from ...search.results.improvement import Improvement
 from ...search.results.wording import in_words
 from ...simulation.instance import Instance

@@ -9,7 +9,7 @@ from ...common.arrays import Array
 from ...common.clock import clock
 from ...network.day import Day
 from ...network.plan import Plan
-from .directions import Activity, Direction
+from ...planning.editing.directions import Activity, Direction
 
 # A period's boundary costs as much as so many exceptions. So three trips at an end of the day make
 # a period, and five within it.

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import count
 
 import numpy as np
 
@@ -25,15 +26,17 @@ from ..state import Found
 from ..strategy import strategy_to_json
 from .changes import MOST_SIMULATED, changes
 from .improvement import FrontPlan, Improvement
+from .packages import MOST_PACKAGES, Package, proposal_of
 
 MOST_ON_FRONT = 8
+_MOST_SIMULATIONS = MOST_SIMULATED + MOST_PACKAGES + 1
 
 
 def result_of(search: Search, held_back: str | None, progress: Progress) -> Improvement:
     """A finished search's best plan, simulated under its own and under holdout conditions."""
     constraints, objective, state = search.constraints, search.objective, search.state
     start, workers, task = constraints.start, search.workers, "Simulating the result"
-    simulated = iter(range(MOST_SIMULATED + 1))
+    simulated = count()
     holdout, limits = holdout_conditions(start, search.seed), constraints.limits
     worth = limits.lateness_factor, unserved_minutes(start)
 
@@ -61,12 +64,27 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
     chosen = next(paying, None) or search.unchanged
     front, whole = _front(search, chosen), cache(lambda: on_one_draw(chosen.plan))
 
+    at_start = cache(lambda: on_one_draw(start.plan))
+
     def loss(plan: Plan) -> tuple[float, tuple[float, float, float]]:
-        progress(task, next(simulated), MOST_SIMULATED + 1)
+        progress(task, next(simulated), _MOST_SIMULATIONS)
         without = on_one_draw(plan)
         balance = balance_of(without, whole(), *worth)
         minutes = balance.planned_minutes, balance.late_minutes, balance.net_minutes
         return without.mean_score - whole().mean_score, minutes
+
+    def package(name: str, plan: Plan) -> Package:
+        progress(task, next(simulated), _MOST_SIMULATIONS)
+        alone, day = on_one_draw(plan), plan.day
+        lines = np.unique(
+            day.trip_line[day.drive_trip[np.flatnonzero(day.time != start.plan.day.time) // 2]]
+        )
+        return Package(
+            name,
+            tuple(day.line_ids[line] for line in lines),
+            0.0 - percent_change(at_start().mean_score, alone.mean_score),
+            balance_of(at_start(), alone, *worth),
+        )
 
     def choose(index: int) -> Improvement:
         return best if (found := list(front)[index]) is chosen else choosing(found)
@@ -80,6 +98,7 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             | strategy_to_json(search.strategy)
             | {"weights": objective.weights | objective.aims}
         )
+        proposal, plans = proposal_of(constraints, found.plan)
         return Improvement(
             start=start,
             improved=front[found].instance,
@@ -87,6 +106,9 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             fresh=fresh,
             estimated_gain_percent=0.0 - estimated,
             changes=tuple(changes(start, found.plan, loss if found is chosen else None)),
+            packages=tuple(package(*named) for named in plans.items() if found is chosen),
+            _proposal=proposal,
+            _constraints=constraints,
             front=tuple(replace(plan, chosen=one is found) for one, plan in front.items()),
             course=tuple(state.history),
             options=options,

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.clock import clock
-from ...network.day import Headways, Vehicles
 from ...network.plan import Plan
+from ...planning.editing.directions import Direction, directions
+from ...planning.editing.edits import made_to_fit
 from ...simulation.instance import Instance
 from .adjustments import Adjustment, adjustments
-from .directions import Direction, directions
 from .wording import counted, in_words, listed
 
 MOST_SIMULATED = 12
@@ -48,7 +48,7 @@ def changes(start: Instance, improved: Plan, loss: Loss | None) -> list[Change]:
     """
     found = []
     for index, (subject, details, plan) in enumerate(_undone(start, improved)):
-        plan, separable = _made_to_fit(plan)
+        plan, separable = made_to_fit(plan)
         gain, minutes = loss(plan) if loss and index < MOST_SIMULATED else (None, ())
         found.append(Change(subject, tuple(details), gain, separable, *minutes))
     return sorted(found, key=lambda c: np.inf if c.gain_points is None else -c.gain_points)
@@ -95,17 +95,3 @@ def _details(start: Instance, improved: Plan, direction: Direction, most: int) -
     if rest := [counted(number, noun) for noun, number in counts.items() if number]:
         details.append(f"{'and ' * bool(details)}{listed(rest)}, {SEE_WORKBOOK}")
     return details
-
-
-def _made_to_fit(plan: Plan) -> tuple[Plan, bool]:
-    """Turnarounds that have become too short count as having no slack; such headways as gone."""
-    day, vehicles, headways = plan.day, plan.vehicles, plan.day.headways
-    short = np.minimum(vehicles.turnarounds(day)[2], 0)
-    needed = vehicles.min_turnaround.copy()
-    needed[vehicles.next_trip >= 0] += short
-    holds = day.time[headways.head] - day.time[headways.tail] >= headways.lower
-    # Time could run backwards through such a turnaround, and headways then close a circle.
-    usable = holds & (needed >= 0).all()
-    day = replace(day, headways=Headways(*(column[usable] for column in vars(headways).values())))
-    fitted = replace(plan, day=day, vehicles=Vehicles(vehicles.next_trip, needed))
-    return fitted, bool(holds.all() and not short.any())

@@ -1,12 +1,13 @@
 """The result of a search. Every figure in it is simulated, unless its name says estimated."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ...common.checked import checked
 from ...network.plan import Plan
 from ...oracle.oracle import Oracle
+from ...planning.editing.constraints import Constraints
 from ...planning.editing.limits import Limits
 from ...simulation.instance import Instance
 from ...simulation.simulate import settings_used
@@ -14,6 +15,7 @@ from ..feedback import Row, retrained
 from ..figures import BeforeAfter
 from ..state import Step
 from .changes import Change
+from .packages import Package, Proposal
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Improvement:
     fresh: BeforeAfter
     estimated_gain_percent: float
     changes: tuple[Change, ...]
+    packages: tuple[Package, ...]
     front: tuple[FrontPlan, ...]
     course: tuple[Step, ...]
     options: dict[str, Any]
@@ -53,6 +56,8 @@ class Improvement:
     _retimed: Plan = field(repr=False)
     # Whether it is the search's own choice from the front.
     _recommended: bool = field(repr=False)
+    _proposal: Proposal = field(repr=False)
+    _constraints: Constraints = field(repr=False)
     _limits: Limits = field(repr=False)
     _oracle: Oracle = field(repr=False)
     _rows: list[Row] = field(repr=False)
@@ -61,6 +66,13 @@ class Improvement:
     def choose(self, number: int) -> "Improvement":
         """The result with plan `number` of the front, from 1. Its changes get no gain each."""
         return self._choose(checked("number", number, 1, len(self.front), whole=True) - 1)
+
+    def take(self, packages: Iterable[int]) -> Instance:
+        """The start with only the packages of these numbers, from 1. A search can begin there."""
+        limits = replace(self._limits, keep_lines=(), keep_stations=())
+        return self._proposal.taken(
+            Constraints(self.start, limits, self._constraints.rules), packages
+        )
 
     def refitted_oracle(self) -> Oracle:
         """The oracle, having learnt from the plans that the search simulated."""
@@ -74,6 +86,7 @@ class Improvement:
             "held_back": self.held_back,
             "estimated_gain_percent": self.estimated_gain_percent,
             "changes": [vars(change) for change in self.changes],
+            "packages": list(map(asdict, self.packages)),
             "front": [plan.to_json() for plan in self.front],
             "course": [vars(step) for step in self.course],
             "options": self.options,

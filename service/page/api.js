@@ -1,12 +1,12 @@
-// Calls to the service, and the few helpers that all steps share.
+// Calls to the service.
 
-export async function call(path, body) {
+export async function call(path, body, method = body ? "POST" : "GET") {
   const headers = sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {};
   if (body && !(body instanceof FormData)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }
-  const response = await fetch(`v1/${path}`, { method: body ? "POST" : "GET", headers, body }).catch(() => {
+  const response = await fetch(`v1/${path}`, { method, headers, body }).catch(() => {
     throw Object.assign(new Error("The server does not answer. Is it still running?"), { offline: true });
   });
   if (response.ok) return response;
@@ -14,47 +14,21 @@ export async function call(path, body) {
     document.querySelector("#sign-in").hidden = false;
     throw new Error("Sign in with the server's token.");
   }
-  throw new Error((await response.json().catch(() => ({}))).detail ?? `The server failed (${response.status}).`);
+  const { detail = `The server failed (${response.status}).`, field } = await response.json().catch(() => ({}));
+  throw Object.assign(new Error(field ? detail.replace(`${field}: `, "") : detail), { field });
 }
 
-export const json = async (path, body) => (await call(path, body)).json();
+export const json = async (...request) => (await call(...request)).json();
 
-// Children that are strings stay text.
-export function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+export async function attach(input, files) {
+  const form = new FormData();
+  for (const file of files) form.append("files", file);
+  return (await json(`inputs/${input}/files`, form)).id;
 }
 
-export async function showingErrors(section, work) {
-  const error = section.querySelector(".error");
-  error.textContent = "";
-  try {
-    await work();
-  } catch (problem) {
-    error.textContent = problem.message;
-  }
-}
-
-export function onSubmit(form, section, work) {
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    showingErrors(section, work);
-  };
-}
-
-// A form's filled fields, as numbers where they are such.
-export function filled(form) {
-  const fields = [...form.elements].filter((field) => field.name && field.value !== "");
-  const value = (field) => ({ number: field.valueAsNumber, checkbox: field.checked })[field.type] ?? field.value;
-  return Object.fromEntries(fields.map((field) => [field.name, value(field)]));
-}
-
-export function setOptions(select, pairs) {
-  select.replaceChildren(...pairs.map(([value, text]) => new Option(text, value)));
-}
-
-export function setReady(section, ready) {
-  section.querySelector(".empty").hidden = ready;
-  section.querySelector("form").hidden = !ready;
+export async function download(path, name) {
+  const link = Object.assign(document.createElement("a"), { download: name });
+  link.href = URL.createObjectURL(await (await call(path)).blob());
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }

@@ -1,117 +1,96 @@
-// Choosing a network, and what each step asks for and shows. All state is on the server.
+// Opening a network, and finding a line or a station in it.
 
-import { element, filled, json, onSubmit, setOptions, setReady, showingErrors } from "./api.js";
-import { Step } from "./step.js";
-import { offerChanges } from "./try.js";
+import { json } from "./api.js";
+import "./compare.js";
+import "./data.js";
+import { $, attempt, onSubmit, setOptions, showTab } from "./dom.js";
+import { openLine } from "./line.js";
+import { clicks, highlight } from "./map.js";
+import "./search.js";
+import { on, show, state } from "./state.js";
+import { openStation } from "./station.js";
 
-const [network, upload, inputs, settings, assumed] = ["network", "upload", "inputs", "settings", "assumed"].map((id) => document.getElementById(id));
-const status = network.querySelector(".status");
-let input, training;
+const header = $("header"), upload = $("#upload"), READING = "Reading the timetable";
+let places = new Map(), choice = {};
 
-function showAssumed() {
-  const jobs = [steps.simulate.job, steps.train.job].filter((job) => job?.assumed.length);
-  const notices = [...new Set(jobs.length ? jobs.flatMap((job) => job.assumed) : input?.assumed)];
-  // The hints at flags are for the command line.
-  const plain = notices.map((text) => text.replace(/ \((or )?set [^)]*\)| (Pass|Set) [^.]*--[^.]*\./g, ""));
-  assumed.hidden = !notices.length;
-  assumed.querySelector("ul").replaceChildren(...plain.map((text) => element("li", {}, text)));
-}
-
-function setTraining(result) {
-  training = result;
-  setReady(steps.improve.section, Boolean(result));
-  offerChanges(result, [[input.id, "the timetable as it is"]]);
-}
-
-async function choosePlan(number) {
-  const step = steps.improve, { front } = step.job.result;
-  await step.showFile(`view-${number}.html`);
-  const choose = (other) => showingErrors(step.section, async () => {
-    await choosePlan(other);
-    step.part(".front button[aria-disabled=true]").focus({ preventScroll: true });
-  });
-  step.part(".front thead tr")?.append(element("td", {}));
-  step.section.querySelectorAll(".front tbody tr").forEach((row, at) => {
-    const properties = { ariaDisabled: at + 1 === number, ariaLabel: `Choose plan ${at + 1}`, onclick: () => choose(at + 1) };
-    row.append(element("td", {}, element("button", properties, "Choose")));
-  });
-  step.part("#front")?.on("plotly_click", ({ points }) => choose(points[0].customdata));
-  step.offer(
-    ["the new GTFS feed", `gtfs-${number}.zip`],
-    ["the new Netzgrafik", `netzgrafik-${number}.json`],
-    ["the plan for LinTim", `plan-${number}.zip`],
-    ["the workbook of changes", `changes-${number}.xlsx`],
-    ["the report", `report-${number}.html`],
-  );
-  offerChanges(training, [[front[number - 1].input, `improved plan ${number}`], [input.id, "the timetable as it is"]]);
-}
-
-const steps = {
-  simulate: new Step("simulate", {
-    request: () => ({ input: input.id, settings: filled(settings) }),
-    changed: showAssumed,
-    async done() {
-      await this.showFile("view.html");
-      this.offer(["the report", "report.html"], ["all weak points", "weak-points.csv"]);
-    },
-  }),
-  train: new Step("train", {
-    request: (form) => ({ input: input.id, settings: filled(settings), ...filled(form) }),
-    changed: showAssumed,
-    done({ result }) {
-      const { unseen_timetables: error, mean_predictor: guess } = result.error;
-      const text = `Trained on ${result.instances} plans. On timetables it had not seen, it was off by ${error.toFixed(1)} points in 100. Always guessing the mean is off by ${guess.toFixed(1)}.`;
-      this.part(".result").append(element("p", {}, text));
-      this.offer(["the oracle", "model.oracle", `oracles/${result.oracle}/file`]);
-      setTraining(result);
-    },
-  }),
-  improve: new Step("improve", {
-    request(form) {
-      const { steps, ...limits } = filled(form);
-      return { input: input.id, oracle: training.oracle, limits, steps };
-    },
-    changed() {},
-    done: ({ result }) => choosePlan(result.front.findIndex((plan) => plan.chosen) + 1),
-  }),
-};
-
-async function open(id) {
+async function listInputs(chosen) {
   const uploaded = (await json("inputs")).filter((one) => !one.job);
-  setOptions(inputs, [["", "choose a network"], ...uploaded.map((one) => [one.id, one.name])]);
-  if (!(input = uploaded.find((one) => one.id === id))) return;
-  const jobs = await json(`jobs?input=${id}`);
-  history.replaceState(null, "", `#${(inputs.value = id)}`);
-  status.textContent = `${input.name}: ${input.stations.toLocaleString("en")} stations.`;
-  document.getElementById("more").hidden = false;
-  settings.reset();
-  const given = jobs.findLast((job) => job.request.settings)?.request.settings ?? {};
-  for (const field of settings.elements) field.value = given[field.name] ?? "";
-  setReady(steps.simulate.section, true);
-  setReady(steps.train.section, true);
-  setTraining(jobs.findLast((job) => job.kind === "train" && job.state === "done")?.result);
-  for (const [kind, step] of Object.entries(steps)) {
-    showingErrors(step.section, () => step.follow(jobs.findLast((job) => job.kind === kind)));
-  }
+  setOptions($("#inputs"), [["", "a new one"], ...uploaded.map((one) => [one.id, one.name])], chosen);
 }
 
-onSubmit(upload, network, async () => {
+async function open(judged) {
+  choice = {};
+  $("#line").hidden = $("#station").hidden = true;
+  document.body.classList.add("has-network");
+  showTab(judged.variant.edits.length ? "edits" : "data");
+  await Promise.all([listInputs(judged.variant.input), show(judged)]);
+}
+
+async function openInput(input) {
+  const [first] = await json(`variants?input=${input}`);
+  await open(await (first ? json(`variants/${first.id}`) : json("variants", { input })));
+}
+
+const openDrawers = () => Promise.all([openLine(choice.line), openStation(choice.station)]);
+
+function choose(chosen) {
+  choice = chosen;
+  const opened = attempt(header, "Loading", openDrawers);
+  highlight(choice);
+  ($(".drawer:not([hidden]) h2") ?? $("#find input")).focus();
+  return opened;
+}
+
+on("network", () => {
+  const { lines, stations } = state.network;
+  places = new Map(lines.map(({ id, name }) => [name, { line: id }]));
+  stations.id.forEach((id, at) => places.set(stations.name[at] + (places.has(stations.name[at]) ? ` [${id}]` : ""), { station: id }));
+  $("#places").replaceChildren(...[...places.keys()].map((name) => new Option(name)));
+  return openDrawers();
+});
+
+onSubmit($("#find"), header, "", () => {
+  const field = $("#find input"), text = field.value.trim().toLowerCase(), names = [...places.keys()];
+  const found = names.find((name) => name.toLowerCase() === text) ?? names.find((name) => name.toLowerCase().includes(text));
+  if (text && !found) throw new Error(`There is no line or station like '${field.value}'.`);
+  field.value = "";
+  choose(text ? places.get(found) : {});
+});
+$("#find input").oninput = ({ inputType, target }) => {
+  const picked = inputType === undefined || inputType === "insertReplacementText";
+  if (picked && places.has(target.value)) $("#find").requestSubmit();
+};
+Object.assign(clicks, { line: (line) => choose({ line }), station: (station) => choose({ station }) });
+for (const drawer of document.querySelectorAll(".drawer")) {
+  drawer.querySelector(".close").onclick = () => choose({});
+  drawer.onkeydown = ({ key }) => key === "Escape" && choose({});
+}
+for (const tab of document.querySelectorAll("[role=tab]")) tab.onclick = () => showTab(tab.getAttribute("aria-controls"));
+
+onSubmit(upload, upload, READING, async () => {
   const files = new FormData(upload);
   if (!upload.demand.files.length) files.delete("demand");
-  status.textContent = "Uploading and reading";
-  const stored = await json("inputs", files).finally(() => (status.textContent = ""));
+  const stored = await json("inputs", files);
   upload.reset();
-  await open(stored.id);
+  await openInput(stored.id);
 });
+
+function leave() {
+  document.body.classList.remove("has-network");
+  $("#inputs").value = "";
+}
 
 document.ondragover = (event) => {
   event.preventDefault();
-  upload.classList.add("over");
+  document.body.classList.add("over");
 };
-document.ondragleave = () => upload.classList.remove("over");
+document.ondragleave = () => document.body.classList.remove("over");
 document.ondrop = (event) => {
+  document.body.classList.remove("over");
+  // A file field takes its own drop.
+  if (event.target.type === "file" || !event.dataTransfer.files.length) return;
   event.preventDefault();
-  upload.classList.remove("over");
+  leave();
   for (const file of event.dataTransfer.files) {
     const one = new DataTransfer();
     one.items.add(file);
@@ -120,12 +99,20 @@ document.ondrop = (event) => {
   if (upload.file.files.length) upload.requestSubmit();
 };
 
-onSubmit(document.getElementById("sign-in"), network, async () => {
-  const form = document.getElementById("sign-in");
-  sessionStorage.token = form.token.value.trim();
-  form.hidden = true;
-  await open(location.hash.slice(1));
+// The address names a variant, or an input.
+async function start() {
+  const id = location.hash.slice(1);
+  await listInputs();
+  if ([...$("#inputs").options].some(({ value }) => id && value === id)) await openInput(id);
+  else if (id) await open(await json(`variants/${encodeURIComponent(id)}`));
+}
+
+onSubmit($("#sign-in"), header, READING, () => {
+  sessionStorage.token = $("#sign-in").token.value.trim();
+  $("#sign-in").hidden = true;
+  return start();
 });
-document.getElementById("demo").onclick = () => showingErrors(network, () => open("demo"));
-inputs.onchange = () => inputs.value && showingErrors(network, () => open(inputs.value));
-showingErrors(network, () => open(location.hash.slice(1)));
+$("#demo").onclick = () => attempt(upload, READING, () => openInput("demo"));
+$("#inputs").onchange = ({ target }) => (target.value ? attempt(header, READING, () => openInput(target.value)) : leave());
+$("#variants").onchange = ({ target }) => attempt(header, READING, async () => show(await json(`variants/${target.value}`)));
+attempt(header, READING, start);

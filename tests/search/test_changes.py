@@ -8,10 +8,10 @@ import pytest
 from feeds import CALLS, FEED, calls, loaded
 from transit_oracle import Settings, load
 from transit_oracle.common.clock import clock
+from transit_oracle.planning.editing.directions import directions
 from transit_oracle.search.results import changes as module
 from transit_oracle.search.results.adjustments import _regular, adjustments
 from transit_oracle.search.results.changes import changes
-from transit_oracle.search.results.directions import directions
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array, ranges
 from ...network.day import Day
 from ...network.plan import Plan
-from ...planning.editing.patterns import route_patterns
+from .patterns import route_patterns
 
 # A pattern with under this share of the commonest one's trips does not name a direction.
 _REGULAR_SHARE = 0.2

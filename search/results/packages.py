@@ -1,0 +1,192 @@
+"""A search's changes cut into a few packages, each of which keeps the rules on its own."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import shortest_path
+
+from ...common.arrays import Array, digest, owners, sums
+from ...common.messages import InputError
+from ...formats.archive import read_archive, write_archive
+from ...network.day import Vehicles
+from ...network.plan import Plan
+from ...planning.editing.constraints import Constraints
+from ...planning.editing.directions import Direction, directions, line_name
+from ...simulation.instance import Instance, rerouted
+from ..figures import Balance
+from ..moves.closure import ties_of
+from ..moves.termini import Termini
+from .wording import counted, listed
+
+_VERSION = 1
+MOST_PACKAGES, _MOST_NAMED = 6, 3
+# As shares of all passenger-seconds moved. The last package, with all the rest, may be larger.
+_SMALLEST, _LARGEST = 0.03, 0.6
+
+
+@dataclass(frozen=True)
+class Package:
+    """Changes that can be published alone, with their simulated gain and balance if they are.
+
+    Packages may share changes that several of them need.
+    """
+
+    name: str
+    lines: tuple[str, ...]
+    gain_percent: float
+    balance: Balance
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A search's plan as a `shift` in seconds for each event of the `start`, with its `vehicles`.
+
+    Each event belongs to a `part`, and `packages` (packages, parts) marks those in each package.
+    """
+
+    start: str
+    shift: Array
+    vehicles: Vehicles
+    part: Array
+    packages: Array
+
+    def time(self, start: Plan, numbers: Iterable[int] | None) -> Array:
+        """The events' times with the packages of these numbers, from 1; with None, with all."""
+        if (
+            digest(start.day.time) != self.start
+            or not self.shift.shape == self.part.shape == start.day.time.shape
+        ):
+            raise InputError("that search started from another timetable, date or choice of routes")
+        if numbers is None:
+            return start.day.time + self.shift
+        chosen = np.zeros(self.packages.shape[1], np.bool_)
+        for number in numbers:
+            if not 1 <= number <= len(self.packages):
+                raise InputError(f"there is no package {number}; there are {len(self.packages)}")
+            chosen |= self.packages[number - 1]
+        return start.day.time + self.shift * chosen[self.part]
+
+    def taken(self, constraints: Constraints, numbers: Iterable[int] | None) -> Instance:
+        """The start with these packages, routed. It must keep the rules."""
+        start = constraints.start
+        plan = plan_within_rules(constraints, self.time(start.plan, numbers), self.vehicles)
+        return rerouted(start, plan, None)
+
+    def save(self, path: Path) -> None:
+        """Write the proposal to one file, atomically."""
+        write_archive(path, "proposal", _VERSION, vars(self) | {"vehicles": vars(self.vehicles)})
+
+    @staticmethod
+    def load(path: Path) -> "Proposal":
+        """Open a saved proposal."""
+
+        def build(stored: dict[str, Any]) -> Proposal:
+            vehicles, part = Vehicles(**stored["vehicles"]), stored["part"]
+            if not 0 <= part.min() <= part.max() < stored["packages"].shape[1]:
+                raise ValueError("its packages do not fit its events")
+            return Proposal(stored["start"], stored["shift"], vehicles, part, stored["packages"])
+
+        return read_archive(path, "proposal", _VERSION, build)
+
+
+def vehicles_for(constraints: Constraints, time: Array, *preferred: Vehicles) -> Vehicles | None:
+    """The first vehicles that can run these times: those given, the start's, or new ones."""
+    start = constraints.start.plan
+    for vehicles in (*preferred, start.vehicles):
+        if (vehicles.turnarounds(constraints.plan(time, vehicles).day)[2] >= 0).all():
+            return vehicles
+    termini = Termini(constraints)
+    stock, order = termini.stock(start.vehicles), np.arange(termini.count)
+    chained = termini.chained(time, stock, constraints.most_vehicles, order)
+    return chained and chained[0]
+
+
+def plan_within_rules(constraints: Constraints, time: Array, *preferred: Vehicles) -> Plan:
+    """The start with these times and `vehicles_for` them, or an InputError on what they break."""
+    if (vehicles := vehicles_for(constraints, time, *preferred)) is None:
+        raise InputError("these changes need another vehicle")
+    if constraints.rules and (broken := constraints.rules.broken(time)):
+        raise InputError(f"these changes break the rule on {min(broken).words}")
+    return constraints.check(constraints.plan(time, vehicles))
+
+
+def proposal_of(constraints: Constraints, plan: Plan) -> tuple[Proposal, dict[str, Plan]]:
+    """The plan in packages, and each package's plan by its name.
+
+    A part is what moves later, or earlier, in one direction of a line. Under bounds between two
+    events, all that moves one way is valid without the rest, so parts need few others.
+    """
+    start, ways = constraints.start, directions(constraints.start.plan)
+    day, shift = start.plan.day, plan.day.time - start.plan.day.time
+    part = (shift < 0).astype(np.int64)
+    for number, way in enumerate(ways):
+        part[way.events(day)] += 2 * number
+    felt = sums(part, np.abs(shift) * (start.loads.repeat(2) + 1), 2 * len(ways))
+    line = np.unique([way.line for way in ways], return_inverse=True)[1].repeat(2)
+    needs, chosen = _needs(constraints, shift, part, len(felt)), list[Array]()
+    plans, left = dict[str, Plan](), felt > 0
+
+    def take(seeds: Array) -> None:
+        own = needs[seeds].any(axis=0) & (felt > 0)
+        try:
+            found = plan_within_rules(constraints, day.time + shift * own[part], plan.vehicles)
+        except InputError:
+            return
+        if (own & left).any() and (not chosen or (own != (felt > 0)).any() or seeds is left):
+            chosen.append(own)
+            name = _name(ways, own, felt)
+            plans[name + f" ({len(chosen)})" * (name in plans)] = found
+            left[own] = False
+
+    # Whole lines are easiest to explain. Where they hang together, their parts are tried.
+    for group in (line, np.arange(len(line)) // 2, np.arange(len(line))):
+        for number in np.argsort(-sums(group, felt, len(group)), kind="stable")[
+            : 3 * MOST_PACKAGES
+        ]:
+            seeds = (group == number) & (felt > 0)
+            is_small = felt[needs[seeds].any(axis=0)].sum() <= _LARGEST * felt.sum()
+            if (
+                len(chosen) < MOST_PACKAGES - 1
+                and felt[seeds & left].sum() > _SMALLEST * felt.sum()
+                and is_small
+            ):
+                take(seeds)
+    for seeds in (left, felt > 0):
+        if left.any():
+            left[:] = seeds
+            take(left)
+    packages = np.array(chosen, np.bool_).reshape(len(chosen), len(felt))
+    return Proposal(digest(day.time), shift, plan.vehicles, part, packages), plans
+
+
+def _needs(constraints: Constraints, shift: Array, part: Array, count: int) -> Array:
+    """For each part, the parts without which it would break a bound, and all that those need."""
+    ties, time = ties_of(constraints, Termini(constraints).kept), constraints.start.plan.day.time
+    event = owners(ties.first_tie)
+    apart = time[ties.other] - time[event] - shift[event]
+    broken = (apart < ties.least) | (apart > ties.most)
+    ends = part[event[broken]], part[ties.other[broken]]
+    graph: Any = coo_array((np.ones(broken.sum()), ends), (count, count)).tocsr()
+    return np.isfinite(shortest_path(graph, unweighted=True))
+
+
+def _name(ways: list[Direction], own: Array, felt: Array) -> str:
+    """The lines of a package, those that are felt most first, or which part of one it has."""
+    lacking, has = ((felt > 0) & ~own).reshape(-1, 2).any(axis=1), own.reshape(-1, 2).any(axis=1)
+    if not lacking.any():
+        return "All changes"
+    lines, names = np.array([way.line for way in ways]), []
+    for at in np.flatnonzero(own)[np.argsort(-felt[own], kind="stable")] // 2:
+        way, others = ways[at], lines == lines[at]
+        whole = (
+            line_name(way.line) if has[others].sum() > 1 or not lacking[others].any() else way.name
+        )
+        names.append("part of " * bool((lacking & has)[others].any()) + whole)
+    names = list(dict.fromkeys(names))
+    if names[_MOST_NAMED:]:
+        names[_MOST_NAMED - 1 :] = [counted(len(names) - _MOST_NAMED + 1, "other line")]
+    return (text := listed(names))[0].upper() + text[1:]
