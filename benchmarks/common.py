@@ -20,6 +20,13 @@ def dataset(name: str) -> Path:
     return DATA.resolve() / "lintim" / name
 
 
+def loaded(name: str) -> to.Instance:
+    """A LinTim dataset, a TimPassLib instance or a feed, with its ridership if there is any."""
+    places = dataset(name), DATA / "timpasslib" / name, DATA / "gtfs" / f"{name}.zip"
+    demand = DATA / "gtfs" / f"{name}_od.csv"
+    return to.load(next(filter(Path.exists, places)), demand=demand if demand.exists() else None)
+
+
 def route_and_simulate(instance: to.Instance, tests: list[str], workers: int) -> dict[str, float]:
     """From the plan and the groups, with nothing kept from an earlier run."""
     routed = route(instance.source, instance.plan, instance.groups, instance.settings, workers)

@@ -54,7 +54,7 @@ def judged(oracle: to.Oracle, start: to.Instance, plan: Plan) -> dict[str, float
     draws = [conditions(start, [0, 0, n], len(start.groups), 1) for n in range(HOLDOUT_DRAWS)]
     before, after = (
         figures_of(
-            (route(start.source, one, *both) for both in draws), Objective(oracle, None, ()), None
+            [route(start.source, one, *both) for both in draws], Objective(oracle, None, ()), None
         )
         for one in (start.plan, plan)
     )

@@ -57,9 +57,8 @@ def mildness(settings: Settings, found: Punctuality | None) -> str | None:
         return None
     return (
         f"The default random delays are mild: vehicles are {found.mean_minutes_late:.1f} min late "
-        "on "
-        "average, where records of real networks show 2 to 5. Use --delays rail or --delays bus, "
-        "or calibrate on your own records."
+        "on average, where records of real networks show 2 to 5. Use --delays rail or "
+        "--delays bus, or calibrate on your own records."
     )
 
 

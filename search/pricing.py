@@ -113,6 +113,9 @@ def _worth(search: Search, there: Assigned) -> tuple[Array, float]:
         points = (scores[:-1] - scores[-1]) / _NUDGE / np.maximum(known, 1e-9)
         # A fit on few plans may share the worth out oddly among features that go together.
         points = np.clip(points, plain / 2, 2 * plain) if plain.any() else np.maximum(points, 0)
+        # Flows know waiting and crowding only roughly, so their changes count in proportion.
+        both = [np.add(*np.split(of, 2)) + 1e-9 for of in (known, minutes)]
+        points = points * np.tile(np.clip(both[0] / both[1], 0.4, 2.5), 2)
     else:
         points = plain * scores[-1] / max(plain @ minutes, 1e-9)
     return points, float(scores[-1] - points @ minutes)

@@ -146,9 +146,12 @@ class Search:
     @property
     def admissible(self) -> list[Found]:
         """The simulated plans within the budget, best first: the start, or those that beat it."""
-        most, front = self.constraints.limits.max_slowdown or 0, self.state.front
-        within = [found for found in front if found.slowdown <= most and found.net <= 0]
+        within = filter(self.is_within_budget, self.state.front)
         return sorted(within, key=lambda found: found.merit)
+
+    def is_within_budget(self, found: Found) -> bool:
+        """Whether a simulated plan keeps the limit on travel time, and is no net loss."""
+        return found.slowdown <= (self.constraints.limits.max_slowdown or 0) and found.net <= 0
 
     @property
     def unchanged(self) -> Found:

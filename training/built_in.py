@@ -22,7 +22,7 @@ from ..simulation.robustness_tests import random_days
 from ..simulation.simulate import simulate
 from .cities import city
 
-CITIES = 3600
+CITIES = 2400
 _NETS, _FOLDS = 5, 4
 _SMALLEST_ERROR = 1e-3
 

@@ -40,9 +40,8 @@ def calibrate(
     terminal.show(
         facts,
         f"Learned {facts['sections']:,} sections from {result.matched:,} of {result.rows:,} rows, "
-        "on "
-        f"{result.days} days. Vehicles wait for their time before {facts['waiting_share']:.0%} of "
-        "them.",
+        f"on {result.days} days. Vehicles wait for their time before "
+        f"{facts['waiting_share']:.0%} of them.",
         table(
             ("", "These days", "The model"), punctuality_rows([result.observed, result.simulated])
         ),

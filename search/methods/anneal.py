@@ -27,7 +27,7 @@ _PROPOSALS_EACH = 8
 _HINTED, _HINTS_EACH = 3, 4
 VERIFY_EVERY, _FEWEST_VERIFICATIONS = 20, 4
 _REDRAW_EVERY = 5
-_PRICE_STEP = 0.03
+_PRICE_STEP, _LATE_RISE = 0.03, 1.25
 # As shares of how much a move usually changes the cost.
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.1, 0.005
 
@@ -39,13 +39,15 @@ _Task = tuple[list[LineMove], list[Hint], np.random.Generator]
 class _Memory:
     """`price` is in points for each percent of travel time, and `usual` a move's change of cost.
 
-    `slowdown` and `net` are by how many percent the last simulation exceeded the flows' estimate.
+    `slowdown` and `net` are by how many percent the last simulation exceeded the flows' estimate,
+    and `over` whether it was over the budget.
     """
 
     price: float = 0.0
     usual: float = 0.0
     slowdown: float = 0.0
     net: float = 0.0
+    over: bool = False
 
 
 def anneal(search: Search) -> Iterator[None]:
@@ -70,12 +72,17 @@ def anneal(search: Search) -> Iterator[None]:
         memory.price = float(
             np.clip(memory.price / pricing.first_price, 0.02, 50) * pricing.first_price
         )
-        if search.is_verification_due(
-            every if search.progress < 0.9 else min(every, _REDRAW_EVERY)
-        ):
+        # Near the end, a plan over its budget is simulated more often, until one is within it.
+        ending = min(
+            every, max(most_steps(search.strategy) // 40, 1) if memory.over else _REDRAW_EVERY
+        )
+        if search.is_verification_due(every if search.progress < 0.85 else ending):
             plan = constraints.plan(draft.time, draft.vehicles)
             found = search.verify(search.route(plan))
             memory.slowdown, memory.net = found.slowdown - priced.slowdown, found.net - priced.net
+            memory.over = not search.is_within_budget(found)
+            if memory.over and search.progress >= 0.7:
+                memory.price *= _LATE_RISE
             state.plans, state.memory = [plan], vars(memory)
             search.save()
         yield

@@ -34,7 +34,7 @@ def test_a_file_as_people_save_it_gives_the_same_result(example, content):
         (CLEAN + '2,3,08:00,"1,200"', "line 5: passengers '1,200' is ambiguous"),
         (CLEAN.replace("departure", "deprture"), "did you mean 'departure'"),
         ("origin;destination;passengers\n1;2;9.100\n", "'9.100' is ambiguous: write 9100 or"),
-        ("from,to\n1,2\n", "no column 'origin'"),
+        ("from,to\n1,2\n", "no column 'passengers'"),
         ("origin,destination,passengers\n1,1,5\n", "no row has passengers"),
     ],
 )

@@ -192,13 +192,14 @@ def test_what_a_feed_lacks(tmp_path):
 )
 def test_a_bad_feed_is_refused_with_the_cause(tmp_path, changes, message):
     with pytest.raises(to.InputError, match=message):
-        loaded(tmp_path, **changes)
+        loaded(tmp_path, **changes | {"settings": changes.get("settings", {}) | {"strict": True}})
 
 
 def test_a_feed_past_the_limit_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "LARGEST_TABLE", 1000)
-    with pytest.raises(to.InputError, match="past the limit"):
-        loaded(tmp_path, shapes="0" * 1001)
+    assert loaded(tmp_path, shapes="0" * 1001).plan.day.trip_count
+    with pytest.raises(to.InputError, match=r"stops.txt: is past the limit"):
+        loaded(tmp_path, stops=FEED["stops"] + "\n" * 1001)
 
 
 def test_no_entry_leaves_its_folder(tmp_path):

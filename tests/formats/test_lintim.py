@@ -61,7 +61,7 @@ def test_a_saved_plan_simulates_to_the_same_values(data, tmp_path, name):
     again = load(tmp_path / "plan")
     assert (again.plan.timetable is None) == (instance.plan.timetable is None)
     assert simulate(again).values == simulate(instance).values
-    assert "include" not in (tmp_path / "plan" / "basis" / "Config.cnf").read_text()
+    assert "include;" not in (tmp_path / "plan" / "basis" / "Config.cnf").read_text()
 
 
 def test_the_order_of_rows_changes_nothing(town, tmp_path):

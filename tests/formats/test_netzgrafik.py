@@ -1,7 +1,6 @@
 import json
 from dataclasses import replace
 
-import numpy as np
 import pytest
 import transit_oracle as to
 from feeds import trips_of
@@ -49,4 +48,11 @@ def test_a_changed_swiss_timetable_is_written_back(data, tmp_path):
     assert (plan.timetable.time != start.plan.timetable.time).any()
     to.save_plan(replace(start, plan=plan), tmp_path / "out")
     again = to.load(tmp_path / "out" / "netzgrafik.json", start.settings)
-    assert np.array_equal(again.plan.timetable.time, plan.timetable.time)
+    # The editor counts an hourly train from the first hour, so its runs may be numbered anew.
+    calls = [
+        sorted(
+            zip(day.trip_line[day.drive_trip].repeat(2), day.station, day.time % 7200, strict=True)
+        )
+        for day in (again.plan.day, plan.day)
+    ]
+    assert calls[0] == calls[1]

@@ -84,6 +84,6 @@ def test_a_data_folder_in_use_or_from_a_later_release_is_refused(tmp_path):
     with pytest.raises(to.InputError, match="another server is using it"):
         Store(tmp_path)
     store.close()
-    sqlite3.connect(tmp_path / "service.sqlite").execute("PRAGMA user_version = 2")
+    sqlite3.connect(tmp_path / "service.sqlite").execute("PRAGMA user_version = 99")
     with pytest.raises(to.InputError, match="upgrade"):
         Store(tmp_path)

@@ -102,8 +102,8 @@ def test_under_delays_passengers_are_conserved_and_no_drive_is_over_capacity(cas
     assert tally.delays.sum() == instance.passengers - instance.unserved
     # The kernels undo each scenario; stop them short of that, and look at the places left.
     order = driver.precedence_of(instance)
-    player = driver._Player(instance, order, driver.riders(instance, order))
-    test, seen = driver._Test(TESTS["rt4"], instance), []
+    player, seen = driver._Player(instance), []
+    test = driver._Test(TESTS["rt4"], instance, driver._setting(instance, order, None))
 
     def look(module, name, room):
         undo = getattr(module, name)

@@ -1,0 +1,153 @@
+"""Delays learned from real days, on days that they never saw; and a search judged on those."""
+
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import transit_oracle as to
+from scipy.stats import spearmanr
+from transit_oracle.calibration.cleaning import RealDays, real_days
+from transit_oracle.calibration.observations import places_of
+from transit_oracle.calibration.replay import Replay
+from transit_oracle.common.arrays import means, sums
+from transit_oracle.common.messages import no_progress
+from transit_oracle.formats.records.read import read_records
+from transit_oracle.planning.editing.constraints import Constraints
+from transit_oracle.planning.editing.edits import edited_plan
+from transit_oracle.simulation.instance import rerouted
+from transit_oracle.simulation.punctuality import Punctuality
+
+from common import DATA, print_table
+
+MASOVIA, BOSTON = DATA / "observed" / "masovia", DATA / "observed" / "boston-bus"
+SUNDAY = BOSTON / "sunday.zip"
+FIT, CHECK = ([BOSTON / f"2022-01-{d}.csv.gz" for d in two] for two in (("02", "16"), ("09", "23")))
+CASES = {
+    "Masovia": {
+        "fit": (MASOVIA / "autumn.zip", [MASOVIA / "autumn-fit.csv.gz"]),
+        "check": (MASOVIA / "autumn.zip", [MASOVIA / "autumn-check.csv.gz"]),
+        "March": (MASOVIA / "march.zip", [MASOVIA / "march.csv.gz"]),
+    },
+    "Boston": {"fit": (SUNDAY, FIT), "check": (SUNDAY, CHECK)},
+}
+PERCENTILE, PERIODS = 40, 3600 * np.array([6, 9, 15, 19])
+
+
+def recorded(instance: to.Instance, records: list[Path]) -> RealDays:
+    calls = read_records(records, instance.source.feed.zone, {}, no_progress)
+    return real_days(calls, instance.source, instance.plan, "records")
+
+
+def one_distribution(feed: Path, records: list[Path]) -> to.ObservedDelays:
+    """What any drive added to its least time, and how late any trip started, as two histograms."""
+    instance = to.load(feed, to.Settings(groups=100))
+    real, day = recorded(instance, records), instance.plan.day
+    arrivals = real.recorded[:, 1::2] & (real.recorded[:, ::2])
+    added = (np.diff(real.time, axis=1)[:, ::2] - day.lower[1::2])[arrivals]
+    starts = (real.time - day.time)[:, day.first_event][real.recorded[:, day.first_event]]
+    bins = (Counter(one.clip(0, 7200).tolist()).items() for one in (starts, added))
+    return to.ObservedDelays(*map(tuple, bins))
+
+
+def by_route(replayed: Replay) -> dict[str, float]:
+    day, totals = replayed._instance.plan.day, replayed._operations["observed"].totals
+    counted, late = (
+        sums(day.trip_line[day.drive_trip], row, len(day.line_ids)) for row in totals[:2]
+    )
+    return {id: b / a for id, a, b in zip(day.line_ids, counted, late, strict=True) if a}
+
+
+def shown(found: Punctuality) -> str:
+    return f"{found.mean_minutes_late:.2f} min, {found.share_over_5_minutes:.1%}"
+
+
+def foresight() -> Iterator[tuple[str, ...]]:
+    for name, sets in CASES.items():
+        models = to.calibrate(*sets["fit"]).delays, one_distribution(*sets["fit"])
+        fit = None
+        for days, (feed, records) in sets.items():
+            ours, plain = (
+                to.replay(feed, records, to.Settings(delays=model, groups=100, random_days=200))
+                for model in models
+            )
+            fit = fit or ours
+            known, now = by_route(fit), by_route(ours)
+            repeated = spearmanr([(known[id], now[id]) for id in known.keys() & now.keys()])[0]
+            (low, high), (few, many) = ours.agreement.band.values()
+            yield (
+                f"{name}, {days}",
+                shown(ours.observed.punctuality),
+                f"{shown(ours.simulated.punctuality)}, {ours.agreement.route_ranking:.2f}",
+                f"{low:.2f} to {high:.2f}, {few:.1%} to {many:.1%}",
+                f"{shown(plain.simulated.punctuality)}, {plain.agreement.route_ranking:.2f}",
+                f"{shown(fit.observed.punctuality)}, {repeated:.2f}",
+            )
+
+
+def by_percentile(start: to.Instance) -> to.Instance:
+    """Each route's running time between timepoints, by period, as a percentile of the fit days'."""
+    real, day = recorded(start, FIT), start.plan.day
+    times, usable = map(np.array, zip(*map(real.filled, range(len(real))), strict=True))
+    lasts, planned = np.diff(times, axis=1)[:, ::2], np.diff(day.time)[::2]
+    kind = places_of(day).served * (len(PERIODS) + 1) + PERIODS.searchsorted(day.time[::2])
+    known, more = usable[:, ::2] & usable[:, 1::2], np.zeros(len(day.time), np.int64)
+    usual = means(kind, planned, kind.max() + 1)
+    for one in np.unique(kind[known.any(axis=0)]):
+        own = kind == one
+        wanted = np.percentile(lasts[:, own][known[:, own]], PERCENTILE)
+        more[1::2][own] = np.maximum(60 * round((wanted - usual[one]) / 60), -planned[own])
+    total = more.cumsum()
+    time = day.time + total - total[day.first_event][day.drive_trip].repeat(2)
+    plan = edited_plan(Constraints(start), time, start.plan.vehicles)
+    return rerouted(start, plan.in_trip_order(), None)
+
+
+def timetables(folder: Path) -> Iterator[tuple[str, ...]]:
+    settings = to.Settings(delays=to.calibrate(SUNDAY, FIT).delays)
+    start = to.load(SUNDAY, settings)
+    oracle = to.Oracle.built_in(start)
+    plans = {
+        "Our search": lambda: to.improve(oracle, start).improved,
+        "Ours, aimed at punctuality too": lambda: (
+            to.improve(oracle, start, weights={"rt4": 1, "lateness": 1, "on_time": 1}).improved
+        ),
+        f"The {PERCENTILE}th percentile": lambda: by_percentile(start),
+    }
+    for number, (name, make) in enumerate(plans.items()):
+        if sys.argv[2:] and str(number) not in sys.argv[2:]:
+            continue
+        to.save_plan(make(), feed := folder / f"{number}.zip", "gtfs")
+        found = to.replay(SUNDAY, CHECK, replace(settings, random_days=2), timetable=feed)
+        before, after = found.observed, found.changed
+        late, on_time = (
+            [getattr(one.punctuality, key) for one in (before, after)]
+            for key in ("mean_minutes_late", "on_time_share")
+        )
+        yield (
+            name,
+            f"{late[1] / late[0] - 1:+.1%}",
+            f"{on_time[0]:.1%} to {on_time[1]:.1%}",
+            f"{after.vehicle_hours / before.vehicle_hours - 1:+.1%}",
+            f"{after.late_minutes - before.late_minutes:+,.0f} of {before.late_minutes:,.0f}",
+            f"{after.planned_minutes - before.planned_minutes:+,.0f}",
+            f"{len(to.check(SUNDAY, feed, settings).broken):,}",
+        )
+
+
+def main() -> None:
+    if "search" not in sys.argv[1:2]:
+        header = "Days", "Records", "The model", "Its 90% band", "One distribution", "The fit days"
+        print_table(header, foresight())
+    if "model" not in sys.argv[1:2]:
+        header = "Minutes late", "On time", "Vehicle hours", "Passengers' late minutes"
+        with tempfile.TemporaryDirectory() as folder:
+            rows = timetables(Path(folder))
+            print_table(("Timetable", *header, "Their planned minutes", "Breaches"), rows)
+
+
+if __name__ == "__main__":
+    main()
