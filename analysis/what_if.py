@@ -115,6 +115,8 @@ class WhatIf:
         same = plan.vehicles.next_trip == self.start.plan.vehicles.next_trip
         short = plan.vehicles.min_turnaround < self.start.plan.vehicles.min_turnaround
         add(Rule.BLOCK.words, day.last_event[same & short])
+        if plan.vehicles.count > self.start.vehicles:
+            add("the number of vehicles", day.last_event[~same & (plan.vehicles.next_trip < 0)])
         add("the period", out_of_period(self.constraints, time))
         add(
             Rule.WHOLE_MINUTES.words,

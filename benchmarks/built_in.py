@@ -76,13 +76,13 @@ def accuracy() -> Iterator[tuple[str, ...]]:
 
 
 def line_concepts() -> Iterator[tuple[str, ...]]:
-    """Lower Saxony's cheapest lines under other costs, with some run more often."""
+    """The cheapest lines on grid, each time under other random costs."""
     settings, found = to.Settings(), []
-    pool = to.load(dataset("lowersaxony"), settings).source.pool
-    source, demand = read_input(dataset("lowersaxony"), settings, None)
+
+    source, demand = read_input(dataset("grid"), settings, None)
     for number in range(CONCEPTS):
         random = np.random.default_rng(number)
-        own = tuple(replace(line, cost=line.cost * random.lognormal(0, 1)) for line in pool)
+        own = tuple(replace(line, cost=line.cost * random.lognormal(0, 1)) for line in source.pool)
         instance = complete(replace(source, pool=own), settings, demand, None, no_progress)
         sums = plain_sum(instance), list(to.predict(instance).values.values()), truth(instance)
         found.append(sums)

@@ -13,7 +13,7 @@ from scipy.stats import spearmanr
 from transit_oracle.calibration.cleaning import RealDays, real_days
 from transit_oracle.calibration.observations import places_of
 from transit_oracle.calibration.replay import Replay
-from transit_oracle.common.arrays import means, sums
+from transit_oracle.common.arrays import sums
 from transit_oracle.common.messages import no_progress
 from transit_oracle.formats.records.read import read_records
 from transit_oracle.planning.editing.constraints import Constraints
@@ -89,19 +89,20 @@ def foresight() -> Iterator[tuple[str, ...]]:
 
 
 def by_percentile(start: to.Instance) -> to.Instance:
-    """Each route's running time between timepoints, by period, as a percentile of the fit days'."""
+    """Each route's time from its start to each stop, by period, as the fit days' percentile."""
     real, day = recorded(start, FIT), start.plan.day
     times, usable = map(np.array, zip(*map(real.filled, range(len(real))), strict=True))
-    lasts, planned = np.diff(times, axis=1)[:, ::2], np.diff(day.time)[::2]
-    kind = places_of(day).served * (len(PERIODS) + 1) + PERIODS.searchsorted(day.time[::2])
-    known, more = usable[:, ::2] & usable[:, 1::2], np.zeros(len(day.time), np.int64)
-    usual = means(kind, planned, kind.max() + 1)
+    late, known = (times - day.time)[:, 1::2], usable[:, 1::2]
+    period = PERIODS.searchsorted(day.time[day.first_event])[day.drive_trip]
+    kind, shift = places_of(day).served * (len(PERIODS) + 1) + period, np.zeros(day.drive_count)
     for one in np.unique(kind[known.any(axis=0)]):
         own = kind == one
-        wanted = np.percentile(lasts[:, own][known[:, own]], PERCENTILE)
-        more[1::2][own] = np.maximum(60 * round((wanted - usual[one]) / 60), -planned[own])
-    total = more.cumsum()
-    time = day.time + total - total[day.first_event][day.drive_trip].repeat(2)
+        shift[own] = 60 * round(np.percentile(late[:, own][known[:, own]], PERCENTILE) / 60)
+    moved = np.roll(shift.repeat(2), 1).astype(np.int64)
+    moved[day.first_event] = 0
+    # No trip runs backwards.
+    apart = day.drive_trip.repeat(2) << 32
+    time = np.maximum.accumulate(day.time + moved + apart) - apart
     plan = edited_plan(Constraints(start), time, start.plan.vehicles)
     return rerouted(start, plan.in_trip_order(), None)
 
@@ -112,8 +113,8 @@ def timetables(folder: Path) -> Iterator[tuple[str, ...]]:
     oracle = to.Oracle.built_in(start)
     plans = {
         "Our search": lambda: to.improve(oracle, start).improved,
-        "Ours, aimed at punctuality too": lambda: (
-            to.improve(oracle, start, weights={"rt4": 1, "lateness": 1, "on_time": 1}).improved
+        "Ours, aimed at punctuality": lambda: (
+            to.improve(oracle, start, weights={"lateness": 1, "on_time": 2}).improved
         ),
         f"The {PERCENTILE}th percentile": lambda: by_percentile(start),
     }
@@ -132,6 +133,7 @@ def timetables(folder: Path) -> Iterator[tuple[str, ...]]:
             f"{late[1] / late[0] - 1:+.1%}",
             f"{on_time[0]:.1%} to {on_time[1]:.1%}",
             f"{after.vehicle_hours / before.vehicle_hours - 1:+.1%}",
+            f"{before.vehicles} to {after.vehicles}",
             f"{after.late_minutes - before.late_minutes:+,.0f} of {before.late_minutes:,.0f}",
             f"{after.planned_minutes - before.planned_minutes:+,.0f}",
             f"{len(to.check(SUNDAY, feed, settings).broken):,}",
@@ -143,7 +145,7 @@ def main() -> None:
         header = "Days", "Records", "The model", "Its 90% band", "One distribution", "The fit days"
         print_table(header, foresight())
     if "model" not in sys.argv[1:2]:
-        header = "Minutes late", "On time", "Vehicle hours", "Passengers' late minutes"
+        header = "Minutes late", "On time", "Vehicle hours", "Vehicles", "Passengers' late minutes"
         with tempfile.TemporaryDirectory() as folder:
             rows = timetables(Path(folder))
             print_table(("Timetable", *header, "Their planned minutes", "Breaches"), rows)

@@ -2,7 +2,9 @@
 
 import zipfile
 
+import numpy as np
 from transit_oracle import Settings, load
+from transit_oracle.common.clock import full_clock
 
 CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -59,3 +61,35 @@ def trips_of(instance):
         for s, t in zip(day.station, day.time, strict=True)
     ]
     return [events[a : b + 1] for a, b in zip(day.first_event, day.last_event, strict=True)]
+
+
+def random_feed(path, seed):
+    """Three routes over a shared trunk, with timed transfers, weekend trips and some blocks."""
+    random, stop_times, trips = np.random.default_rng(seed), CALLS, ""
+    with_blocks, trunk = random.random() < 0.5, random.integers(2, 6)
+    for route, stops in enumerate(("AMNB", "CMND", "EMF")):
+        gap, first = random.choice([15, 20, 30]), 420 + random.integers(15)
+        drives = random.integers(3, 9, len(stops) - 1)
+        drives[1] = trunk if route < 2 else drives[1]
+        half = drives.sum() + 1 + random.integers(3, 7)
+        for number, start in enumerate(range(first, 600, gap)):
+            for way in (0, 1):
+                id, minute = f"{route}-{number}-{way}", start + way * half
+                block = f"{route}-{number % -(-2 * half // gap)}" * with_blocks
+                trips += f"{route},{'daily' if number % 3 else 'week'},{id},{block},{way}\n"
+                lasts = [0, *drives[:: 1 - 2 * way]]
+                lasts[1 + 2 * way * (route < 2)] += number % 4 == 2
+                for at, stop in enumerate(stops[:: 1 - 2 * way]):
+                    time = full_clock(60 * int(minute + sum(lasts[: at + 1])))
+                    stop_times += f"{id},{time},{time},{stop},{at}\n"
+    stops = "".join(f"{s},{s},{1 + n / 50},{1 + n % 3 / 50}\n" for n, s in enumerate("ABCDEFMN"))
+    return write_feed(
+        path,
+        stops="stop_id,stop_name,stop_lat,stop_lon\n" + stops,
+        routes="route_id,agency_id,route_short_name,route_type\n0,t,0,2\n1,t,1,2\n2,t,2,3\n",
+        calendar=WEEK
+        + "week,1,1,1,1,1,0,0,20240101,20240131\ndaily,1,1,1,1,1,1,1,20240101,20240131\n",
+        trips="route_id,service_id,trip_id,block_id,direction_id\n" + trips,
+        stop_times=stop_times,
+        transfers="from_stop_id,to_stop_id,from_route_id,to_route_id,transfer_type\nM,M,2,0,1\n",
+    )

@@ -15,7 +15,7 @@ from ...simulation.instance import Instance
 from ...simulation.punctuality import frequent_gaps
 from .assignment import LATEST_SECOND, MOST_DEPARTURES, Flows, assign, new_flows
 from .hops import hops_of
-from .slopes import Slopes, sweep_back
+from .slopes import Slopes, Stakes, sweep_back
 
 _FIRST_LANES = np.array([0, FIRST_SECTION, FIRST_STATION, FIRST_DAY])
 _REPEATS = np.array([lanes.STARTS, 1, 1, lanes.DAYS])
@@ -125,12 +125,12 @@ class FlowExposure:
     def slopes(self, time: Array, vehicles: Vehicles, worth: Array, step: int) -> Slopes:
         """The slopes for a `step` of seconds.
 
-        `worth` is that of a passenger-minute by test, then of a second at any arrival in RT-4.
+        `worth` is that of a passenger-minute by test, then of the first two `measures`.
         """
         day, time, tours = self._plan.day, time.astype(np.int32), self._tours(vehicles)
-        flows, by_lane = self._assigned(time)[0], np.zeros((2, LANES), np.float32)
-        by_lane[0] = np.repeat(worth[:-1] / _REPEATS / 60, np.diff(_FIRST_LANES, append=LANES))
-        by_lane[1, FIRST_DAY:] = worth[-1]
+        flows, by_lane = self._assigned(time)[0], np.zeros((3, LANES), np.float32)
+        by_lane[0] = np.repeat(worth[:-2] / _REPEATS / 60, np.diff(_FIRST_LANES, append=LANES))
+        by_lane[1:, FIRST_DAY:] = worth[-2:, None]
         slack = np.diff(time, prepend=0) - day.lower
         tail, head, _ = vehicles.turnarounds(day)
         slack[head] = time[head] - time[tail] - vehicles.min_turnaround[day.drive_trip[tail // 2]]
@@ -142,6 +142,9 @@ class FlowExposure:
             self._block_weight,
             self._irregular[:0],
             self._on_time,
+        )
+        stakes = Stakes(
+            by_lane, self._on_time, riders.alighting, riders.boarding, self._sources.early
         )
         row, buffer = np.empty(len(time), np.int32), np.empty((3, LANES), np.float32)
         for number, trip in enumerate(tours.first_trips):
@@ -155,9 +158,7 @@ class FlowExposure:
                 own, time, self._sources, weights, row, late, buffer, np.empty(LANES), np.empty(3)
             )
             blocks = self._block_weight[time[events] // 3600]
-            sweep_back(
-                events, slack[events], late, riders.alighting, blocks, by_lane, step, buffer, slopes
-            )
+            sweep_back(events, slack[events], late, blocks, stakes, step, buffer, slopes)
         self._idle.append(flows)
         return slopes
 

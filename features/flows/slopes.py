@@ -23,14 +23,29 @@ class Slopes(NamedTuple):
     load: Array
 
 
+class Stakes(NamedTuple):
+    """What lateness costs.
+
+    by_lane (3, lanes): a passenger's second, a second at any arrival, and an arrival that is not
+        within the seconds `on_time` (2).
+    By event: the passengers `alighting` and `boarding`, and whether a vehicle may be `early` there
+    on random days.
+    """
+
+    by_lane: Flat
+    on_time: Flat
+    alighting: Flat
+    boarding: Flat
+    early: Flat
+
+
 @summing
 def sweep_back(
     events: Flat,
     slack: Flat,
     late: Flat,
-    alighting: Flat,
     blocks: Flat,
-    worth: Flat,
+    stakes: Stakes,
     step: float,
     buffer: Flat,
     slopes: Slopes,
@@ -38,26 +53,40 @@ def sweep_back(
     """Fill `more` and `less` at one vehicle's `events`, which are in its order.
 
     By place in `events`: the `slack` before it in seconds, its delays `late` (places, lanes), and
-    the factor `blocks` for the lanes of RT-3. `alighting` (events) is in passengers. `worth`
-    (2, lanes) is that of a passenger's second, and of a second at any arrival. `buffer` is
-    (3, lanes).
+    the factor `blocks` for the lanes of RT-3. `buffer` is (3, lanes).
     """
     size, zero, one = np.float32(step), np.float32(0), np.float32(1)
     saved, added, onward = buffer[0], buffer[1], buffer[2]
     saved[:], added[:], onward[:] = 0, 0, size
     for place in range(len(events) - 1, 0, -1):
-        event, now, before = events[place], late[place], late[place - 1]
-        passengers, arrives = alighting[event], np.float32(event % 2)
-        spare, for_blocks, more, less = np.float32(slack[place]), blocks[place], zero, zero
+        event, spare, more, less = events[place], np.float32(slack[place]), zero, zero
         for lane in range(LANES):
-            weight = passengers * (for_blocks if FIRST_STATION <= lane < FIRST_DAY else one)
-            weight = weight * worth[0, lane] + arrives * worth[1, lane]
+            now, before = late[place, lane], late[place - 1, lane]
+            factor = blocks[place] if FIRST_STATION <= lane < FIRST_DAY else one
+            free = stakes.early[event] & (lane >= FIRST_DAY)
             # No more can be saved further on than is absorbed here.
-            absorbed = min(max(now[lane], zero), size)
-            saved[lane] = weight * absorbed + saved[lane] * min(absorbed / onward[lane], one)
+            absorbed = size if free else min(max(now, zero), size)
+            cost = _cost(stakes, event, lane, factor, now)
+            saved[lane] *= min(absorbed / onward[lane], one)
+            saved[lane] += cost - _cost(stakes, event, lane, factor, now - absorbed)
             onward[lane] = max(absorbed, one)
-            passed = min(max(one - (spare - before[lane]) / size, zero), one)
-            added[lane] = (one if now[lane] > zero else passed) * (weight * size + added[lane])
+            passed = (
+                one if free | (now > zero) else min(max(one - (spare - before) / size, zero), one)
+            )
+            added[lane] = passed * (
+                added[lane] + _cost(stakes, event, lane, factor, now + size) - cost
+            )
             more += saved[lane]
-            less += added[lane] if max(now[lane], before[lane]) > zero else zero
+            less += added[lane] if free | (max(now, before) > zero) else zero
         slopes.more[event], slopes.less[event] = more, less
+
+
+@summing
+def _cost(stakes: Stakes, event: int, lane: int, factor: float, late: Flat) -> Flat:
+    zero, arrives, worth = np.float32(0), np.float32(event % 2), stakes.by_lane
+    behind, ahead = max(late, zero), max(-late, zero)
+    seconds = stakes.alighting[event] * behind + stakes.boarding[event] * ahead
+    off = np.float32((ahead > stakes.on_time[0]) | (behind > stakes.on_time[1]))
+    return factor * worth[0, lane] * seconds + arrives * (
+        worth[1, lane] * behind + worth[2, lane] * off
+    )

@@ -62,7 +62,15 @@ class Edit:
 
 
 def edited_plan(constraints: Constraints, time: Array, vehicles: Vehicles) -> Plan:
-    """The start with any times, and with its bounds given up as far as those need."""
+    """The start with any times, and with its bounds given up as far as those need.
+
+    A trip that leaves before its vehicle is there gets another vehicle.
+    """
+    day = constraints.start.plan.day
+    there = time[day.last_event] < time[day.first_event[vehicles.next_trip]] + (
+        vehicles.min_turnaround == 0
+    )
+    vehicles = Vehicles(np.where(there, vehicles.next_trip, -1), vehicles.min_turnaround * there)
     plan = constraints.plan(time, vehicles)
     day, inner = plan.day, plan.day.within_trip
     lower, upper, lasts = day.lower.copy(), day.upper.copy(), time[inner] - time[inner - 1]

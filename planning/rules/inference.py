@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array
-from ...formats.reading import TURNAROUND_MINUTES, Reading
+from ...delays.calibrated import CalibratedDelays
+from ...formats.reading import TURNAROUND_MINUTES
 from ...network.day_rules import MIDNIGHT, Rule, Spans
 from ...network.schedule import Schedule, ServiceDate
 from ...settings.operating_rules import KEYS, OperatingRules
+from ...settings.settings import Settings
 from .blocks import Blocks
 from .form import EVEN_GAPS_PERCENT, SETS_PERCENT
 from .running_times import WINDOW_MINUTES, running_times
@@ -23,7 +25,7 @@ LARGEST_SHIFT_MINUTES = 5
 class Inference:
     """The rules that a schedule shows, as changed by the user's `rules`."""
 
-    def __init__(self, schedule: Schedule, rules: OperatingRules, reading: Reading) -> None:
+    def __init__(self, schedule: Schedule, rules: OperatingRules, reading: Settings) -> None:
         self.schedule, self.reading, self.scope = schedule, reading, Scope(schedule, rules)
         minutes = reading.turnaround_minutes
         self.blocks = Blocks(self.scope, TURNAROUND_MINUTES if minutes is None else minutes)
@@ -104,6 +106,8 @@ class Inference:
             least = f"the fastest between its stops within {window:g} min of it"
             if reading.margin_percent is not None:
                 least = f"its scheduled time less {reading.margin_percent:g}%"
+            if isinstance(reading.delays, CalibratedDelays):
+                least += ", unless the records' fastest runs are faster"
             stated = "min_times, or else " * bool(reading.min_times)
             yield f"No drive gets faster than {stated}{least}."
 

@@ -5,17 +5,22 @@ import numpy as np
 from ...common.arrays import Array, find_keys
 from ...common.clock import LATEST_TIME
 from ...common.messages import InputError
+from ...delays.calibrated import CalibratedDelays
 from ...formats.reading import Reading, less_margin
 from ...formats.stations import station_finder
 from ...network.day_rules import Rule, Spans
 from ...network.schedule import Schedule, ServiceDate
+from ...settings.settings import Settings
 from .scope import Scope, seconds
 
 WINDOW_MINUTES = 90
 
 
-def running_times(scope: Scope, reading: Reading, date: ServiceDate) -> Spans:
-    """No drive is faster than its stated least time, or else than the date's fastest near it."""
+def running_times(scope: Scope, reading: Settings, date: ServiceDate) -> Spans:
+    """No drive is faster than its stated least time, or else than the date's fastest near it.
+
+    Records of real days may show that it can be run faster than that.
+    """
     schedule = scope.schedule
     leaves = schedule.events(schedule.running(date))[::2]
     window = np.minimum(
@@ -26,6 +31,8 @@ def running_times(scope: Scope, reading: Reading, date: ServiceDate) -> Spans:
         least = _fastest_near(schedule, leaves, lasts, seconds(window))
     else:
         least = less_margin(lasts, reading.margin_percent)
+    if isinstance(reading.delays, CalibratedDelays):
+        least = np.minimum(least, _recorded(schedule, reading.delays, leaves))
     if reading.min_times and schedule.is_feed:
         stated = _stated(schedule, reading, leaves)
         least = np.where(stated >= 0, stated, least)
@@ -51,6 +58,18 @@ def _fastest_near(schedule: Schedule, leaves: Array, lasts: Array, window: Array
         fastest[order[at]] = np.minimum(least[begin[at]], least[end[at] - width])
         least, width = np.minimum(least[:-width], least[width:]), 2 * width
     return fastest
+
+
+def _recorded(schedule: Schedule, model: CalibratedDelays, leaves: Array) -> Array:
+    """The mean seconds of the fastest twentieth of each drive's section's recorded runs."""
+    number, learned = {id: at for at, id in enumerate(schedule.network.station_ids)}, model._learned
+    keys = [
+        number[a] << 32 | number[b] if a in number and b in number else -1
+        for a, b in learned.sections
+    ]
+    drives = schedule.station[leaves] << 32 | schedule.station[leaves + 1]
+    fastest = np.append(learned.drives[:, 0].clip(1), LATEST_TIME).astype(np.int64)
+    return fastest[find_keys(np.array(keys, np.int64), drives)]
 
 
 def _stated(schedule: Schedule, reading: Reading, leaves: Array) -> Array:

@@ -78,7 +78,11 @@ def anneal(search: Search) -> Iterator[None]:
         )
         if search.is_verification_due(every if search.progress < 0.85 else ending):
             plan = constraints.plan(draft.time, draft.vehicles)
-            found = search.verify(search.route(plan))
+            found = search.verify(instance := search.route(plan))
+            if not search.serves_all(instance):
+                # No plan made from this one is likely to bring the lost connection back.
+                plan = state.plans[0]
+                draft = moves.draft(plan)
             memory.slowdown, memory.net = found.slowdown - priced.slowdown, found.net - priced.net
             memory.over = not search.is_within_budget(found)
             if memory.over and search.progress >= 0.7:

@@ -63,7 +63,7 @@ $("#find input").oninput = ({ inputType, target }) => {
 Object.assign(clicks, { line: (line) => choose({ line }), station: (station) => choose({ station }) });
 for (const drawer of document.querySelectorAll(".drawer")) {
   drawer.querySelector(".close").onclick = () => choose({});
-  drawer.onkeydown = ({ key }) => key === "Escape" && choose({});
+  drawer.addEventListener("keydown", ({ key }) => key === "Escape" && choose({}));
 }
 for (const tab of document.querySelectorAll("[role=tab]")) tab.onclick = () => showTab(tab.getAttribute("aria-controls"));
 

@@ -63,7 +63,7 @@ async function take(job, packages) {
 onSubmit(form, tab, "", async () => {
   if (state.judged.broken.length) throw new Error("This variant breaks an operating rule. Undo that edit, or loosen the rule under Data.");
   const request = { ...read(form), input, variant: draftOf() };
-  if (request.weights) request.weights = Object.fromEntries(request.weights.split(",").map((aim) => [aim, 1]));
+  if (request.weights) request.weights = Object.fromEntries(request.weights.split(",").map((aim) => aim.split("=")));
   for (const [kind, locks] of Object.entries(state.locks)) request.limits[kind] = [...locks.keys()];
   await search(await json("jobs/improve", request));
 });

@@ -14,7 +14,7 @@ export async function openStation(id) {
   drawer.querySelector("h2").textContent = name;
   offerLock(drawer.querySelector(".lock"), "keep_stations", id, name);
   const calling = new Set(sections.line.filter((_, section) => sections.ends[section].includes(at)));
-  drawer.querySelector(".lines").replaceChildren(...[...calling].map((line) => link(lines[line].name, () => clicks.line(lines[line].id))));
+  drawer.querySelector(".lines").replaceChildren(...[...calling].sort((a, b) => lines[a].name.localeCompare(lines[b].name, "en", { numeric: true })).map((line) => link(lines[line].name, () => clicks.line(lines[line].id))));
   const { connections } = await json(own(`/station?${new URLSearchParams({ station: id })}`));
   if (mine !== turn) return;
   const rows = connections.map((one) => [

@@ -210,3 +210,8 @@ def test_a_week_of_caltrain(data, tmp_path):
         assert abs(figures["sampled"][name] - value) < 3 * figures["standard_errors"][name]
     monday = tmp_path / "out" / "monday"
     assert to.load(monday).vehicles == to.load(monday / "gtfs.zip").vehicles
+
+
+def test_with_no_time_there_is_still_a_plan_and_its_gap(data):
+    found = to.plan_rotations(data / "gtfs" / "caltrain.zip", time_limit=0.001).to_json()
+    assert found["vehicles"] > 0 and 0 <= found["gap"] <= 1

@@ -4,21 +4,19 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import published
 import pytest
 import transit_oracle as to
-from feeds import CALLS, WEEK, write_feed
+from feeds import random_feed
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from transit_oracle.common.clock import full_clock
 
 CASES = Path(__file__).parent.parent / "data" / "cases" / "written"
 
 
 def improved(feed, out, demand=None, steps=8, limits=None, **how):
     start = to.load(feed, to.Settings(**{"groups": 200, "random_days": 8} | how), demand=demand)
-    oracle = to.train(to.generate(start, instances=12, workers=1), model="linear")
+    oracle = to.Oracle.built_in(start, workers=1)
     result = to.improve(oracle, start, limits, to.Strategy(steps=steps), workers=1)
     return result, to.save_improvement(result, out)
 
@@ -32,38 +30,6 @@ def assert_can_be_run(feed, out, date):
     assert after["close_behind"] <= before["close_behind"]
     assert after["largest_shift"] <= 300 and after["off_the_minute"] == 0
     return before, after
-
-
-def random_feed(path, seed):
-    """Three routes over a shared trunk, with timed transfers, weekend trips and some blocks."""
-    random, stop_times, trips = np.random.default_rng(seed), CALLS, ""
-    with_blocks, trunk = random.random() < 0.5, random.integers(2, 6)
-    for route, stops in enumerate(("AMNB", "CMND", "EMF")):
-        gap, first = random.choice([15, 20, 30]), 420 + random.integers(15)
-        drives = random.integers(3, 9, len(stops) - 1)
-        drives[1] = trunk if route < 2 else drives[1]
-        half = drives.sum() + 1 + random.integers(3, 7)
-        for number, start in enumerate(range(first, 600, gap)):
-            for way in (0, 1):
-                id, minute = f"{route}-{number}-{way}", start + way * half
-                block = f"{route}-{number % -(-2 * half // gap)}" * with_blocks
-                trips += f"{route},{'daily' if number % 3 else 'week'},{id},{block},{way}\n"
-                lasts = [0, *drives[:: 1 - 2 * way]]
-                lasts[1 + 2 * way * (route < 2)] += number % 4 == 2
-                for at, stop in enumerate(stops[:: 1 - 2 * way]):
-                    time = full_clock(60 * int(minute + sum(lasts[: at + 1])))
-                    stop_times += f"{id},{time},{time},{stop},{at}\n"
-    stops = "".join(f"{s},{s},{1 + n / 50},{1 + n % 3 / 50}\n" for n, s in enumerate("ABCDEFMN"))
-    return write_feed(
-        path,
-        stops="stop_id,stop_name,stop_lat,stop_lon\n" + stops,
-        routes="route_id,agency_id,route_short_name,route_type\n0,t,0,2\n1,t,1,2\n2,t,2,3\n",
-        calendar=WEEK
-        + "week,1,1,1,1,1,0,0,20240101,20240131\ndaily,1,1,1,1,1,1,1,20240101,20240131\n",
-        trips="route_id,service_id,trip_id,block_id,direction_id\n" + trips,
-        stop_times=stop_times,
-        transfers="from_stop_id,to_stop_id,from_route_id,to_route_id,transfer_type\nM,M,2,0,1\n",
-    )
 
 
 @settings(max_examples=6)
@@ -129,7 +95,7 @@ def test_annealing_resumes_to_the_same_result_on_any_workers(tmp_path):
             raise KeyboardInterrupt
 
     start = to.load(random_feed(tmp_path / "feed.zip", 3), to.Settings(groups=200, random_days=8))
-    oracle = to.train(to.generate(start, instances=12, workers=1), model="linear")
+    oracle = to.Oracle.built_in(start, workers=1)
     how = {"strategy": to.Strategy(steps=24), "limits": to.Limits(max_slowdown=10)}
     place = tmp_path / "place"
     with pytest.raises(KeyboardInterrupt):

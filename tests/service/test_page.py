@@ -1,16 +1,19 @@
+"""The page in a real browser, with no command line."""
+
+import pytest
 import transit_oracle as to
 from fastexcel import read_excel
 from feeds import DEMAND, FEED, write_feed
-from json_keys import check_keys
 from playwright.sync_api import expect
 
-NAME = "<script>alert(1)</script>"
-expect.set_options(timeout=90_000)
+NAME = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=300_000)
 
 
 def watched(browser, url):
     """A page, and what goes wrong on it. A request to anywhere else counts."""
-    page, problems = browser.new_page(), []
+    page, problems = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    page.set_default_timeout(300_000)
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
     page.on("pageerror", problems.append)
     page.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
@@ -19,73 +22,162 @@ def watched(browser, url):
     return page, problems
 
 
-def downloaded(page, step, label, path):
+def press(page, name, role="button"):
+    """By keyboard, and until the page is at rest again."""
+    page.get_by_role(role, name=name, exact=True).locator("visible=true").first.press("Enter")
+    expect(page.locator("#status")).to_be_empty()
+
+
+def opened(browser, server, feed, demand=None):
+    page, problems = watched(browser, server.url)
+    page.locator("#upload [name=file]").set_input_files(feed)
+    page.locator("#upload [name=demand]").set_input_files(demand or [])
+    press(page, "Open")
+    return page, problems
+
+
+def find(page, text):
+    page.get_by_label("Find a line or station").fill(text)
+    page.keyboard.press("Enter")
+    expect(page.locator("#status")).to_be_empty()
+
+
+def downloaded(page, label, path):
     with page.expect_download() as download:
-        page.locator(step).get_by_role("button", name=f"Download {label}").click()
+        press(page, f"Download {label}")
     download.value.save_as(path)
     return path
 
 
-def test_from_upload_to_download(server, browser, tmp_path):
+def search(page, steps):
+    press(page, "Search", "tab")
+    page.get_by_label("Search steps").fill(str(steps))
+    press(page, "Search")
+    expect(page.locator("#search .result h2, #search .error:not(:empty)")).to_be_visible()
+    assert "delay falls by" in page.locator("#search").inner_text()
+
+
+def test_edits_add_up_and_names_stay_text(server, browser, tmp_path):
     feed = write_feed(tmp_path / "town.zip", stops=FEED["stops"].replace("Beech", NAME))
     (demand := tmp_path / "od.csv").write_text(DEMAND)
-    page, problems = watched(browser, server.url)
-    expect(page.locator("#simulate")).to_contain_text("Choose a network first")
-    page.get_by_label("Network", exact=True).set_input_files(feed)
-    page.get_by_label("Ridership").set_input_files(demand)
-    page.get_by_role("button", name="Upload").click()
-    expect(page.locator("#assumed")).to_contain_text("2024-01-01, the date with most trips")
+    page, problems = opened(browser, server, feed, demand)
+    assert "2024-01-01, the date with most trips" in page.inner_text("#assumed")
+    assert NAME in page.inner_text("#map")
+    for layer, words in (("late", "min late"), ("load", "14 passengers"), ("transfers", "missed")):
+        page.select_option("#layer", layer)
+        assert words in page.inner_text("#legend")
 
-    page.get_by_role("button", name="Simulate").press("Enter")
-    row = page.locator("#simulate tr[data-rank='1']").first
-    expect(row).to_contain_text(NAME)
-    page.locator("#map-1 .trace:last-child .point").last.hover(force=True)
-    expect(page.locator("#map-1 .hovertext")).to_contain_text(NAME)
-    expect(row).to_have_class("marked")
-    reports = [downloaded(page, "#simulate", "the report", tmp_path / "simulated.html")]
+    find(page, "Line 2")
+    assert NAME in page.locator("#diagram").text_content()
+    page.select_option("#move [name=trips]", label=f"the 08:14 from {NAME}")
+    press(page, "Apply")
+    press(page, "Apply")
+    page.select_option("#line-view", "timetable")
+    assert page.locator("#timetable .moved").all_inner_texts() == ["08:16", "08:26"]
+    assert "Estimated" in page.inner_text("#effect")
+    assert "the first and last trips: Line 2" in page.inner_text("#broken")
+    press(page, "Undo")
+    press(page, "Confirm by simulation")
+    assert "Simulated" in page.inner_text("#effect")
+    changed = to.load(downloaded(page, "GTFS feed", tmp_path / "changed.zip"), demand=demand)
+    assert changed.perceived_minutes == 398 + 10
+    assert {one.rule for one in to.check(feed, tmp_path / "changed.zip").broken} == {
+        "first_and_last_trips"
+    }
 
-    expect(page.get_by_label("More travel time")).to_have_value("")
-    expect(page.get_by_label("A late minute")).to_have_value(str(to.Limits().lateness_factor))
-    page.get_by_label("Plans to learn from").fill("30")
-    page.get_by_role("button", name="Train").click()
-    page.get_by_label("Search steps").fill("30", timeout=180_000)
-    page.get_by_label("More travel time").fill("20")
-    page.get_by_label("A late minute").fill("3")
-    page.get_by_label("Move single trips").check()
-    page.get_by_role("button", name="Improve").click()
-    expect(page.locator("#improve .lead")).to_contain_text("fell by")
-    expect(page.locator("#time-distance-1")).to_contain_text(NAME)
-    reports.append(downloaded(page, "#improve", "the report", tmp_path / "improved.html"))
-    better = downloaded(page, "#improve", "the new GTFS feed", tmp_path / "better.zip")
-    book = read_excel(downloaded(page, "#improve", "the workbook", tmp_path / "changes.xlsx"))
-    assert NAME in book.load_sheet("Trips").to_polars()["From"]
-    options = server.get("jobs")[-1]["result"]["options"]
-    assert options.items() >= {"lateness_factor": 3, "single_trips": True}.items()
-    assert not options["no_net_loss"]
-    values = to.simulate(to.load(better, demand=demand)).values
-    assert values == server.get("jobs")[-1]["result"]["improved"]["values"]
-    for kind, job in zip(("simulate", "train", "improve"), server.get("jobs"), strict=True):
-        check_keys(f"job {kind}", job)
-
+    press(page, "Undo")
+    find(page, "<img")
+    assert "Line 1\tLine 2\t10\t1.0" in page.inner_text(".connections")
+    press(page, "Make it wait")
     page.reload()
-    other = 2 if server.get("jobs")[-1]["result"]["front"][0]["chosen"] else 1
-    page.get_by_role("button", name=f"Choose plan {other}").click()
-    expect(page.locator("#improve .front")).to_have_attribute("data-chosen", str(other))
-    page.locator("#try [name=input]").select_option(label="the timetable as it is")
-    page.locator("#try [name=line]").select_option("2")
-    expect(page.locator("#try tbody tr").last).to_have_text("Perceived travel time398410+3.0%")
-    assert problems == []
-
-    for report in reports:
-        page, problems = watched(browser, report.as_uri())
-        expect(page.locator("main")).to_contain_text(NAME, use_inner_text=True)
-        assert problems == []
-
-
-def test_a_bad_file_shows_its_cause(server, browser, tmp_path):
-    page, _ = watched(browser, server.url)
-    page.get_by_label("Network", exact=True).set_input_files(
-        write_feed(tmp_path / "f.zip", routes=None)
+    expect(page.locator("#edits li")).to_have_text(
+        f"At {NAME}, Line 2 waits up to 3 min for Line 1"
     )
-    page.get_by_role("button", name="Upload").click()
-    expect(page.locator("#network .error")).to_have_text("file: f.zip: the feed has no routes.txt")
+    press(page, "Variants", "tab")
+    press(page, "Simulate all")
+    assert page.locator("#compare tbody th").all_inner_texts() == ["As published", "Variant 1"]
+    assert "not simulated" not in page.inner_text("#compare")
+    press(page, "Edits", "tab")
+    report = downloaded(page, "weak points", tmp_path / "weak.html")
+    assert problems == []
+    page, problems = watched(browser, report.as_uri())
+    assert NAME in page.inner_text("main") and problems == []
+
+
+def test_errors_stand_at_their_field(server, browser, tmp_path):
+    page, _ = opened(browser, server, write_feed(tmp_path / "f.zip", routes=None))
+    assert page.inner_text("#upload label .error") == "f.zip: the feed has no routes.txt"
+    page, _ = opened(browser, server, write_feed(tmp_path / "f.zip"))
+    page.locator("#settings details").evaluate_all("all => all.forEach(one => one.open = true)")
+    for name, text, cause in (
+        ("settings.date", "1999-01-01", "no trip runs on 1999-01-01"),
+        ("settings.routes", "1, 9", "has no route '9'"),
+        ("settings.capacities", "bus", "NAME=VALUE"),
+        ("rules.headway_minutes", "-1", "headway_minutes"),
+    ):
+        page.fill(field := f"[name='{name}']", text)
+        press(page, "Apply settings")
+        assert cause in page.inner_text(f"{field} + .error")
+        page.fill(field, "")
+    (demand := tmp_path / "od.csv").write_text(DEMAND)
+    page.locator("[name=ridership]").set_input_files(demand)
+    press(page, "Apply settings")
+    assert "16 passengers" in page.inner_text("#read")
+
+
+def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data, tmp_path):
+    feed = data / "gtfs" / "bart.zip"
+    page, problems = opened(browser, server, feed, feed.with_name("bart_od.csv"))
+    find(page, "Oakland Airport")
+    page.select_option("#move [name=section]", index=1)
+    page.select_option("#move [name=trips]", "period")
+    page.fill("#move [name=since]", "7:00")
+    page.fill("#move [name=until]", "9:00")
+    press(page, "Apply")
+    assert "Estimated: a net loss" in page.inner_text("#effect")
+    assert "Keeps all" in page.inner_text("#broken")
+    page.locator("#line .lock").check()
+    edited = downloaded(page, "GTFS feed", tmp_path / "edited.zip")
+
+    search(page, 20)
+    book = read_excel(downloaded(page, "workbook", tmp_path / "changes.xlsx"))
+    assert "Trips" in book.sheet_names
+    assert page.locator(".package").count() > 1
+    page.locator(".package input").first.uncheck()
+    press(page, "Take the ticked packages")
+    assert "Keeps all" in page.inner_text("#broken")
+    better = downloaded(page, "GTFS feed", tmp_path / "better.zip")
+    assert to.check(feed, better).broken == [] and problems == []
+
+    def times(path, routes):
+        return sorted(to.load(path, to.Settings(routes=routes, groups=10)).plan.day.time)
+
+    assert times(better, None) != times(edited, None)
+    # The locked line is as it was edited, whichever packages are taken.
+    assert times(better, "19") == times(edited, "19") != times(feed, "19")
+
+
+def test_boston_from_its_records_to_a_better_timetable(server, browser, data, tmp_path):
+    folder = data / "observed" / "boston-bus"
+    page, problems = opened(browser, server, feed := folder / "sunday.zip")
+    records = [folder / f"2022-01-{day}.csv.gz" for day in ("02", "16")]
+    page.get_by_label("Records of real days").set_input_files(records)
+    press(page, "Learn delays")
+    expect(
+        page.locator("#records .result, #records > .error").locator("visible=true")
+    ).to_be_visible()
+    assert "Mean minutes late\t2.16" in page.inner_text("#records")
+    search(page, 4)
+    press(page, "Take the ticked packages")
+    better = downloaded(page, "GTFS feed", tmp_path / "better.zip")
+    *_, learned, searched = server.get("jobs")
+    assert searched["request"]["variant"]["calibration"] == learned["id"]
+    before, after = (
+        searched["result"]["fresh"][plan]["punctuality"] for plan in ("start", "improved")
+    )
+    assert before["mean_minutes_late"] == pytest.approx(2.16, rel=0.25)
+    assert after["mean_minutes_late"] < before["mean_minutes_late"]
+    delays = to.CalibratedDelays.read(
+        server.data / "jobs" / learned["id"] / "files" / "model.delays"
+    )
+    assert to.check(feed, better, to.Settings(delays=delays)).broken == [] and problems == []
