@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import transit_oracle as to
 from scipy.stats import spearmanr
+from transit_oracle.oracle.correction import exposure_of, unfitted
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.budget import Budget
 from transit_oracle.search.evaluators import ByFeatures, BySimulation, ByUpdates
@@ -37,7 +38,10 @@ def errors(oracle: to.Oracle, study: to.Study) -> dict[str, float]:
         "plans": len(tested),
         "error": misses(oracle).mean(),
         "relative": misses(oracle).sum() / scores.sum(),
-        "with_100": misses(to.train(study, instances=100)).mean(),
+        "with_50": misses(to.train(study, instances=50)).mean(),
+        "unfitted": np.abs(
+            unfitted(exposure_of(tested.features)) / oracle._per_point - scores
+        ).mean(),
         "nine": misses(nine).mean(),
         "mean_predictor": np.abs(scores - mean).mean(),
         "coverage": ((ends[..., 0] <= tested.values) & (tested.values <= ends[..., 1])).mean(),

@@ -11,7 +11,7 @@ from typing import Any
 
 import transit_oracle as to
 from accuracy import errors, ranking
-from searches import even_slack, searched
+from searches import even_slack, searched, without_correction
 from transit_oracle.analysis.search_times import search_times
 from transit_oracle.formats.files import atomically
 
@@ -51,7 +51,41 @@ def measured(name: str) -> dict[str, Any]:
         to.train(plans).save(folder / "oracle")
         return (labelled - started) * made / max(made - kept, 1) + time.perf_counter() - labelled
 
-    training = stage("training", trained)
+    stage("training", trained)
+    seconds = stage("default", lambda: searched(oracle(), start(), MOST_SECONDS))["searching"]
+    if name in PAPER:
+        stage("errors", lambda: errors(oracle(), study(TRAINED + TESTED)))
+        stage("ranking", lambda: ranking(oracle(), start()))
+        stage("times", lambda: search_times(oracle(), start()))
+        stage("even", lambda: even_slack(oracle(), start(), seconds))
+
+        def paper() -> dict[str, float]:
+            nine = to.train(study(TRAINED), features="nine", instances=TRAINED, model="svr")
+            return searched(
+                nine, start(), seconds, method="algorithm1", feedback=False, steps=10**6
+            )
+
+        def untrained(fitted: bool, **strategy: object) -> dict[str, float]:
+            guide = to.Oracle.built_in(start())
+            guide = guide if fitted else without_correction(guide)
+            return searched(guide, start(), seconds, oracle(), feedback=fitted, **strategy)
+
+        stage("algorithm1", paper)
+        stage("built_in", lambda: untrained(True))
+        stage("unfitted", lambda: untrained(False))
+        stage("simulation", lambda: untrained(False, use_oracle=False, steps=10**6))
+    return found[key]
+
+    def trained() -> float:
+        """Seconds. Plans kept from a stopped run count at the pace of the new ones."""
+        start()
+        kept, started = len(list(folder.glob("study/plans/*"))), time.perf_counter()
+        plans, made = study(TRAINED), len(list(folder.glob("study/plans/*")))
+        labelled = time.perf_counter()
+        to.train(plans).save(folder / "oracle")
+        return (labelled - started) * made / max(made - kept, 1) + time.perf_counter() - labelled
+
+    stage("training", trained)
     seconds = stage("default", lambda: searched(oracle(), start(), MOST_SECONDS))["searching"]
     if name in PAPER:
         stage("errors", lambda: errors(oracle(), study(TRAINED + TESTED)))
@@ -79,7 +113,8 @@ def accuracy_row(name: str, found: dict[str, Any]) -> dict[str, str]:
     return {
         "Error": f"{error['error']:.2f} ({error['relative']:.1%})",
         "Paper": f"{PAPER[name]}",
-        "100 plans": f"{error['with_100']:.2f}",
+        "50 plans": f"{error['with_50']:.2f}",
+        "Unfitted sum": f"{error['unfitted']:.2f}",
         "Nine features": f"{error['nine']:.2f}",
         "The mean": f"{error['mean_predictor']:.1f}",
         "RT-4's noise": f"{mean(ranks['noise']):.2f}",
@@ -111,11 +146,12 @@ def baseline_row(name: str, found: dict[str, Any]) -> dict[str, str]:
         return f"{one['gain']:.1f}% ({one['slowdown']:.1f}%{f', {more:+} vehicles' * bool(more)})"
 
     titles = {
-        "default": "Default",
+        "default": "Trained",
+        "built_in": "Built in",
+        "unfitted": "The unfitted sum",
         "even": "Even slack",
         "algorithm1": "Algorithm 1",
         "simulation": "Simulation alone",
-        "simulation_longer": "The same, with the training's time too",
     }
     cells = {title: cell(found[key]) for key, title in titles.items()}
     return {"Time": f"{found['default']['searching']:.0f} s"} | cells

@@ -2,9 +2,12 @@
 
 import tempfile
 import time
+from dataclasses import replace
 
+import numpy as np
 import transit_oracle as to
 from transit_oracle.network.plan import Plan
+from transit_oracle.oracle.regressors import Net
 from transit_oracle.search.conditions import HOLDOUT_DRAWS, conditions
 from transit_oracle.search.figures import before_after, figures_of
 from transit_oracle.search.objective import Objective
@@ -15,9 +18,16 @@ EVEN_SHARES = (0.02, 0.04, 0.06, 0.08, 0.11, 0.15)
 
 
 def searched(
-    oracle: to.Oracle, start: to.Instance, seconds: float, **strategy: object
+    oracle: to.Oracle,
+    start: to.Instance,
+    seconds: float,
+    judge: to.Oracle | None = None,
+    **strategy: object,
 ) -> dict[str, float]:
-    """`searching` leaves out the simulations of the result, which `seconds` includes."""
+    """`searching` leaves out the simulations of the result, which `seconds` includes.
+
+    The gain is in the points of `judge`, if one is given.
+    """
     started, ended = time.perf_counter(), []
 
     def progress(task: str, done: int, total: int) -> None:
@@ -27,7 +37,7 @@ def searched(
     limits, how = to.Limits(max_slowdown=SLOWDOWN), to.Strategy(**strategy)
     result = to.improve(oracle, start, limits, how, time_limit=seconds, progress=progress)
     seconds = time.perf_counter() - started
-    return judged(oracle, start, result.improved.plan) | {
+    return judged(judge or oracle, start, result.improved.plan) | {
         "varied_gain": result.fresh.gain_percent,
         "net": result.fresh.balance.net_minutes,
         "own_gain": result.searched.gain_percent,
@@ -35,6 +45,14 @@ def searched(
         "searching": ended[0] - started,
         "seconds": seconds,
     }
+
+
+def without_correction(oracle: to.Oracle) -> to.Oracle:
+    """A built-in oracle that gives the unfitted sum."""
+    prior = oracle._fitted.prior
+    nothing = Net([np.zeros((len(prior.correction.centre), 1))], [np.zeros(1)])
+    prior = replace(prior, correction=replace(prior.correction, nets=[nothing]))
+    return replace(oracle, _fitted=replace(oracle._fitted, prior=prior))
 
 
 def even_slack(oracle: to.Oracle, start: to.Instance, seconds: float) -> dict[str, float]:

@@ -128,17 +128,20 @@ def proposal_of(constraints: Constraints, plan: Plan) -> tuple[Proposal, dict[st
     felt = sums(part, np.abs(shift) * (start.loads.repeat(2) + 1), 2 * len(ways))
     line = np.unique([way.line for way in ways], return_inverse=True)[1].repeat(2)
     needs, chosen = _needs(constraints, shift, part, len(felt)), list[Array]()
-    plans, left = dict[str, Plan](), felt > 0
+    # What was changed before, and then locked, is in every package.
+    locked = (day.time < constraints.earliest) | (day.time > constraints.latest)
+    always = needs[np.unique(part[locked])].any(axis=0)
+    plans, left = dict[str, Plan](), (felt > 0) & ~always
 
     def take(seeds: Array) -> None:
-        own = needs[seeds].any(axis=0) & (felt > 0)
+        own = (needs[seeds].any(axis=0) | always) & (felt > 0)
         try:
             found = plan_within_rules(constraints, day.time + shift * own[part], plan.vehicles)
         except InputError:
             return
         if (own & left).any() and (not chosen or (own != (felt > 0)).any() or seeds is left):
             chosen.append(own)
-            name = _name(ways, own, felt)
+            name = _name(ways, own & ~always, felt * ~always)
             plans[name + f" ({len(chosen)})" * (name in plans)] = found
             left[own] = False
 

@@ -130,9 +130,8 @@ def test_the_commands_and_the_file_drive_an_oracle_and_a_search(tmp_path, monkey
     # Padded at its start, the line runs early.
     line_feed(tmp_path / "padded.zip", {0: 240})
     run(f"train padded.zip {how} --instances 12 --model linear --out line.oracle")
-    fresh = run("improve line.oracle padded.zip --weights on_time=1 --steps 10 --out better")[
-        "fresh"
-    ]
+    aim = "--weights on_time=1 --max-slowdown 10"
+    fresh = run(f"improve line.oracle padded.zip {aim} --steps 10 --out better")["fresh"]
     before, after = (fresh[plan]["punctuality"]["on_time_share"] for plan in ("start", "improved"))
     assert after > before + 0.1
 

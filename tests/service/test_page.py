@@ -82,7 +82,7 @@ def test_edits_add_up_and_names_stay_text(server, browser, tmp_path):
     changed = to.load(downloaded(page, "GTFS feed", tmp_path / "changed.zip"), demand=demand)
     assert changed.perceived_minutes == 398 + 10
     assert {one.rule for one in to.check(feed, tmp_path / "changed.zip").broken} == {
-        "first_and_last_trips"
+        "first_and_last_trip"
     }
 
     press(page, "Undo")
