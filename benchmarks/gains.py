@@ -74,37 +74,6 @@ def measured(name: str) -> dict[str, Any]:
         stage("built_in", lambda: untrained(True))
         stage("unfitted", lambda: untrained(False))
         stage("simulation", lambda: untrained(False, use_oracle=False, steps=10**6))
-    return found[key]
-
-    def trained() -> float:
-        """Seconds. Plans kept from a stopped run count at the pace of the new ones."""
-        start()
-        kept, started = len(list(folder.glob("study/plans/*"))), time.perf_counter()
-        plans, made = study(TRAINED), len(list(folder.glob("study/plans/*")))
-        labelled = time.perf_counter()
-        to.train(plans).save(folder / "oracle")
-        return (labelled - started) * made / max(made - kept, 1) + time.perf_counter() - labelled
-
-    stage("training", trained)
-    seconds = stage("default", lambda: searched(oracle(), start(), MOST_SECONDS))["searching"]
-    if name in PAPER:
-        stage("errors", lambda: errors(oracle(), study(TRAINED + TESTED)))
-        stage("ranking", lambda: ranking(oracle(), start()))
-        stage("times", lambda: search_times(oracle(), start()))
-        stage("even", lambda: even_slack(oracle(), start(), seconds))
-
-        def paper() -> dict[str, float]:
-            nine = to.train(study(TRAINED), features="nine", instances=TRAINED, model="svr")
-            return searched(
-                nine, start(), seconds, method="algorithm1", feedback=False, steps=10**6
-            )
-
-        def simulated(limit: float) -> dict[str, float]:
-            return searched(oracle(), start(), limit, use_oracle=False, steps=10**6)
-
-        stage("algorithm1", paper)
-        stage("simulation", lambda: simulated(seconds))
-        stage("simulation_longer", lambda: simulated(seconds + training))
     return found
 
 
