@@ -1,6 +1,7 @@
 """A search's changes cut into a few packages, each of which keeps the rules on its own."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,9 +24,9 @@ from ..moves.termini import Termini
 from .wording import counted, listed
 
 _VERSION = 1
-MOST_PACKAGES, _MOST_NAMED = 6, 3
+MOST_PACKAGES, _MOST_NAMED, _MOST_TRIED = 6, 3, 18
 # As shares of all passenger-seconds moved. The last package, with all the rest, may be larger.
-_SMALLEST, _LARGEST = 0.03, 0.6
+_SMALLEST, _LARGEST = 0.03, 0.75
 
 
 @dataclass(frozen=True)
@@ -133,35 +134,33 @@ def proposal_of(constraints: Constraints, plan: Plan) -> tuple[Proposal, dict[st
     always = needs[np.unique(part[locked])].any(axis=0)
     plans, left = dict[str, Plan](), (felt > 0) & ~always
 
-    def take(seeds: Array) -> None:
-        own = (needs[seeds].any(axis=0) | always) & (felt > 0)
-        try:
-            found = plan_within_rules(constraints, day.time + shift * own[part], plan.vehicles)
-        except InputError:
-            return
-        if (own & left).any() and (not chosen or (own != (felt > 0)).any() or seeds is left):
-            chosen.append(own)
-            name = _name(ways, own & ~always, felt * ~always)
-            plans[name + f" ({len(chosen)})" * (name in plans)] = found
-            left[own] = False
+    def completed(seeds: Array, most: float) -> tuple[Array, Plan] | None:
+        """The parts that the seeds need. Vehicles or the form may take one more, with its own."""
+        needed = (needs[seeds].any(axis=0) | always) & (felt > 0)
+        larger = np.unique(needed | needs[felt > 0] & (felt > 0), axis=0)
+        for own in (needed, *larger[(larger @ felt).argsort(kind="stable")][:_MOST_TRIED]):
+            if felt[own].sum() <= most * felt.sum():
+                with suppress(InputError):
+                    time = day.time + shift * own[part]
+                    return own, plan_within_rules(constraints, time, plan.vehicles)
+        return None
+
+    def add(own: Array, alone: Plan) -> None:
+        chosen.append(own)
+        name = _name(ways, own & ~always, felt * ~always)
+        plans[name + f" ({len(chosen)})" * (name in plans)] = alone
+        left[own] = False
 
     # Whole lines are easiest to explain. Where they hang together, their parts are tried.
     for group in (line, np.arange(len(line)) // 2, np.arange(len(line))):
-        for number in np.argsort(-sums(group, felt, len(group)), kind="stable")[
-            : 3 * MOST_PACKAGES
-        ]:
+        for number in np.argsort(-sums(group, felt, len(group)), kind="stable")[:_MOST_TRIED]:
             seeds = (group == number) & (felt > 0)
-            is_small = felt[needs[seeds].any(axis=0)].sum() <= _LARGEST * felt.sum()
-            if (
-                len(chosen) < MOST_PACKAGES - 1
-                and felt[seeds & left].sum() > _SMALLEST * felt.sum()
-                and is_small
-            ):
-                take(seeds)
-    for seeds in (left, felt > 0):
-        if left.any():
-            left[:] = seeds
-            take(left)
+            wanted = len(chosen) < MOST_PACKAGES - 1 and (seeds & left).any()
+            found = completed(seeds, _LARGEST) if wanted else None
+            if found and felt[found[0] & left].sum() > _SMALLEST * felt.sum():
+                add(*found)
+    if left.any():
+        add(*completed(left, 1) or (felt > 0, plan))
     packages = np.array(chosen, np.bool_).reshape(len(chosen), len(felt))
     return Proposal(digest(day.time), shift, plan.vehicles, part, packages), plans
 
