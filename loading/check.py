@@ -62,7 +62,7 @@ def check(
     period of `before`; with `single_events`, not to its period and upper bounds.
     """
     settings, rules = settings or Settings(), rules or OperatingRules()
-    rules = rules.for_single_trips() if single_events else rules
+    rules = rules._for_single_trips() if single_events else rules
     for place in (before, after):
         if place != "demo" and not Path(place).exists():
             raise InputError(f"{place}: no such file or folder")

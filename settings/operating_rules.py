@@ -95,20 +95,20 @@ class OperatingRules:
         ]
         return values | ({"where": where} if where else {})
 
-    def without(self, rule: Rule) -> "OperatingRules":
+    def _without(self, rule: Rule) -> "OperatingRules":
         """These rules with one of them switched off everywhere."""
         entries = ([pair for pair in entry if pair[0] != KEYS[rule]] for entry in self.where)
         where = [entry for entry in entries if any(key not in PLACES for key, _ in entry)]
         return replace(self, where=where, **{KEYS[rule]: False})
 
-    def for_single_trips(self) -> "OperatingRules":
+    def _for_single_trips(self) -> "OperatingRules":
         """These rules without those on the timetable's form, so that single trips may move."""
         rules = self
         for rule in (Rule.LARGEST_SHIFT, *_OF_WHOLE_ROUTES):
-            rules = rules.without(rule)
+            rules = rules._without(rule)
         return rules
 
-    def with_largest_shift(self, minutes: float) -> "OperatingRules":
+    def _with_largest_shift(self, minutes: float) -> "OperatingRules":
         """These rules with another largest shift, except where an entry sets its own."""
         return replace(self, largest_shift_minutes=minutes)
 

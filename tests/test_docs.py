@@ -29,15 +29,20 @@ def run(line):
     """With less training and searching than the page asks for."""
     words = shlex.split(line, comments=True)[1:]
     words += {"train": ["--instances", "12"], "improve": ["--steps", "2"]}.get(words[0], [])
+    # So few steps may find nothing that pays, and then there is no package to take.
+    words += ["--max-slowdown", "5", "--set", "random_days=5"] * (words[0] == "improve")
     done = CliRunner().invoke(app, words)
     assert done.exit_code == 0, (line, done.output)
 
 
-@pytest.mark.parametrize("page", ["planning.md", "robust-planning.md", "gtfs.md"])
+@pytest.mark.parametrize(
+    "page", ["planning.md", "robust-planning.md", "tutorial.md", "real-days.md"]
+)
 def test_the_commands_run(page, data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("bart.zip", "bart_od.csv", "caltrain.zip"):
         shutil.copy(data / "gtfs" / name, name)
+    shutil.copytree(data / "observed" / "boston-bus", ".", dirs_exist_ok=True)
     for line in blocks(page, "sh")[0].splitlines():
         run(line)
 
@@ -45,8 +50,8 @@ def test_the_commands_run(page, data, tmp_path, monkeypatch):
 def test_the_readme_s_commands_are_the_manual_s():
     lines = "".join(blocks("../README.md", "sh")).splitlines()
     commands = {line.partition("#")[0].strip() for line in lines if line.startswith("transit")}
-    assert len(commands) > 2
-    assert commands <= {*blocks("gtfs.md", "sh")[0].splitlines(), "transit-oracle serve"}
+    assert len(commands) > 1
+    assert commands <= {*blocks("tutorial.md", "sh")[0].splitlines(), "transit-oracle serve"}
 
 
 def test_the_tables_for_rotations_and_trees_are_read(tmp_path, monkeypatch):

@@ -25,7 +25,7 @@ TRANSFERS = (
     "from_stop_id,to_stop_id,transfer_type,min_transfer_time,"
     "from_route_id,to_route_id,from_trip_id,to_trip_id\n"
 )
-NO_FORM = OperatingRules().for_single_trips()
+NO_FORM = OperatingRules()._for_single_trips()
 
 
 def trip(route, calls, service="week", block=""):

@@ -53,5 +53,5 @@ class Limits:
     def _operating_rules(self) -> OperatingRules:
         """The `rules`, with what the other limits say about them."""
         rules, shift = self.rules, self.max_shift_minutes
-        rules = rules.for_single_trips() if self.single_trips or self.single_events else rules
-        return rules if shift is None else rules.with_largest_shift(shift)
+        rules = rules._for_single_trips() if self.single_trips or self.single_events else rules
+        return rules if shift is None else rules._with_largest_shift(shift)

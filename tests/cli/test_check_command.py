@@ -51,7 +51,7 @@ def test_the_manual_s_settings_file_is_read(tmp_path):
     assert len(rules.where) == 4 and Settings.read(path).turnaround_minutes == 4
     copies = OperatingRules.from_json(json.loads(json.dumps(rules.to_json()))), eval(repr(rules))
     assert {rules, *copies, pickle.loads(pickle.dumps(rules))} == {rules}
-    assert "single_track" not in str(rules.without(Rule.SINGLE_TRACK).where)
+    assert "single_track" not in str(rules._without(Rule.SINGLE_TRACK).where)
     assert OperatingRules(headway_minutes=0) != OperatingRules(headway_minutes=False)
     assert [field.name for field in fields(rules) if field.name not in PAGE] == []
 

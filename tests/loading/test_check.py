@@ -219,7 +219,7 @@ def test_the_most_specific_entry_wins(tmp_path):
     late = {"one": moved(TRAINS["one"], 2)}
 
     def stops(*where, **general):
-        rules = OperatingRules(**general, where=where).for_single_trips()
+        rules = OperatingRules(**general, where=where)._for_single_trips()
         return "".join(sorted({one.stop for one in breaches(tmp_path, TRAINS, late, rules)}))
 
     metro, off = {"mode": "metro", "headway_minutes": 2}, {"headway_minutes": False}
@@ -273,7 +273,7 @@ def test_a_plan_is_held_to_its_own_rules(town, tmp_path):
     assert rules_broken(day.time + 60, vehicles) == set()
     assert rules_broken(late, alone) == {"bounds", "period"}
     assert rules_broken(late, alone, single_events=True) == set()
-    assert rules_broken(day.time + 60, alone, rules=NO_FORM.with_largest_shift(0)) == {
+    assert rules_broken(day.time + 60, alone, rules=NO_FORM._with_largest_shift(0)) == {
         "largest_shift"
     }
     tail, head, _ = vehicles.turnarounds(day)

@@ -118,7 +118,7 @@ def test_pools_links_and_blank_times(tmp_path):
 
 def test_assumed_vehicles_keep_a_longer_turnaround_that_is_set(tmp_path):
     trips = {"out": trip("b1", "A 08:00, B 08:10"), "back": trip("b1", "B 08:20, A 08:30")}
-    longer = OperatingRules(where=[{"station": "B", "turnaround_minutes": 8}]).for_single_trips()
+    longer = OperatingRules(where=[{"station": "B", "turnaround_minutes": 8}])._for_single_trips()
     start = started(tmp_path, trips)
     rules, out = day_rules(start, longer), start.plan.day.time < 8 * 3600 + 900
     assert sorted(rules.turnaround) == [180, 480]
