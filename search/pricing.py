@@ -76,7 +76,9 @@ class Pricing:
         """The slopes of `cost` for the smallest move, and what that costs for each who rides on."""
         step, a_minute = self._search.constraints.sizes[0], price * self._percent(1)
         worth = np.append(self._points[: len(TESTS)], self._for_measures[:2])
-        worth[len(TESTS) - 1] += a_minute * self._limits.lateness_factor * self._limits.no_net_loss
+        worth[len(TESTS) - 1] += (
+            a_minute * self._limits.lateness_factor * bool(self._limits.no_net_loss)
+        )
         return self._flows.slopes(draft.time, draft.vehicles, worth, step), a_minute * step / 60
 
     def cost(self, priced: Priced, price: float) -> float:

@@ -138,15 +138,15 @@ class Basis(Simulate):
 
     ridership: Id | None = None
     calibration: Id | None = None
-    rules: dict[Text, Any] = Field({}, description="As a settings file's [rules].")
+    rules: dict[Text, Any] = Field(default={}, description="As a settings file's [rules].")
     lateness_factor: float = defaults.LATENESS_FACTOR
 
 
 class Draft(Basis):
     """An input with edits."""
 
-    name: Text = Field("As published", min_length=1)
-    edits: list[Edit] = Field([], max_length=1000)
+    name: Text = Field(default="As published", min_length=1)
+    edits: list[Edit] = Field(default=[], max_length=1000)
 
     def key(self) -> str:
         """All that decides its plan and figures, as JSON."""

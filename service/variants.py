@@ -76,7 +76,7 @@ def loaded(folders: Folders, basis: Basis, workers: int | None, progress: Progre
         for name, value in basis.settings.given().items():
             texts = value if isinstance(value, list | dict) else [value]
             if any(f"'{text}'" in str(error) for text in texts) or (
-                name == "date" and value in str(error)
+                name == "date" and str(value) in str(error)
             ):
                 field = f"settings.{name}"
         raise Refusal(422, str(error), field) from None

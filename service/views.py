@@ -101,7 +101,7 @@ class Views:
             np.append(
                 np.arange(day.first_event[trip], day.last_event[trip], 2), day.last_event[trip]
             )
-            for trip in direction.trips
+            for trip in map(int, direction.trips)
         ]
         events = np.concatenate(calls)
         place, stations, along = self._places(direction, calls)

@@ -82,7 +82,7 @@ def sweep_back(
 
 
 @summing
-def _cost(stakes: Stakes, event: int, lane: int, factor: float, late: Flat) -> Flat:
+def _cost(stakes: Stakes, event: int, lane: int, factor: Flat, late: Flat) -> Flat:
     zero, arrives, worth = np.float32(0), np.float32(event % 2), stakes.by_lane
     behind, ahead = max(late, zero), max(-late, zero)
     seconds = stakes.alighting[event] * behind + stakes.boarding[event] * ahead

@@ -89,6 +89,8 @@ def anneal(search: Search) -> Iterator[None]:
                 memory.price *= _LATE_RISE
             state.plans, state.memory = [plan], vars(memory)
             search.save()
+            # As a resumed search would.
+            pricing = None
         yield
 
 

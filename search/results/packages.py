@@ -178,7 +178,7 @@ def _needs(constraints: Constraints, shift: Array, part: Array, count: int) -> A
 
 def _name(ways: list[Direction], own: Array, felt: Array) -> str:
     """The lines of a package, those that are felt most first, or which part of one it has."""
-    lacking, has = ((felt > 0) & ~own).reshape(-1, 2).any(axis=1), own.reshape(-1, 2).any(axis=1)
+    lacking, has = (parts[::2] | parts[1::2] for parts in ((felt > 0) & ~own, own))
     if not lacking.any():
         return "All changes"
     lines, names = np.array([way.line for way in ways]), []

@@ -103,6 +103,7 @@ def test_the_demo(tmp_path):
         "report.html",
         "result.json",
         "changes.xlsx",
+        "packages.proposal",
     }
 
 

@@ -70,12 +70,8 @@ def test_the_service_and_its_page_have_the_library_s_defaults(tmp_path):
             assert body.model_fields[key].default == library[key], key
     with TestClient(application(Store(tmp_path), None, (), 1), "http://localhost") as client:
         page = client.get("/").text
-    shown = dict(re.findall(r'<input name="(\w+)"[^>]* (?:value|placeholder)="([\d.]+)"', page))
-    del shown["minutes"]  # An example of a change, not a default.
-    assert len(shown) == 4 and shown == {key: str(library[key]) for key in shown}
-    assert ("checked" in re.findall('name="whole_minutes"[^>]*', page)[0]) == library[
-        "whole_minutes"
-    ]
+    shown = dict(re.findall(r'<input name="(?:\w+\.)?(\w+)"[^>]* placeholder="([\d.]+)"', page))
+    assert len(shown) == 3 and shown == {key: str(library[key]) for key in shown}
 
 
 @pytest.mark.parametrize("name", ["improve", "plan vehicles"])

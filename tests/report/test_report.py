@@ -35,10 +35,13 @@ def test_the_report_draws_offline_and_shows_names_as_text(improvement, browser, 
     page, problems = opened(browser, tmp_path / "report.html")
     page.wait_for_selector("#course .legendtext")
     assert name in page.inner_text("h1")
-    assert f"fell by {improvement.fresh.gain_percent:.1f}%" in page.inner_text(".lead")
+    late = improvement.fresh.improved.values["rt4"] / improvement.fresh.start.values["rt4"]
+    assert f"falls by {1 - late:.0%}" in page.inner_text(".lead")
+    first = page.inner_text(".first-page")
+    assert "late starts" in first and "RT-" not in first and "What was assumed" in first
     balance = improvement.fresh.balance
-    assert f"{abs(balance.planned_minutes):,.0f} " in page.inner_text(".lead")
-    assert f"{balance.net_minutes:+,.0f}" in page.inner_text(".balance")
+    assert f"{abs(balance.planned_minutes):,.0f} " in first
+    assert f"net gain of {-balance.net_minutes:,.0f}" in first
     assert page.inner_text(".rules").count(name) == 2
     assert "Other lines" in page.locator("#time-distance-1 .legendtext").first.text_content()
     legend = page.locator("#course .legendtext").all_text_contents()

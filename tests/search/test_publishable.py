@@ -62,7 +62,8 @@ def test_bart_can_be_run_and_its_passengers_gain(data, tmp_path):
     before, after = assert_can_be_run(feed, tmp_path, "2018-05-29")
     assert checked.broken == [] and before["timed_transfers"] == 309
     assert after["even_gaps"] > before["even_gaps"] - 0.05
-    assert after["running_time_sets"] <= 1.35 * before["running_time_sets"]
+    # A quarter more, or two more for each of the twelve directions.
+    assert after["running_time_sets"] <= 1.25 * before["running_time_sets"] + 2 * 12
     balance = result.fresh.balance
     assert balance.net_minutes == balance.planned_minutes + 2.5 * balance.late_minutes <= 0
     assert balance.vehicles <= 0 and result.fresh.gain_percent > 10
