@@ -21,7 +21,7 @@ from ...simulation.instance import Instance, rerouted
 from ..figures import Balance
 from ..moves.closure import ties_of
 from ..moves.termini import Termini
-from .wording import counted, listed
+from .wording import counted
 
 _VERSION = 1
 MOST_PACKAGES, _MOST_NAMED, _MOST_TRIED = 6, 3, 18
@@ -191,4 +191,4 @@ def _name(ways: list[Direction], own: Array, felt: Array) -> str:
     names = list(dict.fromkeys(names))
     if names[_MOST_NAMED:]:
         names[_MOST_NAMED - 1 :] = [counted(len(names) - _MOST_NAMED + 1, "other line")]
-    return (text := listed(names))[0].upper() + text[1:]
+    return (text := "; ".join(names))[0].upper() + text[1:]

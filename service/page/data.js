@@ -29,6 +29,7 @@ function assumption(text) {
 on("variant", async () => {
   const { variant, read: counts, assumed, rules } = state.judged;
   $("#read").textContent = `${Object.entries(counts).map(([name, count]) => `${number(count)} ${name}`).join(", ")}.`;
+  $("#of-a-feed").hidden = !state.judged.is_feed;
   $("#assumed").replaceChildren(...assumed.map(assumption));
   $("#rules").replaceChildren(...rules.map((rule) => element("li", {}, rule)));
   const jobs = (await json(`jobs?input=${variant.input}`)).filter((job) => job.kind === "calibrate");

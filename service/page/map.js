@@ -110,7 +110,7 @@ function drawNames() {
       const box = L.bounds([x + left, y - room], [x + left + width, y + room]);
       if (box.min.x < 0 || box.max.x > size.x || taken.some((other) => other.overlaps(box))) continue;
       if (places.length <= 400 && rank(at) < Infinity && points.some((point) => box.contains(point))) continue;
-      const html = element("div", {}, stations.name[at]);
+      const html = element("div", {}, element("span", {}, stations.name[at]));
       html.style.textAlign = left < 0 ? "right" : "left";
       const icon = L.divIcon({ html, className: "station-name", iconSize: [width, 16], iconAnchor: [-left, 8] });
       L.marker(places[at], { icon, interactive: false, keyboard: false }).addTo(names);
