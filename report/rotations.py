@@ -62,13 +62,19 @@ def methods_table(figures: dict[str, Any]) -> Table:
     """Each solved program's size, time, objective and gap."""
     rows = [
         [
-            name + f" (widened to {one['solved_as']})" * (one["solved_as"] != name),
+            _program(name, one["solved_as"]),
             *(f"{one['arcs']:,}", f"{one['seconds']:.1f}", f"{one['objective']:,.0f}"),
             f"{one['gap']:.3%}",
         ]
         for name, one in figures["methods"].items()
     ]
     return Table(["Program", "Arcs", "Seconds", "Objective", "Gap"], rows)
+
+
+def _program(asked: str, solved_as: str) -> str:
+    if solved_as == "start":
+        return f"{asked} (nothing better than the vehicle schedule in time)"
+    return asked + f" (widened to {solved_as})" * (solved_as != asked)
 
 
 def trade_off_table(figures: dict[str, Any]) -> Table:

@@ -239,7 +239,7 @@ class Estimate(BaseModel):
     estimated: Literal[True] = True
     values: dict[str, float]
     scores: dict[str, float]
-    intervals: dict[str, tuple[float, float]]
+    intervals: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]]
     in_distribution: bool
     perceived_minutes: float | None = None
     vehicles: int | None = None

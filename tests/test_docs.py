@@ -81,9 +81,10 @@ def test_every_setting_is_documented():
 def test_links_lead_to_pages_and_headings():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-            assert (page.parent / target).is_file(), (page, target)
+            linked = page.parent / target if target else page
+            assert linked.is_file(), (page, target)
             if anchor:
-                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.M)
+                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (
                     page,
                     anchor,

@@ -75,13 +75,14 @@ def _station(schedule: Schedule, event: int) -> str:
 
 
 def _worst_shifts(broken: Spans, after: Schedule) -> Spans:
-    """The spans, but of those for the largest shift only each trip's most broken one."""
-    shifts = np.flatnonzero(broken.rule == Rule.LARGEST_SHIFT)
+    """The spans, but of those on the time of day only each trip's most broken one of each rule."""
+    shifts = np.flatnonzero(broken.tail == MIDNIGHT)
     time = after.time[broken.head[shifts]]
     beyond = np.maximum(broken.least[shifts] - time, time - broken.most[shifts])
-    shifts = shifts[np.argsort(-beyond, kind="stable")]
-    worst = shifts[np.unique(after.event_trip[broken.head[shifts]], return_index=True)[1]]
-    return broken.take(np.append(np.flatnonzero(broken.rule != Rule.LARGEST_SHIFT), worst))
+    shifts = shifts[np.lexsort((broken.head[shifts], -beyond))]
+    kind = after.event_trip[broken.head[shifts]] * len(Rule) + broken.rule[shifts]
+    worst = shifts[np.unique(kind, return_index=True)[1]]
+    return broken.take(np.append(np.flatnonzero(broken.tail != MIDNIGHT), worst))
 
 
 def _message(

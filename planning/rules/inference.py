@@ -139,8 +139,17 @@ class Inference:
             (schedule.route << 32 | schedule.direction)[trips],
         )
         order = np.lexsort((schedule.time[starts], way))
-        outer = np.diff(way[order], prepend=-1) | np.diff(way[order], append=-1)
-        return self._near_their_time(starts[order[outer != 0]], 0, Rule.FIRST_AND_LAST_TRIP)
+        first = np.diff(way[order], prepend=-1) != 0
+        last, rule = np.diff(way[order], append=-1) != 0, Rule.FIRST_AND_LAST_TRIP
+        # Who comes for the last trip, at any of its stops, has no later one to take.
+        leaves = schedule.events(trips[order[last]])[::2]
+        leaves = leaves[~schedule.blank[leaves]]
+        no_earlier = Spans.around(
+            schedule.time, np.full(len(leaves), MIDNIGHT), leaves, 0, None, rule
+        )
+        return Spans.joined(
+            [self._near_their_time(starts[order[first | last]], 0, rule), no_earlier]
+        )
 
     def _near_their_time(self, events: Array, reach: Array | int, rule: Rule) -> Spans:
         midnight = np.full(len(events), MIDNIGHT)

@@ -86,7 +86,7 @@ def anneal(search: Search) -> Iterator[None]:
             memory.slowdown, memory.net = found.slowdown - priced.slowdown, found.net - priced.net
             memory.over = not search.is_within_budget(found)
             if memory.over and search.progress >= 0.7:
-                memory.price *= _LATE_RISE
+                memory.price *= _LATE_RISE**haste
             state.plans, state.memory = [plan], vars(memory)
             search.save()
             # As a resumed search would.

@@ -22,6 +22,8 @@ from .termini import Termini
 _PERIOD_HOURS = (6.5, 9, 15, 19)
 _MOST_LEFT_OUT = 4
 _SHARE_TAKEN_BACK = 0.25
+# With fewer sets of running times than this, one more would weigh as if it spoilt the timetable.
+_FEW_SETS = 20
 
 
 class Draft(NamedTuple):
@@ -69,7 +71,7 @@ class LineMoves:
         durations = np.where(
             np.isin(np.arange(len(day.time)), day.first_event), 0, day.slack + day.lower
         )
-        self._sets = int(route_patterns(day, durations).max()) + 1
+        self._sets = max(int(route_patterns(day, durations).max()) + 1, _FEW_SETS)
         self._pinned = np.logical_or.reduceat(pinned, day.first_event)
         # Minutes go in before a timepoint, which is where a feed in seconds has whole minutes.
         weight = np.sqrt(instance.loads + 0.1) * np.where(

@@ -187,6 +187,14 @@ def test_the_form_holds_unless_single_trips_are_freed(tmp_path, changes, expecte
     assert not breaches(tmp_path, EVEN, changes, NO_FORM)
 
 
+def test_the_last_trip_leaves_no_stop_earlier(tmp_path):
+    padded = EVEN | {"t29": moved(EVEN["t29"], 2, since=1)}
+    assert named(breaches(tmp_path, padded, {"t29": EVEN["t29"]}, None)) == [
+        ("first_and_last_trip", "t29", "B", "13:25")
+    ]
+    assert not breaches(tmp_path, EVEN, padded, None)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

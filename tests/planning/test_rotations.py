@@ -213,6 +213,6 @@ def test_a_week_of_caltrain(data, tmp_path):
 
 
 def test_with_no_time_there_is_still_a_plan_and_its_gap(data):
-    found = to.plan_rotations(data / "gtfs" / "caltrain.zip", time_limit=0.001).to_json()
+    found = to.plan_rotations(data / "gtfs" / "caltrain.zip", time_limit=0.001).figures
     (solved,) = found["methods"].values()
     assert found["vehicles"] > 0 and solved["solved_as"] == "start" and 0 < solved["gap"] <= 1
