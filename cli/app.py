@@ -1,5 +1,7 @@
 """The list of commands, and the entry point. Commands import their work only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -82,6 +84,8 @@ def main() -> None:
     """Run the command that `sys.argv` names."""
     # Our own threads fill the cores; those of the linear algebra library would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A last collection among the libraries' own objects would take a third of a second.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.types import unliteral
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,13 +25,23 @@ def _jit(cache: bool = False, **options: Any) -> Callable[[Any], Any]:
 
     def compile(function: Any) -> Any:
         try:
-            return numba.njit(cache=cache, **options)(function)
+            kernel = numba.njit(cache=cache, no_cfunc_wrapper=True, **options)(function)
         except RuntimeError as error:
             if "no locator available" not in str(error):
                 raise
-            return numba.njit(**options)(function)
+            kernel = numba.njit(no_cfunc_wrapper=True, **options)(function)
+        return _once_for_all_constants(kernel)
 
     return compile
+
+
+def _once_for_all_constants(kernel: Any) -> Any:
+    """numba would compile a kernel anew for each constant that another kernel passes to it."""
+    if template := getattr(kernel, "get_call_template", None):
+        kernel.get_call_template = lambda types, named: template(
+            tuple(map(unliteral, types)), named
+        )
+    return kernel
 
 
 def compiled(function: F) -> F:
@@ -45,8 +56,9 @@ def in_place(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """For a step of an in-place kernel, where a call would cost more than the step."""
-    return cast(F, _jit(cache=True, nogil=True, _nrt=False, forceinline=True)(function))
+    """For a step of a kernel, where a call would cost more than the step. Python cannot call it."""
+    options = {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(F, _jit(cache=True, nogil=True, _nrt=False, **options)(function))
 
 
 def summing(function: F) -> F:

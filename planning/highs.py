@@ -7,8 +7,6 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
 
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
-
 from ..common.arrays import Array
 
 INFEASIBLE = 2
@@ -28,6 +26,8 @@ def in_whole_numbers(
     `rows` are the constraint matrix with its lower and upper bounds. `whole` marks the integer
     columns, and `bounds` are the columns' own. `waited` gets the seconds so far, twice a second.
     """
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     limits: Any = {"bounds": Bounds(*bounds), "constraints": LinearConstraint(*rows)}
     return _awaited(lambda: milp(cost, integrality=whole, options=options, **limits), waited)
 
@@ -37,6 +37,8 @@ def relaxed(cost: Array, matrix: Any, sums: Array, time_limit: float, waited: Wa
 
     The interior point method is several times as fast as the simplex on degenerate flows.
     """
+    from scipy.optimize import linprog
+
     options = {"time_limit": time_limit}
     return _awaited(
         lambda: linprog(cost, A_eq=matrix, b_eq=sums, method="highs-ipm", options=options), waited

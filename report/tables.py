@@ -1,14 +1,16 @@
 """Tables that the terminal and the reports share, with nothing that is slow to import."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..analysis.compare import Comparison
 from ..delays.models import EverydayDelays
 from ..settings.settings import Settings
 from ..simulation.punctuality import Punctuality
 from ..simulation.robustness_tests import title
 from ..simulation.simulate import Simulation
+
+if TYPE_CHECKING:
+    from ..analysis.compare import Comparison
 
 
 class Table(NamedTuple):
@@ -62,7 +64,7 @@ def mildness(settings: Settings, found: Punctuality | None) -> str | None:
     )
 
 
-def comparison_table(result: Comparison) -> Table:
+def comparison_table(result: "Comparison") -> Table:
     """The simulated figures of a comparison, with a column for each variant."""
     plans, instances = result.plans, [plan.instance for plan in result.plans]
     figures = {
@@ -85,7 +87,7 @@ def comparison_table(result: Comparison) -> Table:
     return Table(["Simulated", *(one.source.name for one in instances)], rows)
 
 
-def verdicts(result: Comparison) -> list[str]:
+def verdicts(result: "Comparison") -> list[str]:
     """For each variant, a sentence on whether its RT-4 differs significantly from the first's."""
     return [
         f"{plan.instance.source.name}: RT-4 differs by {found.minutes:+,.0f} ± "

@@ -1,7 +1,7 @@
 """Vehicle schedules fixed before timetabling, as turnarounds in the periodic network."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from ...common.arrays import Array, find_keys, owners, sums
 from ...common.messages import InputError
@@ -47,7 +47,7 @@ def with_turnarounds(
                 int(vehicles * gap - circuit + 3 * uneven) // unit * unit, net.period - unit
             )
     rest = np.flatnonzero(following < 0)
-    following[rest] = rest[linear_sum_assignment(empty[np.ix_(rest, rest)])[1]]
+    following[rest] = rest[scipy.optimize.linear_sum_assignment(empty[np.ix_(rest, rest)])[1]]
     lower = turn[np.arange(len(first)), following]
     if lower.max() >= NO_PATH:
         line = net.line_ids[net.line[last[lower.argmax()]]]

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.compiling import NEVER, compiled, wide
+from ...common.compiling import NEVER, Flat, compiled, inlined, wide
 from ...network.plan import Plan
 from .places import NO_WAY, Places
 
 UNREACHABLE = 0xFFFF
 _MOST_ENTRIES = 200_000_000
 _BLOCK = 64
+_SCATTER = 0x2545F4914F6CDD1D
 # Columns of links' ends, of dwells (the first three), and of ways.
 _FROM, _TO, _SECONDS, _CHANGE = range(4)
 
@@ -43,6 +44,7 @@ def lower_bounds(plan: Plan, places: Places, destinations: Array) -> Bounds:
         places.node.copy(),
         day.lower,
         stations,
+        np.zeros((3 * day.drive_count + 1, 2), np.int64),
     )
     nodes = len(first_drive) + 2 * stations
     wanted = np.unique(destinations)[: _MOST_ENTRIES // nodes]
@@ -62,17 +64,16 @@ def lower_bounds(plan: Plan, places: Places, destinations: Array) -> Bounds:
 
 @compiled
 def _links(
-    trip_line: Array, first_drive: Array, station: Array, lower: Array, stations: int
+    trip_line: Array, first_drive: Array, station: Array, lower: Array, stations: int, known: Array
 ) -> tuple[Array, Array, Array, Array]:
     """Each drive's link; each link's first drive and least seconds; the dwells that join links.
 
-    The arrays given are the `Day`'s. A dwell is a row of (link, next link, least seconds).
+    The first arrays are the `Day`'s. A dwell is a row of (link, next link, least seconds).
+    `known` (3 a drive, 2) is an empty table for `_number`: links get even keys, dwells odd ones.
     """
     link = np.empty(len(station) // 2, np.uint32)
-    known = {(0, 0): 0}
-    known.clear()
-    dwell_lower = known.copy()
     first, least = np.empty(len(link), np.int64), np.empty(len(link), np.int64)
+    dwells, links, joins = np.empty((len(link), 3), np.int64), 0, 0
     for trip in range(len(trip_line)):
         begin = first_drive[trip]
         # Most trips repeat the trip before, which saves looking their links up.
@@ -87,20 +88,37 @@ def _links(
             if repeats:
                 link[drive] = link[drive - shift]
                 continue
-            key = (trip_line[trip], station[2 * drive] * stations + station[2 * drive + 1])
-            if key not in known:
-                first[len(known)], least[len(known)] = drive, NEVER
-                known[key] = len(known)
-            link[drive] = known[key]
-            least[link[drive]] = min(least[link[drive]], lower[2 * drive + 1])
+            key = (trip_line[trip] * stations + station[2 * drive]) * stations
+            link[drive] = own = _number(known, 2 * (key + station[2 * drive + 1]), links)
+            if own == links:
+                first[own], least[own], links = drive, NEVER, links + 1
+            least[own] = min(least[own], lower[2 * drive + 1])
             if drive > begin:
-                pair = (wide(link[drive - 1]), wide(link[drive]))
-                before = dwell_lower[pair] if pair in dwell_lower else NEVER  # noqa: SIM401
-                dwell_lower[pair] = min(before, lower[2 * drive])
-    dwells = np.empty((len(dwell_lower), 3), np.int64)
-    for index, pair in enumerate(dwell_lower):
-        dwells[index] = pair[0], pair[1], dwell_lower[pair]
-    return link, first[: len(known)], least[: len(known)], dwells
+                last = wide(link[drive - 1])
+                join = _number(known, 2 * (last * len(link) + own) + 1, joins)
+                if join == joins:
+                    dwells[join, _FROM], dwells[join, _TO], dwells[join, _SECONDS] = (
+                        last,
+                        own,
+                        NEVER,
+                    )
+                    joins += 1
+                dwells[join, _SECONDS] = min(dwells[join, _SECONDS], lower[2 * drive])
+    return link, first[:links], least[:links], dwells[:joins]
+
+
+@inlined
+def _number(known: Flat, key: int, new: int) -> int:
+    """The number that the hash table `known` has for a key; a `new` one is entered if it has none.
+
+    Its rows are the key plus one, and the number. numba's own dict takes 5 s to compile.
+    """
+    row = key * _SCATTER % len(known)
+    while known[row, 0] and known[row, 0] != key + 1:
+        row = (row + 1) % len(known)
+    if not known[row, 0]:
+        known[row, 0], known[row, 1] = key + 1, new
+    return known[row, 1]
 
 
 @compiled
