@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.types import unliteral
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,23 +25,13 @@ def _jit(cache: bool = False, **options: Any) -> Callable[[Any], Any]:
 
     def compile(function: Any) -> Any:
         try:
-            kernel = numba.njit(cache=cache, no_cfunc_wrapper=True, **options)(function)
+            return numba.njit(cache=cache, no_cfunc_wrapper=True, **options)(function)
         except RuntimeError as error:
             if "no locator available" not in str(error):
                 raise
-            kernel = numba.njit(no_cfunc_wrapper=True, **options)(function)
-        return _once_for_all_constants(kernel)
+            return numba.njit(no_cfunc_wrapper=True, **options)(function)
 
     return compile
-
-
-def _once_for_all_constants(kernel: Any) -> Any:
-    """numba would compile a kernel anew for each constant that another kernel passes to it."""
-    if template := getattr(kernel, "get_call_template", None):
-        kernel.get_call_template = lambda types, named: template(
-            tuple(map(unliteral, types)), named
-        )
-    return kernel
 
 
 def compiled(function: F) -> F:
@@ -56,9 +46,11 @@ def in_place(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """For a step of a kernel, where a call would cost more than the step. Python cannot call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True}
-    return cast(F, _jit(cache=True, nogil=True, _nrt=False, **options)(function))
+    """For a step of a kernel, where a call would cost more than the step.
+
+    It is compiled only as part of a kernel, which halves the wait. Python runs it uncompiled.
+    """
+    return cast(F, register_jitable(_nrt=False, forceinline=True)(function))
 
 
 def summing(function: F) -> F:
