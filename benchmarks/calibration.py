@@ -34,6 +34,7 @@ CASES = {
     },
     "Boston": {"fit": (SUNDAY, FIT), "check": (SUNDAY, CHECK)},
 }
+PUNCTUAL = {"lateness": 1, "on_time": 1}
 PERCENTILE, PERIODS = 40, 3600 * np.array([6, 9, 15, 19])
 
 
@@ -114,7 +115,7 @@ def timetables(folder: Path) -> Iterator[tuple[str, ...]]:
     plans = {
         "Our search": lambda: to.improve(oracle, start).improved,
         "Ours, aimed at punctuality": lambda: (
-            to.improve(oracle, start, weights={"lateness": 1, "on_time": 2}).improved
+            to.improve(oracle, start, strategy=to.Strategy(steps=600), weights=PUNCTUAL).improved
         ),
         f"The {PERCENTILE}th percentile": lambda: by_percentile(start),
     }
