@@ -15,6 +15,7 @@ from .calls import UNKNOWN, UNREADABLE, known
 
 EPOCH = date(1970, 1, 1).toordinal()
 _DUMMY_DATE = date(1900, 1, 1).toordinal()
+_SERIAL_1970 = 25_569
 _ZONE = re.compile(r"(.*?) ?(?:(Z|UTC|GMT)|([+-])(\d\d):?(\d\d)?)")
 _BLANKS = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "\\n")
 # A service day is taken to begin at this hour where the records do not name it.
@@ -34,7 +35,8 @@ def moments(column: Column) -> Moments:
     texts = pl.Series(column.texts, dtype=pl.String)
     number = texts.cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy()
     is_number = np.abs(number) < 1e14
-    parts = texts.str.replace(r"(\d)T", "$1 ").str.splitn(" ", 2).struct.unnest().fill_null("")
+    parts = texts.str.replace(r"^(\w+\.?) (\w+)[.,]? (\d{4}),? ", "$1-$2-$3 ")
+    parts = parts.str.replace(r"(\d)T", "$1 ").str.splitn(" ", 2).struct.unnest().fill_null("")
     first, second = parts.get_columns()
     dated = second.str.contains(":", literal=True)
     day = Column.of(first.zip_with(dated, pl.Series([""]))).mapped(_day)
@@ -51,7 +53,17 @@ def moments(column: Column) -> Moments:
     unit = np.select([number > 1e11, (number < 2) & (number % 1 > 0)], [1e-3, DAY], 1)
     seconds = np.where(is_number, np.rint(number * unit).astype(np.int64), seconds)
     kind = np.where(is_number, np.where(number > 1e8, _UTC, _SERVICE), kind * known(seconds))
+    if _are_serial(number[is_number]):
+        seconds = np.where(is_number, np.rint((number - _SERIAL_1970) * DAY).astype(int), seconds)
+        kind = np.where(is_number, _WALL, kind)
     return Moments(seconds[column.codes], kind.astype(np.int8)[column.codes])
+
+
+def _are_serial(numbers: Array) -> bool:
+    """Whether these are a spreadsheet's days from 2000 on. Seconds of a day would spread wider."""
+    if not (numbers % 1).any():
+        return False
+    return bool(numbers.min() > 36_525 and numbers.max() < 73_050 and np.ptp(numbers) < 1100)
 
 
 def since_1970(seconds: Array) -> Moments:

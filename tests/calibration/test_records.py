@@ -59,6 +59,11 @@ def written(folder, text, name="r.csv"):
         "2024-01-08,2,8.0,C,1900-01-02 02:30:00,1900-01-02 02:29:30\n",
         "date,line,stop,actual\n2024-01-08,1,A,08:01\n2024-01-08,1,B,08:12\n"
         "2024-01-08,2,B,23:50\n2024-01-08,2,C,02:29:30\n",
+        "date,trip,stop,actual\n45299,out,A,45299.334028\n45299,out,B,45299.341667\n"
+        "45299,owl,B,45299.993056\n45299,owl,C,45300.103819\n",
+        "date,trip,stop,actual\n8 Jan 2024,out,A,8 Jan 2024 08:01\n"
+        "8 Jan 2024,out,B,Jan 8 2024 8:12 AM\n8 Jan 2024,owl,B,8 Jan 2024 23:50:00\n"
+        "8 Jan 2024,owl,C,9 Jan 2024 02:29:30\n",
     ],
 )
 def test_tables(tmp_path, text):
