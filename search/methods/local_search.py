@@ -19,6 +19,8 @@ from ..run import Search
 _MOST_JOINED, _MOST_SKIPPED = 12, 12
 # How the price's logarithm follows the distance from the aim: each step, and at once.
 _DRIFT, _REACTION = 0.05, 1.0
+# Moves look too good on the draw that picked them, so a second draw counts more.
+_DRAW_WEIGHTS = (0.3, 0.7)
 
 
 @dataclass
@@ -114,10 +116,9 @@ def _taken(
     ):
         return None
     if type(search.evaluator) is ByUpdates:
-        # Moves look too good on the draw that picked them. The second has the opposite sizes.
         other = search.resampled(here.instance.plan, 1)
         _, *again = effect(other, search.evaluator.of_neighbourhood(other))
-        gain, slowdown = np.mean([(gain, slowdown), again], 0).tolist()
+        gain, slowdown = np.average([(gain, slowdown), again], 0, _DRAW_WEIGHTS).tolist()
         if not _accepts(search, memory.price * slowdown - gain):
             return None
     return instance, gain
