@@ -1,8 +1,10 @@
 """Estimates for many small groups, each drawn towards what its larger group shows."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from ..common.arrays import Array, means, offsets, sums
+from ..common.arrays import Array, grouped, means, sums
 from ..delays.learned import BINS, EDGES
 
 _WIDTHS = np.diff(EDGES)
@@ -10,10 +12,10 @@ _WIDTHS = np.diff(EDGES)
 
 def bin_means(group: Array, value: Array, weight: Array, count: int) -> Array:
     """Each group's weighted mean value between the quantiles `EDGES`, as (count, BINS)."""
-    order = np.lexsort((value, group))
+    first, order = _sorted_by_group(group, value, count)
     weight = (weight / sums(group, weight, count)[group])[order]
     so_far, area = np.append(0, weight.cumsum()), np.append(0, (weight * value[order]).cumsum())
-    begin = so_far[offsets(np.bincount(group, minlength=count))[:-1]]
+    begin = so_far[first[:-1]]
     found = np.diff(np.interp(begin[:, None] + EDGES, so_far, area)) / _WIDTHS
     return np.maximum.accumulate(found, axis=1)
 
@@ -39,14 +41,21 @@ def shrunk_means(group: Array, value: Array, count: int) -> Array:
 
 def medians(group: Array, value: Array, count: int) -> Array:
     """Each group's median, or NaN if it has no value."""
-    first, ordered = (
-        offsets(np.bincount(group, minlength=count)),
-        np.append(value[np.lexsort((value, group))], np.nan),
-    )
+    first, order = _sorted_by_group(group, value, count)
+    ordered = np.append(value[order], np.nan)
     middle = (
         ordered[(first[:-1] + first[1:] - 1) // 2] + ordered[(first[:-1] + first[1:]) // 2]
     ) / 2
     return np.where(np.diff(first) > 0, middle, np.nan)
+
+
+def _sorted_by_group(group: Array, value: Array, count: int) -> tuple[Array, Array]:
+    """As `grouped`, with each group's values ascending. `lexsort` takes several times as long."""
+    first, order = grouped(group, count)
+    for begin, end in pairwise(np.unique(first).tolist()):
+        own = order[begin:end]
+        own[:] = own[value[own].argsort()]
+    return first, order
 
 
 def drawn_below(table: Array, row: Array, limit: Array, random: np.random.Generator) -> Array:
