@@ -23,13 +23,15 @@ wide = cast(Callable[[Any], int], np.int64)
 def _jit(cache: bool = False, **options: Any) -> Callable[[Any], Any]:
     """numba's decorator, which goes on without a cache where no folder for it can be written."""
 
+    options["no_cfunc_wrapper"] = True
+
     def compile(function: Any) -> Any:
         try:
-            return numba.njit(cache=cache, no_cfunc_wrapper=True, **options)(function)
+            return numba.njit(cache=cache, **options)(function)
         except RuntimeError as error:
             if "no locator available" not in str(error):
                 raise
-            return numba.njit(no_cfunc_wrapper=True, **options)(function)
+            return numba.njit(**options)(function)
 
     return compile
 
