@@ -82,7 +82,7 @@ def test_an_improved_feed_simulates_to_the_reported_values(data, tmp_path, name)
     feed, settings = data / "gtfs" / f"{name}.zip", to.Settings(groups=200, random_days=5)
     start, limits = to.load(feed, settings), to.Limits(max_shift_minutes=3)
     oracle = to.train(to.generate(start, instances=24, limits=limits, workers=1), model="linear")
-    result = to.improve(oracle, start, limits, to.Strategy(steps=10))
+    result = to.improve(oracle, start, limits, to.Strategy(steps=20))
     to.save_improvement(result, tmp_path)
     assert result.changes
     written = tmp_path / "improved" / "gtfs.zip"

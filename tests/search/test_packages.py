@@ -16,7 +16,7 @@ FEW = to.Settings(groups=200, random_days=8)
 def test_each_package_passes_the_check_alone_and_all_make_the_whole(tmp_path, seed):
     start = to.load(feed := random_feed(tmp_path / "feed.zip", seed), FEW)
     limits, oracle = to.Limits(max_slowdown=20), to.Oracle.built_in(start)
-    result = to.improve(oracle, start, limits, to.Strategy(steps=8))
+    result = to.improve(oracle, start, limits, to.Strategy(steps=20))
     numbers = range(1, len(result.packages) + 1)
     assert len(numbers) > 1
     for number in numbers:
@@ -42,7 +42,7 @@ def test_the_command_takes_packages_and_keeps_a_line_as_they_have_it(tmp_path, m
         feed = f"{folder}/improved/gtfs.zip"
         return sorted(to.load(feed, to.Settings(routes=route, groups=10)).plan.day.time)
 
-    package = run("--steps 8 --out all")["packages"][0]
+    package = run("--steps 20 --out all")["packages"][0]
     chosen = run("--from all --packages 1 --steps 0 --out one")
     assert chosen["fresh"]["gain_percent"] == pytest.approx(package["gain_percent"], abs=4)
     line = package["lines"][0]
