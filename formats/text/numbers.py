@@ -7,14 +7,14 @@ NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # A point or comma parts thousands for certain if it stands twice, or before the other mark.
 _THOUSANDS = re.compile(
-    r"[1-9]\d{0,2}([ \u00a0\u202f]|[.,](?=\d{3}[.,]))\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII
+    r"[1-9]\d{0,2}( |[.,](?=\d{3}[.,]))\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII
 )
 
 
 def number(text: str, least: float = 0, most: float = 1e15) -> float:
     """Parse a number from `least` to `most`, with a decimal point or comma."""
-    if grouped := _THOUSANDS.fullmatch(text):
-        return number(text.replace(grouped[1], "").replace(",", "."), least, most)
+    if grouped := _THOUSANDS.fullmatch(re.sub("[\u00a0\u202f]", " ", text)):
+        return number(grouped[0].replace(grouped[1], "").replace(",", "."), least, most)
     if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
         raise ValueError(f"'{text}' is not a number")
     if "," in text and MAYBE_THOUSANDS.fullmatch(text):
