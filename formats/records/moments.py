@@ -10,12 +10,13 @@ import polars as pl
 
 from ...common.arrays import Array
 from ...common.clock import DAY, parse_clock, parse_date
+from ..text.dates import SERIAL_ZERO
 from ..text.rows import Column
 from .calls import UNKNOWN, UNREADABLE, known
 
 EPOCH = date(1970, 1, 1).toordinal()
 _DUMMY_DATE = date(1900, 1, 1).toordinal()
-_SERIAL_1970 = 25_569
+_SERIAL_1970 = EPOCH - SERIAL_ZERO
 _ZONE = re.compile(r"(.*?) ?(?:(Z|UTC|GMT)|([+-])(\d\d):?(\d\d)?)")
 _BLANKS = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "\\n")
 # A service day is taken to begin at this hour where the records do not name it.

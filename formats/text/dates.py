@@ -12,7 +12,7 @@ from .table import Table
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME_AFTER = re.compile(r"[T ]+\d\d?:.*|\.0$")
-_SERIAL_ZERO = date(1899, 12, 30).toordinal()
+SERIAL_ZERO = date(1899, 12, 30).toordinal()
 
 
 def is_date(text: str) -> bool:
@@ -35,7 +35,7 @@ def dates(table: Table, column: str) -> Array:
         if not (text := _TIME_AFTER.sub("", whole)):
             return 0
         if len(text) == 5 and text.isdecimal():
-            return _SERIAL_ZERO + int(text)
+            return SERIAL_ZERO + int(text)
         month = [n for n, name in enumerate(_MONTHS, 1) if name in text.casefold()]
         numbers = [int(part) for part in re.findall(r"\d+", text)]
         if match := _YEAR_LAST.fullmatch(text):
