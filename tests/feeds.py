@@ -3,8 +3,8 @@
 import zipfile
 
 import numpy as np
-from transit_oracle import Settings, load
-from transit_oracle.common.clock import full_clock
+from transit_oracle import EverydayDelays, Settings, load
+from transit_oracle.common.clock import clock, full_clock
 
 CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -61,6 +61,37 @@ def trips_of(instance):
         for s, t in zip(day.station, day.time, strict=True)
     ]
     return [events[a : b + 1] for a, b in zip(day.first_event, day.last_event, strict=True)]
+
+
+SLOW_DAYS = EverydayDelays(0, 0, 1, 1)
+"""Every drive is slowed, so that any added slack is sure to save much of a day's delay."""
+
+
+def tight_feed(folder):
+    """Three separate pairs of routes, each with a transfer that any delay breaks, and its demand.
+
+    Whoever misses it waits half an hour, so each minute that a search gives it gains a lot.
+    """
+    stops, routes, trips, stop_times, demand = "", "", "", CALLS, "origin,destination,passengers\n"
+    for pair in range(3):
+        way = [f"{stop}{pair}" for stop in "PHQ"]
+        stops += "".join(f"{stop},{stop},{1 + pair},{1 + at / 10}\n" for at, stop in enumerate(way))
+        demand += f"{way[0]},{way[2]},300\n"
+        for leg, leaves in enumerate((0, 13)):
+            route = 2 * pair + leg
+            routes += f"{route},t,{route},3\n"
+            for start in range(7 * 60 + leaves, 13 * 60, 30):
+                trips += f"{route},week,{route}-{start}\n"
+                times = (f"{way[leg + at]} {clock(60 * (start + 10 * at))}" for at in (0, 1))
+                stop_times += calls(f"{route}-{start}", *times)
+    (folder / "od.csv").write_text(demand)
+    return write_feed(
+        folder / "feed.zip",
+        stops="stop_id,stop_name,stop_lat,stop_lon\n" + stops,
+        routes="route_id,agency_id,route_short_name,route_type\n" + routes,
+        trips="route_id,service_id,trip_id\n" + trips,
+        stop_times=stop_times,
+    ), folder / "od.csv"
 
 
 def random_feed(path, seed):

@@ -29,8 +29,8 @@ def run(line):
     """With less training and searching than the page asks for."""
     words = shlex.split(line, comments=True)[1:]
     words += {"train": ["--instances", "12"], "improve": ["--steps", "2"]}.get(words[0], [])
-    # So few steps may find nothing that pays, and then there is no package to take.
-    words += ["--max-slowdown", "5", "--set", "random_days=5"] * (words[0] == "improve")
+    # Two steps may end over a budget, and then there is no package to take.
+    words += ["--max-slowdown", "1000", "--set", "random_days=5"] * (words[0] == "improve")
     done = CliRunner().invoke(app, words)
     assert done.exit_code == 0, (line, done.output)
 

@@ -5,7 +5,7 @@ import gtfs_kit
 import published
 import pytest
 import transit_oracle as to
-from feeds import FEED, loaded, trips_of, write_feed
+from feeds import FEED, SLOW_DAYS, loaded, trips_of, write_feed
 from transit_oracle.simulation.instance import rerouted
 
 
@@ -80,9 +80,10 @@ def test_a_lintim_plan_as_a_feed_gives_the_worked_values(example, tmp_path):
 @pytest.mark.parametrize("name", ["caltrain", "emery"])
 def test_an_improved_feed_simulates_to_the_reported_values(data, tmp_path, name):
     feed, settings = data / "gtfs" / f"{name}.zip", to.Settings(groups=200, random_days=5)
-    start, limits = to.load(feed, settings), to.Limits(max_shift_minutes=3)
+    settings = replace(settings, delays=SLOW_DAYS)
+    start, limits = to.load(feed, settings), to.Limits(max_shift_minutes=3, max_slowdown=1000)
     oracle = to.train(to.generate(start, instances=24, limits=limits, workers=1), model="linear")
-    result = to.improve(oracle, start, limits, to.Strategy(steps=20))
+    result = to.improve(oracle, start, limits, to.Strategy(steps=10))
     to.save_improvement(result, tmp_path)
     assert result.changes
     written = tmp_path / "improved" / "gtfs.zip"

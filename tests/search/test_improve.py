@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from feeds import CALLS, calls, loaded, trips_of
 from transit_oracle import (
     InputError,
     Limits,
@@ -16,14 +17,11 @@ from transit_oracle import (
     simulate,
     train,
 )
-from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.search.conditions import (
     control_conditions,
     holdout_conditions,
     resampled_conditions,
 )
-from transit_oracle.search.moves.kinds import proposals
-from transit_oracle.search.moves.neighbourhood import Neighbourhood
 from transit_oracle.simulation.robustness_tests import block_starts
 from transit_oracle.training.fit import Recipe, fit
 
@@ -99,16 +97,24 @@ def test_only_the_moves_passed_in_are_made(oracle, town, move):
     assert "Vehicles" not in [change.subject for change in result.changes]
 
 
-def test_swapping_vehicles_changes_no_time(oracle, town):
-    # The planned vehicles leave nothing to gain, so start from the worst of some swaps.
-    roomy = Constraints(town).new_vehicles(town.plan.day, buffer=900)
-    start = replace(town, plan=replace(town.plan, vehicles=roomy))
-    here = Neighbourhood(Constraints(start), start, {})
-    swaps = proposals(here, ["swap-vehicles"], 20, np.random.default_rng(0))
-    worse = (replace(start, plan=here.plan(swap)) for swap in swaps)
-    start = max(worse, key=lambda one: sum(simulate(one).values.values()))
-    result = search(oracle, start, 10, {"moves": "swap-vehicles"})
-    assert not shifts(result).any() and result.searched.gain_percent > 0
+def test_swapping_vehicles_changes_no_time(tmp_path):
+    times = {"a": ("A 07:50", "B 08:00"), "b": ("A 08:00", "B 08:10")}
+    times |= {"c": ("B 08:13", "C 08:23"), "d": ("B 08:40", "C 08:50")}
+    start = loaded(
+        tmp_path,
+        {"min_times": None},
+        demand="origin,destination,departure,passengers\nB,C,08:13,50\n",
+        trips="route_id,service_id,trip_id\n" + "".join(f"1,week,{id}\n" for id in times),
+        stop_times=CALLS + "".join(calls(id, *stops) for id, stops in times.items()),
+    )
+    # The last vehicle in takes the full trip out, with no slack. The other would have 10 min.
+    crossed = replace(start.plan.vehicles, next_trip=np.array([3, 2, -1, -1]))
+    start = replace(start, plan=replace(start.plan, vehicles=crossed).check())
+    how = Strategy(method="local", steps=2, moves="swap-vehicles")
+    result = improve(Oracle.built_in(start), start, Limits(max_slowdown=0), how)
+    assert trips_of(result.improved) == trips_of(start)
+    assert result.improved.plan.vehicles.next_trip.tolist() == [2, 3, -1, -1]
+    assert (result.searched.start.values["rt1"], result.searched.improved.values["rt1"]) == (250, 0)
     assert [change.subject for change in result.changes] == ["Vehicles"]
 
 

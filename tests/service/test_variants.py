@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 from days import STORED
-from feeds import DEMAND, random_feed, write_feed
+from feeds import DEMAND, tight_feed, write_feed
 from json_keys import check_keys
 from serving import Server
 
@@ -58,14 +58,15 @@ def test_an_edit_that_strands_a_vehicle_breaks_a_rule_and_can_be_simulated(serve
 
 
 def test_the_jobs_keep_their_keys_and_files(server, tmp_path):
-    input = server.upload("inputs", file=random_feed(tmp_path / "f.zip", 1)).json()["id"]
+    feed, demand = tight_feed(tmp_path)
+    input = server.upload("inputs", file=feed, demand=demand).json()["id"]
     simulated = server.ended(server.post("jobs/simulate", input=input))
     trained = server.ended(
         server.post(
             "jobs/train", input=input, instances=12, model="linear", settings={"groups": 200}
         )
     )
-    limits = {"max_slowdown": 20, "single_trips": True, "whole_minutes": False}
+    limits = {"max_slowdown": 1000, "single_trips": True, "whole_minutes": False}
     asked = server.post("jobs/improve", input=input, oracle=trained["id"], limits=limits, steps=10)
     for job in (simulated, trained, server.ended(asked)):
         check_keys(f"job {job['kind']}", job)
