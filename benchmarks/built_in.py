@@ -8,7 +8,6 @@ import numpy as np
 import transit_oracle as to
 from scipy.stats import spearmanr
 from transit_oracle.common.messages import no_progress
-from transit_oracle.delays.sources import source_samples
 from transit_oracle.features.exposure import UNITS, Exposure
 from transit_oracle.features.flows.exposure import FlowExposure
 from transit_oracle.formats.inputs import read_input
@@ -21,6 +20,7 @@ from transit_oracle.search.conditions import conditions, crowd_of
 from transit_oracle.search.moves.kinds import MOVES
 from transit_oracle.search.moves.lines import LineMoves
 from transit_oracle.simulation.instance import rerouted, route
+from transit_oracle.simulation.robustness_tests import sampled_days
 from transit_oracle.training.variants import plans_of_timetable
 
 from common import ALL_TESTS, dataset, loaded, print_table, route_and_simulate, side_by_side
@@ -44,7 +44,7 @@ def covered(instance: to.Instance, simulated: np.ndarray) -> np.ndarray:
 
 def plain_sum(instance: to.Instance) -> np.ndarray:
     """RT-4's is on as many days as the long simulation's, but on others."""
-    days = source_samples(instance.settings.delays, instance.plan.day, 1, LONG_DAYS)
+    days = sampled_days(instance, 1, LONG_DAYS)
     return unfitted(Exposure(instance, days).totals / UNITS)
 
 

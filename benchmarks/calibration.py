@@ -13,7 +13,6 @@ from scipy.stats import spearmanr
 from transit_oracle.calibration.cleaning import RealDays, real_days
 from transit_oracle.calibration.observations import places_of
 from transit_oracle.calibration.replay import Replay
-from transit_oracle.common.arrays import sums
 from transit_oracle.common.messages import no_progress
 from transit_oracle.formats.records.read import read_records
 from transit_oracle.planning.editing.constraints import Constraints
@@ -24,6 +23,7 @@ from transit_oracle.simulation.punctuality import Punctuality
 from common import DATA, print_table
 
 MASOVIA, BOSTON = DATA / "observed" / "masovia", DATA / "observed" / "boston-bus"
+WASHINGTON = DATA / "observed" / "washington-bus"
 SUNDAY = BOSTON / "sunday.zip"
 FIT, CHECK = ([BOSTON / f"2022-01-{d}.csv.gz" for d in two] for two in (("02", "16"), ("09", "23")))
 CASES = {
@@ -33,7 +33,9 @@ CASES = {
         "March": (MASOVIA / "march.zip", [MASOVIA / "march.csv.gz"]),
     },
     "Boston": {"fit": (SUNDAY, FIT), "check": (SUNDAY, CHECK)},
+    "Washington": {"fit": (WASHINGTON / "feed.zip", [WASHINGTON / "visits.csv.gz"])},
 }
+PART = {"Washington": {"date": "2026-02-16", "hours": "10:30-16:00"}}
 PUNCTUAL = {"lateness": 1, "on_time": 1}
 PERCENTILE, PERIODS = 40, 3600 * np.array([6, 9, 15, 19])
 
@@ -43,9 +45,9 @@ def recorded(instance: to.Instance, records: list[Path]) -> RealDays:
     return real_days(calls, instance.source, instance.plan, "records")
 
 
-def one_distribution(feed: Path, records: list[Path]) -> to.ObservedDelays:
+def one_distribution(feed: Path, records: list[Path], settings: to.Settings) -> to.ObservedDelays:
     """What any drive added to its least time, and how late any trip started, as two histograms."""
-    instance = to.load(feed, to.Settings(groups=100))
+    instance = to.load(feed, settings)
     real, day = recorded(instance, records), instance.plan.day
     arrivals = real.recorded[:, 1::2] & (real.recorded[:, ::2])
     added = (np.diff(real.time, axis=1)[:, ::2] - day.lower[1::2])[arrivals]
@@ -55,11 +57,7 @@ def one_distribution(feed: Path, records: list[Path]) -> to.ObservedDelays:
 
 
 def by_route(replayed: Replay) -> dict[str, float]:
-    day, totals = replayed._instance.plan.day, replayed._operations["observed"].totals
-    counted, late = (
-        sums(day.trip_line[day.drive_trip], row, len(day.line_ids)) for row in totals[:2]
-    )
-    return {id: b / a for id, a, b in zip(day.line_ids, counted, late, strict=True) if a}
+    return {one["line"]: one["mean_minutes_late"] for one in replayed.observed.punctuality.lines}
 
 
 def shown(found: Punctuality) -> str:
@@ -68,11 +66,12 @@ def shown(found: Punctuality) -> str:
 
 def foresight() -> Iterator[tuple[str, ...]]:
     for name, sets in CASES.items():
-        models = to.calibrate(*sets["fit"]).delays, one_distribution(*sets["fit"])
+        read = to.Settings(groups=100, **PART.get(name, {}))
+        models = to.calibrate(*sets["fit"], read).delays, one_distribution(*sets["fit"], read)
         fit = None
         for days, (feed, records) in sets.items():
             ours, plain = (
-                to.replay(feed, records, to.Settings(delays=model, groups=100, random_days=200))
+                to.replay(feed, records, replace(read, delays=model, random_days=200))
                 for model in models
             )
             fit = fit or ours
@@ -141,10 +140,38 @@ def timetables(folder: Path) -> Iterator[tuple[str, ...]]:
         )
 
 
+def holding() -> Iterator[tuple[str, ...]]:
+    """The published timetable on the check days, as they were and with buses held."""
+    settings = to.Settings(delays=to.calibrate(SUNDAY, FIT).delays)
+    as_run, held = (
+        to.replay(SUNDAY, CHECK, replace(settings, hold=hold)) for hold in (None, "timepoints")
+    )
+    named = {
+        "Real days": as_run.observed,
+        "Real days, held": held.changed,
+        "The model": as_run.simulated,
+        "The model, held": held.simulated,
+    }
+    for name, days in named.items():
+        found = days.punctuality
+        shares = found.on_time_share, found.early_share, found.late_share
+        lost = f"{days.late_minutes:,.0f}", f"{days.left_behind:,.0f}"
+        yield name, *(f"{share:.1%}" for share in shares), f"{found.mean_minutes_late:.2f}", *lost
+
+
 def main() -> None:
     if "search" not in sys.argv[1:2]:
         header = "Days", "Records", "The model", "Its 90% band", "One distribution", "The fit days"
         print_table(header, foresight())
+        header = (
+            "On time",
+            "Early",
+            "Late",
+            "Minutes late",
+            "Passengers' late minutes",
+            "Left behind",
+        )
+        print_table(("Boston", *header), holding())
     if "model" not in sys.argv[1:2]:
         header = "Minutes late", "On time", "Vehicle hours", "Vehicles", "Passengers' late minutes"
         with tempfile.TemporaryDirectory() as folder:

@@ -1,4 +1,4 @@
-"""`improve FEED`, from the bare feed to a checked one, with the built-in oracle."""
+"""`improve FEED --delays usual`, from the bare feed to a checked one, with the built-in oracle."""
 
 import json
 import resource
@@ -25,7 +25,8 @@ def measured(name: str, flags: list[str]) -> tuple[str, ...]:
     feed, *own = CASES[name]
     out, started = Path("benchmark-results") / name, time.perf_counter()
     command = [sys.executable, "-m", "transit_oracle", "improve", str(FEEDS / f"{feed}.zip")]
-    done = subprocess.run([*command, *own, *flags, "--out", out, "--json"], capture_output=True)
+    command += ["--delays", "usual", *own, *flags, "--out", str(out), "--json"]
+    done = subprocess.run(command, capture_output=True)
     if not done.stdout:
         raise SystemExit(done.stderr.decode())
     seconds, result = time.perf_counter() - started, json.loads(done.stdout)

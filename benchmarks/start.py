@@ -1,4 +1,4 @@
-"""From the command to its result on a small feed, beside a git revision such as f905056."""
+"""From the command to its result, and simulating alone, beside a git revision such as f905056."""
 
 import os
 import subprocess
@@ -7,9 +7,19 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from common import DATA, print_table, side_by_side
+from common import DATA, dataset, print_table, side_by_side
 
 COMMAND = "-m", "transit_oracle", "simulate", str(DATA.resolve() / "gtfs" / "caltrain.zip")
+BART = str(DATA.resolve() / "gtfs" / "bart.zip"), str(DATA.resolve() / "gtfs" / "bart_od.csv")
+INPUTS = {"goevb": (str(dataset("goevb")),), "BART": BART}
+# The best seconds of routing and the four tests, on one core.
+TIMING = """
+import sys, transit_oracle as to
+from transit_oracle.simulation.instance import route
+one = to.load(sys.argv[1], demand=sys.argv[2] if sys.argv[2:] else None)
+routed = (route(one.source, one.plan, one.groups, one.settings, 1) for _ in range(10))
+print(min(to.simulate(again, workers=1).seconds for again in routed))
+"""
 
 
 def unpacked(revision: str, folder: Path) -> Path:
@@ -20,23 +30,33 @@ def unpacked(revision: str, folder: Path) -> Path:
     return folder
 
 
-def simulate(folder: Path) -> None:
+def python(folder: Path, *arguments: str) -> bytes:
     usual = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    subprocess.run(
-        [sys.executable, *COMMAND], cwd=folder, env=usual, capture_output=True, check=True
-    )
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, cwd=folder, env=usual, capture_output=True, check=True).stdout
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        runs = {
-            revision: partial(simulate, unpacked(revision, Path(scratch) / str(number)))
+        folders = {
+            revision: unpacked(revision, Path(scratch) / str(number))
             for number, revision in enumerate((sys.argv[1], "HEAD"))
         }
-        rows = []
-        for name, rounds in (("The first, which compiles", 1), ("A later one", 10)):
-            before, now = side_by_side(runs, rounds).values()
-            rows.append((name, f"{before:.1f} s", f"{now:.1f} s", f"{now / before:.2f}"))
+        runs = {revision: partial(python, at, *COMMAND) for revision, at in folders.items()}
+        seconds = {
+            "Caltrain's first command, which compiles": side_by_side(runs, 1).values(),
+            "A later one": side_by_side(runs, 10).values(),
+        }
+        for name, files in INPUTS.items():
+            turns = [
+                [float(python(folder, "-c", TIMING, *files)) for folder in folders.values()]
+                for _ in range(3)
+            ]
+            seconds[f"Simulating {name}"] = map(min, zip(*turns, strict=True))
+    rows = (
+        (name, f"{before:.3g} s", f"{now:.3g} s", f"{now / before:.2f}")
+        for name, (before, now) in seconds.items()
+    )
     print_table(("Run", *runs, "Ratio"), rows)
 
 

@@ -17,7 +17,7 @@ _MOST_SECTIONS = 10
 
 @dataclass(frozen=True)
 class Agreement:
-    """Observed beside simulated figures, over the arrivals that have records.
+    """Observed beside simulated figures, over the calls at timepoints that have records.
 
     Nine in ten sets of as many of the model's days lie within the `band` of each measure.
     `route_ranking` is Spearman's correlation of the `routes`' mean lateness. `sections` are those
@@ -54,13 +54,11 @@ def agreement(plan: Plan, observed: Operation, simulated: Operation) -> Agreemen
         "mean_minutes_late": drawn[:, LATE] / 60,
         "share_over_5_minutes": drawn[:, OVER_FIVE],
     }
-    line, lines = day.trip_line[day.drive_trip], len(day.line_ids)
-    arrivals = sums(line, observed.totals[COUNTED], lines)
+    by_line = {name: one.by_line().T for name, one in both.items()}
+    arrivals = by_line["observed"][COUNTED]
     late = {
-        f"{name}_minutes_late": sums(line, one.totals[LATE], lines)
-        / 60
-        / np.maximum(sums(line, one.totals[COUNTED], lines), 1e-9)
-        for name, one in both.items()
+        f"{name}_minutes_late": totals[LATE] / 60 / np.maximum(totals[COUNTED], 1e-9)
+        for name, totals in by_line.items()
     }
     some = np.flatnonzero(arrivals)
     return Agreement(

@@ -11,7 +11,8 @@ from ..common.messages import Progress, naming, no_progress, notice
 from ..delays.calibrated import CalibratedDelays
 from ..delays.learned import LEAVES
 from ..delays.models import EverydayDelays
-from ..delays.propagation import actual_times, precedence
+from ..delays.precedence import precedence
+from ..delays.propagation import actual_times
 from ..delays.sources import source_samples
 from ..formats.inputs import read_input
 from ..loading.load import with_vehicles
@@ -78,7 +79,7 @@ def calibrate(
     day = model._with_least_times(plan.day, not source.feed or source.feed.has_least_times)
     observed = real_operation(real, settings.on_time)
     simulated = Operation(day, settings.on_time, recorded_share(real))
-    order = precedence(replace(plan, day=day), np.zeros((0, 4), np.int64))
+    order = precedence(replace(plan, day=day), np.zeros((0, 4), np.int64), very_late=0)
     days = source_samples(model, day, settings.seed, settings.random_days)
     for time in actual_times(order, day, days):
         simulated.add(time)

@@ -20,6 +20,7 @@ _FREE_SECONDS, _NEAR_SECONDS = 60, 30
 # Vehicles wait where fewer than this share of those that are not late are early.
 _MOST_EARLY_SHARE, _WAITING_WORTH = 0.1, 10
 _LATE_VEHICLE_SECONDS, _FEWEST_LATE_VEHICLES = 60, 10
+_NEAR_END_SECONDS = 300
 _TURNAROUNDS = np.array([*range(900, -1, -15), -60, -120, -300, -600, -1200, -86400])
 _MOST_TIMES = 12_000_000
 
@@ -180,6 +181,7 @@ class Observations:
         day, start = self.day, self.day.time[self.day.first_event]
         planned = np.full(day.trip_count + 1, -1)
         planned[self._vehicles.next_trip] = np.arange(day.trip_count)
+        ended = self._seen_ending()
         brought = np.empty((len(self.time), day.trip_count))
         for date, vehicle in enumerate(self._vehicle):
             order = np.lexsort((self.time[date, day.first_event], vehicle))
@@ -187,9 +189,21 @@ class Observations:
             same = (np.diff(vehicle[order]) == 0) & (vehicle[order[1:]] >= 0)
             before[order[1:][same]] = order[:-1][same]
             end = day.last_event[before]
-            known = (before >= 0) & self.usable[date, end]
+            known = (before >= 0) & ended[date, before]
             brought[date] = np.where(known, self.time[date, end] - start, -np.inf)
         return brought
+
+    def _seen_ending(self) -> Array:
+        """By date and trip, whether the records say how late it ended.
+
+        Records of departures alone stop short of the terminus. Their last delay then stands for it.
+        """
+        day = self.day
+        to_go = day.time[day.last_event][day.drive_trip].repeat(2) - day.time
+        near_end = self.usable & (to_go <= _NEAR_END_SECONDS)
+        nearly = np.logical_or.reduceat(near_end, day.first_event, axis=1)
+        at_end = self.usable[:, day.last_event]
+        return at_end if 2 * at_end.sum() >= nearly.sum() else nearly
 
     def _turnaround(self) -> int:
         """The longest turnaround that passes on no more delay than the records show."""

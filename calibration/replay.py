@@ -56,7 +56,7 @@ class Days:
 class Replay:
     """The `observed` days on their `dates`, the model's `simulated` ones, and their `agreement`.
 
-    `changed` has the real running times under the other timetable, if one was given.
+    `changed` has the real running times under the other timetable or holding, if one was given.
     """
 
     dates: list[str]
@@ -67,6 +67,7 @@ class Replay:
     _instance: Instance = field(repr=False)
     _operations: dict[str, Operation] = field(repr=False)
     _counts: dict[str, Any] = field(repr=False)
+    _has_timetable: bool = field(repr=False)
 
     def save_running_times(self, path: str | Path) -> None:
         """Write scheduled, observed and simulated running times as CSV."""
@@ -94,7 +95,8 @@ def replay(
     """Send the input's passengers through each real day in the `records`, with rerouting.
 
     The settings' delay model gives the days beside them. `timetable` is a changed version of the
-    input, through which the real running times are run as well.
+    input, through which the real running times are run as well. So they are if the settings say
+    where to `hold`.
     """
     calls, settings, name = records_for(input, records, settings or Settings(), columns, progress)
     instance = load(input, settings, demand=demand, workers=workers, progress=progress)
@@ -110,10 +112,12 @@ def replay(
     on_real_days = _played(instance, zip(times, gone, strict=True), len(real), workers, progress)
     ((test, tally),) = play(instance, [random_days], workers, progress)
     simulated, changed = simulated_operation(instance, test, recorded_share(real)), None
-    if timetable is not None:
-        other = with_passengers_of(instance, timetable, workers, progress)
+    if timetable is not None or settings.hold:
+        other = instance
+        if timetable is not None:
+            other = with_passengers_of(instance, timetable, workers, progress)
         with naming(other.source.name):
-            rerun = Rerun(real, plan, other.plan)
+            rerun = Rerun(real, plan, other.plan, settings.hold)
         operation, gone = Operation(other.plan.day, settings.on_time), gone[:, rerun.events]
         for number in numbers:
             operation.add(rerun.times(number), real.recorded[number, rerun.events], ~gone[number])
@@ -128,6 +132,7 @@ def replay(
         _instance=instance,
         _operations={"observed": observed, "simulated": simulated},
         _counts=real.counts(),
+        _has_timetable=timetable is not None,
     )
 
 
@@ -146,9 +151,8 @@ def _played(
         time = time * ~cancelled
         lasts = np.diff(time, prepend=0)
         lasts[day.first_event] = 0
-        fixed = Scenarios(
-            np.zeros(2), nothing(), nothing(), no_blocks(1), running=Running(time, lasts, 0)
-        )
+        running = Running(time, lasts, 0, is_recorded=True)
+        fixed = Scenarios(np.zeros(2), nothing(), nothing(), no_blocks(1), running=running)
         tallies.append(play(instance, [lambda _, fixed=fixed: fixed], workers)[0][1])
     progress("Replaying days", 1, 1)
     rows, legs, delays = zip(*tallies, strict=True)

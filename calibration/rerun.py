@@ -1,4 +1,4 @@
-"""A real day's running times, run through another timetable of the same trips."""
+"""A real day's running times, run through another timetable or with other holding."""
 
 from collections import defaultdict
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from ..common.arrays import Array, ranges
 from ..common.messages import InputError
-from ..delays.propagation import new_spread, precedence, propagate
+from ..delays.holding import Hold, told_to_hold
+from ..delays.precedence import within_tours
+from ..delays.propagation import new_spread, propagate
 from ..delays.scenarios import no_blocks
 from ..network.plan import Plan
 from .observations import ON_PLAN_SECONDS, Observations, is_inherited
@@ -19,15 +21,18 @@ class Rerun:
 
     Each drive and dwell takes as long as it did, and each trip starts as late of its own accord. A
     vehicle that waited for its time now waits for the new one, and could have been as fast as
-    usual. `events` has each of `after`'s events in `before`.
+    usual. With `hold`, vehicles wait where that says, and not where they did. `events` has each of
+    `after`'s events in `before`.
     """
 
-    def __init__(self, real: RealDays, before: Plan, after: Plan) -> None:
+    def __init__(self, real: RealDays, before: Plan, after: Plan, hold: Hold | None) -> None:
         self._real, self._before, self._after = real, before, after
         self._trips, day = same_trips(before, after), before.day
         self.events = ranges(day.first_event[self._trips], day.last_event[self._trips] + 1)
         seen = Observations(real, before.vehicles)
         self._waits, self._turnaround = seen.event_waits, seen.turnaround
+        self._new_waits = told_to_hold(after.day, self._waits[self.events], hold)
+        self._told = self._new_waits & (hold not in (None, "none"))
         date, at = np.nonzero(seen.usable[:, 1::2] & (seen.late[:, 1::2] > ON_PLAN_SECONDS))
         section, drives = seen.places.section, np.arange(day.drive_count)
         driven = seen.time[date, 2 * at + 1] - seen.time[date, 2 * at]
@@ -53,18 +58,17 @@ class Rerun:
         waited = (self._waits & (late <= ON_PLAN_SECONDS)) | ~usable
         lower = np.where(waited, np.fmin(lasts, np.where(usable, self._usual, 0)), lasts)
         waited[old.first_event] = ~inherited[old.first_event]
-        past_plan = np.where(waited, late, np.where(self._waits, 0, -new.time.max()))
-        earliest = (new.time + past_plan[self.events]).clip(0)
+        waited, late = waited[self.events], late[self.events]
+        waited &= self._new_waits | ~usable[self.events]
+        past_plan = np.where(waited, late, np.where(self._new_waits, 0, -new.time.max()))
+        earliest = (new.time + np.where(self._told, past_plan.clip(0), past_plan)).clip(0)
         came_from = np.full(len(time), -1)
         came_from[head], lower = tail, lower[self.events]
         tail, head, _ = self._after.vehicles.turnarounds(new)
         same = came_from[self.events[head]] == self.events[tail]
         lower[head] = np.where(same, gap[self.events[head]], self._turnaround)
-        order = precedence(self._after, np.zeros((0, 4), np.int64))
-        no_holds = order.holds[:0]
-        order = order._replace(
-            planned=earliest.astype(np.int32), lower=lower.astype(np.int32), holds=no_holds
-        )
+        order = within_tours(new, self._after.vehicles)
+        order = order._replace(planned=earliest.astype(np.int32), lower=lower.astype(np.int32))
         result, events = order.planned.copy(), np.arange(len(earliest), dtype=np.int32)
         propagate(order, new_spread(order), result, events, 0 * events, no_blocks(1)[0])
         return result.astype(np.int64)

@@ -22,6 +22,8 @@ Report = Annotated[Path | None, Option(metavar="HTML", help="Write a report with
 RunningTimes = Annotated[
     Path | None, Option(metavar="CSV", help="Write running times by route, section and period.")
 ]
+LINES_SHOWN = 8
+"""Of so many lines the terminal shows the punctuality. Reports and JSON have all."""
 _NOT_SETTINGS = ("demand", "settings_file", "set", "workers", "json", "from_file")
 # A flag sets the setting of its own name, except for these.
 _SETTING_NAMES = {"agency": "agencies", "route": "routes", "mode": "modes"}
@@ -78,6 +80,13 @@ class Shared:
         Path | None, _feed("FILE", "Least times: origin, destination, minutes.")
     ] = None
     capacities: Annotated[str | None, _feed("bus=70,...|FILE", "Places, by mode or route.")] = None
+    timepoints: Annotated[
+        str | None,
+        _feed(
+            "STOP,...|FILE",
+            "Where buses keep time: stop, and perhaps route.  [default: the feed's]",
+        ),
+    ] = None
     strict: Annotated[bool, _feed(None, "Refuse a flawed row; do not repair it.", "--strict")] = (
         False
     )
@@ -103,12 +112,19 @@ class Shared:
             "at a feed's timed transfers), timed:MINUTES, never, always, minutes, or a CSV.",
         ),
     ] = None
+    hold: Annotated[
+        str | None,
+        _model(
+            "timepoints|all|none",
+            "Where vehicles wait for their time.  [default: timepoints, or as learned delays show]",
+        ),
+    ] = None
     delays: Annotated[
         str | None,
         _model(
             "MODEL",
-            "RT-4's delays: everyday (default, mild), rail, bus, a file from calibrate, u1:S, "
-            "u2:S,K, tree:P,BETA, or a CSV histogram.",
+            "RT-4's delays: everyday (default, mild), usual (by each route's mode), rail, bus, a "
+            "file from calibrate, u1:S, u2:S,K, tree:P,BETA, or a CSV histogram.",
         ),
     ] = None
     on_time: Annotated[
@@ -188,6 +204,7 @@ class Shared:
             self.settings_file,
             self.min_times,
             self.station_codes,
+            self.timepoints,
         )
         return tuple(Path(place) for place in places if place and place != "demo")
 

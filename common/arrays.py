@@ -60,6 +60,15 @@ def grouped(keys: Array, count: int) -> tuple[Array, Array]:
     return offsets(np.bincount(keys, minlength=count)), np.argsort(narrow, kind="stable")
 
 
+def numbered(*columns: Array) -> Array:
+    """A number from 0 for each row, the same for rows that are equal in all the columns."""
+    order = np.lexsort(columns[::-1])
+    differs = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
+    number = np.zeros(len(order), np.int64)
+    number[order[1:]] = differs.cumsum()
+    return number
+
+
 def sums(keys: Array, values: Array, count: int) -> Array:
     """The sum of the values for each key from 0 to `count - 1`."""
     return np.bincount(keys, weights=values, minlength=count).astype(np.float64)

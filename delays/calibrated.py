@@ -29,7 +29,6 @@ from .learned import (
     Learned,
 )
 from .models import DelayModel
-from .scenarios import Running
 
 # Drives of a section whose seconds over their bound differ by less share a distribution.
 _KIND_SECONDS = 10
@@ -69,6 +68,8 @@ class CalibratedDelays(DelayModel):
     """Running times, dwells and late starts as real days had them. Get one from `calibrate`."""
 
     _name = "calibrated"
+    # The records' running times contain what the trains ahead caused.
+    _knock_on = False
 
     def __init__(self, stored: dict[str, Any]) -> None:
         try:
@@ -198,10 +199,12 @@ class CalibratedDelays(DelayModel):
         kept = ~bound.known.repeat(2) | stated & (day.lower <= least + _NEAR_SECONDS)
         return replace(day, lower=np.where(kept, day.lower, least))
 
-    def _running(self, day: Day) -> Running:
-        return Running(
-            earliest_times(day, self._bound(day).waits), day.lower, self._learned.turnaround
-        )
+    def _recorded_waits(self, day: Day) -> Array:
+        return self._bound(day).waits
+
+    @property
+    def _turnaround(self) -> int:
+        return self._learned.turnaround
 
     def _days(self, seed: int, count: int) -> Array:
         """Each random day's PACE and INCIDENTS. Together they cover the fitted days evenly."""
@@ -251,13 +254,6 @@ class CalibratedDelays(DelayModel):
         for step, share in ((0, 1 - part), (1, part)):
             np.add.at(chance, (rows, below.astype(np.int64) + step), share * np.diff(EDGES))
         return chance.cumsum(axis=1)[:, :-1].clip(0, 1)
-
-
-def earliest_times(day: Day, waits: Array) -> Array:
-    """Each event's time at the lower bounds, if vehicles wait for their time where `waits` says."""
-    so_far = day.lower.cumsum()
-    last_wait = np.maximum.accumulate(np.where(waits, np.arange(len(waits)), 0))
-    return day.time[last_wait] + so_far - so_far[last_wait]
 
 
 @inlined

@@ -11,19 +11,20 @@ MOST_DRAWS = 100_000_000
 
 
 def draw_events(
-    day: Day, seed: int, days: int, start_chance: float, drive_chance: float | Array
+    day: Day, seed: int, days: int, start_chance: float | Array, drive_chance: float | Array
 ) -> tuple[Array, Array, Array]:
     """On each day, pick trips' first departures and drives' arrivals by their chances.
 
     Returns where each day's events begin, the events, and for each a uniform number in [0, 1).
     """
     by_drive = np.full(day.drive_count, drive_chance, np.float64)
-    expected = days * (start_chance * day.trip_count + by_drive.sum())
+    by_trip = np.full(day.trip_count, start_chance, np.float64)
+    expected = days * (by_trip.sum() + by_drive.sum())
     check_draws(days, expected)
     size = int(expected + 8 * expected**0.5) + 2 * day.drive_count
     identity, first_drive = day.trip_identity.astype(np.uint64), day.first_drive.copy()
     with np.errstate(over="ignore"):
-        return _draw(identity, first_drive, seed, days, float(start_chance), by_drive, size)
+        return _draw(identity, first_drive, seed, days, by_trip, by_drive, size)
 
 
 def check_draws(days: int, delays: float) -> None:
@@ -56,14 +57,14 @@ def _draw(
     first_drive: Array,
     seed: int,
     days: int,
-    start_chance: float,
+    start_chance: Array,
     drive_chance: Array,
     size: int,
 ) -> tuple[Array, Array, Array]:
     """The kernel of `draw_events`, whose results start with space for `size` events.
 
     `identity` (trips) keys each trip's numbers, and `first_drive` (trips + 1) is the `Day`'s.
-    `drive_chance` goes by drive.
+    `start_chance` goes by trip, and `drive_chance` by drive.
     """
     first = np.zeros(days + 1, np.int64)
     events, numbers = np.empty(size, np.int32), np.empty(size, np.float64)
@@ -75,8 +76,9 @@ def _draw(
         for trip in range(len(identity)):
             key = mixed(today, identity[trip])
             number = uniform(key)
-            events[count], numbers[count] = 2 * first_drive[trip], number
-            count += number < start_chance
+            if number < start_chance[trip]:
+                events[count], numbers[count] = 2 * first_drive[trip], number / start_chance[trip]
+                count += 1
             for position in range(first_drive[trip + 1] - first_drive[trip]):
                 number = uniform(mixed(key, position))
                 events[count], numbers[count] = 2 * (first_drive[trip] + position) + 1, number
@@ -84,5 +86,5 @@ def _draw(
         first[day + 1] = count
     # A number below a chance is uniform below it, so one draw gives the choice and the size.
     for index in range(count):
-        numbers[index] /= drive_chance[events[index] // 2] if events[index] % 2 else start_chance
+        numbers[index] /= drive_chance[events[index] // 2] if events[index] % 2 else 1.0
     return first, events[:count], numbers[:count]

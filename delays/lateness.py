@@ -13,7 +13,7 @@ import numpy as np
 from ..common.compiling import Flat, inlined, viewing, wide
 from ..common.heap import push_once
 from .distributions import Primary, advance, wait_for
-from .propagation import HEAD, LATEST, LOWER, TAIL, Precedence
+from .precedence import HEAD, KNOCK_ON, LATEST, LOWER, TAIL, Precedence
 from .scenarios import BEGIN, END
 
 # Positions in Lateness.state.
@@ -182,7 +182,8 @@ def _hold(timing: Timing, event: int, count: int, passed: int) -> int:
         for row in range(len(late)):
             if 0 < late[row, SECONDS] - slack <= longest:
                 count = _raise(own, count, late[row, SCENARIO], passed + late[row, SECONDS] - slack)
-        if slack < step * len(own.spare):
+        # A train and the one ahead are late together, which a product of chances cannot show.
+        if slack < step * len(own.spare) and not hold[KNOCK_ON]:
             cdf = own.cdf[points.of_event[event]]
             wait_for(cdf, cdf_at(timing, tail), slack / step, longest / step)
     return count

@@ -7,13 +7,13 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, offsets, owners
+from ..common.arrays import Array, numbered, offsets, owners
 from ..common.checked import MOST_MINUTES, checked
+from ..common.compiling import NEVER
 from ..common.messages import InputError
 from ..formats.tables.delays import Histogram, read_delays
 from ..network.day import MOST_DRIVES, Day
 from .draws import draw_events
-from .scenarios import Running
 
 _LONGEST = 60 * MOST_MINUTES
 
@@ -25,9 +25,13 @@ class DelayModel(ABC):
     is added to the drive's lower bound. A model describes the same delays twice, as samples
     (`_draw`) and as distributions (`_kinds` and `_cdf`). The rest of the package reads them only
     through `source_samples` and `source_distributions`.
+
+    On its days, trains hold each other up if `_knock_on`, and no vehicle needs longer than
+    `_turnaround` seconds between trips.
     """
 
     _name: ClassVar[str]
+    _knock_on: ClassVar[bool] = True
 
     @abstractmethod
     def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
@@ -49,9 +53,13 @@ class DelayModel(ABC):
         kind[day.first_event], kind[1::2] = 0, 1
         return kind
 
-    def _running(self, day: Day) -> Running | None:
-        """How vehicles run on the model's days; None if they always wait for their time."""
+    def _recorded_waits(self, day: Day) -> Array | None:
+        """A mask of the events at which vehicles wait for their time, if the model has records."""
         return None
+
+    @property
+    def _turnaround(self) -> int:
+        return NEVER
 
     def _over_days(self, days: int) -> "DelayModel":
         """The model for a `Day` that holds the trips of several days."""
@@ -131,38 +139,76 @@ class _Usual(NamedTuple):
 # Chosen to give published punctuality on an hour's trip without slack; docs/model.md has the
 # sources.
 USUAL = {"rail": _Usual(0.2, 240, 0.85, 120), "bus": _Usual(0.6, 180, 3, 60)}
+_ON_THE_ROAD = ("bus", "other")
+# A plan without modes is taken for a railway if its usual drive needs at least this long.
+_RAIL_DRIVE_SECONDS = 180
+
+
+def likely_mode(day: Day) -> str:
+    """`rail` or `bus`, for a day that does not name its modes."""
+    return "rail" if np.median(day.lower[1::2]) >= _RAIL_DRIVE_SECONDS else "bus"
 
 
 @dataclass(frozen=True)
-class UsualDelays(_ByLowerBound):
-    """Delays of the size that is usual for the `mode` rail or bus. Longer drives meet more."""
+class UsualDelays(DelayModel):
+    """Delays of the size that is usual for the `mode` rail or bus. Longer drives meet more.
+
+    Without a mode, each route gets those of its own.
+    """
 
     _name = "usual"
-    mode: str
+    mode: str | None = None
 
     def __post_init__(self) -> None:
-        if self.mode not in USUAL:
+        if self.mode is not None and self.mode not in USUAL:
             raise InputError(f"usual delays are those of {' or '.join(USUAL)}, not {self.mode!r}")
 
     def __str__(self) -> str:
-        return self.mode
+        return self.mode or self._name
 
-    def _drives(self, lower: Array) -> tuple[Array, Array]:
-        """The chance that drives of these lower bounds are held up, and their mean seconds then."""
-        usual = USUAL[self.mode]
-        expected = usual.an_hour * np.maximum(lower, 1) / 3600
-        return -np.expm1(-expected), usual.seconds * expected / -np.expm1(-expected)
+    def _trip_modes(self, day: Day) -> Array:
+        """Each trip's position in `USUAL`."""
+        if self.mode or not day.line_modes:
+            return np.full(day.trip_count, list(USUAL).index(self.mode or likely_mode(day)))
+        bus, rail = map(list(USUAL).index, ("bus", "rail"))
+        return np.where(day.trips_by(_ON_THE_ROAD), bus, rail)
 
     def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
-        usual, (chance, mean) = USUAL[self.mode], self._drives(day.lower[1::2])
-        first, events, numbers = draw_events(day, seed, days, usual.start_chance, chance)
-        mean = np.where(events & 1, mean[events // 2], usual.start_seconds)
+        mode = self._trip_modes(day)
+        start_chance, start_mean = _usual_starts(mode)
+        chance, mean = _usual_drives(mode[day.drive_trip], day.lower[1::2])
+        first, events, numbers = draw_events(day, seed, days, start_chance, chance)
+        drives = events // 2
+        mean = np.where(events & 1, mean[drives], start_mean[day.drive_trip[drives]])
         return first, events, -mean * np.log(1 - numbers)
 
+    def _kinds(self, day: Day) -> Array:
+        """A row for each mode's starts, and then one for each mode and lower bound of a drive."""
+        mode, kind = self._trip_modes(day), super()._kinds(day)
+        kind[day.first_event] = mode
+        kind[1::2] = len(USUAL) + numbered(mode[day.drive_trip], day.lower[1::2])
+        return kind
+
     def _cdf(self, day: Day, seconds: Array) -> Array:
-        usual, (chance, mean) = USUAL[self.mode], self._drives(np.unique(day.lower[1::2])[:, None])
-        start = _exponential(usual.start_chance, usual.start_seconds, seconds)
-        return np.vstack((start, 1 - chance * np.exp(-seconds / mean)))
+        drives = np.unique(self._kinds(day)[1::2], return_index=True)[1]
+        mode = self._trip_modes(day)[day.drive_trip[drives]]
+        of_starts = _usual_starts(np.arange(len(USUAL)))
+        chance, mean = np.hstack((of_starts, _usual_drives(mode, day.lower[2 * drives + 1])))
+        return 1 - chance[:, None] * np.exp(-seconds / mean[:, None])
+
+
+def _usual_starts(mode: Array) -> tuple[Array, Array]:
+    """The chance that trips of these positions in `USUAL` start late, and the mean seconds then."""
+    chance, seconds, _, _ = np.array(list(USUAL.values())).T
+    return chance[mode], seconds[mode]
+
+
+def _usual_drives(mode: Array, lower: Array) -> tuple[Array, Array]:
+    """The chance that drives of these modes and bounds are held up, and their mean seconds then."""
+    _, _, an_hour, seconds = np.array(list(USUAL.values())).T
+    expected = an_hour[mode] * np.maximum(lower, 1) / 3600
+    chance = -np.expm1(-expected)
+    return chance, seconds[mode] * expected / chance
 
 
 @dataclass(frozen=True)

@@ -40,14 +40,14 @@ def delays_from_json(stored: dict[str, Any]) -> DelayModel:
 def delays_from_text(text: str) -> DelayModel:
     """Read `rail`, `tree:0.05,120` and the like, or the name of a calibration or a histogram."""
     name, _, arguments = text.strip().casefold().partition(":")
-    if name in USUAL and not arguments:
-        return UsualDelays(name)
+    if name in (*USUAL, UsualDelays._name) and not arguments:
+        return UsualDelays(name if name in USUAL else None)
     if name not in _BY_NUMBERS:
         if Path(text).exists() or Path(text).suffix[1:2].isalpha():
             return (CalibratedDelays if is_calibration(Path(text)) else ObservedDelays).read(text)
         raise InputError(
-            "delays are everyday, rail, bus, u1:S, u2:S,K, tree:P,BETA, a file from calibrate or a "
-            f"CSV file, not '{text}'"
+            "delays are everyday, usual, rail, bus, u1:S, u2:S,K, tree:P,BETA, a file from "
+            f"calibrate or a CSV file, not '{text}'"
         )
     try:
         numbers = [float(part) for part in arguments.split(",")] if arguments else []

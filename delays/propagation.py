@@ -8,44 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import grouped
-from ..common.compiling import NEVER, Flat, compiled, in_place, inlined, wide
+from ..common.compiling import NEVER, Flat, in_place, inlined, wide
 from ..common.heap import heap_pop, push_once
-from ..common.messages import InputError
 from ..network.day import Day
-from ..network.plan import Plan
-from .scenarios import BEGIN, END, STATION, Running, Scenarios
+from .precedence import (
+    LATEST,
+    LOWER,
+    TAIL,
+    Precedence,
+    came_in_order,
+    follows_trains,
+    is_train,
+    under,
+)
+from .scenarios import BEGIN, END, STATION, Scenarios
 
-# Columns of Precedence.holds.
-TAIL, HEAD, LOWER, LATEST = range(4)
 _LAST_TIME = NEVER // 2
-
-
-class Precedence(NamedTuple):
-    """What each event must wait for: its vehicle's event before, and holds by other vehicles.
-
-    A hold keeps its head `LOWER` seconds behind its tail, unless that is after `LATEST`. Headways
-    and kept connections are holds. Without any, the last six arrays are empty.
-
-    planned, station (events): the planned time in seconds, and where the event happens.
-    before, after (events): the vehicle's previous and next event, or -1.
-    lower (events): the least seconds since the event `before`.
-    holds (holds, 4): sorted by head; those into event e begin at `first_into[e]` (events + 1).
-    held (holds): the heads, sorted by tail; those of e begin at `first_from[e]` (events + 1).
-    rank, by_rank (events): each event's position in a topological order, and that order.
-    """
-
-    planned: Flat
-    station: Flat
-    before: Flat
-    after: Flat
-    lower: Flat
-    holds: Flat
-    first_into: Flat
-    first_from: Flat
-    held: Flat
-    rank: Flat
-    by_rank: Flat
+# With a source at one in so many events, visiting all is faster than keeping a heap.
+_DENSE = 200
 
 
 class Spread(NamedTuple):
@@ -53,61 +33,16 @@ class Spread(NamedTuple):
 
     source (events): the scenario's source delays in seconds, and zero between scenarios.
     late (events): begins with the events that the scenario has made late.
-    queue, queued (events, or empty without holds): a heap of ranks, and which ranks are in it.
+    queue, queued (events, or empty without ranks): a heap of ranks, and which ranks are in it.
+    went_first (drives, or empty without trains): whether it left before a train planned ahead of
+        it. One left over from another scenario only makes others look further ahead.
     """
 
     source: Flat
     late: Flat
     queue: Flat
     queued: Flat
-
-
-def within_trips(day: Day) -> Precedence:
-    """The precedence of trips that each run alone: no turnarounds, and no holds."""
-    before = np.arange(-1, len(day.time) - 1, dtype=np.int32)
-    after, none = before + 2, np.zeros(0, np.int32)
-    before[day.first_event], after[day.last_event] = -1, -1
-    planned, station, lower = (part.astype(np.int32) for part in (day.time, day.station, day.lower))
-    return Precedence(planned, station, before, after, lower, none.reshape(0, 4), *[none] * 5)
-
-
-def precedence(plan: Plan, kept_connections: Flat) -> Precedence:
-    """A plan's precedence, with its headways and `kept_connections` (n, 4) as the holds."""
-    day, vehicles, headways = plan.day, plan.vehicles, plan.day.headways
-    order, count = within_trips(day), len(day.time)
-    tail, head, _ = vehicles.turnarounds(day)
-    order.before[head], order.after[tail] = tail, head
-    order.lower[head] = vehicles.min_turnaround[vehicles.next_trip >= 0]
-    always = np.full(len(headways.tail), NEVER)
-    holds = np.column_stack((headways.tail, headways.head, headways.lower, always))
-    holds = np.concatenate((holds, kept_connections)).astype(np.int32)
-    if not len(holds):
-        return order
-    first_into, by_head = (part.astype(np.int32) for part in grouped(holds[:, HEAD], count))
-    holds = holds[by_head]
-    first_from, by_tail = (part.astype(np.int32) for part in grouped(holds[:, TAIL], count))
-    held = holds[by_tail, HEAD]
-    by_rank = _in_order(np.diff(first_into) + (order.before >= 0), order.after, first_from, held)
-    rank = np.full(count, -1, np.int32)
-    rank[by_rank] = np.arange(len(by_rank))
-    if len(by_rank) < count:
-        stuck = np.flatnonzero(rank < 0)
-        instant = day.time[kept_connections[:, TAIL]] == day.time[kept_connections[:, HEAD]]
-        # Vehicles that meet twice within one second cannot all wait for each other.
-        if (circling := instant & (rank[kept_connections[:, TAIL]] < 0)).any():
-            return precedence(plan, kept_connections[~circling])
-        name = plan.event_name(int(stuck[day.time[stuck].argmin()]))
-        raise InputError(f"{name} waits for itself, by headways or connections of no duration")
-    return Precedence(*order[:5], holds, first_into, first_from, held, rank, by_rank)
-
-
-def under(order: Precedence, day: Day, running: Running | None) -> Precedence:
-    """The precedence of a day whose vehicles may be early: its planned times are the earliest."""
-    if running is None:
-        return order
-    lower = running.lower.astype(np.int32)
-    lower[day.first_event] = np.minimum(order.lower[day.first_event], running.turnaround)
-    return order._replace(planned=running.earliest.astype(np.int32), lower=lower)
+    went_first: Flat
 
 
 def actual_times(order: Precedence, day: Day, test: Scenarios) -> Iterator[Flat]:
@@ -120,45 +55,16 @@ def actual_times(order: Precedence, day: Day, test: Scenarios) -> Iterator[Flat]
         time[:] = order.planned
 
 
-def in_time_order(order: Precedence, events: Flat) -> Flat:
-    """The positions of the events, such that each comes after all that it waits for."""
-    by_rank = order.by_rank
-    if not len(by_rank):
-        no_holds = np.zeros(len(order.after) + 1, np.int32)
-        by_rank = _in_order((order.before >= 0).astype(np.int64), order.after, no_holds, order.held)
-    rank = np.empty(len(by_rank), np.int64)
-    rank[by_rank] = np.arange(len(by_rank))
-    return (order.planned[events].astype(np.int64) << 32 | rank[events]).argsort()
-
-
 def new_spread(order: Precedence) -> Spread:
     """Empty buffers for one thread."""
     count, ranked = len(order.planned), len(order.rank)
-    source, late = np.zeros(count, np.int32), np.empty(count, np.uint32)
-    return Spread(source, late, np.empty(ranked, np.int32), np.zeros(ranked, np.bool_))
-
-
-@compiled
-def _in_order(waits_for: Flat, after: Flat, first_from: Flat, held: Flat) -> Flat:
-    """The events in topological order. Those in or behind a circle are left out.
-
-    `waits_for` (events) counts each event's predecessors, and is used up. The rest is
-    `Precedence`'s.
-    """
-    order = np.empty(len(after), np.int32)
-    free = [event for event in range(len(after)) if waits_for[event] == 0]
-    count = 0
-    while free:
-        event = free.pop()
-        order[count] = event
-        count += 1
-        for index in range(first_from[event], first_from[event + 1] + 1):
-            onward = held[index] if index < first_from[event + 1] else after[event]
-            if onward >= 0:
-                waits_for[onward] -= 1
-                if waits_for[onward] == 0:
-                    free.append(onward)
-    return order[:count]
+    return Spread(
+        source=np.zeros(count, np.int32),
+        late=np.empty(count, np.uint32),
+        queue=np.empty(ranked, np.int32),
+        queued=np.zeros(ranked, np.bool_),
+        went_first=np.zeros(len(order.trains.way), np.bool_),
+    )
 
 
 @in_place
@@ -172,7 +78,7 @@ def propagate(
     """
     for index in range(len(events)):
         spread.source[events[index]] += delays[index]
-    if len(order.holds):
+    if len(order.by_rank):
         count = _by_rank(order, spread, time, events, block)
     else:
         count = _along_vehicles(order, spread, time, events, block)
@@ -232,27 +138,159 @@ def _along_vehicles(
 
 @inlined
 def _by_rank(order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat) -> int:
-    """`propagate` with holds: settle the events that delay reaches in topological order."""
+    """`propagate` with holds or trains: settle the events that delay reaches, by their rank."""
+    every = order.early or _DENSE * len(events) > len(time)
     count = size = 0
-    for event in events:
-        size = push_once(spread.queue, spread.queued, size, order.rank[event])
-    while size:
-        size -= 1
-        rank = heap_pop(spread.queue, size)
-        event, spread.queued[rank] = order.by_rank[rank], False
-        previous = wide(time[order.before[event]]) if order.before[event] >= 0 else -NEVER
-        actual = _earliest(order, spread, event, previous)
-        for index in range(order.first_into[event], order.first_into[event + 1]):
-            hold = order.holds[index]
-            if time[hold[TAIL]] + hold[LOWER] <= hold[LATEST]:
-                actual = max(actual, time[hold[TAIL]] + hold[LOWER])
+    for index in range(0 if every else len(events)):
+        event = wide(events[index])
+        # A train's arrival is settled with its departure.
+        size = _queue(
+            order, spread, size, event & ~1 if is_train(order.trains, event // 2) else event
+        )
+    rank, goes_on = wide(-1), every
+    while size or (goes_on and rank + 1 < len(time)):
+        if goes_on:
+            rank += 1
+        else:
+            size -= 1
+            rank = wide(heap_pop(spread.queue, size))
+            spread.queued[rank] = False
+        event = wide(order.by_rank[rank])
+        count = _settle(order, spread, time, block, event, count)
+        if not every:
+            size, goes_on = _queue_onward(order, spread, time, event, size)
+    return count
+
+
+@inlined
+def _settle(
+    order: Precedence, spread: Spread, time: Flat, block: Flat, event: int, count: int
+) -> int:
+    """Set an event's actual time, once all before it have theirs. Returns the `count` now late."""
+    previous = wide(time[order.before[event]]) if order.before[event] >= 0 else -NEVER
+    actual = _earliest(order, spread, event, previous)
+    for index in range(order.first_into[event], order.first_into[event + 1]):
+        ready = wide(time[order.holds[index, TAIL]]) + order.holds[index, LOWER]
+        if ready <= order.holds[index, LATEST]:
+            actual = max(actual, ready)
+    if not follows_trains(order.trains, event):
         actual = _unblocked(order, block, event, actual)
-        if actual > time[event]:
-            time[event] = actual
+    elif event % 2:
+        actual = _arriving_in_order(order, spread, time, event // 2, actual)
+    else:
+        actual, arrives = _path(order, spread, time, block, event // 2, actual)
+        count = _delay(order, spread, time, event + 1, arrives, count)
+    return _delay(order, spread, time, event, actual, count)
+
+
+@inlined
+def _delay(
+    order: Precedence, spread: Spread, time: Flat, event: int, until: int, count: int
+) -> int:
+    """Let an event happen no sooner than `until`. Returns the `count` of events now late."""
+    if until > time[event]:
+        if time[event] == order.planned[event]:
             spread.late[count] = event
             count += 1
-            if order.after[event] >= 0:
-                size = push_once(spread.queue, spread.queued, size, order.rank[order.after[event]])
-            for index in range(order.first_from[event], order.first_from[event + 1]):
-                size = push_once(spread.queue, spread.queued, size, order.rank[order.held[index]])
+        time[event] = until
     return count
+
+
+@inlined
+def _path(
+    order: Precedence, spread: Spread, time: Flat, block: Flat, drive: int, ready: int
+) -> tuple[int, int]:
+    """When a train that is `ready` to leave does so, and when it reaches the next station.
+
+    It stays behind each train planned ahead of it, unless it may go first and can then be out of
+    that train's way at both ends.
+    """
+    trains, event = order.trains, 2 * drive
+    leaves, arrives = ready, _earliest(order, spread, event + 1, ready)
+    while True:
+        tried, went_first = leaves + arrives, False
+        ahead = wide(trains.ahead[drive])
+        while ahead >= 0:
+            left, came = wide(time[2 * ahead]), wide(time[2 * ahead + 1])
+            if (
+                leaves + max(trains.least[2 * ahead], 1) <= left
+                and arrives + trains.least[2 * ahead + 1] <= came
+                and _may_go_first(order, time, ahead, drive)
+            ):
+                went_first = True
+            else:
+                leaves = max(leaves, left + trains.least[event])
+                arrives = max(arrives, came + trains.least[event + 1])
+                if not spread.went_first[ahead]:
+                    break
+            ahead = wide(trains.ahead[ahead])
+        leaves = _unblocked(order, block, event, leaves)
+        arrives = max(arrives, _earliest(order, spread, event + 1, leaves))
+        # Waiting for one train, or for a block to end, may cost it its lead over another.
+        if not went_first or leaves + arrives == tried:
+            spread.went_first[drive] = went_first
+            return leaves, arrives
+
+
+@inlined
+def _may_go_first(order: Precedence, time: Flat, ahead: int, drive: int) -> bool:
+    """Trains that came by one way leave as they came. Any other goes before a very late one."""
+    if came_in_order(order, ahead, drive):
+        return time[2 * drive - 2] < time[2 * ahead - 2]
+    return time[2 * ahead] > order.trains.gives_way[ahead]
+
+
+@inlined
+def _arriving_in_order(
+    order: Precedence, spread: Spread, time: Flat, drive: int, ready: int
+) -> int:
+    """When a train that could arrive when `ready` does so: in the order in which trains left."""
+    trains, latest = order.trains, wide(NEVER)
+    ahead = wide(trains.ahead[drive])
+    while ahead >= 0:
+        came = wide(time[2 * ahead + 1])
+        if time[2 * drive] < time[2 * ahead]:
+            latest = min(latest, came - trains.least[2 * ahead + 1])
+        else:
+            ready = max(ready, came + trains.least[2 * drive + 1])
+            if not spread.went_first[ahead]:
+                break
+        ahead = wide(trains.ahead[ahead])
+    return min(ready, latest)
+
+
+@inlined
+def _queue_onward(
+    order: Precedence, spread: Spread, time: Flat, event: int, size: int
+) -> tuple[int, bool]:
+    """Queue the events that a settled one may delay.
+
+    Returns the heap's size, and whether to go straight on to the next rank without queueing it.
+    """
+    trains, end = order.trains, event % 2
+    late = time[event] > order.planned[event]
+    if follows_trains(trains, event):
+        arrival = event | 1
+        late |= time[arrival] > order.planned[arrival]
+        behind = wide(trains.behind[event // 2])
+        while behind >= 0 and (
+            time[arrival] + trains.least[2 * behind + 1] > order.planned[2 * behind + 1]
+            or time[event] + trains.least[2 * behind + end] > order.planned[2 * behind + end]
+        ):
+            size = _queue(order, spread, size, 2 * behind + end)
+            behind = wide(trains.behind[behind])
+    if not late:
+        return size, False
+    for index in range(order.first_from[event], order.first_from[event + 1]):
+        size = _queue(order, spread, size, wide(order.held[index]))
+    onward = wide(order.after[event])
+    if onward < 0:
+        return size, False
+    if order.rank[onward] == order.rank[event] + 1 and not spread.queued[order.rank[onward]]:
+        return size, True
+    return _queue(order, spread, size, onward), False
+
+
+@inlined
+def _queue(order: Precedence, spread: Spread, size: int, event: int) -> int:
+    return push_once(spread.queue, spread.queued, size, order.rank[event])

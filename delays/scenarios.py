@@ -18,12 +18,15 @@ class Running:
 
     By event: its `earliest` time, which is the plan's where the vehicle waits for it, and the
     `lower` bound of the drive or dwell before it. No vehicle needs longer than `turnaround` between
-    trips. That is negative where a late one is replaced.
+    trips. That is negative where a late one is replaced. Without `knock_on`, trains do not hold
+    each other up. On a day that `is_recorded`, the earliest times are the actual ones.
     """
 
     earliest: Array
     lower: Array
     turnaround: int
+    knock_on: bool = True
+    is_recorded: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from ..common.arrays import Array
 from ..common.clock import LATEST_TIME
 from ..network.day import Day
 from .distributions import Detail, Primary, primary
+from .holding import Hold, running_of
 from .models import DelayModel
 from .scenarios import Scenarios, no_blocks
 
@@ -13,11 +14,16 @@ _STEP_SECONDS = (2, 5, 10, 15, 30, 60, 120, 300, 900, 3600)
 _LONG_DELAY_QUANTILE = 0.99
 
 
-def source_samples(model: DelayModel, day: Day, seed: int, days: int, ticks: int = 1) -> Scenarios:
-    """One scenario for each of so many random days, in whole units of 1 / `ticks` seconds."""
+def source_samples(
+    model: DelayModel, day: Day, seed: int, days: int, hold: Hold | None = None, ticks: int = 1
+) -> Scenarios:
+    """One scenario for each of so many random days, in whole units of 1 / `ticks` seconds.
+
+    `hold` says where vehicles wait for their time, if not where the model has them wait.
+    """
     first, events, seconds = model._draw(day, seed, days)
     whole = np.minimum(np.rint(ticks * seconds), ticks * LATEST_TIME)
-    running = model._running(day)
+    running = running_of(model, day, hold)
     return Scenarios(first, events, whole, no_blocks(days), days, sampled=True, running=running)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..delays.lateness import OUT_OF_SPACE, Lateness, Points, Timing, new_lateness
+from ..delays.precedence import in_planned_order
 from ..delays.scenarios import Scenarios
 from ..settings.waiting import longest_waits
 from ..simulation.instance import Instance
@@ -40,7 +41,8 @@ class Exposure:
     """
 
     def __init__(self, instance: Instance, days: Scenarios | None = None) -> None:
-        self.instance, self.order = instance, precedence_of(instance)
+        self.instance, self._dispatched = instance, precedence_of(instance)
+        self.order = in_planned_order(self._dispatched)
         tests = [make(instance) for make in TESTS.values() if make is not random_days]
         self.points = points_of(instance, self.order, tests, days is None)
         journeys, plan = instance.journeys, instance.plan
@@ -61,7 +63,7 @@ class Exposure:
         self.totals = np.einsum("j,jtq->tq", journeys.passengers.astype(np.float64), self.losses)
         self.sampling_error = 0.0
         if days:
-            by_day = sampled_totals(instance, self.order, self.travel, days)
+            by_day = sampled_totals(instance, self._dispatched, self.travel, days)
             self.totals[EXPECTED], lost = by_day.mean(axis=0), by_day[:, LATE] + by_day[:, MISSED]
             self.sampling_error = float(lost.std() / max(lost.mean(), 1) / len(lost) ** 0.5)
 
@@ -71,7 +73,9 @@ class Exposure:
 
     def _sampling_offset(self) -> Array:
         """Each quantity on RT-4's sampled days, less its expectation under the delay model."""
-        drawn = sampled_totals(self.instance, self.order, self.travel, random_days(self.instance))
+        drawn = sampled_totals(
+            self.instance, self._dispatched, self.travel, random_days(self.instance)
+        )
         return (drawn.mean(axis=0) - self.totals[EXPECTED]) / UNITS
 
     def _exposed(self, points: Points, travel: Travel) -> tuple[Lateness, Array, Array]:

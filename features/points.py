@@ -7,7 +7,7 @@ import numpy as np
 from ..common.arrays import Array, grouped, owners
 from ..delays.distributions import QUICK, primary
 from ..delays.lateness import Points
-from ..delays.propagation import HEAD, TAIL, Precedence, in_time_order
+from ..delays.precedence import HEAD, TAIL, Precedence, in_time_order
 from ..delays.scenarios import BEGIN, STATION, Scenarios
 from ..delays.sources import source_distributions
 from ..network.plan import Plan

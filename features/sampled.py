@@ -4,7 +4,8 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.compiling import Flat, in_place
-from ..delays.propagation import Precedence, actual_times
+from ..delays.precedence import Precedence
+from ..delays.propagation import actual_times
 from ..delays.scenarios import Scenarios
 from ..simulation.instance import Instance
 from .losses import BROKEN, CROWDED, LATE, MISSED, ONWARD, QUANTITIES, Travel

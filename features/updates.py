@@ -18,7 +18,7 @@ from ..delays.lateness import (
     queue_onward,
     settle,
 )
-from ..delays.propagation import Precedence
+from ..delays.precedence import Precedence
 from .exposure import Exposure
 from .losses import EXPECTED, Travel, expose, new_losses
 

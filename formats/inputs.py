@@ -18,7 +18,10 @@ from .ridership.read import read_demand, with_own_demand
 from .text.decoding import read_text, starts_like_a_zip
 from .timpasslib import ACTIVITIES, EVENTS, read_timpasslib
 
-_FOR_FEEDS = ("date", "agencies", "routes", "modes", "capacities", "margin_percent", "min_times")
+_FOR_FEEDS = (
+    *("date", "agencies", "routes", "modes", "capacities", "timepoints"),
+    *("margin_percent", "min_times"),
+)
 
 
 def read_input(

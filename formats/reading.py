@@ -92,6 +92,24 @@ def _capacities(name: str, given: Any) -> tuple[tuple[str, int], ...]:
     )
 
 
+def _timepoints(name: str, given: Any) -> tuple[tuple[str, str], ...]:
+    """Pairs of a route (or "") and a stop: from a file, a list, or stops parted by commas."""
+    if isinstance(given, Path) or (isinstance(given, str) and names_a_table(given)):
+        aliases = {"stop": ["stop_id", "station", "stop_name"], "route": ["route_id", "line"]}
+        table = read_named(Path(given), ["stop"], ["route"], aliases).with_blank(["route"])
+        table.refuse(table.array("stop", bool) == 0, "stop is empty")
+        given = zip(table.cells["route"], table.cells["stop"], strict=True)
+    elif isinstance(given, str | int):
+        given = filter(str.strip, str(given).split(","))
+    pairs = (("", one) if isinstance(one, str | int) else one for one in given)
+    return tuple((str(route).strip(), str(stop).strip()) for route, stop in pairs)
+
+
+def names_a_table(text: str) -> bool:
+    """Stricter than `names_a_file`, as a stop may well be called `St.Mary`."""
+    return Path(text).suffix.casefold() in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".gz")
+
+
 def _yes_or_no(name: str, given: Any) -> bool:
     if not isinstance(given, bool):
         raise InputError(f"{name} must be True or False, not {given!r}")
@@ -135,8 +153,8 @@ class Reading:
     """Settings for reading an input, checked and normalised on construction.
 
     They choose a feed's date, hours and routes, and supply what it lacks: walks, least times,
-    turnarounds and capacities. If `strict`, a flawed row is refused and not repaired. The rest say
-    how to read a table of ridership, where that is not plain from the table itself.
+    turnarounds, capacities and timepoints. If `strict`, a flawed row is refused and not repaired.
+    The rest say how to read a table of ridership, where that is not plain from the table itself.
     """
 
     hours: tuple[str, str] | None = parsed_field(None, _hours)
@@ -150,6 +168,7 @@ class Reading:
     margin_percent: float | None = number_field(None, 0, 90)
     min_times: Any = parsed_field(None, _min_times)
     capacities: Any = parsed_field(None, _capacities)
+    timepoints: Any = parsed_field(None, _timepoints)
     strict: bool = parsed_field(False, _yes_or_no)
     demand_columns: Any = parsed_field(None, _pairs)
     demand_rows: str | None = parsed_field(None, _side)

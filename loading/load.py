@@ -7,8 +7,9 @@ import numpy as np
 
 from ..common.messages import Progress, naming, no_progress, notice
 from ..delays.calibrated import CalibratedDelays
+from ..delays.models import UsualDelays, likely_mode
 from ..formats.inputs import read_input
-from ..network.day import Vehicles
+from ..network.day import Day, Vehicles
 from ..network.demand import Demand, ODMatrix
 from ..network.plan import Plan, Source
 from ..planning.vehicles.assumed import assumed_vehicles
@@ -19,6 +20,7 @@ from ..settings.waiting import AT_TIMED_TRANSFERS, Waiting, resolved_rules
 from ..simulation.instance import Instance, route
 from ..simulation.warm_up import warm_up
 from .planner import Planner
+from .tracks import with_tracks
 
 
 def load(
@@ -54,8 +56,8 @@ def complete(
         planner.need_stations()
         warm_up(settings, progress)
         plan = with_vehicles(planner.day_plan(), source)
-        if isinstance(settings.delays, CalibratedDelays):
-            settings.delays._check_fits(plan.day)
+        plan = with_tracks(plan, settings)
+        settings = _for_the_day(settings, plan.day)
         groups = planner.groups
     source = replace(source, synthetic_demand=planner.with_lines.synthetic_demand)
     if source.feed:
@@ -75,6 +77,29 @@ def complete(
         if isinstance(planner.demand, ODMatrix)
         else instance
     )
+
+
+def _for_the_day(settings: Settings, day: Day) -> Settings:
+    """Check the delays and the holding against the day, and say what they come to on it."""
+    if isinstance(settings.delays, CalibratedDelays):
+        settings.delays._check_fits(day)
+        return settings
+    if day.line_modes:
+        if len(day.untimed) and settings.hold is None:
+            notice(
+                "On random days, buses wait for their time at timepoints only, and may be early "
+                "in between (set with --hold)."
+            )
+        return settings
+    if settings.delays == UsualDelays():
+        notice(
+            f"The input names no modes, so by the length of its drives it gets the usual delays "
+            f"of {likely_mode(day)} (set with --delays rail or --delays bus)."
+        )
+    if settings.hold != "none":
+        return settings
+    notice("The input is not from a feed, so hold does not apply: vehicles wait at every stop.")
+    return replace(settings, hold="all")
 
 
 def with_vehicles(plan: Plan, source: Source) -> Plan:

@@ -69,7 +69,9 @@ class Planner:
         notice(ESTIMATED if counts else SYNTHETIC)
         source, profile = self.source, self.settings.profile or profile_of("profile", "peaks")
         if source.feed and source.day:
-            return journeys_along(source.day, source.network, source.feed.modes, profile, counts)
+            return journeys_along(
+                source.day, source.network, source.day.line_modes, profile, counts
+            )
         events = self.source.day or self.source.periodic
         passed = (
             np.setdiff1d(events.station, np.delete(events.station, events.closed))

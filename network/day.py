@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array, Frozen, digest, nothing, offsets, owners, ranges
+from .tracks import Tracks
 from .transfers import TransferRules
 
 MOST_DRIVES = 10_000_000
@@ -35,10 +36,13 @@ class Day(Frozen):
         to it (zero at a trip's start); `periodic_event`, its position in the periodic network or
         -1.
     By line, or empty: `line_places` is the vehicle capacity; lines share vehicles only within a
-        `line_fleet`.
-    `closed` lists the events at which nobody gets on or off. `station_ids` are the network's, by
-    which a calibrated delay model finds its sections. `goes_on`, by trip or empty, is the trip that
-    passengers may stay on board for, or -1.
+        `line_fleet`; `line_modes` are a feed's; `line_headway` is the usual headway of its trains
+        in seconds, or 0.
+    `closed` lists the events at which nobody gets on or off, and `untimed` those at stops that are
+    no timepoints. `station_ids` are the network's, by which a calibrated delay model finds its
+    sections. `goes_on`, by trip or empty, is the trip that passengers may stay on board for, or -1.
+    `headways` are part of a timetable, which must keep them; on `tracks`, trains only hold each
+    other up.
     """
 
     line_ids: tuple[str, ...]
@@ -59,6 +63,21 @@ class Day(Frozen):
     station_ids: tuple[str, ...] = ()
     transfers: TransferRules = field(default_factory=TransferRules)
     goes_on: Array = field(default_factory=nothing)
+    untimed: Array = field(default_factory=nothing)
+    line_modes: tuple[str, ...] = ()
+    line_headway: Array = field(default_factory=nothing)
+    tracks: Tracks = field(default_factory=Tracks)
+
+    @cached_property
+    def at_timepoint(self) -> Array:
+        """A mask of the events at timepoints."""
+        return np.bincount(self.untimed, minlength=len(self.time)) == 0
+
+    def trips_by(self, modes: tuple[str, ...]) -> Array:
+        """A mask of the trips of these modes. A day that is not from a feed has none."""
+        if not self.line_modes:
+            return np.zeros(self.trip_count, np.bool_)
+        return np.isin(self.line_modes, modes)[self.trip_line]
 
     @cached_property
     def trip_fleet(self) -> Array:
@@ -204,6 +223,8 @@ def identified(day: Day, station_ids: tuple[str, ...]) -> tuple[Day, Array]:
         station_ids=station_ids,
         transfers=day.transfers.of_events(events),
         goes_on=goes_on,
+        untimed=np.sort(moved_to[day.untimed]),
+        tracks=day.tracks.of_events(events),
     )
     return ordered, order
 

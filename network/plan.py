@@ -26,7 +26,7 @@ class Feed(Frozen):
     Trips with the same number in `dates` run on the same dates.
 
     `empty_runs` has a row of (from station, to station, least gap in seconds) for each pair of
-    termini that the feed's own vehicles join. `modes` goes by line, and `zone` names the time zone.
+    termini that the feed's own vehicles join. `zone` names the time zone.
     A feed that `has_least_times` states its lower bounds.
     """
 
@@ -41,7 +41,6 @@ class Feed(Frozen):
     linked: Array
     dates: Array
     empty_runs: Array
-    modes: tuple[str, ...]
     zone: str
     has_least_times: bool
     assumed: bool = False

@@ -43,6 +43,11 @@ class TransferRules(Frozen):
         """Return a mask of the transfers for which the vehicle is meant to wait."""
         return np.append(self.timed, 0)[self.find(arrival, departure)] > 0
 
+    def at_timed_transfers(self) -> Array:
+        """Return the events that arrive for a timed transfer, or wait for one."""
+        timed = self.timed > 0
+        return np.flatnonzero(np.isin(self.place, (self.origin[timed], self.destination[timed])))
+
     def of_events(self, events: Array) -> "TransferRules":
         """Return the rules for a day that has these of the events, in this order."""
         return replace(self, place=self.place[events]) if len(self) else self

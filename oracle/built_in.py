@@ -6,12 +6,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..common.messages import notice
-from ..delays.sources import source_samples
 from ..features.context import context_of
 from ..features.exposure import UNITS, Exposure
 from ..planning.editing.retiming import Retiming, with_retimings
 from ..simulation.instance import Instance
-from ..simulation.robustness_tests import TESTS
+from ..simulation.robustness_tests import TESTS, sampled_days
 from .correction import FAMILIAR, rows_of, shipped
 from .estimate import Estimate
 from .uncertainty import COVERAGE
@@ -31,7 +30,7 @@ def predict(
     day, settings, model = instance.plan.day, instance.settings, shipped()
     count = int(np.clip(_DRIVE_DAYS // day.drive_count, _FEWEST_DAYS, _MOST_DAYS))
     # Not the simulation's days, so that the two are independent.
-    days = source_samples(settings.delays, day, settings.seed ^ 0x5EED, count)
+    days = sampled_days(instance, settings.seed ^ 0x5EED, count)
     exposure, context = Exposure(instance, days), context_of(instance)
     totals = exposure.totals[None] / UNITS
     rows, (values,) = rows_of(totals, context), model.values(totals, context)
@@ -39,6 +38,8 @@ def predict(
     reach[-1] = np.hypot(reach[-1], ndtri((1 + COVERAGE) / 2) * exposure.sampling_error)
     if not (familiar := bool(model.novelty(rows).max() <= FAMILIAR)):
         notice("This network is unlike those the oracle learnt from, so its intervals are wider.")
+    if day.tracks:
+        notice("The estimate lets no train go before a very late one, so RT-3's may be too high.")
     ends = zip((values / np.exp(reach)).tolist(), (values * np.exp(reach)).tolist(), strict=True)
     percent = 100 * values / max(instance.perceived_minutes, 1)
     return Estimate(

@@ -10,9 +10,11 @@ from ..common.messages import InputError, Progress, notice
 from ..formats.inputs import read_input
 from ..formats.tables.profile import NAMED
 from ..loading.load import complete
+from ..loading.tracks import with_tracks
 from ..network.demand import Counts, Demand, Groups, ODMatrix
 from ..network.network import Line, Network
 from ..network.plan import Plan, Source
+from ..network.tracks import RAIL_MODES
 from ..settings.settings import FROM_FILES, Settings, settings_from_json, settings_to_json
 from ..simulation.instance import Instance, route
 from ..simulation.simulate import settings_used
@@ -29,7 +31,7 @@ class Dataset:
     difference. `used` are the settings with the input's values filled in. `demands` are the digests
     of every form in which the passengers were given. A dataset that is `read_as_before` was made
     when a feed's transfer rules were one time a station, and a trip with a row on demand was left
-    out.
+    out. Headways make no difference unless it `has_trains`.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Dataset:
     plan_facts: Facts
     demands: tuple[str, ...]
     read_as_before: bool = False
+    has_trains: bool = False
 
     @staticmethod
     def of(instance: Instance) -> "Dataset":
@@ -58,27 +61,40 @@ class Dataset:
             network_facts=_network_facts(plan.network),
             plan_facts=_plan_facts(plan),
             demands=tuple(form.digest() for form in forms if form is not None),
+            has_trains=bool(plan.day.trips_by(RAIL_MODES).any()),
         )
 
     def difference(self, other: "Dataset") -> str | None:
         """How `other` differs from this one, in words."""
         return (
             _difference(self.network_facts, other.network_facts)
-            or self.conflict(settings_to_json(other.settings))
+            or self.conflict(settings_to_json(other.settings) | {"hold": other.used["hold"]})
+            or (
+                self.other_headways(other.settings) if self.has_trains or other.has_trains else None
+            )
             or _difference(self.plan_facts, other.plan_facts)
             or (None if self.demands[0] == other.demands[0] else "its passengers are not the same")
         )
 
     def conflict(self, given: dict[str, Any]) -> str | None:
-        """Describe the first given setting that differs from this dataset's, if one does."""
+        """Describe the first given setting that differs from this dataset's, if one does.
+
+        Other headways are no conflict, as they come with rules that a search may well be given.
+        """
         wanted = settings_from_json(given)
-        for name in given:
+        for name in (name for name in given if name != "headways"):
             here, there = getattr(wanted, name), getattr(self.settings, name)
             if there is None and here is not None:
-                there = getattr(settings_from_json({name: self.used[name]}), name)
+                there = getattr(settings_from_json({name: self.used.get(name)}), name)
             if here != there:
                 return f"{name} is {_shown(here)} here and {_shown(there)} there"
         return None
+
+    def other_headways(self, settings: Settings) -> str | None:
+        """Describe how the settings' headways differ from this dataset's, if they do."""
+        here, there = (one.headways.to_json() or "as inferred" for one in (settings, self.settings))
+        same = settings.headways == self.settings.headways
+        return None if same else f"the headways are {here} here and {there} there"
 
     def adopt(
         self,
@@ -107,9 +123,11 @@ class Dataset:
             self._refuse(source.name, "its passengers are not the same")
         if isinstance(input, Instance):
             same = input.settings == self.settings and input.groups.digest() == self.demands[0]
-            instance = (
-                input if same else route(source, input.plan, self.groups, self.settings, workers)
-            )
+            instance, plan = input, input.plan
+            if input.settings.headways != self.settings.headways:
+                plan = with_tracks(plan, self.settings)
+            if not same:
+                instance = route(source, plan, self.groups, self.settings, workers)
         else:
             if not (source.lines or source.periodic or source.day):
                 notice(
@@ -158,6 +176,7 @@ class Dataset:
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Dataset":
         """Rebuild and check a stored dataset. Its settings may not name files."""
+        stored = stored | {part: _with_model(stored[part]) for part in ("settings", "used")}
         for values in (stored["settings"], stored["used"]):
             for name in FROM_FILES:
                 if isinstance(text := values.get(name), str) and (
@@ -178,6 +197,7 @@ class Dataset:
             plan_facts=dict(stored["plan_facts"]),
             demands=tuple(stored["demands"]),
             read_as_before=bool(stored.get("read_as_before", True)),
+            has_trains=bool(stored.get("has_trains")),
         )
         dataset._check()
         return dataset
@@ -199,6 +219,17 @@ class Dataset:
         in_range = all(v.dtype.kind == "i" and 0 <= v.min() <= v.max() < n for v, n in ranges)
         if not in_range or self.groups.digest() != self.demands[0]:
             raise ValueError("its passengers or lines do not fit its network")
+
+
+def _with_model(stored: dict[str, Any]) -> dict[str, Any]:
+    """Stored settings, with the model of the day that versions 1 and 2 were labelled under.
+
+    In it, trains pass each other freely, and only learned delays let a vehicle be early.
+    """
+    if "hold" in stored:
+        return stored
+    learned = stored["delays"].get("model", "calibrated") == "calibrated"
+    return stored | {"hold": None if learned else "all", "headways": {"headway_minutes": False}}
 
 
 def _shown(setting: Any) -> str:

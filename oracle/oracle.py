@@ -27,7 +27,8 @@ from .regressors import Landmarks
 from .uncertainty import Uncertainty
 
 BUILT_IN = "built-in"
-_VERSION = 2
+# Version 3 adds the settings for holding, timepoints and headways.
+_VERSION = 3
 _LARGEST_ENTRY = 1e15
 
 

@@ -12,7 +12,7 @@ from .charts.network_map import changes_map
 from .charts.time_distance import time_distance_charts
 from .page import View, about
 from .summary import assumed_in_words, cost_in_words, plain_rows
-from .tables import Table, punctuality_rows
+from .tables import Table, lines_table, punctuality_rows
 
 _ON_THE_MAP = 5
 
@@ -40,6 +40,9 @@ def improvement_view(result: Improvement) -> View:
         "scores": scores_chart(result.fresh),
         "course": course_chart(result.course),
         "rows": [row + searched.get(row[0], [""] * 3) for row in before_after_rows(result.fresh)],
+        "lines": lines_table(
+            {"now": result.fresh.start.punctuality, "proposed": result.fresh.improved.punctuality}
+        ),
         "front": front_chart(result.front),
         "front_table": front_table(result.front),
         "chosen": [plan.chosen for plan in result.front].index(True) + 1,

@@ -1,13 +1,33 @@
 """Tables and sentences on real days, for the terminal and the report."""
 
 from ..calibration.replay import Replay
-from .tables import Table, punctuality_rows
+from .tables import Table, lines_table, punctuality_rows
+
+_HOLDING = {"timepoints": "held at timepoints", "all": "held at all stops", "none": "never held"}
+
+
+def _change(result: Replay) -> str:
+    """What was changed about the real days, in a few words."""
+    hold = result._instance.settings.hold
+    parts = "new timetable" * result._has_timetable, _HOLDING[hold] if hold else ""
+    return ", ".join(filter(None, parts))
+
+
+def real_lines_table(result: Replay, most: int | None = None) -> Table:
+    """The lines' punctuality on the real days, and after any change."""
+    named = {"real days": result.observed.punctuality}
+    if result.changed:
+        named[_change(result)] = result.changed.punctuality
+    return lines_table(named, most)
 
 
 def days_table(result: Replay) -> Table:
-    """The figures of the real days, the model's, and the other timetable's if there is one."""
+    """The figures of the real days, the model's, and the changed real days' if there are any."""
     named = {"Real days": result.observed, "The model": result.simulated}
-    named |= {"Real days, new timetable": result.changed} if result.changed else {}
+    if result.changed:
+        named[f"Real days, {_change(result)}"] = result.changed
+    if hold := result._instance.settings.hold:
+        named[f"The model, {_HOLDING[hold]}"] = named.pop("The model")
     figures = {
         "Passengers' delay (min a day)": ("late_minutes", ",.0f"),
         "Passengers over 5 min late": ("passengers_over_5_minutes", ".1%"),
@@ -32,6 +52,11 @@ def days_table(result: Replay) -> Table:
 
 def band_sentence(result: Replay) -> str:
     """Whether the real days' lateness is what the model expects of so many days."""
+    if hold := result._instance.settings.hold:
+        return (
+            f"The model's vehicles are {_HOLDING[hold]}. To check it against the real days, "
+            "leave out --hold."
+        )
     (low, high), ranking = (
         result.agreement.band["mean_minutes_late"],
         result.agreement.route_ranking,

@@ -3,7 +3,7 @@
 from ..calibration.replay import Replay
 from .charts.real_days import days_chart, routes_chart
 from .page import View, about
-from .real_days import band_sentence, days_table, sections_table, transfers_table
+from .real_days import band_sentence, days_table, real_lines_table, sections_table, transfers_table
 
 
 def replay_view(result: Replay) -> View:
@@ -11,6 +11,7 @@ def replay_view(result: Replay) -> View:
     content = {
         "result": result,
         "figures": days_table(result),
+        "lines": real_lines_table(result),
         "band": band_sentence(result),
         "days": days_chart(result),
         "routes": routes_chart(result.agreement.routes),

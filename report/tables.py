@@ -1,6 +1,6 @@
 """Tables that the terminal and the reports share, with nothing that is slow to import."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..delays.models import EverydayDelays
@@ -11,6 +11,8 @@ from ..simulation.simulate import Simulation
 
 if TYPE_CHECKING:
     from ..analysis.compare import Comparison
+
+_SHARES = ("on_time_share", "early_share", "late_share")
 
 
 class Table(NamedTuple):
@@ -38,19 +40,43 @@ def tests_table(result: Simulation) -> Table:
 def punctuality_rows(several: Sequence[Punctuality]) -> list[list[str]]:
     """Table rows of a measure's name and its values, for the measures that apply."""
     shown = {
-        "Vehicles on time": ("on_time_share", ".1%"),
+        "Vehicles on time at timepoints": ("on_time_share", ".1%"),
         "Vehicles too early": ("early_share", ".1%"),
+        "Vehicles too late": ("late_share", ".1%"),
         "Vehicles over 5 min late": ("share_over_5_minutes", ".1%"),
         "Vehicles' mean lateness (min)": ("mean_minutes_late", ".2f"),
         "Excess wait on frequent lines (min)": ("excess_wait_minutes", ".2f"),
         "On board while waiting for the time (min)": ("holding_minutes", ",.0f"),
     }
-    values = {name: [getattr(one, key) for one in several] for name, (key, _) in shown.items()}
-    return [
-        [name, *("" if value is None else format(value, shown[name][1]) for value in row)]
-        for name, row in values.items()
-        if any(row)
+    rows = {}
+    for name, (key, form) in shown.items():
+        values = [getattr(one, key) for one in several]
+        if any(values) or (several and key in _SHARES):
+            rows[name] = ["" if value is None else format(value, form) for value in values]
+    if rows.get("Vehicles over 5 min late") == rows.get("Vehicles too late"):
+        rows.pop("Vehicles over 5 min late", None)
+    return [[name, *cells] for name, cells in rows.items()]
+
+
+def lines_table(named: Mapping[str, Punctuality], most: int | None = None) -> Table:
+    """The punctuality of each line, or of the `most` that are least on time in the first result.
+
+    With several results, a cell has their figures in turn.
+    """
+    results = [{one["line"]: one for one in found.lines} for found in named.values()]
+    worst = sorted(results[0], key=lambda line: results[0][line]["on_time_share"])
+    forms = dict.fromkeys(_SHARES, ".1%") | {"mean_minutes_late": ".2f"}
+    rows = [
+        [line]
+        + [
+            " → ".join(format(own[line][key], form) if line in own else "none" for own in results)
+            for key, form in forms.items()
+        ]
+        for line in worst[:most]
     ]
+    first = "Line" if len(rows) == len(worst) else f"Least punctual of {len(worst)} lines"
+    first += f" ({' → '.join(named)})" * (len(named) > 1)
+    return Table([first, "On time", "Too early", "Too late", "Mean lateness (min)"], rows)
 
 
 def mildness(settings: Settings, found: Punctuality | None) -> str | None:
@@ -59,8 +85,8 @@ def mildness(settings: Settings, found: Punctuality | None) -> str | None:
         return None
     return (
         f"The default random delays are mild: vehicles are {found.mean_minutes_late:.1f} min late "
-        "on average, where records of real networks show 2 to 5. Use --delays rail or "
-        "--delays bus, or calibrate on your own records."
+        "on average, where records of real networks show 2 to 5. Use --delays usual, or "
+        "calibrate on your own records."
     )
 
 

@@ -9,7 +9,7 @@ from ..network import defaults
 Id = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,40}$")]
 Text = Annotated[str, Field(max_length=500)]
 Texts = Annotated[list[Text], Field(max_length=1000)]
-_DELAYS = r"^(rail|bus|(everyday|u1|u2|tree)(:[0-9.,]{1,80})?)$"
+_DELAYS = r"^(usual|rail|bus|(everyday|u1|u2|tree)(:[0-9.,]{1,80})?)$"
 
 
 class Request(BaseModel):
@@ -40,6 +40,9 @@ class Settings(Request):
     margin_percent: float | None = None
     min_times: list[tuple[Text, Text, int]] | None = Field(None, description="In seconds.")
     capacities: dict[Text, int] | None = None
+    timepoints: list[Text | tuple[Text, Text]] | None = Field(
+        None, description="Stops, or pairs of a route and a stop."
+    )
     strict: bool | None = None
     demand_columns: dict[Text, Text] | None = None
     demand_rows: Literal["origins", "destinations"] | None = None
@@ -61,6 +64,11 @@ class Settings(Request):
         float | Annotated[str, Field(pattern=r"^(always|never|timed(:[0-9.]{1,9})?)$")] | None
     ) = None
     foresight: bool | None = None
+    hold: Literal["timepoints", "all", "none"] | None = None
+    headways: bool | float | dict[Text, Any] | None = Field(
+        None, description="Off, in minutes, or as a settings file's [rules]."
+    )
+    very_late_minutes: float | None = None
 
 
 class Limits(Request):

@@ -40,13 +40,15 @@ class Edited(NamedTuple):
 
 
 def settings_of(folders: Folders, basis: Basis) -> Settings:
-    """The checked settings, with the calibrated delays if there are some."""
+    """The checked settings, with the rules' headways and any calibrated delays."""
     given = basis.settings.given()
     for name, value in given.items():
         with blaming(f"settings.{name}"):
             settings_from_json({name: value})
     with blaming("settings"):
         settings = settings_from_json(given)
+    if "headways" not in given:
+        settings = replace(settings, headways=limits_of(basis).rules)
     if not basis.calibration:
         return settings
     with blaming("calibration"):

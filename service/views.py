@@ -8,12 +8,12 @@ import numpy as np
 from ..common.arrays import Array, means, sums
 from ..common.messages import InputError, unheard
 from ..delays.propagation import actual_times
-from ..delays.sources import source_samples
 from ..formats.gtfs.files import FeedFiles
 from ..formats.gtfs.routes import route_colours
 from ..planning.editing.directions import Direction, line_name
 from ..report.charts.network_map import positions
 from ..simulation.replay.driver import precedence_of
+from ..simulation.robustness_tests import sampled_days
 from .variants import Edited
 
 # As many random days as so many cells hold, but enough for a share of one in ten.
@@ -35,7 +35,7 @@ class Views:
         """The seconds late, as (days, events)."""
         day, settings = self._day, self._instance.settings
         count = int(np.clip(_CELLS // len(day.time), _FEWEST_DAYS, _MOST_DAYS))
-        days = source_samples(settings.delays, day, settings.seed, count)
+        days = sampled_days(self._instance, settings.seed, count)
         times = actual_times(precedence_of(self._instance), day, days)
         return np.array([(time - day.time).astype(np.int32) for time in times])
 

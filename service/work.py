@@ -108,7 +108,8 @@ class Work:
             oracle = Trained.load(self.folders.oracle_file(request.oracle))
             start = oracle._dataset.adopt(*self.folders.input_files(request.input), **self.options)
         else:
-            draft = request.variant or schemas.Draft(input=request.input)
+            rules = request.limits.rules or {}
+            draft = request.variant or schemas.Draft(input=request.input, rules=rules)
             start, own = loaded(self.folders, draft, **self.options), limits_of(draft)
             limits = Limits(
                 **{"rules": own.rules, "lateness_factor": own.lateness_factor}

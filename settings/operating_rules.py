@@ -101,6 +101,13 @@ class OperatingRules:
         where = [entry for entry in entries if any(key not in PLACES for key, _ in entry)]
         return replace(self, where=where, **{KEYS[rule]: False})
 
+    def _only(self, rule: Rule) -> "OperatingRules":
+        """What these rules say about one of them."""
+        key = KEYS[rule]
+        entries = (entry for entry in self.where if key in dict(entry))
+        where = [[pair for pair in entry if pair[0] in (key, *PLACES)] for entry in entries]
+        return OperatingRules(where=where, **{key: getattr(self, key)})
+
     def _for_single_trips(self) -> "OperatingRules":
         """These rules without those on the timetable's form, so that single trips may move."""
         rules = self

@@ -1,18 +1,28 @@
 """Every number of the model that a user can set."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from ..common.checked import MOST_MINUTES, checked
 from ..common.clock import parse_clock
 from ..common.messages import InputError, naming, notice, suggestion_or_all
+from ..delays.holding import Hold
 from ..delays.models import DelayModel, EverydayDelays
 from ..delays.naming import delays_from_json, delays_from_text, delays_to_json
-from ..formats.reading import Reading, names_a_file, number_field, parsed_field, times
+from ..formats.reading import (
+    Reading,
+    names_a_file,
+    names_a_table,
+    number_field,
+    parsed_field,
+    times,
+)
 from ..formats.tables.profile import profile_name, profile_of
 from ..network import defaults
+from ..network.day_rules import Rule
 from ..network.demand import MOST_GROUPS, MOST_PASSENGERS
 from ..network.plan import Source
 from .file import read_toml
@@ -25,7 +35,10 @@ from .waiting import (
     waiting_to_json,
 )
 
-FROM_FILES = ("waiting", "delays", "min_times", "capacities", "profile", "station_codes")
+FROM_FILES = (
+    *("waiting", "delays", "min_times", "capacities"),
+    *("profile", "station_codes", "timepoints"),
+)
 """The settings whose text may be the name of a file."""
 
 
@@ -40,6 +53,25 @@ def _window(name: str, given: Any) -> tuple[float, ...]:
     return tuple(checked(name, abs(float(part)), 0, MOST_MINUTES) for part in parts)
 
 
+def _hold(name: str, given: Any) -> str:
+    if (word := str(given).strip().casefold()) not in get_args(Hold):
+        raise InputError(f"{name} is timepoints, all or none, not {given!r}")
+    return word
+
+
+def _headways(name: str, given: Any) -> OperatingRules:
+    """The headway rule out of any rules, or from its minutes, or switched on or off."""
+    if isinstance(given, str):
+        given = {"true": True, "on": True, "false": False, "off": False}.get(
+            given.casefold(), given
+        )
+    if isinstance(given, Mapping):
+        given = OperatingRules.from_json(given)
+    if isinstance(given, OperatingRules):
+        return given._only(Rule.HEADWAY)
+    return OperatingRules(headway_minutes=None if given is True else given)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings(Reading):
     """The model's numbers. None means the dataset's own value, or one that follows from it.
@@ -49,6 +81,11 @@ class Settings(Reading):
     again as soon as a transfer is sure to be missed. `min_times`, `capacities` and `profile` take
     the name of a file, or its rows. A vehicle is `on_time` from so many minutes early to so many
     late.
+
+    `hold` says where a feed's vehicles wait for their time on random days: at `timepoints`, at
+    `all` stops, or at `none` but the first. None means at timepoints, or as learned delays show.
+    Trains hold each other up as the headway rule says. `headways` changes it: to `OperatingRules`,
+    to minutes, or to False. A train that is over `very_late_minutes` late may have to give way.
     """
 
     seed: int = number_field(defaults.SEED, 0, 2**32 - 1, whole=True)
@@ -69,6 +106,9 @@ class Settings(Reading):
     on_time: tuple[float, float] = parsed_field(defaults.ON_TIME_MINUTES, _window)
     foresight: bool = False
     capacity_model: Literal["central", "random"] = defaults.CAPACITY_MODEL
+    hold: Hold | None = parsed_field(None, _hold)
+    headways: Any = parsed_field(OperatingRules(), _headways)
+    very_late_minutes: float = number_field(defaults.VERY_LATE_MINUTES, 0, MOST_MINUTES)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -93,15 +133,17 @@ class Settings(Reading):
 def read_settings(path: Path) -> dict[str, Any]:
     """The checked values that a TOML file sets, and its `demand` path if it has one.
 
-    Files that it names are relative to it. Its `rules` are checked, and left to `OperatingRules`.
+    Files that it names are relative to it. Its `rules` are checked, and left to `OperatingRules`,
+    but the rule on headways is a setting too.
     """
     values = read_toml(path)
     with naming(path):
-        OperatingRules.from_json(values.pop("rules", {}))
+        headways = OperatingRules.from_json(values.pop("rules", {}))._only(Rule.HEADWAY)
+        if headways != OperatingRules():
+            values.setdefault("headways", headways)
         for name in ("demand", *FROM_FILES):
-            if isinstance(given := values.get(name), str) and (
-                name == "demand" or names_a_file(given)
-            ):
+            is_file = names_a_table if name == "timepoints" else names_a_file
+            if isinstance(given := values.get(name), str) and (name == "demand" or is_file(given)):
                 values[name] = str(path.parent / given)
         if not isinstance(values.get("demand", ""), str):
             raise InputError("demand must be the name of a file")
@@ -118,6 +160,7 @@ def settings_to_json(settings: Settings) -> dict[str, Any]:
     values |= {
         "delays": delays_to_json(settings.delays),
         "waiting": waiting_to_json(settings.waiting),
+        "headways": settings.headways.to_json(),
     }
     values["profile"] = profile_name(settings.profile) or settings.profile
     return json.loads(json.dumps(values))

@@ -1,6 +1,7 @@
 """The measures that operators are judged by, over some real or random days."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -21,10 +22,13 @@ COUNTED, LATE, OVER_FIVE, ON_TIME, EARLY = range(5)
 
 @dataclass(frozen=True)
 class Punctuality:
-    """Figures over the vehicles' arrivals. Early is no lateness, but too early is not on time.
+    """Figures over the vehicles' calls at timepoints, after each trip's first.
 
+    A vehicle is as late as it arrives, and too early if it leaves so, or ends its trip so. The
+    `on_time_share`, the `early_share` and the `late_share` add up to one. Early is no lateness.
     `excess_wait_minutes` is what irregular gaps add to a wait on frequent lines, if there are any.
     `holding_minutes` is what those on board spend in a day while their vehicle waits for its time.
+    `lines` has the first five figures for each `line`, with its `calls` on a day.
     """
 
     mean_minutes_late: float
@@ -33,6 +37,15 @@ class Punctuality:
     early_share: float
     excess_wait_minutes: float | None
     holding_minutes: float | None
+    late_share: float = 0.0
+    lines: list[dict[str, Any]] = field(default_factory=list, repr=False, hash=False)
+
+
+def judged_early_at(day: Day) -> Array:
+    """For each drive, the event at its end that can be too early: the departure, if any."""
+    events = 2 * np.arange(1, day.drive_count + 1)
+    events[day.first_drive[1:] - 1] -= 1
+    return events
 
 
 def frequent_gaps(day: Day) -> tuple[Array, Array]:
@@ -48,10 +61,11 @@ def frequent_gaps(day: Day) -> tuple[Array, Array]:
 class Operation:
     """Sums over days of what a day's vehicles did. They are `on_time` as in `Settings`.
 
-    `totals` (5, drives) and `by_day` (days, 5) hold the arrivals COUNTED, their seconds LATE, and
-    those OVER_FIVE minutes late, ON_TIME and EARLY. `driven` (2, drives) has the days with a
-    running time and its sum. `weight` (drives) is how much each arrival counts. `holding` has
-    each day's passenger-seconds on board a vehicle that waits for its time, if they are known.
+    `totals` (5, drives) holds the calls COUNTED at each drive's end, their seconds LATE, and those
+    OVER_FIVE minutes late, ON_TIME and EARLY. `by_day` (days, 5) has the same over all timepoints.
+    `driven` (2, drives) has the days with a running time and its sum. `weight` (drives) is how much
+    each call counts. `holding` has each day's passenger-seconds on board a vehicle that waits for
+    its time, if they are known.
     """
 
     def __init__(self, day: Day, on_time: tuple[float, float], weight: Array | None = None) -> None:
@@ -61,36 +75,60 @@ class Operation:
         self.by_day, self.holding = list[Array](), list[float]()
         self._departures, self._series = frequent_gaps(day)
         self._waits = np.zeros((2, 2))
+        self._leaving = judged_early_at(day)
+        self._at_timepoint = day.at_timepoint[1::2].astype(np.float64)
 
     def add(self, time: Array, seen: Array | None = None, ran: Array | None = None) -> None:
         """Count a day's `time` at the events that were `seen`, of trips that `ran` (by event)."""
-        day, (early, latest) = self._day, self._on_time
-        late = time[1::2] - day.time[1::2]
+        day, (earliest, latest) = self._day, self._on_time
+        deviation = time - day.time
+        late = deviation[1::2]
+        too_late = late > 60 * latest
+        too_early = (deviation[self._leaving] < -60 * earliest) & ~too_late
         counted = self._weight if seen is None else self._weight * seen[1::2]
-        in_time = (late >= -60 * early) & (late <= 60 * latest)
         parts = counted * np.array(
-            [late * 0 + 1, late.clip(0), late > LATE_SECONDS, in_time, late < -60 * early]
+            [late * 0 + 1, late.clip(0), late > LATE_SECONDS, ~too_late & ~too_early, too_early]
         )
         self.totals += parts
-        self.by_day.append(parts.sum(axis=1))
+        self.by_day.append(np.einsum("md,d->m", parts, self._at_timepoint))
         whole = np.ones(day.drive_count) if seen is None else seen[::2] & seen[1::2]
         self.driven += whole, whole * (time[1::2] - time[::2])
         events, series = self._departures, self._series
         there = slice(None) if ran is None else ran[events]
         self._waits += _gaps(time[events][there], series[there]), _gaps(day.time[events], series)
 
+    def by_line(self) -> Array:
+        """The `totals` at timepoints, as (lines, 5)."""
+        day = self._day
+        line, count = day.trip_line[day.drive_trip], len(day.line_ids)
+        return np.column_stack([sums(line, row * self._at_timepoint, count) for row in self.totals])
+
     def punctuality(self) -> Punctuality:
         """The figures over all days so far."""
-        shares = (self.totals.sum(axis=1) / max(self.totals[COUNTED].sum(), 1e-9)).tolist()
+        by_line, days = self.by_line(), max(len(self.by_day), 1)
         actual, planned = self._waits[:, 1] / np.maximum(2 * self._waits[:, 0], 1)
         return Punctuality(
-            mean_minutes_late=shares[LATE] / 60,
-            share_over_5_minutes=shares[OVER_FIVE],
-            on_time_share=shares[ON_TIME],
-            early_share=shares[EARLY],
+            **_shares(by_line.sum(axis=0)),
             excess_wait_minutes=float(actual - planned) / 60 if planned else None,
             holding_minutes=float(np.mean(self.holding)) / 60 if self.holding else None,
+            lines=[
+                {"line": line, "calls": float(totals[COUNTED]) / days, **_shares(totals)}
+                for line, totals in sorted(zip(self._day.line_ids, by_line, strict=True))
+                if totals[COUNTED]
+            ],
         )
+
+
+def _shares(totals: Array) -> dict[str, float]:
+    """The figures of `Punctuality` that follow from the five totals over some calls."""
+    shares = (totals / max(totals[COUNTED], 1e-9)).tolist()
+    return {
+        "mean_minutes_late": shares[LATE] / 60,
+        "share_over_5_minutes": shares[OVER_FIVE],
+        "on_time_share": shares[ON_TIME],
+        "early_share": shares[EARLY],
+        "late_share": max(round(shares[COUNTED] - shares[ON_TIME] - shares[EARLY], 12), 0.0),
+    }
 
 
 def _gaps(time: Array, series: Array) -> tuple[float, float]:

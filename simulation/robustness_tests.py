@@ -70,8 +70,13 @@ def blocked_stations(instance: Instance) -> Scenarios:
 
 def random_days(instance: Instance) -> Scenarios:
     """RT-4: a scenario for each day sampled from the delay model."""
+    return sampled_days(instance, instance.settings.seed, instance.settings.random_days)
+
+
+def sampled_days(instance: Instance, seed: int, count: int) -> Scenarios:
+    """So many days of the instance's delays, with its vehicles holding as it says."""
     settings = instance.settings
-    return source_samples(settings.delays, instance.plan.day, settings.seed, settings.random_days)
+    return source_samples(settings.delays, instance.plan.day, seed, count, settings.hold)
 
 
 TESTS: dict[str, Callable[[Instance], Scenarios]] = {

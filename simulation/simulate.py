@@ -9,6 +9,7 @@ from typing import Any
 
 from ..common.clock import clock
 from ..common.messages import Progress, no_progress
+from ..delays.calibrated import CalibratedDelays
 from ..delays.naming import delays_to_json
 from ..delays.scenarios import Scenarios
 from ..formats.files import check_writable, write_csv
@@ -122,6 +123,13 @@ def simulate(
     return Simulation(instance, outcomes, seconds, played)
 
 
+def _usual_holding(instance: Instance) -> str | None:
+    """Where vehicles wait for their time if the settings do not say; None for as recorded."""
+    if isinstance(instance.settings.delays, CalibratedDelays):
+        return None
+    return "timepoints" if instance.plan.day.line_modes else "all"
+
+
 def settings_used(instance: Instance) -> dict[str, Any]:
     """The settings, with what the data decided filled in."""
     rules, source = instance.plan.rules, instance.source
@@ -133,6 +141,7 @@ def settings_used(instance: Instance) -> dict[str, Any]:
         "block_at": [clock(start) for start in block_starts(instance)],
         "transfer_penalty_minutes": rules.transfer_penalty / 60,
         "turnaround_minutes": rules.min_turnaround / 60,
+        "hold": instance.settings.hold or _usual_holding(instance),
         "date": source.feed.date if source.feed else instance.settings.date,
         "synthetic_demand": source.synthetic_demand,
         "estimated_demand": source.estimated_demand,

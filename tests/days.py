@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 from transit_oracle import Settings
+from transit_oracle.common.messages import unheard
 from transit_oracle.formats.inputs import read_input
+from transit_oracle.loading.tracks import with_tracks
 from transit_oracle.network.day import Day, Headways, Vehicles
 from transit_oracle.network.demand import Groups
 from transit_oracle.network.network import Network, Rules, Walks
@@ -25,10 +27,13 @@ def full_network(count, random):
     return Network(names, names, names, xy, ids, ends, lower / 60, lower, lower + 600, False)
 
 
-def random_plan(seed, capacity=None, headways=False, most_vehicles=7):
+def random_plan(seed, capacity=None, headways=False, most_vehicles=7, most_stations=7):
     """Times are coarse, so that ties and durations of zero are common."""
     random = np.random.default_rng(seed)
-    stations, grain = int(random.integers(3, 8)), int(random.choice([20, 60, 60, 180]))
+    stations, grain = (
+        int(random.integers(3, most_stations + 1)),
+        int(random.choice([20, 60, 60, 180])),
+    )
     network = full_network(stations, random)
     least_drive = 1 if headways else int(random.integers(2))
     station, time, lower, first_drive, next_trip, turnaround = [], [], [], [0], [], []
@@ -85,8 +90,27 @@ def with_walks(plan, seed):
     return replace(plan, network=network, day=replace(day, closed=closed, line_places=places))
 
 
-def random_instance(seed, capacity=None, headways=False, workers=1, walks=False, **settings):
+def as_from_a_feed(plan, seed):
+    """Two lines are trains, with expresses by chance. The third's buses have few timepoints."""
+    random, day = np.random.default_rng([seed, 3]), plan.day
+    network = replace(plan.network, station_xy=random.random((plan.network.station_count, 2)))
+    modes = ("rail", "bus", ["rail", "bus"][seed % 4 == 0])
+    day = replace(day, line_modes=modes, headways=day.headways if seed % 3 == 0 else Headways())
+    leaving = day.within_trip[day.within_trip % 2 == 0]
+    leaving = leaving[day.trips_by(("bus",))[day.drive_trip[leaving // 2]]]
+    leaving = leaving[random.random(len(leaving)) < 0.7]
+    day = replace(day, untimed=np.sort(np.append(leaving - 1, leaving)))
+    loose = [{"station": "1", "headway_minutes": False}, {"route": "1", "headway_minutes": 0.5}]
+    headways = {"where": loose[: seed % 5 % 3]}
+    with unheard():
+        return with_tracks(replace(plan, network=network, day=day), Settings(headways=headways))
+
+
+def random_instance(
+    seed, capacity=None, headways=False, workers=1, walks=False, feed=False, **settings
+):
     plan = random_plan(seed, capacity, headways)
+    plan = as_from_a_feed(random_plan(seed, capacity, True, 14, 4), seed) if feed else plan
     plan = with_walks(plan, seed) if walks else plan
     random, stations = np.random.default_rng([seed, 1]), plan.network.station_count
     origin = random.integers(stations, size=25)

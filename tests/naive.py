@@ -1,7 +1,8 @@
 """The model as docs/model.md words it, in plain Python and with no thought for speed."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import partial
 from itertools import pairwise
 
 from transit_oracle.common.clock import parse_clock
@@ -41,10 +42,84 @@ class Naive:
                 if legs:
                     self.journeys.append((group, count, legs))
         self.holds = [(*link, math.inf) for link in zip(*vars(day.headways).values(), strict=True)]
+        self.very_late = 60 * self.settings.very_late_minutes
+        self.ahead, self.least = {}, {}
+        if day.tracks:
+            self.put_on_tracks()
         for _, _, legs in self.journeys:
             for (_, alight), (board, _) in pairwise(legs):
-                latest = self.planned[2 * board] + 60 * self.minutes_waited(alight, board)
+                if not (minutes := self.minutes_waited(alight, board)):
+                    continue
+                latest = self.planned[2 * board] + 60 * minutes
                 self.holds.append((2 * alight + 1, 2 * board, self.needed(alight, board), latest))
+
+    def put_on_tracks(self):
+        """For each train's drive, all those planned ahead of it on its way; and the other holds."""
+        planned, (track, headway) = self.planned, vars_of(self.day.tracks, "track", "headway")
+
+        def least(tail, head):
+            return min(max(headway[tail], headway[head]), planned[head] - planned[tail])
+
+        ways = defaultdict(list)
+        for drive in sorted(range(self.day.drive_count), key=lambda d: planned[2 * d : 2 * d + 2]):
+            way = ways[track[2 * drive], track[2 * drive + 1]]
+            overtakes = any(planned[2 * other + 1] > planned[2 * drive + 1] for other in way)
+            if min(track[2 * drive : 2 * drive + 2]) >= 0 and not overtakes:
+                self.ahead[drive] = list(way)
+                for event in (2 * drive, 2 * drive + 1):
+                    tail = way and 2 * way[-1] + event % 2
+                    self.least[event] = least(tail, event) if way else headway[event]
+                way.append(drive)
+        for number in set(track) - {-1}:
+            events = [event for event, own in enumerate(track) if own == number]
+            for tail, head in pairwise(sorted(events, key=lambda e: (planned[e], planned[e ^ 1]))):
+                if self.ahead.get(head // 2, [])[-1:] != [tail // 2]:
+                    gap = least(tail, head)
+                    self.holds.append((tail, head, gap, planned[tail] + self.very_late + gap))
+
+    def may_go_first(self, time, other, drive):
+        starting = {other, drive} & {trip[0] for trip in self.trips}
+        if not starting and other - 1 in self.ahead.get(drive - 1, ()):
+            return time[2 * drive - 2] < time[2 * other - 2]
+        return time[2 * other] > self.planned[2 * other] + self.very_late
+
+    def path(self, time, due, drive, ready, arrival_after, block):
+        """The first departure and arrival that get in the way of no train planned ahead."""
+        leaves, arrives = ready, -math.inf
+        while True:
+            tried = leaves, arrives
+            leaves = self.unblocked(2 * drive, leaves, block)
+            arrives = max(arrives, arrival_after(leaves))
+            for other in self.ahead[drive]:
+                # A hold on arrival is known only once the arrival is due.
+                known = self.planned[2 * other + 1] <= self.planned[2 * drive]
+                left, came = time[2 * other], time[2 * other + 1] if known else due[other]
+                clear = leaves + max(self.least[2 * other], 1) <= left
+                clear = clear and arrives + self.least[2 * other + 1] <= came
+                if not (clear and self.may_go_first(time, other, drive)):
+                    leaves = max(leaves, left + self.least[2 * drive])
+                    arrives = max(arrives, came + self.least[2 * drive + 1])
+            if (leaves, arrives) == tried:
+                return tried
+
+    def in_order_of_leaving(self, time, drive, ready):
+        passed = [other for other in self.ahead[drive] if time[2 * drive] < time[2 * other]]
+        for other in set(self.ahead[drive]) - set(passed):
+            ready = max(ready, time[2 * other + 1] + self.least[2 * drive + 1])
+        return min([ready, *(time[2 * o + 1] - self.least[2 * o + 1] for o in passed)])
+
+    def unblocked(self, event, time, block):
+        station, begin, end = block
+        return (
+            end
+            if event % 2 == 0 and self.station[event] == station and begin <= time < end
+            else time
+        )
+
+    def free_to_be_early(self):
+        """The events that do not wait for their time on random days."""
+        inner, hold = set(self.day.within_trip.tolist()), self.settings.hold
+        return {"all": set(), "none": inner}.get(hold, set(self.day.untimed.tolist()))
 
     def needed(self, alight, board):
         here = self.station[2 * alight + 1]
@@ -114,29 +189,44 @@ class Naive:
         arrival = time[last] + self.walks[self.station[last], destination]
         return arrival - start + self.penalty * (len(legs) - 1)
 
-    def actual_times(self, delays, block=(-1, 0, 0)):
+    def actual_times(self, delays, block=(-1, 0, 0), early=()):
         """Apply the rules to every event, over and over, until nothing changes."""
-        time = list(self.planned)
+
+        def own_time(event, previous):
+            delay = delays.get(event, 0)
+            options = [] if event in early else [self.planned[event] + (0 if event % 2 else delay)]
+            if event in self.before:
+                options.append(previous + self.before[event][1] + (delay if event % 2 else 0))
+            return max(options)
+
+        time, due = list(self.planned), self.planned[1::2]
         while True:
-            before = list(time)
-            for event, planned in enumerate(self.planned):
-                delay = delays.get(event, 0)
-                options = [planned + (0 if event % 2 else delay)]
-                if event in self.before:
-                    previous, lower = self.before[event]
-                    options.append(time[previous] + lower + (delay if event % 2 else 0))
+            before = time + due
+            for event in sorted(range(len(time)), key=self.planned.__getitem__):
+                drive = event // 2
+                options = [own_time(event, time[self.before.get(event, [0])[0]])]
                 for tail, head, lower, latest in self.holds:
                     if head == event and time[tail] + lower <= latest:
                         options.append(time[tail] + int(lower))
-                time[event] = max(options)
-                blocked = event % 2 == 0 and self.station[event] == block[0]
-                if blocked and block[1] <= time[event] < block[2]:
-                    time[event] = block[2]
-            if time == before:
+                if drive not in self.ahead:
+                    time[event] = self.unblocked(event, max(options), block)
+                elif event % 2:
+                    time[event] = max(
+                        due[drive], self.in_order_of_leaving(time, drive, max(options))
+                    )
+                else:
+                    arrival = partial(own_time, event + 1)
+                    time[event], due[drive] = self.path(
+                        time, due, drive, max(options), arrival, block
+                    )
+            if time + due == before:
                 return time
 
-    def missed(self, time, legs):
-        """How many legs are ridden before a transfer breaks, or None."""
+    def missed(self, time, group, legs):
+        """How many legs are ridden before a vehicle is missed, or None."""
+        origin, _, start, _ = self.groups[group]
+        if time[2 * legs[0][0]] < start + self.walks[origin, self.station[2 * legs[0][0]]]:
+            return 0
         for index, ((_, alight), (board, _)) in enumerate(pairwise(legs), 1):
             if time[2 * board] < time[2 * alight + 1] + self.needed(alight, board):
                 return index
@@ -144,6 +234,9 @@ class Naive:
 
     def turning_point(self, time, group, legs, ridden):
         """The legs behind the group when it plans again, its station and time, and its drive."""
+        if not ridden:
+            origin, _, start, _ = self.groups[group]
+            return 0, origin, (start, start), None
         arrival = 2 * legs[ridden - 1][1] + 1
         change = self.change[self.station[arrival]]
         if not self.settings.foresight:
@@ -173,8 +266,8 @@ class Naive:
         load, delays = Counter(self.load), []
         for group, size, legs in self.journeys:
             planned, parts = self.perceived(self.planned, group, legs), [(legs, size)]
-            if (ridden := self.missed(time, legs)) is not None:
-                missing += size
+            if (ridden := self.missed(time, group, legs)) is not None:
+                missing += size * (ridden > 0)
                 done, here, start, aboard = self.turning_point(time, group, legs, ridden)
                 given_up = (
                     legs[done:] if aboard is None else [(aboard, legs[done][1]), *legs[done + 1 :]]
@@ -209,7 +302,7 @@ class Naive:
         drawn = TESTS["rt4"](self.instance)
         delays = list(zip(drawn.events.tolist(), drawn.delays.tolist(), strict=True))
         days = [dict(delays[begin:end]) for begin, end in pairwise(drawn.first)]
-        return [self.actual_times(day) for day in days], len(days)
+        return [self.actual_times(day, early=self.free_to_be_early()) for day in days], len(days)
 
     def test(self, test, reroute=True):
         days, repeats = self.scenarios(test)
@@ -218,6 +311,10 @@ class Naive:
             sum, zip(*(self.outcome(t, reroute) for t in days), strict=True)
         )
         return lost / repeats / 60, missing / repeats, stranded / repeats
+
+
+def vars_of(record, *names):
+    return [getattr(record, name).tolist() for name in names]
 
 
 def drives(legs):

@@ -15,6 +15,7 @@ from ..common.messages import InputError, Progress, no_progress, notice
 from ..features.extract import extract_features, feature_names
 from ..formats.files import check_writable
 from ..loading.save import save_plan
+from ..loading.tracks import with_tracks
 from ..network import defaults
 from ..oracle.dataset import Dataset
 from ..planning.editing.constraints import Constraints
@@ -78,8 +79,10 @@ def generate(
     kept = {name: json.loads(json.dumps(getattr(limits, name))) for name in _KEPT}
     kept = {name: value for name, value in kept.items() if value not in (None, [])}
     dataset, folder = Dataset.of(start), None if out is None else Path(out)
-    if folder and is_study(folder) and start.source.feed:
-        start, dataset = _as_it_began(read_head(folder).dataset, start, dataset, workers, progress)
+    if folder and is_study(folder) and start.plan.day.line_modes:
+        stored = read_head(folder).dataset
+        start = _under_its_model(stored, start, folder)
+        start, dataset = _as_it_began(stored, start, Dataset.of(start), workers, progress)
     label = partial(_label, start, tests, limits if kept else None)
     made: dict[int, pl.DataFrame] = {}
     if folder is not None:
@@ -94,6 +97,16 @@ def generate(
     return Study(distinct(made, instances), names, dataset, start)
 
 
+def _under_its_model(stored: Dataset, start: Instance, folder: Path) -> Instance:
+    """A study goes on with its own headways and, unless others are asked for, its own holding."""
+    hold = start.settings.hold or stored.settings.hold
+    settings = replace(start.settings, hold=hold, headways=stored.settings.headways)
+    if settings == start.settings:
+        return start
+    notice(f"{folder}: goes on with the holding and the headways that it began with.")
+    return replace(start, plan=with_tracks(start.plan, settings), settings=settings)
+
+
 def _as_it_began(
     stored: Dataset, start: Instance, dataset: Dataset, workers: int | None, progress: Progress
 ) -> tuple[Instance, Dataset]:
@@ -101,7 +114,8 @@ def _as_it_began(
     settings = start.settings
     if settings.waiting == AT_TIMED_TRANSFERS:
         settings = replace(settings, waiting=Waiting())
-    if not stored.read_as_before or stored.conflict(settings_to_json(settings)):
+    was_read = stored.read_as_before and start.source.feed
+    if not was_read or stored.conflict(settings_to_json(settings)):
         return start, dataset
     given = start.source.paths[0] if start.source.synthetic_demand else start
     return stored.adopt(given, None, workers, progress), stored

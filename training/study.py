@@ -18,7 +18,8 @@ from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
 from ..simulation.instance import Instance
 
-_VERSION = 2
+# Version 3 adds the settings for holding, timepoints and headways.
+_VERSION = 3
 _HEAD = "study.zip"
 START = "start"
 FACTS = (

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ...common.messages import InputError
-from ..shared import Input, Report, RunningTimes, Shared, write_report
+from ..shared import LINES_SHOWN, Input, Report, RunningTimes, Shared, write_report
 from ..terminal import Terminal, table
 
 Records = Annotated[
@@ -65,7 +65,7 @@ def replay(
 ) -> None:
     """Send the passengers through real days, beside the model's."""
     from ...calibration import replay
-    from ...report.real_days import band_sentence, days_table, transfers_table
+    from ...report.real_days import band_sentence, days_table, real_lines_table, transfers_table
 
     shared.check_files([running_times, report], input, timetable, *records)
     how = shared.loading(terminal) | {"timetable": timetable, "columns": named_columns(column)}
@@ -75,7 +75,8 @@ def replay(
     write_report(result, report)
     header, broken = transfers_table(result)
     worst = [table(header, broken[:_TRANSFERS_SHOWN])] * bool(broken)
-    terminal.show(result.to_json(), table(*days_table(result)), band_sentence(result), *worst)
+    tables = table(*days_table(result)), table(*real_lines_table(result, LINES_SHOWN))
+    terminal.show(result.to_json(), *tables, band_sentence(result), *worst)
 
 
 def named_columns(texts: list[str] | None) -> dict[str, str]:

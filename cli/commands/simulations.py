@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ...common.messages import InputError
 from ...network import defaults
-from ..shared import Input, Report, RunningTimes, Shared, typed, write_report
+from ..shared import LINES_SHOWN, Input, Report, RunningTimes, Shared, typed, write_report
 from ..terminal import Terminal, table
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def simulate(
 
 def _random_days(result: "Simulation") -> list[str | Table]:
     """The passengers' lateness and the vehicles' punctuality, if RT-4 was run."""
-    from ...report.tables import mildness, punctuality_rows
+    from ...report.tables import lines_table, mildness, punctuality_rows
 
     if (day := result.tests.get("rt4")) is None or day.r is None or not result.punctuality:
         return []
@@ -72,6 +72,7 @@ def _random_days(result: "Simulation") -> list[str | Table]:
         f"and 95% at most {day.percentile_95_minutes:.1f} min.{left}\n"
         f"Robustness coefficients: R = {day.r:.4f}, R_s = {day.r_source:.4f}.",
         table(("On random days", "Simulated"), punctuality_rows([result.punctuality])),
+        table(*lines_table({"": result.punctuality}, LINES_SHOWN)),
         *filter(None, [mildness(result.instance.settings, result.punctuality)]),
     ]
 

@@ -126,3 +126,5 @@ def check_settings(shared: Shared, dataset: "Dataset", kind: str) -> None:
     """Refuse given settings, other than the seed, that differ from an oracle's or a study's."""
     if difference := dataset.conflict({k: v for k, v in shared.given().items() if k != "seed"}):
         raise InputError(f"the {kind} was made with other settings: {difference}")
+    if "headways" in shared.given() and (difference := dataset.other_headways(shared.settings())):
+        notice(f"Trains are simulated as the {kind} had them: {difference}.")

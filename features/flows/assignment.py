@@ -40,7 +40,7 @@ class Flows(NamedTuple):
     and for each destination the `best` key and the passengers `changing` to it. `entry` is the
     first row within reach of each of a hop's ways, and `choice` (hops, destinations) is to stay, to
     arrive, or a way's number from 1. `cost` and `aboard` are by trip and destination, `waiting` by
-    station and destination.
+    station and destination. `counts` is by second, for sorting.
     """
 
     alighting: Flat
@@ -82,7 +82,7 @@ def new_flows(hops: Hops, events: int, trips: int, transfers: int) -> Flows:
         np.empty((trips, width), np.float32),
         np.empty((stations, width), np.float32),
         np.empty(stations, np.int32),
-        np.empty(len(hops.share_by) + 1, np.int32),
+        np.empty(LATEST_SECOND + 1, np.int32),
     )
 
 
@@ -90,7 +90,8 @@ def new_flows(hops: Hops, events: int, trips: int, transfers: int) -> Flows:
 def assign(hops: Hops, time: Flat, flows: Flows) -> tuple[float, int]:
     """The perceived passenger-seconds under these times of the events, and how many transfers.
 
-    The count is -1 if `flows.transfers` is too small; the buffers are then of no further use.
+    The times must lie from 0 to below `LATEST_SECOND`. The count is -1 if `flows.transfers` is
+    too small; the buffers are then of no further use.
     """
     _sort(hops, time, flows)
     _scan_backwards(hops, time, flows)
@@ -103,7 +104,7 @@ def assign(hops: Hops, time: Flat, flows: Flows) -> tuple[float, int]:
             return seconds, -1
     for station in range(len(hops.column)):
         end = hops.first_row[station + 1] - 1
-        served = hops.share_by[flows.departs[end - 1]] if end > hops.first_row[station] else 0.0
+        served = _set_out(hops, flows.departs[end - 1])[0] if end > hops.first_row[station] else 0.0
         for passengers in hops.demand[station]:
             seconds += (1 - served) * passengers * _UNSERVED_SECONDS
     return seconds, count
@@ -112,7 +113,10 @@ def assign(hops: Hops, time: Flat, flows: Flows) -> tuple[float, int]:
 @inlined
 def _sort(hops: Hops, time: Flat, flows: Flows) -> None:
     """Fill `order`, `row`, `departs` and `event`, by counting. A trip's hops keep their order."""
-    counts = flows.counts
+    last = 0
+    for event in hops.leaves:
+        last = max(last, time[event])
+    counts = flows.counts[: last + 2]
     counts[:] = 0
     for event in hops.leaves:
         counts[time[event] + 1] += 1
@@ -166,6 +170,13 @@ def _scan_backwards(hops: Hops, time: Flat, flows: Flows) -> None:
             best[column] = min(later[column], np.int32(np.int32(cost[column] << _BITS) | own))
 
 
+@inlined
+def _set_out(hops: Hops, time: int) -> tuple[float, float]:
+    """`share_by` and `seconds_by` at any time in seconds."""
+    second = min(time, len(hops.share_by) - 1)
+    return hops.share_by[second], hops.seconds_by[second]
+
+
 @summing
 def _board(hops: Hops, flows: Flows, hop: int) -> float:
     """Let those who set out since the departure before wait, and board those whom the hop suits.
@@ -174,11 +185,12 @@ def _board(hops: Hops, flows: Flows, hop: int) -> float:
     """
     station, row = hops.origin[hop], flows.row[hop]
     own, now = np.int32(row - hops.first_row[station]), flows.departs[row]
-    share, waited = hops.share_by[now], now * hops.share_by[now] - hops.seconds_by[now]
+    share, seconds = _set_out(hops, now)
     if own:
-        before = flows.departs[row - 1]
-        share -= hops.share_by[before]
-        waited -= now * hops.share_by[before] - hops.seconds_by[before]
+        share_before, seconds_before = _set_out(hops, flows.departs[row - 1])
+        share -= share_before
+        seconds -= seconds_before
+    waited = now * share - seconds
     best, changing, demand = flows.best[row], flows.changing[row], hops.demand[station]
     waiting, aboard = flows.waiting[station], flows.aboard[hops.trip[hop]]
     part, zero = np.float32(share), np.float32(0)

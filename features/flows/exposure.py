@@ -1,24 +1,35 @@
 """A plan's perceived travel time and exposure, from flows and lanes, in a few milliseconds."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array, ranges, sums
 from ...common.compiling import Flat, in_place
-from ...delays import lanes
-from ...delays.lanes import FIRST_DAY, FIRST_SECTION, FIRST_STATION, LANES
+from ...delays.lane_sources import (
+    BLOCK_EVERY,
+    DAYS,
+    FIRST_DAY,
+    FIRST_SECTION,
+    FIRST_STATION,
+    LANES,
+    draw_sources,
+)
+from ...delays.lanes import NO_TRACE, Lanes, Weights, block_weight, pass_along, passed
+from ...delays.precedence import HEAD, LOWER, TAIL, Precedence, precedence
 from ...network.day import Day, Vehicles
+from ...planning.editing.edits import made_to_fit
 from ...settings.settings import seconds
-from ...settings.waiting import Waiting, longest_waits
+from ...settings.waiting import kept_connections
 from ...simulation.instance import Instance
-from ...simulation.punctuality import frequent_gaps
+from ...simulation.punctuality import frequent_gaps, judged_early_at
 from .assignment import LATEST_SECOND, MOST_DEPARTURES, Flows, assign, new_flows
 from .hops import hops_of
 from .slopes import Slopes, Stakes, sweep_back
 
 _FIRST_LANES = np.array([0, FIRST_SECTION, FIRST_STATION, FIRST_DAY])
-_REPEATS = np.array([lanes.STARTS, 1, 1, lanes.DAYS])
+_REPEATS = np.array([1, 1, 1, DAYS])
 
 
 class Assigned(NamedTuple):
@@ -56,13 +67,17 @@ class Riders(NamedTuple):
 def fits_flows(day: Day) -> bool:
     """Whether the day is within what the keys of an assignment can hold."""
     departures = np.bincount(day.station[::2]).max()
-    return bool(day.time.max() < LATEST_SECOND and departures < MOST_DEPARTURES)
+    return _within_the_clock(day.time) and bool(departures < MOST_DEPARTURES)
+
+
+def _within_the_clock(time: Array) -> bool:
+    return bool(time.min() >= 0 and time.max() < LATEST_SECOND)
 
 
 class FlowExposure:
     """Scores any times and vehicles for the instance's trips, on one draw of delays and sizes.
 
-    Places are unlimited and headways pass no delay on, so what it gives is an estimate. Where
+    Places are unlimited and scenarios share lanes, so what it gives is an estimate. Where
     destinations are sampled, the sample stands only for the waits and transfers of `everyone`.
     """
 
@@ -76,11 +91,14 @@ class FlowExposure:
         self._plan, settings, day = instance.plan, instance.settings, instance.plan.day
         self._hops = hops = hops_of(instance, seconds(settings.stranded_minutes), random)
         sizes = settings.late_start_minutes, settings.slow_section_minutes, settings.block_minutes
-        self._sources = lanes.draw_sources(day, list(map(seconds, sizes)), settings.delays, random)
+        self._sources = draw_sources(
+            instance.plan, list(map(seconds, sizes)), settings.delays, settings.hold, random
+        )
         # Blocks come when passengers set out, so each hour's count by its share of them.
-        by_hour = np.diff(np.append(hops.share_by[::3600], 1))
-        self._block_weight = (by_hour * lanes.BLOCK_EVERY / 3600).astype(np.float32)
-        self._waiting, self._idle, self._space = settings.waiting, [], len(hops.trip)
+        by_hour = np.append(np.diff(np.append(hops.share_by[::3600], 1)), 0)
+        self._block_weight = (by_hour * BLOCK_EVERY / 3600).astype(np.float32)
+        self._settings, self._idle, self._space = settings, [], len(hops.trip)
+        self._idle_rows = list[Array]()
         self._on_time = 60 * np.array(settings.on_time, np.float32)
         self._irregular = np.zeros(day.drive_count * measuring, np.float32)
         if measuring:
@@ -94,73 +112,76 @@ class FlowExposure:
 
     def of(self, time: Array, vehicles: Vehicles) -> Assigned:
         """Safe to call from several threads at once."""
-        time = time.astype(np.int32)
-        flows, planned, count = self._assigned(time)
-        transfers, row = flows.transfers[:count], np.full(len(time), -1, np.int32)
-        row[transfers["arrival"]] = row[transfers["departure"]] = 0
-        events = np.flatnonzero(row == 0)
-        row[events], waits = np.arange(len(events)), np.zeros(count, np.int64)
-        if self._waiting != Waiting():
-            waits = longest_waits(
-                self._waiting, self._plan, transfers["arrival"], transfers["departure"]
-            )
-        kept, totals = np.empty((len(events), LANES), np.float32), np.empty((2, LANES))
-        tours = self._tours(vehicles)
-        weight, buffer = self._block_weight, np.empty((2, LANES), np.float32)
-        riders = self._everyone or flows
-        weights = lanes.Weights(
-            riders.alighting, riders.boarding, weight, self._irregular, self._on_time
-        )
+        flows, planned, count = self._assigned(time.astype(np.int32))
+        transfers = flows.transfers[:count]
+        order = self._precedence(time, vehicles, transfers)
+        lanes = self._passed(order, self._weights(self._everyone or flows), transfers)
         if self._everyone:
             planned += float(np.einsum("e,e", self._by_time, time - self._plan.day.time))
-        measures = np.empty(3)
-        lanes.pass_along(
-            tours, time, self._sources, weights, row, kept, buffer, totals[0], measures
-        )
-        _missed(transfers, waits, flows.load, time, weight, row, kept, totals[1])
+        totals = np.vstack((lanes.total, np.zeros(LANES)))
+        _missed(transfers, order.planned, self._block_weight, lanes, totals[1])
         self._idle.append(flows)
+        self._idle_rows.append(lanes.kept)
         late, missed = np.add.reduceat(totals, _FIRST_LANES, axis=1) / _REPEATS / 60
-        return Assigned(planned / 60, late, missed, measures)
+        return Assigned(planned / 60, late, missed, lanes.measures)
 
     def slopes(self, time: Array, vehicles: Vehicles, worth: Array, step: int) -> Slopes:
         """The slopes for a `step` of seconds.
 
         `worth` is that of a passenger-minute by test, then of the first two `measures`.
         """
-        day, time, tours = self._plan.day, time.astype(np.int32), self._tours(vehicles)
-        flows, by_lane = self._assigned(time)[0], np.zeros((3, LANES), np.float32)
-        by_lane[0] = np.repeat(worth[:-2] / _REPEATS / 60, np.diff(_FIRST_LANES, append=LANES))
-        by_lane[1:, FIRST_DAY:] = worth[-2:, None]
-        slack = np.diff(time, prepend=0) - day.lower
-        tail, head, _ = vehicles.turnarounds(day)
-        slack[head] = time[head] - time[tail] - vehicles.min_turnaround[day.drive_trip[tail // 2]]
-        riders = self._everyone or self._riders(flows)
+        day, (flows, _, count) = self._plan.day, self._assigned(time.astype(np.int32))
+        transfers, riders = flows.transfers[:count], self._everyone or self._riders(flows)
+        order, weights = self._precedence(time, vehicles, transfers), self._weights(riders)
+        lanes = self._passed(order, weights, transfers)
+        slack = order.planned - order.planned[order.before] - order.lower
         slopes = Slopes(np.zeros(len(time)), np.zeros(len(time)), riders.load)
-        weights = lanes.Weights(
-            riders.alighting,
-            riders.boarding,
-            self._block_weight,
-            self._irregular[:0],
-            self._on_time,
-        )
-        stakes = Stakes(
-            by_lane, self._on_time, riders.alighting, riders.boarding, self._sources.early
-        )
-        row, buffer = np.empty(len(time), np.int32), np.empty((3, LANES), np.float32)
-        for number, trip in enumerate(tours.first_trips):
+        stakes, buffer = self._stakes(worth, riders), np.empty((3, LANES), np.float32)
+        for trip in vehicles.first_trips:
             trips = [trip]
-            while tours.next_trip[trips[-1]] >= 0:
-                trips.append(tours.next_trip[trips[-1]])
-            events = ranges(2 * day.first_drive[trips], 2 * day.first_drive[1:][trips])
-            row[events], late = np.arange(len(events)), np.empty((len(events), LANES), np.float32)
-            own = tours._replace(first_trips=tours.first_trips[number : number + 1])
-            lanes.pass_along(
-                own, time, self._sources, weights, row, late, buffer, np.empty(LANES), np.empty(3)
-            )
-            blocks = self._block_weight[time[events] // 3600]
+            while vehicles.next_trip[trips[-1]] >= 0:
+                trips.append(vehicles.next_trip[trips[-1]])
+            events = ranges(day.first_event[trips], day.last_event[trips] + 1).astype(np.int32)
+            late = np.empty((len(events), LANES), np.float32)
+            pass_along(order, events, self._sources, weights, lanes, late)
+            blocks = self._block_weight.take(time[events] // 3600, mode="clip")
             sweep_back(events, slack[events], late, blocks, stakes, step, buffer, slopes)
         self._idle.append(flows)
+        self._idle_rows.append(lanes.kept)
         return slopes
+
+    def _precedence(self, time: Array, vehicles: Vehicles, transfers: Array) -> Precedence:
+        """What events wait for at these times, with the flows' `transfers` that are kept."""
+        plan = replace(self._plan, day=replace(self._plan.day, time=time), vehicles=vehicles)
+        if len(plan.day.headways.tail):
+            plan = made_to_fit(plan)[0]
+        tail, head = (transfers[end].astype(np.int64) for end in ("arrival", "departure"))
+        kept = kept_connections(self._settings.waiting, plan, tail, head)
+        # Flows tell no platforms apart, so they may plan a transfer that a rule makes too long.
+        kept = kept[time[kept[:, TAIL]] + kept[:, LOWER] <= time[kept[:, HEAD]]]
+        return precedence(plan, kept, seconds(self._settings.very_late_minutes))
+
+    def _weights(self, riders: Riders | Flows) -> Weights:
+        by_event = riders.alighting, riders.boarding
+        punctuality = self._irregular, self._plan.day.at_timepoint, self._on_time
+        return Weights(*by_event, self._block_weight, *punctuality)
+
+    def _passed(self, order: Precedence, weights: Weights, transfers: Array) -> Lanes:
+        try:
+            space = self._idle_rows.pop()
+        except IndexError:
+            space = NO_TRACE
+        wanted = np.append(transfers["arrival"], transfers["departure"])
+        return passed(order, self._sources, weights, wanted, space)
+
+    def _stakes(self, worth: Array, riders: Riders) -> Stakes:
+        day, by_lane = self._plan.day, np.zeros((3, LANES), np.float32)
+        by_lane[0] = np.repeat(worth[:-2] / _REPEATS / 60, np.diff(_FIRST_LANES, append=LANES))
+        by_lane[1:, FIRST_DAY:] = worth[-2:, None]
+        judged = np.zeros((len(day.time), 2), np.float32)
+        judged[judged_early_at(day), 0] = judged[1::2, 1] = day.at_timepoint[1::2]
+        by_event = riders.alighting, riders.boarding, self._sources.early, judged
+        return Stakes(by_lane, self._on_time, *by_event)
 
     def _riders(self, flows: Flows) -> Riders:
         hops, change = self._hops, np.zeros(len(flows.load) + 1)
@@ -168,12 +189,9 @@ class FlowExposure:
         change[hops.arrives + 1] -= flows.load[hops.leaves]
         return Riders(flows.alighting, flows.boarding, change.cumsum()[:-1])
 
-    def _tours(self, vehicles: Vehicles) -> lanes.Tours:
-        day = self._plan.day
-        columns = vehicles.first_trips, day.first_drive, *vars(vehicles).values(), day.lower
-        return lanes.Tours(*(column.astype(np.int32) for column in columns))
-
     def _assigned(self, time: Array) -> tuple[Flows, float, int]:
+        if len(time) != len(self._plan.day.time) or not _within_the_clock(time):
+            raise ValueError("flows take a time for each event, within what `fits_flows`")
         while True:
             try:
                 flows = self._idle.pop()
@@ -186,36 +204,21 @@ class FlowExposure:
 
 
 @in_place
-def _missed(
-    transfers: Flat,
-    waits: Flat,
-    load: Flat,
-    time: Flat,
-    block_weight: Flat,
-    row: Flat,
-    kept: Flat,
-    total: Flat,
-) -> None:
-    """Sum the passenger-seconds that late feeders cost into `total` (lanes).
+def _missed(transfers: Flat, time: Flat, blocks: Flat, lanes: Lanes, total: Flat) -> None:
+    """Add the passenger-seconds that missed `transfers` cost to `total` (lanes).
 
-    An onward vehicle `waits` up to so many seconds for each transfer, which costs its `load`
-    (events). Later than that, each further gap costs as much again. The rest is as in `pass_along`.
+    A feeder that is too late costs the transfer's price, and each further gap as much again. `time`
+    (events) is the planned one in seconds, and `blocks` is as in `Weights`.
     """
-    total[:] = 0
     for index in range(len(transfers)):
         transfer = transfers[index]
-        feeder, onward = kept[row[transfer["arrival"]]], kept[row[transfer["departure"]]]
-        slack, longest = np.float32(transfer["slack"]), np.float32(waits[index])
-        price, gaps, aboard = transfer["price"], transfer["gap"], load[transfer["departure"]]
+        feeder = lanes.kept[lanes.row[transfer["arrival"]]]
+        onward = lanes.kept[lanes.row[transfer["departure"]]]
+        slack, price, gaps = np.float32(transfer["slack"]), transfer["price"], transfer["gap"]
         per_gap = transfer["passengers"] / gaps
-        for_blocks = block_weight[time[transfer["arrival"]] // 3600]
+        for_blocks = block_weight(blocks, time[transfer["arrival"]])
         for lane in range(LANES):
-            # In a lane of RT-1 all vehicles are late at once, but each stands for itself.
-            too_late = (
-                feeder[lane] - slack - (onward[lane] if lane >= FIRST_SECTION else np.float32(0))
-            )
+            too_late = feeder[lane] - slack - onward[lane]
             lost = price + gaps * np.floor(too_late * per_gap)
-            waited_for = (longest > 0) & (feeder[lane] - slack <= longest)
-            lost = too_late * aboard if waited_for else lost
             lost *= for_blocks if FIRST_STATION <= lane < FIRST_DAY else np.float32(1)
             total[lane] += lost if too_late > 0 else np.float32(0)

@@ -12,7 +12,6 @@ from ...simulation.instance import Instance
 # Hops times destinations: what one assignment reads and writes. More than this is sampled.
 _MOST_CELLS = 1_200_000
 _FEWEST_DESTINATIONS = 64
-_SECONDS_AFTER_SERVICE = 7200
 
 
 class Hops(NamedTuple):
@@ -25,7 +24,8 @@ class Hops(NamedTuple):
     `entry_seconds`, from its `first_entry` on.
     `demand` (stations, destinations) is in passengers a day, and `column` is each station's place
     among the destinations, or -1. By second of the day, `share_by` is the share of passengers who
-    have set out, and `seconds_by` the sum of their shares times their departure times.
+    have set out, and `seconds_by` the sum of their shares times their departure times. Both end
+    when all have, whatever the vehicles' times.
     """
 
     leaves: Flat
@@ -143,8 +143,8 @@ def _departure_shares(instance: Instance) -> tuple[Array, Array]:
     """`share_by` and `seconds_by`, with each hour's passengers spread evenly over it."""
     groups = instance.groups
     first, last = int(groups.departure[0]), int(groups.departure[-1])
-    second = np.arange(max(int(instance.plan.day.time.max()), last) + _SECONDS_AFTER_SERVICE)
-    hour, within = second // 3600, (first <= second) & (second <= last)
+    second = np.arange(last + 1)
+    hour, within = second // 3600, first <= second
     by_hour = sums(groups.departure // 3600, groups.passengers, int(hour[-1]) + 1)
     share = within * (by_hour / np.maximum(np.bincount(hour, within), 1))[hour] / by_hour.sum()
     return share.cumsum(), (share * second).cumsum()

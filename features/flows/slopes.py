@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.compiling import Flat, summing
-from ...delays.lanes import FIRST_DAY, FIRST_STATION, LANES
+from ...delays.lane_sources import FIRST_DAY, FIRST_STATION, LANES
 
 
 class Slopes(NamedTuple):
@@ -26,10 +26,10 @@ class Slopes(NamedTuple):
 class Stakes(NamedTuple):
     """What lateness costs.
 
-    by_lane (3, lanes): a passenger's second, a second at any arrival, and an arrival that is not
+    by_lane (3, lanes): a passenger's second, a second late at a timepoint, and a call there not
         within the seconds `on_time` (2).
-    By event: the passengers `alighting` and `boarding`, and whether a vehicle may be `early` there
-    on random days.
+    By event: the passengers `alighting` and `boarding`, whether a vehicle may be `early` there on
+    random days, and whether it counts as too early or too late (`judged`, events by 2).
     """
 
     by_lane: Flat
@@ -37,6 +37,7 @@ class Stakes(NamedTuple):
     alighting: Flat
     boarding: Flat
     early: Flat
+    judged: Flat
 
 
 @summing
@@ -83,10 +84,12 @@ def sweep_back(
 
 @summing
 def _cost(stakes: Stakes, event: int, lane: int, factor: Flat, late: Flat) -> Flat:
-    zero, arrives, worth = np.float32(0), np.float32(event % 2), stakes.by_lane
+    zero, worth = np.float32(0), stakes.by_lane
+    if_early, if_late = stakes.judged[event, 0], stakes.judged[event, 1]
     behind, ahead = max(late, zero), max(-late, zero)
     seconds = stakes.alighting[event] * behind + stakes.boarding[event] * ahead
-    off = np.float32((ahead > stakes.on_time[0]) | (behind > stakes.on_time[1]))
-    return factor * worth[0, lane] * seconds + arrives * (
-        worth[1, lane] * behind + worth[2, lane] * off
+    off = if_early * np.float32(ahead > stakes.on_time[0])
+    off += if_late * np.float32(behind > stakes.on_time[1])
+    return (
+        factor * worth[0, lane] * seconds + if_late * worth[1, lane] * behind + worth[2, lane] * off
     )

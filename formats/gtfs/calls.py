@@ -13,6 +13,7 @@ from .stops import Stops
 
 STOP_TIMES = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
 DETAILS = ["pickup_type", "drop_off_type", "shape_dist_traveled", "start_pickup_drop_off_window"]
+TIMEPOINT = "timepoint"
 _GONE, _GUESSED = "are left out", "get a time from the stops around them"
 
 

@@ -1,4 +1,7 @@
-"""The lower bounds that GTFS lacks, and the file in which a written feed keeps them."""
+"""The lower bounds that GTFS lacks, and the file in which a written feed keeps them.
+
+The file also keeps the headways and timepoints, which new times would have inferred otherwise.
+"""
 
 from typing import NamedTuple
 
@@ -6,31 +9,35 @@ import numpy as np
 import polars as pl
 
 from ...common.arrays import Array, find_keys, offsets, owners, ranges
-from ...common.clock import LATEST_TIME
+from ...common.clock import DAY, LATEST_TIME
 from ...common.messages import InputError, notice
 from ...network.day import Day, Vehicles
 from ...network.network import Network
 from ..reading import Reading, less_margin
 from ..stations import station_finder
 from ..text.numbers import integer
-from .calls import Calls
+from ..text.table import Table
+from .calls import TIMEPOINT, Calls
 from .files import FeedFiles
 
 FILE = "minimum_times.txt"
 COLUMNS = ["trip_id", "stop_sequence", "min_drive_secs", "min_dwell_secs", "min_turnaround_secs"]
-_NEXT = "next_trip_id"
+_NEXT, _HEADWAY = "next_trip_id", "min_headway_secs"
 
 
 class Minimums(NamedTuple):
     """Least seconds for each call: the drive to it, the dwell, and the turnaround (or -1).
 
     A turnaround holds before the trip in row `next_trip` of trips.txt, or before any if that is -1.
+    `headway` is in seconds, and `timepoint` is 1 or 0; each is -1 where the file does not say.
     """
 
     drive: Array
     dwell: Array
     turnaround: Array
     next_trip: Array
+    headway: Array
+    timepoint: Array
 
 
 def least_by(keys: Array, seconds: Array) -> Array:
@@ -94,18 +101,16 @@ def minimums(
     drives = np.flatnonzero(np.diff(trip, prepend=-1) == 0)
     dwells = np.intersect1d(drives, drives - 1, assume_unique=True)
     drive, dwell = calls.arrival - np.roll(calls.departure, 1), calls.departure - calls.arrival
-    stated = Minimums(*np.full((4, len(trip)), -1))
-    if table := files.table_if_filled(FILE, COLUMNS, [_NEXT]):
+    stated = Minimums(*np.full((len(Minimums._fields), len(trip)), -1))
+    if table := files.table_if_filled(FILE, COLUMNS, [_NEXT, _HEADWAY, TIMEPOINT]):
         notice(f"Least times are from {table.path}.")
         keys = table.references(
             "trip_id", trip_ids, "trips.txt", "are left out"
         ) << 32 | table.integers("stop_sequence", 0, 2**32 - 1)
         row = find_keys(keys, trip << 32 | calls.table.take(calls.row).integers("stop_sequence"))
-        columns = [
-            table.array(name, lambda text: integer(text, 0, LATEST_TIME) if text else -1)
-            for name in COLUMNS[2:]
-        ]
+        columns = [_whole_numbers(table, name, LATEST_TIME) for name in COLUMNS[2:]]
         columns.append(table.lookup(_NEXT, trip_ids, "trips.txt", -1, len(trip_ids)))
+        columns += _whole_numbers(table, _HEADWAY, DAY), _whole_numbers(table, TIMEPOINT, 1)
         stated = Minimums(*(np.where(row >= 0, column[row], -1) for column in columns))
     # A stated time stands for the schedule that it came from, so the other trips keep their bounds.
     least_drive, least_dwell = (
@@ -122,6 +127,11 @@ def minimums(
     return stated._replace(
         drive=least_drive.clip(0, drive.clip(0)), dwell=least_dwell.clip(0, dwell)
     )
+
+
+def _whole_numbers(table: Table, column: str, most: int) -> Array:
+    """A column of numbers from 0 to `most`, with -1 for a blank."""
+    return table.array(column, lambda text: integer(text, 0, most) if text else -1)
 
 
 def as_frame(
@@ -143,8 +153,12 @@ def as_frame(
         next_call[last] = first[onward[onward >= 0]]
     columns = trip_ids, sequence, drive, dwell, pl.Series(turnaround).replace(-1, None)
     following = trip_ids.gather(pl.Series(next_call).replace(-1, None))
-    frame = pl.DataFrame(dict(zip(COLUMNS, columns, strict=True)) | {_NEXT: following})
-    return frame.cast(pl.String)
+    headway, timepoint = np.zeros(len(trip_ids), np.int64), np.ones(len(trip_ids), np.int64)
+    if len(day.line_headway):
+        headway = day.line_headway[day.trip_line[trips]].repeat(np.diff(first))
+    timepoint[leaves] = day.at_timepoint[2 * drives]
+    more = {_NEXT: following, _HEADWAY: pl.Series(headway).replace(0, None), TIMEPOINT: timepoint}
+    return pl.DataFrame(dict(zip(COLUMNS, columns, strict=True)) | more).cast(pl.String)
 
 
 def merged(earlier: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
@@ -159,6 +173,8 @@ def merged(earlier: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     new = new.join(before, keys, "left", suffix=" before", maintain_order="left").select(
         *COLUMNS[:-1],
         *(pl.when(ending).then(f"{name} before").otherwise(name).alias(name) for name in turning),
+        _HEADWAY,
+        TIMEPOINT,
     )
     others = earlier.join(new, "trip_id", "anti", maintain_order="left")
     return pl.concat((others, new), how="diagonal")

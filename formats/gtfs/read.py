@@ -19,6 +19,7 @@ from .minimum_times import FILE, Minimums, minimums
 from .routes import Routes, note_places, one_zone, read_routes
 from .service import Service, read_service
 from .stops import SAME_PLACE_METRES, Stops, read_stops
+from .timepoints import UNSAID, stated_timepoints, with_timepoints
 from .transfers import Stated, read_stated, rules_on_events, walks_between
 
 _HOURS_A_DAY = 18
@@ -45,10 +46,15 @@ def read_gtfs(
     day, last_call = _day(service, routes, station, least)
     linked, seated = linked_runs(files, rows, service)
     leaves, trip = day.section, service.trip[day.drive_trip].repeat(2)
-    stop = calls.stop[np.column_stack((leaves, leaves + 1)).ravel()]
+    call = np.column_stack((leaves, leaves + 1)).ravel()
+    stop = calls.stop[call]
     transfers = rules_on_events(rows, stops, np.column_stack((stop, service.route[trip], trip)))
     goes_on = np.where(seated, linked, -1) if seated.any() else nothing()
     day, network = replace(day, transfers=transfers, goes_on=goes_on), _placed(network, day)
+    timepoint = np.where(
+        least.timepoint == UNSAID, stated_timepoints(calls, service.route), least.timepoint
+    )
+    day = with_timepoints(day, timepoint[call], network, reading.timepoints or ())
     if day.time.max() > LATEST_TIME:
         raise InputError(f"{files.path}: a trip runs past the limit of {LATEST_TIME // 3600} hours")
     network, section = with_sections(network, day.station, day.lower[1::2], day.upper[1::2])
@@ -69,9 +75,9 @@ def read_gtfs(
     links = np.append(position, -1)[linked[order]]
 
     def stated(before: Array, after: Array) -> Array:
-        call = last_call[order[before]]
-        holds = (least.next_trip[call] < 0) | (least.next_trip[call] == service.trip[order[after]])
-        return np.where(holds, least.turnaround[call], -1)
+        last = last_call[order[before]]
+        holds = (least.next_trip[last] < 0) | (least.next_trip[last] == service.trip[order[after]])
+        return np.where(holds, least.turnaround[last], -1)
 
     vehicles = vehicles_of(day, network, block[order], links, stated, rules.min_turnaround)
     tour = vehicles.of_trips()[position]
@@ -88,7 +94,6 @@ def read_gtfs(
         linked=linked,
         dates=service.dates[service.trip],
         empty_runs=empty_runs(day, vehicles),
-        modes=tuple(routes.modes[np.unique(service.route[service.trip])].tolist()),
         zone=one_zone(files, routes, service.route[service.trip], service.date),
         has_least_times=FILE in files.entries,
     )
@@ -160,6 +165,8 @@ def _day(service: Service, routes: Routes, station: Array, least: Minimums) -> t
     lower[2 * first_drive[:-1]] = upper[2 * first_drive[:-1]] = 0
     running, line = np.unique(service.route[service.trip], return_inverse=True)
     note_places(routes, running)
+    line_headway = np.zeros(len(running), np.int64)
+    np.maximum.at(line_headway, line, least.headway[service.begin])
     closed = by_event(calls.is_closed("pickup_type"), calls.is_closed("drop_off_type"))
     day = Day(
         line_ids=tuple(routes.labels[route] for route in running),
@@ -175,6 +182,8 @@ def _day(service: Service, routes: Routes, station: Array, least: Minimums) -> t
         closed=np.flatnonzero(closed),
         line_places=routes.places[running],
         trip_key=np.arange(len(line)),
+        line_modes=tuple(routes.modes[running].tolist()),
+        line_headway=line_headway,
     )
     return replace(day, line_fleet=fleets(day, routes.operator[running])), service.end - 1
 

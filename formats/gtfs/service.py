@@ -11,7 +11,7 @@ from ...common.messages import InputError, notice, unheard
 from ..reading import Reading
 from ..text.table import Table
 from .calendar import Calendar
-from .calls import DETAILS, STOP_TIMES, Calls, read_calls
+from .calls import DETAILS, STOP_TIMES, TIMEPOINT, Calls, read_calls
 from .files import FeedFiles
 from .frequencies import Frequencies, shifts
 from .routes import Routes
@@ -73,7 +73,7 @@ def read_service(
     count = sums(services.codes, frequencies.count * chosen, len(services.texts))
     day = _date(files, calendar, count, reading.date)
     today, yesterday = (calendar.running(one)[services.codes] & chosen for one in (day, day - 1))
-    table = files.table("stop_times.txt", STOP_TIMES, DETAILS)
+    table = files.table("stop_times.txt", STOP_TIMES, [*DETAILS, TIMEPOINT])
     calls = read_calls(table, ids, today | yesterday, stops, wholly_fixed)
     own, before = frequencies.runs(today, calls), frequencies.runs(yesterday, calls)
     trip, start = map(np.append, own, before)

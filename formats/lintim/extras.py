@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.arrays import Array, find_keys
-from ...common.clock import LATEST_TIME
+from ...common.clock import DAY, LATEST_TIME
 from ...common.messages import InputError
 from ...network.day import Day, identified
 from ...network.demand import MOST_PASSENGERS
@@ -14,6 +14,7 @@ from ...network.network import NO_CHANGE, Line, Network, Walks
 from ...network.plan import Source
 from ...network.transfers import USUAL, TransferRules
 from ..files import as_written, write_csv
+from ..reading import MODES
 from ..text.named import read_named
 from ..text.table import Table
 from .day import ReadDay
@@ -23,6 +24,8 @@ _ALIASES = "aliases.csv", ["alias", "stop_id"]
 _WALKS = "walks.csv", ["from_stop_id", "to_stop_id", "seconds"]
 _LINES = "lines.csv", ["line_id", "id", "places", "fleet"]
 _CLOSED = "closed_events.csv", ["event_id"]
+_UNTIMED = "untimed_events.csv", ["event_id"]
+_MODES = "modes.csv", ["line_id", "mode", "headway_seconds"]
 _NAMES = "names.csv", ["stop_id", "code", "name"]
 _BOUNDS = "edge_seconds.csv", ["edge_id", "lower", "upper"]
 _CHANGES = "change_times.csv", ["stop_id", "seconds"]
@@ -78,6 +81,10 @@ def write_extras(folder: Path, source: Source) -> Source:
     ).any():
         write(_BOUNDS, network.section_ids, network.section_lower, network.section_upper)
     if day:
+        write(_UNTIMED, day.untimed + 1)
+        if day.line_modes:
+            headways = day.line_headway if len(day.line_headway) else [0] * len(day.line_ids)
+            write(_MODES, [lines[line] for line in day.line_ids], day.line_modes, headways)
         write(_CHANGES, stations.values(), source.change_time)
         place, *rules = vars(day.transfers).values()
         write(_PLACES, np.flatnonzero(place >= 0) + 1, place[place >= 0])
@@ -127,12 +134,25 @@ def _one_for_each(table: Table, column: str, ids: tuple[str, ...]) -> Table:
 
 
 def day_with_extras(folder: Path, read: ReadDay) -> Day:
-    """Return the day with the closed events, transfer rules and seated trips in extras/."""
+    """Return the day with what extras/ says of its modes, stops, transfers and seated trips."""
     day, events = read.day, (read.event_ids, "the day's events")
     if events[0] is None:
         return day
     if table := _read(folder, _CLOSED):
         day = replace(day, closed=np.unique(table.positions("event_id", events[0], events[1])))
+    if table := _read(folder, _UNTIMED):
+        untimed = table.positions("event_id", events[0], events[1])
+        ends = np.append(day.first_event, day.last_event)
+        table.refuse(np.isin(untimed, ends), "a trip's first and last stop are timepoints")
+        day = replace(day, untimed=np.unique(untimed))
+    if table := _read(folder, _MODES):
+        table = _one_for_each(table, "line_id", day.line_ids)
+        mode = table.choices("mode", {name: number for number, name in enumerate(MODES)})
+        day = replace(
+            day,
+            line_modes=tuple(list(MODES)[number] for number in mode),
+            line_headway=table.integers("headway_seconds", 0, DAY),
+        )
     if (places := _read(folder, _PLACES)) and (table := _read(folder, _RULES)):
         event, place = (
             places.positions("event_id", events[0], events[1]),

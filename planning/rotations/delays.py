@@ -13,7 +13,8 @@ from ...common.arrays import Array, grouped, sums
 from ...common.compiling import Flat, compiled
 from ...delays.distributions import FINE, Primary, advance, at_most, mean_steps, wait_for
 from ...delays.models import DelayModel
-from ...delays.propagation import new_spread, propagate, restore, within_trips
+from ...delays.precedence import within_trips
+from ...delays.propagation import new_spread, propagate, restore
 from ...delays.sources import source_distributions, source_samples
 from ...network.week import Week
 from .links import Links
@@ -80,7 +81,9 @@ class Delays:
         slack = np.add.reduceat(trips.slack, trips.first_event)
         gain, own = np.zeros((2, trips.trip_count, weeks), np.float32)
         for batch, done in enumerate(range(0, weeks, _WEEKS_AT_ONCE)):
-            drawn = source_samples(self.model, trips, batch << 33 | seed, _WEEKS_AT_ONCE, _TICKS)
+            drawn = source_samples(
+                self.model, trips, batch << 33 | seed, _WEEKS_AT_ONCE, ticks=_TICKS
+            )
             for week, block in enumerate(drawn.blocks[: weeks - done]):
                 span = slice(*drawn.first[week : week + 2])
                 events, ticks = drawn.events[span], drawn.delays[span]

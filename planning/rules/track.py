@@ -8,9 +8,9 @@ from ...common.arrays import Array
 from ...network.day_rules import Rule, Spans
 from ...network.paths import connected
 from ...network.schedule import Schedule, ServiceDate
+from ...network.tracks import NO_TRACK, RAIL_MODES, Tracks
 from .scope import Scope, seconds
 
-RAIL_MODES = ("rail", "metro", "tram")
 HEADWAY_PERCENTILE, LEAST_HEADWAY, MOST_HEADWAY = 5, 60, 180
 # A way with stops that is longer than this, against the straight line, is no express's track.
 _MOST_DETOUR = 1.5
@@ -54,6 +54,18 @@ class Track:
         ahead, behind = (self.scope.values(Rule.HEADWAY, at, usual) for at in (tail, head))
         spare = (gap - seconds(np.fmax(ahead, behind))).clip(0)
         return Spans.around(schedule.time, tail, head, spare, None, Rule.HEADWAY)
+
+    def tracks(self, usual: Array) -> Tracks:
+        """Each train's track and headway at its events, given each route's `usual` seconds."""
+        schedule = self.schedule
+        on_track = self._ordered & self._rail[schedule.event_trip]
+        if not on_track.any():
+            return Tracks()
+        minutes = usual[schedule.route[schedule.event_trip]] / 60
+        headway = seconds(self.scope.values(Rule.HEADWAY, np.arange(len(minutes)), minutes))
+        # A departure and an arrival never share a track.
+        track = 2 * self._tracks + np.arange(len(minutes)) % 2
+        return Tracks(np.where(on_track, track, NO_TRACK), headway * on_track)
 
     def single_track(self, date: ServiceDate) -> Spans:
         """No train enters a single track before the opposing one has left it."""

@@ -27,7 +27,26 @@ def save_workbook(result: Improvement, path: Path) -> None:
     """Write a search's changes as an Excel file."""
     tables = _Timetables(result.start, result._retimed)
     detail = tables.sections(), tables.running_times(), tables.trips(), tables.blocks()
-    write_workbook(path, [_summary(result), _changes(result), *detail, _punctuality(result)])
+    simulated = _punctuality(result), _lines(result)
+    write_workbook(path, [_summary(result), _changes(result), *detail, *simulated])
+
+
+def _lines(result: Improvement) -> Sheet:
+    both = result.fresh.start.punctuality.lines, result.fresh.improved.punctuality.lines
+    measures = {
+        "On time (%)": ("on_time_share", 100),
+        "Too early (%)": ("early_share", 100),
+        "Too late (%)": ("late_share", 100),
+        "Mean lateness (min)": ("mean_minutes_late", 1),
+    }
+    columns: dict[str, Kind] = {"Line": "text"}
+    columns |= {f"{name}, {plan}": "number" for name in measures for plan in ("before", "after")}
+    rows: list[list[Cell]] = [
+        [pair[0]["line"]]
+        + [round(factor * one[key], 1) for key, factor in measures.values() for one in pair]
+        for pair in zip(*both, strict=True)
+    ]
+    return Sheet("Punctuality by line", columns, rows)
 
 
 def _punctuality(result: Improvement) -> Sheet:
@@ -51,6 +70,8 @@ def _summary(result: Improvement) -> Sheet:
         "Vehicle hours": (start.vehicle_hours, improved.vehicle_hours, None, 1),
         "Mean score (points)": (start.mean_score, improved.mean_score, None, 1),
         "Vehicles on time (%)": (*(100 * one.on_time_share for one in measures), None, 1),
+        "Vehicles too early (%)": (*(100 * one.early_share for one in measures), None, 1),
+        "Vehicles too late (%)": (*(100 * one.late_share for one in measures), None, 1),
         "Vehicles' mean lateness (min)": (*(one.mean_minutes_late for one in measures), None, 2),
     } | {
         f"{title(test)} (min)": (value, improved.values[test], None, 0)

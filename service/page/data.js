@@ -12,6 +12,7 @@ const FIELDS = [
   [/--date/, "settings.date"], [/--margin/, "settings.margin_percent"], [/--capacit/, "settings.capacities"], [/--demand-day/, "settings.demand_day"],
   [/--demand-rows/, "settings.demand_rows"], [/--demand-columns/, "settings.demand_columns"], [/--station-codes/, "settings.station_codes"],
   [/--demand/, "ridership"], [/--wait/, "settings.waiting"], [/change_minutes/, "settings.change_minutes"], [/groups/, "settings.groups"],
+  [/--hold/, "settings.hold"], [/--timepoints/, "settings.timepoints"], [/--delays/, "settings.delays"], [/headway_minutes/, "rules.headway_minutes"],
 ];
 let input;
 
@@ -46,6 +47,7 @@ function showLearned(job) {
   const measures = [
     ["Mean minutes late", ...both.map((one) => number(one.mean_minutes_late, 2))],
     ["Over 5 min late", ...both.map((one) => `${number(100 * one.share_over_5_minutes, 1)}%`)],
+    ["Too early", ...both.map((one) => `${number(100 * one.early_share, 1)}%`)],
     ["On time", ...both.map((one) => `${number(100 * one.on_time_share, 1)}%`)],
   ];
   const notes = element("details", {}, element("summary", {}, "What was assumed about them"), element("ul", {}, ...job.assumed.map(assumption)));

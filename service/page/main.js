@@ -28,7 +28,7 @@ async function open(judged) {
 
 async function openInput(input) {
   const [first] = await json(`variants?input=${input}`);
-  await open(await (first ? json(`variants/${first.id}`) : json("variants", { input })));
+  await open(await (first ? json(`variants/${first.id}`) : json("variants", { input, settings: { delays: "usual" } })));
 }
 
 const openDrawers = () => Promise.all([openLine(choice.line), openStation(choice.station)]);

@@ -9,8 +9,10 @@ import numpy as np
 
 from ...common.messages import Progress, no_progress
 from ...common.threads import in_threads, worker_count
-from ...delays.propagation import Precedence, new_spread, precedence, under
+from ...delays.precedence import Precedence, precedence, under
+from ...delays.propagation import new_spread
 from ...delays.scenarios import Running, Scenarios
+from ...settings.settings import seconds
 from ...settings.waiting import kept_connections
 from ..instance import Instance, goes_by_lot
 from ..routing.connections import Connections, connections, new_scan
@@ -138,7 +140,6 @@ def play(
 
 def precedence_of(instance: Instance) -> Precedence:
     """What an instance's events wait for, with the connections that its waiting rules keep."""
-    tail, head, _ = instance.transfers
-    return precedence(
-        instance.plan, kept_connections(instance.settings.waiting, instance.plan, tail, head)
-    )
+    plan, settings, (tail, head, _) = instance.plan, instance.settings, instance.transfers
+    kept = kept_connections(settings.waiting, plan, tail, head)
+    return precedence(plan, kept, seconds(settings.very_late_minutes))

@@ -1,7 +1,7 @@
 """Where and when passengers whose transfer breaks plan again."""
 
 from ...common.compiling import NEVER, inlined, wide
-from ...delays.propagation import Precedence
+from ...delays.precedence import Precedence
 from ..routing.connections import Scan
 from ..routing.router import Start, at_station
 from .passengers import Riders

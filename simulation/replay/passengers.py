@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import grouped
 from ...common.compiling import NEVER, Flat, inlined
 from ...common.heap import heap_push
-from ...delays.propagation import Precedence
+from ...delays.precedence import Precedence
 from ...settings.settings import seconds
 from ..instance import Instance
 from ..routing.connections import free_places

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...common.compiling import Flat, in_place, inlined, wide
 from ...common.heap import heap_pop
-from ...delays.propagation import Precedence, Spread, propagate, restore
+from ...delays.precedence import Precedence
+from ...delays.propagation import Spread, propagate, restore
 from ..routing.connections import ALIGHT, BOARD, Connections, Scan, index_delays
 from ..routing.router import GUESS_STEP, find_journey, occupy, room_for
 from .foresight import turning_point

@@ -1,14 +1,17 @@
 """A calibration against a known process, and against real days that it never saw."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import transit_oracle as to
 from days import STORED
+from feeds import CALLS, calls, write_feed
 from json_keys import check_keys
 from real_days import BAD, actual, lateness, line_feed, planned, write_records
 from transit_oracle.cli.app import app
+from transit_oracle.common.clock import clock, full_clock
 from typer.testing import CliRunner
 
 AT_THE_BAD, ELSEWHERE = dict.fromkeys(BAD, 120), {0: 120, 9: 120}
@@ -52,9 +55,6 @@ def test_padding_costs_those_on_board_or_those_left_behind(tmp_path):
 
 def test_what_a_vehicle_brings_along_is_not_counted_again(tmp_path):
     """Trips start on time, unless their vehicle is late from the trip before."""
-    from feeds import CALLS, calls, write_feed
-    from transit_oracle.common.clock import clock, full_clock
-
     random, stop_times, trips, rows = np.random.default_rng(0), CALLS, "", ""
     starts = range(6 * 3600, 20 * 3600, 1500)
     for n, start in enumerate(starts):
@@ -100,6 +100,45 @@ def test_real_running_times_through_another_timetable(tmp_path, waits):
     assert changed.punctuality.mean_minutes_late == pytest.approx(
         truth, rel=0.05 if waits else 0.01
     )
+
+
+def test_records_that_stop_short_of_the_terminus_still_show_what_is_brought_along(tmp_path):
+    """Each trip loses 8 min on the way, which makes every second one start 6 min late."""
+    stop_times, trips, rows = CALLS, "route_id,service_id,trip_id,block_id\n", ""
+    for n in range(24):
+        start, way = 6 * 60 + 60 * (n // 2) + 25 * (n % 2), "ABC"[:: 1 - 2 * (n % 2)]
+        times = (clock(60 * (start + minute)) for minute in (0, 18, 20))
+        stop_times += calls(f"t{n}", *map(" ".join, zip(way, times, strict=True)))
+        trips += f"1,week,t{n},v{n // 2}\n"
+        for stop, minute in zip(way, (0, 26), strict=False):
+            rows += f"2024-01-02,t{n},{stop},{clock(60 * (start + minute + 6 * (n % 2)))}\n"
+    feed = write_feed(tmp_path / "f.zip", trips=trips, stop_times=stop_times)
+    (tmp_path / "r.csv").write_text("date,trip,stop,actual\n" + rows)
+    assert to.calibrate(feed, tmp_path / "r.csv").delays._learned.starts.max() == 0
+
+
+def test_what_if_drivers_held(tmp_path):
+    """The records are of drivers who never wait. The same days with waiting are known exactly."""
+    feed = line_feed(tmp_path / "feed.zip", AT_THE_BAD)
+    records = write_records(tmp_path / "r.csv", actual(AT_THE_BAD, 20, 0, False))
+    learned = to.Settings(delays=to.calibrate(feed, records).delays, groups=100)
+    assert to.replay(feed, records, learned).changed is None
+    held = to.replay(feed, records, replace(learned, hold="timepoints"))
+    truth = (actual(AT_THE_BAD, 20, 0, True) - planned(AT_THE_BAD))[:, :, 1:].mean() / 60
+    # The records are rounded to the second.
+    assert held.changed.punctuality.mean_minutes_late == pytest.approx(truth, abs=0.5 / 60)
+    assert held.simulated.punctuality.mean_minutes_late == pytest.approx(truth, rel=0.15)
+    assert held.changed.left_behind == held.simulated.left_behind == 0 < held.observed.left_behind
+
+
+def test_what_if_drivers_did_not_hold(tmp_path):
+    """Late buses show that the padded section needs only 4 of its 7 min."""
+    feed = line_feed(tmp_path / "feed.zip", {4: 180})
+    records = write_records(tmp_path / "r.csv", actual({4: 180}, 20, 0, True))
+    learned = to.Settings(delays=to.calibrate(feed, records).delays, groups=100, hold="none")
+    free = to.replay(feed, records, learned)
+    assert free.observed.punctuality.early_share == 0
+    assert free.changed.punctuality.early_share > 0.1 < free.simulated.punctuality.early_share
 
 
 def test_the_commands_and_the_file_drive_an_oracle_and_a_search(tmp_path, monkeypatch):

@@ -60,7 +60,7 @@ def test_a_feeds_workbook_has_hand_computed_times(improvement, tmp_path):
     assert back["Turnaround after (min)"] is None
     with zipfile.ZipFile(path) as archive:
         sheets = [archive.read(name) for name in archive.namelist() if "sheets/sheet" in name]
-    assert len(sheets) == 7 and all(
+    assert len(sheets) == 8 and all(
         b'state="frozen"' in one and b"<f>" not in one for one in sheets
     )
 

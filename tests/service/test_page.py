@@ -128,13 +128,16 @@ def test_errors_stand_at_their_field(server, browser, tmp_path):
 def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data, tmp_path):
     feed = data / "gtfs" / "bart.zip"
     page, problems = opened(browser, server, feed, feed.with_name("bart_od.csv"))
+    assert page.input_value("[name='settings.delays']") == "usual"
     find(page, "Oakland Airport")
     page.select_option("#move [name=section]", index=1)
     page.select_option("#move [name=trips]", "period")
     page.fill("#move [name=since]", "7:00")
     page.fill("#move [name=until]", "9:00")
     press(page, "Apply")
-    assert "Estimated: a net loss" in page.inner_text("#effect")
+    # A minute more on the way is slack: it costs planned minutes, and saves late ones.
+    effect = page.inner_text("#effect")
+    assert "Planned passenger-minutes\t+" in effect and "Late passenger-minutes\t\u2212" in effect
     assert "Keeps all" in page.inner_text("#broken")
     page.locator("#line .lock").check()
     edited = downloaded(page, "GTFS feed", tmp_path / "edited.zip")

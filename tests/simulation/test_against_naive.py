@@ -65,6 +65,15 @@ def test_waiting_for_late_passengers(seed, capacity, waiting, foresight):
     check_equal(random_instance(seed, capacity, True, waiting=waiting, foresight=foresight))
 
 
+@pytest.mark.parametrize("hold", ["timepoints", "all", "none"])
+@settings(max_examples=40)
+@given(seed=seeds, wait=st.sampled_from([0, 3, None]), very_late=st.sampled_from([0, 2, 10]))
+def test_trains_that_follow_each_other_and_buses_that_run_early(seed, hold, wait, very_late):
+    options = {"hold": hold, "waiting": Waiting(wait), "very_late_minutes": very_late}
+    delays = EverydayDelays(0.3, 8, 0.15, 4)
+    check_equal(random_instance(seed, [None, 9][seed % 2], feed=True, delays=delays, **options))
+
+
 @settings(max_examples=120)
 @given(seed=seeds, capacity=st.sampled_from([None, 5, 12]))
 def test_foresight(seed, capacity):
@@ -87,6 +96,7 @@ def test_the_kernels_also_work_uncompiled_where_every_index_is_checked():
         "from test_against_naive import *\n"
         "for seed in range(8): check_equal(random_instance(seed, [None, 6][seed % 2], seed > 3,"
         " foresight=seed % 3 == 0, walks=seed > 1))\n"
+        "for seed in range(2): check_equal(random_instance(seed, feed=True, very_late_minutes=0))\n"
         "simulate(random_instance(1, 4, capacity_model='random', foresight=True))"
     )
     here = Path(__file__).parent

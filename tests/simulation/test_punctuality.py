@@ -6,7 +6,8 @@ import transit_oracle as to
 from feeds import CALLS, calls, write_feed
 from real_days import line_feed
 from transit_oracle.common.clock import clock
-from transit_oracle.delays.propagation import actual_times, within_trips
+from transit_oracle.delays.precedence import within_trips
+from transit_oracle.delays.propagation import actual_times
 from transit_oracle.delays.sources import source_samples
 from transit_oracle.simulation.punctuality import Operation
 
