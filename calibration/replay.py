@@ -112,12 +112,12 @@ def replay(
     on_real_days = _played(instance, zip(times, gone, strict=True), len(real), workers, progress)
     ((test, tally),) = play(instance, [random_days], workers, progress)
     simulated, changed = simulated_operation(instance, test, recorded_share(real)), None
-    if timetable is not None or settings.hold:
+    if timetable is not None or instance.settings.hold:
         other = instance
         if timetable is not None:
             other = with_passengers_of(instance, timetable, workers, progress)
         with naming(other.source.name):
-            rerun = Rerun(real, plan, other.plan, settings.hold)
+            rerun = Rerun(real, plan, other.plan, instance.settings.hold)
         operation, gone = Operation(other.plan.day, settings.on_time), gone[:, rerun.events]
         for number in numbers:
             operation.add(rerun.times(number), real.recorded[number, rerun.events], ~gone[number])

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Array, numbered, offsets, owners
 from ..common.checked import MOST_MINUTES, checked
 from ..common.compiling import NEVER
-from ..common.messages import InputError
+from ..common.messages import InputError, notice
 from ..formats.tables.delays import Histogram, read_delays
 from ..network.day import MOST_DRIVES, Day
 from .draws import draw_events
@@ -144,7 +144,7 @@ _ON_THE_ROAD = ("bus", "other")
 _RAIL_DRIVE_SECONDS = 180
 
 
-def likely_mode(day: Day) -> str:
+def _likely_mode(day: Day) -> str:
     """`rail` or `bus`, for a day that does not name its modes."""
     return "rail" if np.median(day.lower[1::2]) >= _RAIL_DRIVE_SECONDS else "bus"
 
@@ -166,10 +166,18 @@ class UsualDelays(DelayModel):
     def __str__(self) -> str:
         return self.mode or self._name
 
+    def _say_mode(self, day: Day) -> None:
+        """Say which mode is assumed, if neither the model nor the day names one."""
+        if not (self.mode or day.line_modes):
+            notice(
+                "The input names no modes, so by the length of its drives it gets the usual delays "
+                f"of {_likely_mode(day)} (set with --delays rail or --delays bus)."
+            )
+
     def _trip_modes(self, day: Day) -> Array:
         """Each trip's position in `USUAL`."""
         if self.mode or not day.line_modes:
-            return np.full(day.trip_count, list(USUAL).index(self.mode or likely_mode(day)))
+            return np.full(day.trip_count, list(USUAL).index(self.mode or _likely_mode(day)))
         bus, rail = map(list(USUAL).index, ("bus", "rail"))
         return np.where(day.trips_by(_ON_THE_ROAD), bus, rail)
 

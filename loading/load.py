@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.messages import Progress, naming, no_progress, notice
 from ..delays.calibrated import CalibratedDelays
-from ..delays.models import UsualDelays, likely_mode
+from ..delays.models import UsualDelays
 from ..formats.inputs import read_input
 from ..network.day import Day, Vehicles
 from ..network.demand import Demand, ODMatrix
@@ -91,11 +91,8 @@ def _for_the_day(settings: Settings, day: Day) -> Settings:
                 "in between (set with --hold)."
             )
         return settings
-    if settings.delays == UsualDelays():
-        notice(
-            f"The input names no modes, so by the length of its drives it gets the usual delays "
-            f"of {likely_mode(day)} (set with --delays rail or --delays bus)."
-        )
+    if isinstance(settings.delays, UsualDelays):
+        settings.delays._say_mode(day)
     if settings.hold != "none":
         return settings
     notice("The input is not from a feed, so hold does not apply: vehicles wait at every stop.")

@@ -51,6 +51,10 @@ class Week(Frozen):
         parts = [_columns(one, at, lines) for one, at in zip(days, stations, strict=True)]
         columns: Any = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         columns["first_drive"] = offsets(columns["first_drive"])
+        modes = {}
+        for one in days:
+            modes |= zip(one.day.line_ids, one.day.line_modes, strict=False)
+        columns["line_modes"] = tuple(modes[line] for line in lines) if modes else ()
         weekday, trips = columns.pop("weekday"), Day(line_ids=tuple(lines), **columns)
         if not network.section_count:
             bounds = trips.lower[1::2], trips.upper[1::2]

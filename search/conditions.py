@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.checked import MOST_MINUTES
 from ..common.clock import clock
-from ..delays.lane_sources import SIZE_SPREAD
+from ..delays.lanes.sources import SIZE_SPREAD
 from ..features.flows.exposure import Riders
 from ..features.flows.hops import is_sampled
 from ..network.demand import Groups

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...common.arrays import Array, ranges, sums
 from ...common.compiling import Flat, in_place
-from ...delays.lane_sources import (
+from ...delays.lanes.costs import Weights, block_weight
+from ...delays.lanes.passing import NO_TRACE, pass_along, passed
+from ...delays.lanes.sources import (
     BLOCK_EVERY,
     DAYS,
     FIRST_DAY,
@@ -16,7 +18,7 @@ from ...delays.lane_sources import (
     LANES,
     draw_sources,
 )
-from ...delays.lanes import NO_TRACE, Lanes, Weights, block_weight, pass_along, passed
+from ...delays.lanes.state import Lanes
 from ...delays.precedence import HEAD, LOWER, TAIL, Precedence, precedence
 from ...network.day import Day, Vehicles
 from ...planning.editing.edits import made_to_fit

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.compiling import Flat, summing
-from ...delays.lane_sources import FIRST_DAY, FIRST_STATION, LANES
+from ...delays.lanes.sources import FIRST_DAY, FIRST_STATION, LANES
 
 
 class Slopes(NamedTuple):

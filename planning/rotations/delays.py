@@ -12,7 +12,7 @@ import numpy as np
 from ...common.arrays import Array, grouped, sums
 from ...common.compiling import Flat, compiled
 from ...delays.distributions import FINE, Primary, advance, at_most, mean_steps, wait_for
-from ...delays.models import DelayModel
+from ...delays.models import DelayModel, UsualDelays
 from ...delays.precedence import within_trips
 from ...delays.propagation import new_spread, propagate, restore
 from ...delays.sources import source_distributions, source_samples
@@ -36,6 +36,8 @@ class Delays:
     def __init__(self, week: Week, model: DelayModel, seed: int) -> None:
         self.trips, self.model, self.seed = week.trips, model._over_days(len(week.days)), seed
         self._by_trip: dict[Links, Array] = {}
+        if isinstance(model, UsualDelays):
+            model._say_mode(week.trips)
 
     def by_trip(self, links: Links) -> Array:
         """The three statistics in rows, with a column for each trip, from distributions."""

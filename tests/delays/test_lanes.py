@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from transit_oracle import EverydayDelays, Waiting
 from transit_oracle.common.arrays import offsets
 from transit_oracle.delays.holding import running_of
-from transit_oracle.delays.lane_sources import (
+from transit_oracle.delays.lanes.costs import Weights
+from transit_oracle.delays.lanes.passing import passed
+from transit_oracle.delays.lanes.sources import (
     BLOCK_EVERY,
     DAYS,
     FIRST_DAY,
@@ -16,7 +18,7 @@ from transit_oracle.delays.lane_sources import (
     FIRST_STATION,
     draw_sources,
 )
-from transit_oracle.delays.lanes import LATENESS, OFF_TIME, Weights, passed
+from transit_oracle.delays.lanes.state import LATENESS, OFF_TIME
 from transit_oracle.delays.propagation import actual_times
 from transit_oracle.delays.scenarios import Scenarios, no_blocks
 from transit_oracle.simulation.punctuality import COUNTED, LATE, ON_TIME, Operation

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, owners
-from ..common.compiling import Flat
-from ..network.plan import Plan
-from .holding import Hold, waiting_events
-from .models import DelayModel
-from .sources import source_samples
+from ...common.arrays import Array, owners
+from ...common.compiling import Flat
+from ...network.plan import Plan
+from ..holding import Hold, waiting_events
+from ..models import DelayModel
+from ..sources import source_samples
 
 STARTS, SECTIONS, STATIONS, DAYS = 16, 40, 40, 32
 """The lanes of RT-1 to RT-4, which follow each other."""
