@@ -8,12 +8,12 @@ const tab = $("#compare"), form = tab.querySelector("form");
 let variants = [];
 
 function row({ name, simulated }) {
-  if (!simulated) return [name, "not simulated", "", "", "", ""];
+  if (!simulated) return [name, "not simulated", "", "", ""];
   const { start, improved, balance } = simulated;
   const delay = start.late_minutes ? 100 * (improved.late_minutes / start.late_minutes - 1) : 0;
   const { on_time_share: onTime, early_share: early } = improved.punctuality;
   const percent = (share) => `${(100 * Math.max(share, 0)).toFixed(1)}%`;
-  return [name, `${signed(delay, 1)}%`, signed(balance.net_minutes), percent(onTime), `${percent(early)}, ${percent(1 - onTime - early)}`, signed(balance.vehicle_hours, 1)];
+  return [name, `${signed(delay, 1)}%`, signed(balance.net_minutes), `${percent(onTime)} (${percent(early)}, ${percent(1 - onTime - early)})`, signed(balance.vehicle_hours, 1)];
 }
 
 on("variant", async () => {
@@ -22,7 +22,7 @@ on("variant", async () => {
   setOptions($("#variants"), variants.map((variant) => [variant.id, variant.name]), id);
   form.elements.name.value = name;
   $("#delete").disabled = variants.length < 2;
-  tab.querySelector(".result").replaceChildren(table(["Variant", "Ordinary delay", "Net minutes", "On time", "Early, late", "Vehicle hours"], variants.map(row)));
+  tab.querySelector(".result").replaceChildren(table(["Variant", "Ordinary delay", "Net minutes", "On time (early, late)", "Vehicle hours"], variants.map(row)));
 });
 
 onSubmit(form, tab, "", () => change((draft) => (draft.name = form.elements.name.value.trim())));

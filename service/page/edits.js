@@ -24,7 +24,8 @@ function effect({ variant: { simulated, edits }, estimated }) {
   if (simulated) {
     const rows = simulated.rows.map(([name, before, after, change]) => [name.replace("Passenger-minutes lost", "Delay"), edits.length ? change || "none" : before]);
     if (!edits.length) return [heading("Simulated, with delay in passenger-minutes"), table(["", "Published"], rows)];
-    const against = table(["Against the published timetable", "Simulated"], [...rows.slice(0, 4), ...balanceRows(simulated.balance), ...rows.slice(5, 7)]);
+    const punctuality = rows.filter(([name]) => /^Vehicles(' mean| on time| too)/.test(name));
+    const against = table(["Against the published timetable", "Simulated"], [...rows.slice(0, 4), ...balanceRows(simulated.balance), ...punctuality]);
     return [heading(`Simulated: ${netInWords(simulated.balance)}`), against];
   }
   if (!estimated) return [];
