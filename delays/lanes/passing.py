@@ -18,7 +18,7 @@ from ..precedence import (
 )
 from .costs import Weights, weigh
 from .following import arrive_in_order, follow
-from .sources import BLOCK_EVERY, DAYS, FIRST_DAY, LANES, Sources
+from .sources import BLOCK_EVERY, DAYS, FIRST_DAY, LANES, STARTS, Sources
 from .state import ADDED, ARRIVES, IRREGULARITY, LIMIT, NOW, OWN, Lanes
 
 NO_TRACE = np.zeros((0, LANES), np.float32)
@@ -115,7 +115,8 @@ def _get_ready(order: Precedence, sources: Sources, event: int, now: Flat) -> No
     before, trip = order.before[event], sources.trip_starting[event // 2]
     if before < 0:
         now[:] = 0
-        now[sources.start_lane[trip]] = sources.late_start[trip]
+        for lane in range(STARTS):
+            now[lane] = sources.late_start[trip, lane]
     else:
         standing, needed = order.planned[event] - order.planned[before], order.lower[event]
         on_random_days = min(needed, sources.turnaround) if trip >= 0 else needed

@@ -30,7 +30,8 @@ BLOCK_EVERY = 2 * 3600
 class Sources(NamedTuple):
     """The source delays of all lanes, in whole seconds.
 
-    By trip: its `start_lane` and `late_start`, for when it is its vehicle's first.
+    `late_start` (trips, STARTS) is for a trip that is its vehicle's first. Where vehicles never
+    wait for each other, all are late in every lane of RT-1, and each stands `alone`.
     By drive: the `trip_starting` with it, or -1; its section's lane `slow_lane` and delay `slowed`;
         its first station's `block_lane`, `block_phase` (when a block begins, within `BLOCK_EVERY`)
         and `block_seconds`.
@@ -39,8 +40,8 @@ class Sources(NamedTuple):
     in the first `knock_on_lanes`.
     """
 
-    start_lane: Flat
     late_start: Flat
+    alone: bool
     trip_starting: Flat
     slow_lane: Flat
     slowed: Flat
@@ -55,11 +56,16 @@ class Sources(NamedTuple):
 
 
 def draw_sources(
-    plan: Plan, sizes: list[int], model: DelayModel, hold: Hold | None, random: np.random.Generator
+    plan: Plan,
+    sizes: list[int],
+    model: DelayModel,
+    hold: Hold | None,
+    alone: bool,
+    random: np.random.Generator,
 ) -> Sources:
     """Sources for the plan's trips, at any times and with any vehicles.
 
-    `sizes` are the seconds of a late start, a slow section and a block.
+    `sizes` are the seconds of a late start, a slow section and a block. `alone` is as in `Sources`.
     """
 
     def varied(seconds: int, count: int) -> Array:
@@ -80,9 +86,15 @@ def draw_sources(
     drawn[days.events % 2, days.events // 2, owners(days.first)] = seconds
     trip_starting = np.full(day.drive_count, -1, np.int32)
     trip_starting[day.first_drive[:-1]] = np.arange(day.trip_count)
+    late_start = np.zeros((day.trip_count, STARTS), np.float32)
+    if alone:
+        late_start[:] = varied(sizes[0], STARTS)
+    else:
+        by_vehicle = varied(sizes[0], plan.vehicles.count)
+        late_start[np.arange(day.trip_count), vehicle % STARTS] = by_vehicle[vehicle]
     return Sources(
-        start_lane=(vehicle % STARTS).astype(np.int32),
-        late_start=varied(sizes[0], plan.vehicles.count)[vehicle],
+        late_start=late_start,
+        alone=alone,
         trip_starting=trip_starting,
         slow_lane=FIRST_SECTION + lanes(day.section, SECTIONS),
         slowed=varied(sizes[1], int(day.section.max()) + 1)[day.section],

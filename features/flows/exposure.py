@@ -16,6 +16,7 @@ from ...delays.lanes.sources import (
     FIRST_SECTION,
     FIRST_STATION,
     LANES,
+    STARTS,
     draw_sources,
 )
 from ...delays.lanes.state import Lanes
@@ -23,7 +24,7 @@ from ...delays.precedence import HEAD, LOWER, TAIL, Precedence, precedence
 from ...network.day import Day, Vehicles
 from ...planning.editing.edits import made_to_fit
 from ...settings.settings import seconds
-from ...settings.waiting import kept_connections
+from ...settings.waiting import Waiting, kept_connections
 from ...simulation.instance import Instance
 from ...simulation.punctuality import frequent_gaps, judged_early_at
 from .assignment import LATEST_SECOND, MOST_DEPARTURES, Flows, assign, new_flows
@@ -31,7 +32,6 @@ from .hops import hops_of
 from .slopes import Slopes, Stakes, sweep_back
 
 _FIRST_LANES = np.array([0, FIRST_SECTION, FIRST_STATION, FIRST_DAY])
-_REPEATS = np.array([1, 1, 1, DAYS])
 
 
 class Assigned(NamedTuple):
@@ -93,9 +93,11 @@ class FlowExposure:
         self._plan, settings, day = instance.plan, instance.settings, instance.plan.day
         self._hops = hops = hops_of(instance, seconds(settings.stranded_minutes), random)
         sizes = settings.late_start_minutes, settings.slow_section_minutes, settings.block_minutes
+        alone = settings.waiting == Waiting() and not day.tracks and not len(day.headways.tail)
         self._sources = draw_sources(
-            instance.plan, list(map(seconds, sizes)), settings.delays, settings.hold, random
+            instance.plan, list(map(seconds, sizes)), settings.delays, settings.hold, alone, random
         )
+        self._repeats = np.array([STARTS if alone else 1, 1, 1, DAYS])
         # Blocks come when passengers set out, so each hour's count by its share of them.
         by_hour = np.append(np.diff(np.append(hops.share_by[::3600], 1)), 0)
         self._block_weight = (by_hour * BLOCK_EVERY / 3600).astype(np.float32)
@@ -121,10 +123,10 @@ class FlowExposure:
         if self._everyone:
             planned += float(np.einsum("e,e", self._by_time, time - self._plan.day.time))
         totals = np.vstack((lanes.total, np.zeros(LANES)))
-        _missed(transfers, order.planned, self._block_weight, lanes, totals[1])
+        _missed(transfers, order.planned, self._block_weight, self._sources.alone, lanes, totals[1])
         self._idle.append(flows)
         self._idle_rows.append(lanes.kept)
-        late, missed = np.add.reduceat(totals, _FIRST_LANES, axis=1) / _REPEATS / 60
+        late, missed = np.add.reduceat(totals, _FIRST_LANES, axis=1) / self._repeats / 60
         return Assigned(planned / 60, late, missed, lanes.measures)
 
     def slopes(self, time: Array, vehicles: Vehicles, worth: Array, step: int) -> Slopes:
@@ -178,7 +180,7 @@ class FlowExposure:
 
     def _stakes(self, worth: Array, riders: Riders) -> Stakes:
         day, by_lane = self._plan.day, np.zeros((3, LANES), np.float32)
-        by_lane[0] = np.repeat(worth[:-2] / _REPEATS / 60, np.diff(_FIRST_LANES, append=LANES))
+        by_lane[0] = np.repeat(worth[:-2] / self._repeats / 60, np.diff(_FIRST_LANES, append=LANES))
         by_lane[1:, FIRST_DAY:] = worth[-2:, None]
         judged = np.zeros((len(day.time), 2), np.float32)
         judged[judged_early_at(day), 0] = judged[1::2, 1] = day.at_timepoint[1::2]
@@ -206,11 +208,14 @@ class FlowExposure:
 
 
 @in_place
-def _missed(transfers: Flat, time: Flat, blocks: Flat, lanes: Lanes, total: Flat) -> None:
+def _missed(
+    transfers: Flat, time: Flat, blocks: Flat, alone: bool, lanes: Lanes, total: Flat
+) -> None:
     """Add the passenger-seconds that missed `transfers` cost to `total` (lanes).
 
     A feeder that is too late costs the transfer's price, and each further gap as much again. `time`
-    (events) is the planned one in seconds, and `blocks` is as in `Weights`.
+    (events) is the planned one in seconds, `blocks` is as in `Weights`, and `alone` as in
+    `Sources`.
     """
     for index in range(len(transfers)):
         transfer = transfers[index]
@@ -220,7 +225,8 @@ def _missed(transfers: Flat, time: Flat, blocks: Flat, lanes: Lanes, total: Flat
         per_gap = transfer["passengers"] / gaps
         for_blocks = block_weight(blocks, time[transfer["arrival"]])
         for lane in range(LANES):
-            too_late = feeder[lane] - slack - onward[lane]
+            on_time = alone and lane < STARTS
+            too_late = feeder[lane] - slack - (np.float32(0) if on_time else onward[lane])
             lost = price + gaps * np.floor(too_late * per_gap)
             lost *= for_blocks if FIRST_STATION <= lane < FIRST_DAY else np.float32(1)
             total[lane] += lost if too_late > 0 else np.float32(0)

@@ -35,7 +35,7 @@ def delays_by_lane(plan, sources):
     """Each lane's source delays, as (lanes, events)."""
     day, first = plan.day, plan.vehicles.first_trips
     delays = np.zeros((FIRST_DAY + DAYS, len(day.time)), int)
-    delays[sources.start_lane[first], day.first_event[first]] = sources.late_start[first]
+    delays[:FIRST_SECTION, day.first_event[first]] = sources.late_start[first].T
     delays[sources.slow_lane, np.arange(1, len(day.time), 2)] = sources.slowed
     delays[FIRST_DAY:, day.first_event] = sources.random_start.T
     delays[FIRST_DAY:, 1::2] = sources.random_drive.T
@@ -63,7 +63,7 @@ def test_the_lanes_equal_the_simulator(seed, hold, wait, very_late, model):
     options = {"hold": hold, "waiting": Waiting(wait), "very_late_minutes": very_late}
     instance = random_instance(seed, feed=True, delays=model(0.3, 8, 0.15, 4), **options)
     plan, day, random = instance.plan, instance.plan.day, np.random.default_rng(seed)
-    sources = draw_sources(plan, [300, 120, 900], instance.settings.delays, hold, random)
+    sources = draw_sources(plan, [300, 120, 900], instance.settings.delays, hold, False, random)
     begin = 8 * 3600 + 2700
     sources = sources._replace(block_phase=0 * sources.block_phase + begin % BLOCK_EVERY)
     alighting = (np.arange(len(day.time)) % 2).astype(np.float32)
