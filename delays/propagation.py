@@ -50,9 +50,10 @@ def actual_times(order: Precedence, day: Day, test: Scenarios) -> Iterator[Flat]
     order = under(order, day, test.running)
     spread, time = new_spread(order), order.planned.copy()
     for begin, end, block in zip(test.first, test.first[1:], test.blocks, strict=False):
-        propagate(order, spread, time, test.events[begin:end], test.delays[begin:end], block)
+        events, delays = test.events[begin:end], test.delays[begin:end]
+        late = spread.late[: propagate(order, spread, time, events, delays, block)]
         yield time
-        time[:] = order.planned
+        time[late] = order.planned[late]
 
 
 def new_spread(order: Precedence) -> Spread:

@@ -7,7 +7,8 @@ import numpy as np
 from ..common.arrays import Array
 from ..delays.lateness import OUT_OF_SPACE, Lateness, Points, Timing, new_lateness
 from ..delays.precedence import in_planned_order
-from ..delays.scenarios import Scenarios
+from ..delays.scenarios import STATION, Scenarios
+from ..network.tracks import NO_TRACK
 from ..settings.waiting import longest_waits
 from ..simulation.instance import Instance
 from ..simulation.replay.driver import precedence_of
@@ -26,6 +27,7 @@ BY_TEST = (
 )
 SAMPLING_OFFSET = "luck"
 EXPOSURE = (*BY_TEST, SAMPLING_OFFSET)
+_BLOCKED = list(TESTS).index("rt3")
 UNITS = np.array([60, 60, 1, 1, 60])
 
 
@@ -37,7 +39,8 @@ class Exposure:
     totals (tests, quantities): `losses` summed over all passengers.
 
     RT-4's are expected values. With sampled `days`, only its totals are there, as their mean;
-    `sampling_error` is then their relative standard error.
+    `sampling_error` is then their relative standard error. Trains keep their planned order, but in
+    the totals of RT-3 and RT-4 if there are such `days`.
     """
 
     def __init__(self, instance: Instance, days: Scenarios | None = None) -> None:
@@ -66,10 +69,23 @@ class Exposure:
             by_day = sampled_totals(instance, self._dispatched, self.travel, days)
             self.totals[EXPECTED], lost = by_day.mean(axis=0), by_day[:, LATE] + by_day[:, MISSED]
             self.sampling_error = float(lost.std() / max(lost.mean(), 1) / len(lost) ** 0.5)
+        if days and plan.day.tracks:
+            self.totals[_BLOCKED] += self._by_dispatching(tests[_BLOCKED])
 
     def features(self) -> dict[str, Array]:
         """The vectors named in `EXPOSURE`: by test, but the sampling offset by quantity."""
         return by_name(self.totals) | {SAMPLING_OFFSET: self._sampling_offset()}
+
+    def _by_dispatching(self, blocks: Scenarios) -> Array:
+        """What it changes in RT-3's totals that trains may go before a blocked one."""
+        day = self.instance.plan.day
+        with_trains = np.isin(blocks.blocks[:, STATION], day.station[day.tracks.track != NO_TRACK])
+        some = blocks.take(np.flatnonzero(with_trains))
+        free, kept = (
+            sampled_totals(self.instance, order, self.travel, some).sum(axis=0)
+            for order in (self._dispatched, self.order)
+        )
+        return (free - kept) / blocks.repeats
 
     def _sampling_offset(self) -> Array:
         """Each quantity on RT-4's sampled days, less its expectation under the delay model."""

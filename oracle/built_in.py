@@ -38,8 +38,6 @@ def predict(
     reach[-1] = np.hypot(reach[-1], ndtri((1 + COVERAGE) / 2) * exposure.sampling_error)
     if not (familiar := bool(model.novelty(rows).max() <= FAMILIAR)):
         notice("This network is unlike those the oracle learnt from, so its intervals are wider.")
-    if day.tracks:
-        notice("The estimate lets no train go before a very late one, so RT-3's may be too high.")
     ends = zip((values / np.exp(reach)).tolist(), (values * np.exp(reach)).tolist(), strict=True)
     percent = 100 * values / max(instance.perceived_minutes, 1)
     return Estimate(

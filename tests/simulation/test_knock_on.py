@@ -112,6 +112,12 @@ def test_an_express_is_held_behind_a_late_stopping_train(tmp_path):
     assert times_of(instance, "second", slowed=[(0, 20)]) == "08:08 08:23"
 
 
+def test_the_built_in_oracle_knows_that_trains_follow_and_go_first(data):
+    bart = to.load(data / "gtfs" / "bart.zip", demand=data / "gtfs" / "bart_od.csv")
+    estimated, simulated = to.predict(bart).values, to.simulate(bart, "rt1,rt2,rt3").values
+    assert simulated == pytest.approx({test: estimated[test] for test in simulated}, rel=0.03)
+
+
 def test_learned_delays_get_no_second_knock_on_but_the_other_tests_do(tmp_path):
     instance = network(tmp_path, TWO_MINUTES_APART)
     header = "service_date,trip_id,stop_id,actual_time\n"
