@@ -18,7 +18,12 @@ def days_chart(result: Replay) -> go.Figure:
     figure.add_hrect(y0=low, y1=high, name="9 in 10 of the model's days", showlegend=True, **band)
     for name, days, colour, pattern in (
         ("Real", result.observed, BLUE, ""),
-        ("New timetable" if result._has_timetable else "Other holding", result.changed, ORANGE, "/"),
+        (
+            "New timetable" if result._has_timetable else "Other holding",
+            result.changed,
+            ORANGE,
+            "/",
+        ),
     ):
         if days:
             minutes = [day["late_minutes"] for day in days.by_day]
