@@ -144,8 +144,9 @@ def test_random_rules_agree_with_a_naive_router(tmp_path_factory, seed, foresigh
 def test_waiting_at_timed_transfers_saves_most_of_bart_s_missed_ones(data):
     def missed(**how):
         feed, demand = data / "gtfs" / "bart.zip", data / "gtfs" / "bart_od.csv"
-        # Headways would hold some onward trains too, whether or not they are meant to wait.
-        instance = to.load(feed, to.Settings(headways=False, **how), demand=demand)
+        instance = to.load(feed, to.Settings(**how), demand=demand)
         return to.simulate(instance, ["rt4"]).tests["rt4"].missed_transfers
 
-    assert missed() < missed(waiting=to.Waiting()) / 3
+    assert missed(headways=False) < missed(headways=False, waiting=to.Waiting()) / 3
+    # Knock-on makes more feeders too late to wait for, but waiting still saves most.
+    assert missed() < missed(waiting=to.Waiting()) / 2

@@ -7,6 +7,8 @@ import pytest
 import transit_oracle as to
 from feeds import tight_feed
 from transit_oracle.cli.app import app
+from transit_oracle.search.conditions import holdout_conditions
+from transit_oracle.simulation.instance import route
 from typer.testing import CliRunner
 
 FEW = to.Settings(groups=200, random_days=8)
@@ -19,10 +21,18 @@ def test_each_package_passes_the_check_alone_and_all_make_the_whole(tmp_path):
     result = to.improve(oracle, start, limits, to.Strategy(steps=8))
     numbers = range(1, len(result.packages) + 1)
     assert len(numbers) > 1
+
+    def score(plan):
+        """On the first of the fresh draws, which is the one that judges packages."""
+        values = to.simulate(route(start.source, plan, *holdout_conditions(start, 0)[0])).values
+        return sum(value / oracle.worst[test] for test, value in values.items())
+
     for number in numbers:
         to.save_plan(alone := result.take([number]), tmp_path / f"{number}.zip", "gtfs")
         assert to.check(feed, tmp_path / f"{number}.zip").broken == []
         assert (alone.plan.day.time != start.plan.day.time).any()
+        gain = 100 * (1 - score(alone.plan.in_trip_order()) / score(start.plan))
+        assert result.packages[number - 1].gain_percent == pytest.approx(gain)
     assert np.array_equal(result.take(numbers).plan.day.time, result._retimed.day.time)
     with pytest.raises(to.InputError, match="there is no package 9"):
         result.take([9])

@@ -129,6 +129,10 @@ def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data,
     feed = data / "gtfs" / "bart.zip"
     page, problems = opened(browser, server, feed, feed.with_name("bart_od.csv"))
     assert page.input_value("[name='settings.delays']") == "usual"
+    # Under mild delays, a minute of slack saves too little to pay for itself.
+    page.locator("#settings summary", has_text="Delays").click()
+    page.select_option("[name='settings.delays']", label="mild")
+    press(page, "Apply settings")
     find(page, "Oakland Airport")
     page.select_option("#move [name=section]", index=1)
     page.select_option("#move [name=trips]", "period")
@@ -137,6 +141,7 @@ def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data,
     press(page, "Apply")
     # A minute more on the way is slack: it costs planned minutes, and saves late ones.
     effect = page.inner_text("#effect")
+    assert "Estimated: a net loss" in effect
     assert "Planned passenger-minutes\t+" in effect and "Late passenger-minutes\t\u2212" in effect
     assert "Keeps all" in page.inner_text("#broken")
     page.locator("#line .lock").check()
