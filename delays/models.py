@@ -61,6 +61,10 @@ class DelayModel(ABC):
     def _turnaround(self) -> int:
         return NEVER
 
+    def _check_fits(self, day: Day) -> None:
+        """Refuse a day that the model cannot describe, and say what it assumes about others."""
+        return None
+
     def _over_days(self, days: int) -> "DelayModel":
         """The model for a `Day` that holds the trips of several days."""
         return self
@@ -166,7 +170,7 @@ class UsualDelays(DelayModel):
     def __str__(self) -> str:
         return self.mode or self._name
 
-    def _say_mode(self, day: Day) -> None:
+    def _check_fits(self, day: Day) -> None:
         """Say which mode is assumed, if neither the model nor the day names one."""
         if not (self.mode or day.line_modes):
             notice(

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..common.messages import Progress, naming, no_progress, notice
 from ..delays.calibrated import CalibratedDelays
-from ..delays.models import UsualDelays
 from ..formats.inputs import read_input
 from ..network.day import Day, Vehicles
 from ..network.demand import Demand, ODMatrix
@@ -57,7 +56,8 @@ def complete(
         warm_up(settings, progress)
         plan = with_vehicles(planner.day_plan(), source)
         plan = with_tracks(plan, settings)
-        settings = _for_the_day(settings, plan.day)
+        settings.delays._check_fits(plan.day)
+        settings = _with_holding(settings, plan.day)
         groups = planner.groups
     source = replace(source, synthetic_demand=planner.with_lines.synthetic_demand)
     if source.feed:
@@ -79,24 +79,19 @@ def complete(
     )
 
 
-def _for_the_day(settings: Settings, day: Day) -> Settings:
-    """Check the delays and the holding against the day, and say what they come to on it."""
+def _with_holding(settings: Settings, day: Day) -> Settings:
+    """Say where the day's vehicles wait for their time, and drop a `hold` that cannot apply."""
     if isinstance(settings.delays, CalibratedDelays):
-        settings.delays._check_fits(day)
         return settings
-    if day.line_modes:
-        if len(day.untimed) and settings.hold is None:
-            notice(
-                "On random days, buses wait for their time at timepoints only, and may be early "
-                "in between (set with --hold)."
-            )
-        return settings
-    if isinstance(settings.delays, UsualDelays):
-        settings.delays._say_mode(day)
-    if settings.hold != "none":
-        return settings
-    notice("The input is not from a feed, so hold does not apply: vehicles wait at every stop.")
-    return replace(settings, hold="all")
+    if day.line_modes and len(day.untimed) and settings.hold is None:
+        notice(
+            "On random days, buses wait for their time at timepoints only, and may be early "
+            "in between (set with --hold)."
+        )
+    if not day.line_modes and settings.hold == "none":
+        notice("The input is not from a feed, so hold does not apply: vehicles wait at every stop.")
+        return replace(settings, hold="all")
+    return settings
 
 
 def with_vehicles(plan: Plan, source: Source) -> Plan:

@@ -6,7 +6,7 @@ from ..search.figures import BeforeAfter, percent_change
 from ..search.results.improvement import Improvement
 from ..search.results.wording import counted
 from ..simulation.instance import Instance
-from ..simulation.simulate import settings_used
+from ..simulation.simulate import holding_used
 
 _DELAYS = {
     "rt4": "on an ordinary day",
@@ -58,7 +58,7 @@ def cost_in_words(comparison: BeforeAfter) -> str:
 
 def _running_in_words(start: Instance) -> str:
     """Where vehicles wait for their time, and whether trains hold each other up."""
-    hold, day = settings_used(start)["hold"], start.plan.day
+    hold, day = holding_used(start), start.plan.day
     if hold == "timepoints" and not len(day.untimed):
         hold = "all"
     trains = " Trains hold each other up." if day.tracks else ""

@@ -123,10 +123,11 @@ def simulate(
     return Simulation(instance, outcomes, seconds, played)
 
 
-def _usual_holding(instance: Instance) -> str | None:
-    """Where vehicles wait for their time if the settings do not say; None for as recorded."""
-    if isinstance(instance.settings.delays, CalibratedDelays):
-        return None
+def holding_used(instance: Instance) -> str | None:
+    """Where vehicles wait for their time, as set or by default; None for as recorded."""
+    settings = instance.settings
+    if settings.hold or isinstance(settings.delays, CalibratedDelays):
+        return settings.hold
     return "timepoints" if instance.plan.day.line_modes else "all"
 
 
@@ -141,7 +142,7 @@ def settings_used(instance: Instance) -> dict[str, Any]:
         "block_at": [clock(start) for start in block_starts(instance)],
         "transfer_penalty_minutes": rules.transfer_penalty / 60,
         "turnaround_minutes": rules.min_turnaround / 60,
-        "hold": instance.settings.hold or _usual_holding(instance),
+        "hold": holding_used(instance),
         "date": source.feed.date if source.feed else instance.settings.date,
         "synthetic_demand": source.synthetic_demand,
         "estimated_demand": source.estimated_demand,

@@ -78,11 +78,13 @@ def generate(
     Constraints(start, limits)  # Refuses unknown lines and stations before any work.
     kept = {name: json.loads(json.dumps(getattr(limits, name))) for name in _KEPT}
     kept = {name: value for name, value in kept.items() if value not in (None, [])}
-    dataset, folder = Dataset.of(start), None if out is None else Path(out)
+    folder = None if out is None else Path(out)
     if folder and is_study(folder) and start.plan.day.line_modes:
         stored = read_head(folder).dataset
         start = _under_its_model(stored, start, folder)
         start, dataset = _as_it_began(stored, start, Dataset.of(start), workers, progress)
+    else:
+        dataset = Dataset.of(start)
     label = partial(_label, start, tests, limits if kept else None)
     made: dict[int, pl.DataFrame] = {}
     if folder is not None:

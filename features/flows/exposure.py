@@ -136,7 +136,9 @@ class FlowExposure:
         """
         day, (flows, _, count) = self._plan.day, self._assigned(time.astype(np.int32))
         transfers, riders = flows.transfers[:count], self._everyone or self._riders(flows)
-        order, weights = self._precedence(time, vehicles, transfers), self._weights(riders)
+        order = self._precedence(time, vehicles, transfers)
+        # The sweep prices punctuality itself, so the passes need not measure it.
+        weights = self._weights(riders)._replace(irregular=self._irregular[:0])
         lanes = self._passed(order, weights, transfers)
         slack = order.planned - order.planned[order.before] - order.lower
         slopes = Slopes(np.zeros(len(time)), np.zeros(len(time)), riders.load)

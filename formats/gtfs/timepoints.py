@@ -60,7 +60,7 @@ def with_timepoints(
     timed[day.first_event] = timed[day.last_event] = True
     if unsaid.any():
         trips = np.unique(day.drive_trip[np.flatnonzero(unsaid) // 2])
-        timed |= unsaid & _inferred(day, line, trips)
+        timed |= unsaid & _inferred(day, trips, _transfer_centres(day, line, bus))
         share, routes = timed[unsaid].mean(), len(np.unique(line[unsaid]))
         taken = (
             "their termini, transfer centres, stops with a dwell, and one about every "
@@ -100,8 +100,8 @@ def _named(day: Day, line: Array, network: Network, named: tuple[tuple[str, str]
     return np.isin(day.station, anywhere) | np.isin(served, on_lines)
 
 
-def _inferred(day: Day, line: Array, trips: Array) -> Array:
-    """A mask of the events of these trips at likely timepoints, given each event's line.
+def _inferred(day: Day, trips: Array, centre: Array) -> Array:
+    """A mask of the events of these trips at likely timepoints, given the `centre` stations.
 
     Trips with the same stops share them, but for a stop at which only some have a dwell.
     """
@@ -109,7 +109,7 @@ def _inferred(day: Day, line: Array, trips: Array) -> Array:
     for trip in trips.tolist():
         stations = day.station[day.first_event[trip] : day.last_event[trip] + 1]
         patterns.setdefault((int(day.trip_line[trip]), stations.tobytes()), []).append(trip)
-    centre, timed = _transfer_centres(day, line), np.zeros(len(line), np.bool_)
+    timed = np.zeros(len(day.time), np.bool_)
     for own in patterns.values():
         length = day.last_event[own[0]] + 1 - day.first_event[own[0]]
         events = day.first_event[own][:, None] + np.arange(length)
@@ -138,7 +138,7 @@ def _spaced(elapsed: Array, fixed: Array) -> Array:
     return chosen
 
 
-def _transfer_centres(day: Day, line: Array) -> Array:
+def _transfer_centres(day: Day, line: Array, bus: Array) -> Array:
     """A mask of the stations where routes converge, meet another mode, or have a timed transfer."""
     count = int(day.station.max()) + 1
 
@@ -149,6 +149,6 @@ def _transfer_centres(day: Day, line: Array) -> Array:
     neighbour = day.station[np.arange(len(line)) ^ 1]
     centre = distinct(day.station, line) >= _CENTRE_ROUTES
     centre &= distinct(day.station, neighbour) >= _CENTRE_SIDES
-    centre[day.station[~day.trips_by(("bus",))[day.drive_trip].repeat(2)]] = True
+    centre[day.station[~bus]] = True
     centre[day.station[day.transfers.at_timed_transfers()]] = True
     return centre

@@ -37,7 +37,7 @@ class Delays:
         self.trips, self.model, self.seed = week.trips, model._over_days(len(week.days)), seed
         self._by_trip: dict[Links, Array] = {}
         if isinstance(model, UsualDelays):
-            model._say_mode(week.trips)
+            model._check_fits(week.trips)
 
     def by_trip(self, links: Links) -> Array:
         """The three statistics in rows, with a column for each trip, from distributions."""
