@@ -41,7 +41,7 @@ from .study import (
     write_head,
     write_shard,
 )
-from .variants import PLANS_PER_TIMETABLE, plans_of_timetable
+from .variants import LIKE_PAPER, most_schedules, plans_of_timetable
 from .workers import Labelling, labelling
 
 MOST_INSTANCES = 1_000_000
@@ -55,6 +55,7 @@ def generate(
     instances: int = defaults.INSTANCES,
     tests: Iterable[str | RobustnessTest] | None = None,
     limits: Limits | None = None,
+    like_paper: bool = False,
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Progress = no_progress,
@@ -62,8 +63,9 @@ def generate(
     """Label varied plans of `start`'s dataset by the `tests` (default: `rt1` to `rt4`).
 
     With `out`, each is stored in that folder as it is made, and those already there are kept.
-    Plans keep the lines, the stations and the largest shift of the `limits`. With the address of a
-    Dask `scheduler`, its workers do the labelling.
+    Plans keep the lines, the stations and the largest shift of the `limits`. With `like_paper` they
+    are made as in the main paper: by few methods, with many vehicle schedules for each timetable.
+    With the address of a Dask `scheduler`, its workers do the labelling.
     """
     instances = checked("instances", instances, 1, MOST_INSTANCES, whole=True)
     if not len(start.journeys):
@@ -78,6 +80,8 @@ def generate(
     Constraints(start, limits)  # Refuses unknown lines and stations before any work.
     kept = {name: json.loads(json.dumps(getattr(limits, name))) for name in _KEPT}
     kept = {name: value for name, value in kept.items() if value not in (None, [])}
+    if like_paper:
+        _check_can_plan_anew(start, kept)
     folder = None if out is None else Path(out)
     if folder and is_study(folder) and start.plan.day.line_modes:
         stored = read_head(folder).dataset
@@ -85,18 +89,28 @@ def generate(
         start, dataset = _as_it_began(stored, start, Dataset.of(start), workers, progress)
     else:
         dataset = Dataset.of(start)
-    label = partial(_label, start, tests, limits if kept else None)
+    label = partial(_label, start, tests, limits if kept else None, like_paper)
     made: dict[int, pl.DataFrame] = {}
     if folder is not None:
-        instances, made = _prepare(folder, Head(dataset, names, instances, kept), start)
+        design = kept | ({LIKE_PAPER: True} if like_paper else {})
+        instances, made = _prepare(folder, Head(dataset, names, instances, design), start)
     if made:
         notice(f"{folder}: keeping the {len(distinct(made, instances)):,} plans already there.")
 
     with labelling(label, workers, scheduler) as labelled:
-        done = _fill(made, instances, labelled, folder, progress)
+        done = _fill(made, instances, most_schedules(like_paper), labelled, folder, progress)
     if done < instances:
         notice(f"Found only {done:,} different plans.")
     return Study(distinct(made, instances), names, dataset, start)
+
+
+def _check_can_plan_anew(start: Instance, kept: dict[str, Any]) -> None:
+    """The paper's timetables are periodic, and owe nothing to the start's times."""
+    cause = "a study like the paper's plans every timetable anew"
+    if start.plan.timetable is None:
+        raise InputError(f"{start.source.name}: has no period, and {cause} in one")
+    if kept:
+        raise InputError(f"{cause}, so it cannot keep lines, stations or a largest shift")
 
 
 def _under_its_model(stored: Dataset, start: Instance, folder: Path) -> Instance:
@@ -126,6 +140,7 @@ def _as_it_began(
 def _fill(
     made: dict[int, pl.DataFrame],
     instances: int,
+    per_timetable: int,
     labelled: Labelling,
     folder: Path | None,
     progress: Progress,
@@ -136,7 +151,7 @@ def _fill(
     """
     count, done, most = 0, 0, 10 + instances
     while done < instances and count < most:
-        more = math.ceil((instances - done) / PLANS_PER_TIMETABLE)
+        more = math.ceil((instances - done) / per_timetable)
         numbers = range(count, min(count + more, most))
         done += sum(len(made[number]) for number in numbers if number in made)
         progress("Labelling plans", min(done, instances), instances)
@@ -161,8 +176,8 @@ def _prepare(folder: Path, head: Head, start: Instance) -> tuple[int, dict[int, 
     if is_study(folder):
         stored = read_head(folder)
         other_tests = stored.tests != head.tests and f"its tests are {', '.join(stored.tests)}"
-        other_limits = stored.limits != head.limits and f"its limits are {stored.limits or None}"
-        if difference := other_tests or other_limits or stored.dataset.difference(head.dataset):
+        other_design = _other_design(stored.limits, head.limits)
+        if difference := other_tests or other_design or stored.dataset.difference(head.dataset):
             raise InputError(
                 f"{folder}: is another study ({difference}); delete it or choose another place"
             )
@@ -177,11 +192,22 @@ def _prepare(folder: Path, head: Head, start: Instance) -> tuple[int, dict[int, 
     return head.instances, made
 
 
+def _other_design(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    """How a study's plans were made, in words, if not as is now wanted."""
+    if stored.get(LIKE_PAPER) != wanted.get(LIKE_PAPER):
+        return f"its plans are {'' if LIKE_PAPER in stored else 'not '}made like the paper's"
+    return None if stored == wanted else f"its limits are {stored or None}"
+
+
 def _label(
-    start: Instance, tests: list[str | RobustnessTest], limits: Limits | None, number: int
+    start: Instance,
+    tests: list[str | RobustnessTest],
+    limits: Limits | None,
+    like_paper: bool,
+    number: int,
 ) -> list[dict[str, Any]]:
     """Make the plans of timetable `number`, and return a row of labels and features for each."""
-    plans = plans_of_timetable(start, number, limits)
+    plans = plans_of_timetable(start, number, limits, like_paper)
     # Journeys do not depend on which vehicle runs a trip.
     routed = route(start.source, plans[0][0], start.groups, start.settings, workers=1)
     rows = []

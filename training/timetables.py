@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network.periodic import Activity, PeriodicNetwork
+from ..common.arrays import Array
+from ..network.periodic import Activity, PeriodicNetwork, Timetable
 from ..network.plan import Plan
 from ..planning.editing.constraints import Constraints
 from ..planning.timetabling.effort import Effort
@@ -42,12 +43,8 @@ def new_timetable(
     least = within_bounds(
         net, unit, least + 60 * buffer // unit * unit * (net.kind == Activity.TRANSFER)
     )
-    fixed = (
-        random.random() < 0.1 and not plan.network.directed and Activity.TURNAROUND not in net.kind
-    )
-    if fixed:
-        net = with_turnarounds(net, plan.network, unit, constraints.turnaround, least)
-        least, passengers = (np.pad(v, (0, len(net.kind) - len(v))) for v in (least, passengers))
+    if random.random() < 0.1:
+        net, least, passengers = with_vehicles_fixed(constraints, net, least, passengers)
     unsure = passengers * random.lognormal(0, random.uniform(0.2, 1.5), len(passengers))
     best = Incumbent(net, unit, least, Weights(unsure, True, spacing(start, net)))
     method = str(
@@ -60,10 +57,32 @@ def new_timetable(
         return None
     if slack.strategy == "light":
         timetable = light_robust(timetable, unit, passengers, *slack.numbers)
+    how = f"{method}, slack {slack}, {buffer} min to spare at transfers"
+    return plan_with(timetable, constraints), how
+
+
+def with_vehicles_fixed(
+    constraints: Constraints, net: PeriodicNetwork, least_slack: Array, passengers: Array
+) -> tuple[PeriodicNetwork, Array, Array]:
+    """The network with turnarounds added, and each activity's least slack and passengers.
+
+    A network that is directed, or has turnarounds already, stays as it is.
+    """
+    plan = constraints.start.plan
+    if plan.network.directed or Activity.TURNAROUND in net.kind:
+        return net, least_slack, passengers
+    unit = plan.rules.time_unit
+    net = with_turnarounds(net, plan.network, unit, constraints.turnaround, least_slack)
+    added = 0, len(net.kind) - len(passengers)
+    return net, np.pad(least_slack, added), np.pad(passengers, added)
+
+
+def plan_with(timetable: Timetable, constraints: Constraints) -> Plan:
+    """The start's lines run to a timetable, by the vehicles fixed in it or else the fewest."""
+    start, plan = constraints.start, constraints.start.plan
     day = roll_out(timetable, plan.network, plan.lines, service_hours(start.source, start.settings))
     vehicles = vehicles_along(timetable, day) or constraints.new_vehicles(day)
-    how = f"{method}, slack {slack}, {buffer} min to spare at transfers"
-    return replace(plan, day=day, vehicles=vehicles, timetable=timetable), how
+    return replace(plan, day=day, vehicles=vehicles, timetable=timetable)
 
 
 def _slack(net: PeriodicNetwork, generosity: float, random: np.random.Generator) -> Slack:

@@ -7,6 +7,7 @@ range evenly at any count, so that the scores lie in no clusters with gaps betwe
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -21,56 +22,75 @@ from ..planning.editing.shift import KINDS, TURNAROUNDS, Activities
 from ..planning.vehicles.circulations import vehicles_along
 from ..planning.vehicles.costs import VehicleCosts
 from ..simulation.instance import Instance
+from . import paper_plans
 from .timetables import new_timetable
 
 PLANS_PER_TIMETABLE = 3
+LIKE_PAPER = "like_paper"
+"""The key among a study's stored limits that marks one made like the paper's."""
 _MOST_PUSHES = 400
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 def plans_of_timetable(
-    start: Instance, number: int, limits: Limits | None = None
+    start: Instance, number: int, limits: Limits | None = None, like_paper: bool = False
 ) -> list[tuple[Plan, str, str]]:
-    """One timetable under up to three different vehicle schedules, with how each was made."""
+    """One timetable under different vehicle schedules, with how it and each of them was made.
+
+    With `like_paper` they are made as in the main paper, which takes a period and no `limits`.
+    """
     random = np.random.default_rng([start.settings.seed, 2, number])
-    generosity = number // 2 * _GOLDEN % 1
     constraints = Constraints(start, limits)
-    if number == 0:
-        plan, method = start.plan, "start"
+    if like_paper:
+        plan, method = paper_plans.timetable(constraints, number, random)
+        others = paper_plans.schedules(plan, constraints)
     else:
-        activities = Activities(constraints, start)
-        made = None
-        if number % 2:
-            is_free = start.plan.timetable and not limits
-            made = (
-                new_timetable(constraints, generosity, random)
-                if is_free
-                else _shifted(activities, generosity, random)
-            )
-        plan, method = made or _pushed(activities, generosity, random)
+        plan, method = _timetable(constraints, number, limits is not None, random)
+        others = _schedules(plan, constraints, random)
     plans: dict[bytes, tuple[Plan, str, str]] = {}
-    for vehicles, how in _schedules(plan, constraints, random):
+    for vehicles, how in chain([(plan.vehicles, _own_schedule(plan, start))], others):
         plans.setdefault(
             vehicles.next_trip.tobytes(), (replace(plan, vehicles=vehicles).check(), method, how)
         )
-        if len(plans) == PLANS_PER_TIMETABLE:
+        if len(plans) == most_schedules(like_paper):
             break
     return list(plans.values())
+
+
+def most_schedules(like_paper: bool) -> int:
+    """How many vehicle schedules a timetable gets, unless some come out the same."""
+    return paper_plans.SCHEDULES if like_paper else PLANS_PER_TIMETABLE
+
+
+def _timetable(
+    constraints: Constraints, number: int, is_limited: bool, random: np.random.Generator
+) -> tuple[Plan, str]:
+    start, generosity = constraints.start, number // 2 * _GOLDEN % 1
+    if number == 0:
+        return start.plan, "start"
+    activities = Activities(constraints, start)
+    made = None
+    if number % 2:
+        made = (
+            new_timetable(constraints, generosity, random)
+            if start.plan.timetable and not is_limited
+            else _shifted(activities, generosity, random)
+        )
+    return made or _pushed(activities, generosity, random)
+
+
+def _own_schedule(plan: Plan, start: Instance) -> str:
+    """How the vehicle schedule that came with a timetable was made."""
+    if plan.vehicles is start.plan.vehicles:
+        return "as the start"
+    is_fixed = vehicles_along(plan.timetable, plan.day)
+    return "fixed before timetabling" if is_fixed else "fewest vehicles"
 
 
 def _schedules(
     plan: Plan, constraints: Constraints, random: np.random.Generator
 ) -> Iterator[tuple[Vehicles, str]]:
     day = plan.day
-    if plan.vehicles is constraints.start.plan.vehicles:
-        yield plan.vehicles, "as the start"
-    else:
-        yield (
-            plan.vehicles,
-            "fixed before timetabling"
-            if vehicles_along(plan.timetable, day)
-            else "fewest vehicles",
-        )
     for _ in range(2 * PLANS_PER_TIMETABLE):
         minutes = int(21 ** random.random())
         if random.random() < 0.6:

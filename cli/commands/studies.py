@@ -45,6 +45,9 @@ def generate(
     keep_line: KeepLine = None,
     keep_station: KeepStation = None,
     max_shift: MaxShift = None,
+    like_paper: Annotated[
+        bool, Option("--like-paper", help="Make the plans by the main paper's methods.")
+    ] = False,
     scheduler: Scheduler = None,
 ) -> None:
     """Make varied plans and label them by simulation."""
@@ -59,6 +62,7 @@ def generate(
         out,
         instances=instances,
         limits=limits_of(keep_line, keep_station, max_shift),
+        like_paper=like_paper,
         scheduler=scheduler,
         workers=shared.workers,
         progress=terminal.progress,
