@@ -1,6 +1,6 @@
 """The main paper's comparisons of models, features and sample sizes, on a study."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,14 +35,22 @@ class Trial(NamedTuple):
 class Trials:
     """Runs the fits that an evaluation compares, and summarises their test errors.
 
-    `per_point` is each test's simulated value for one point of score.
+    `per_point` is each test's simulated value for one point of score. `models` holds each learner's
+    name or regressor by what the figures call it. `vectors` are those that count as all.
     """
 
     def __init__(
-        self, examples: Examples, per_point: Array, models: Sequence[str], seed: int, prior: Prior
+        self,
+        examples: Examples,
+        per_point: Array,
+        models: Mapping[str, Any],
+        vectors: tuple[str, ...],
+        seed: int,
+        prior: Prior,
     ) -> None:
         self.examples, self.per_point, self.models, self.seed = examples, per_point, models, seed
         self.prior = prior
+        self.sets = FEATURE_SETS | {"all": vectors}
         self.tested = {name: held[0] for name, held in splits(examples, seed).items()}
         most = min(int((~tested).sum()) for tested in self.tested.values())
         sizes = np.geomspace(min(FEWEST_INSTANCES, most), most, 8)
@@ -51,12 +59,17 @@ class Trials:
 
     def run(self, checkpoint: Path | None, progress: Progress) -> None:
         """Run every fit, saving each in the file `checkpoint` and skipping those already there."""
-        study, trials = digest(self.examples.values, repr(self.seed)), list(self._all())
+        own = [v for name, v in self.examples.features.items() if name not in FEATURE_SETS["all"]]
+        study, trials = digest(self.examples.values, repr(self.seed), *own), list(self._all())
         if checkpoint and checkpoint.exists():
             self.estimated = read_archive(
                 checkpoint, "evaluation", _VERSION, lambda stored: stored["done"].get(study, {})
             )
             notice(f"Resuming with the {len(self.estimated)} fits in {checkpoint}.")
+        # A regressor's name does not tell whether it is the one that was fitted before.
+        for trial in trials:
+            if not isinstance(self.models.get(trial.model, trial.model), str):
+                self.estimated.pop(repr(trial), None)
         for done, trial in enumerate(trials, 1):
             if repr(trial) not in self.estimated:
                 self.estimated[repr(trial)] = self._estimate(trial)
@@ -67,7 +80,7 @@ class Trials:
 
     def _all(self) -> Iterator[Trial]:
         for split in SPLITS:
-            for vectors in FEATURE_SETS.values():
+            for vectors in self.sets.values():
                 for model in dict.fromkeys((MEAN, DETAILED, *self.models)):
                     yield Trial(model, vectors, split)
                 for name in vectors:
@@ -81,9 +94,10 @@ class Trials:
         chosen = {name: examples.features[name] for name in trial.vectors}
         examples = Examples(chosen, examples.values, examples.family)
         known = examples.take(np.flatnonzero(~tested)[: trial.plans])
-        if trial.model == MEAN:
+        if trial.model == MEAN or not trial.vectors:
             return np.tile(known.values.mean(axis=0) / self.per_point, (int(tested.sum()), 1))
-        model = fit(known, self.per_point, Recipe(trial.model, {}, self.seed, self.prior))
+        recipe = Recipe(self.models.get(trial.model, trial.model), {}, self.seed, self.prior)
+        model = fit(known, self.per_point, recipe)
         return model.scores(examples.take(tested).features)
 
     def scores(self, trial: Trial) -> tuple[Array, Array]:
@@ -93,7 +107,9 @@ class Trials:
 
     def figures(self) -> dict[str, Any]:
         """Return the errors by model, feature and sample size: mean absolute, in points."""
-        every, nine = FEATURE_SETS["all"], FEATURE_SETS["nine"]
+        every, nine = self.sets["all"], self.sets["nine"]
+        side_by_side = [(name, DETAILED, vectors) for name, vectors in self.sets.items()]
+        side_by_side.append(("mean_predictor", MEAN, every))
         return {
             "models": {
                 model: self._errors(model, every) | {"nine": self._errors(model, nine)}
@@ -102,18 +118,18 @@ class Trials:
             "mean_predictor": self._errors(MEAN, every),
             "accuracy": {
                 name: {split: self._spread(Trial(model, vectors, split)) for split in SPLITS}
-                for name, model, vectors in _SIDE_BY_SIDE
+                for name, model, vectors in side_by_side
             },
             "left_out": {
                 features: {
                     name: self._errors(DETAILED, _without(vectors, name)) for name in vectors
                 }
-                for features, vectors in FEATURE_SETS.items()
+                for features, vectors in self.sets.items()
             },
             "alone": {name: self._errors(DETAILED, (name,)) for name in every},
             "learning_curve": {
                 name: [{"plans": size} | self._errors(model, vectors, size) for size in self.sizes]
-                for name, model, vectors in _SIDE_BY_SIDE
+                for name, model, vectors in side_by_side
             },
         }
 
@@ -128,12 +144,6 @@ class Trials:
         misses = self._misses(trial)
         shares = {f"within_{points}": float((misses <= points).mean()) for points in (1, 5)}
         return {"mean": float(misses.mean()), "sd": float(misses.std())} | shares
-
-
-_SIDE_BY_SIDE = [
-    *((name, DETAILED, vectors) for name, vectors in FEATURE_SETS.items()),
-    ("mean_predictor", MEAN, FEATURE_SETS["all"]),
-]
 
 
 def _without(vectors: tuple[str, ...], name: str) -> tuple[str, ...]:

@@ -20,9 +20,9 @@ def worker_count(workers: int | None) -> int:
     if workers is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if not 1 <= workers <= MOST_WORKERS:
-        raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {workers}")
-    return workers
+    if workers not in range(1, MOST_WORKERS + 1):
+        raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {workers!r}")
+    return int(workers)
 
 
 def chunks(count: int, pieces: int) -> list[tuple[int, int]]:

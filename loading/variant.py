@@ -1,32 +1,53 @@
-"""Loading another plan for the passengers of a first one."""
+"""Loading or routing another plan for the passengers of a first one."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..common.messages import InputError, Progress, notice
+from ..common.messages import InputError, Progress, naming, notice
 from ..formats.inputs import read_input
 from ..network.demand import Groups
 from ..network.plan import Source
-from ..simulation.instance import Instance
+from ..simulation.instance import Instance, route
 from .load import complete
+from .tracks import with_tracks
 
 
 def with_passengers_of(
-    first: Instance, place: str | Path, workers: int | None, progress: Progress
+    first: Instance, input: str | Path | Instance, workers: int | None, progress: Progress
 ) -> Instance:
-    """Read the input at `place`, and route the first instance's groups on it under its settings."""
-    source = read_input(place, first.settings, None, int(first.groups.departure[0]))[0]
-    source = replace(
+    """The input's plan, with the first instance's groups routed on it under its settings."""
+    if isinstance(input, Instance):
+        other = _routed_like(first, input, workers)
+    else:
+        source = read_input(input, first.settings, None, int(first.groups.departure[0]))[0]
+        source = _marked_like(first, source)
+        notice(f"{source.name} gets the passengers of {first.source.name}.")
+        other = complete(source, first.settings, _groups_in(source, first), workers, progress)
+    _note_unlike(first, other)
+    return other
+
+
+def _routed_like(first: Instance, other: Instance, workers: int | None) -> Instance:
+    """An instance keeps its plan, of which the hours and the capacity are a part."""
+    groups, settings, plan = _groups_in(other.source, first), first.settings, other.plan
+    if other.settings == settings and other.groups.digest() == groups.digest():
+        return other
+    notice(f"{other.source.name} gets the passengers and the settings of {first.source.name}.")
+    with naming(other.source.name):
+        if other.settings.headways != settings.headways:
+            plan = with_tracks(plan, settings)
+        settings.delays._check_fits(plan.day)
+    return route(_marked_like(first, other.source), plan, groups, settings, workers)
+
+
+def _marked_like(first: Instance, source: Source) -> Source:
+    return replace(
         source,
         synthetic_demand=first.source.synthetic_demand,
         estimated_demand=first.source.estimated_demand,
     )
-    notice(f"{source.name} gets the passengers of {first.source.name}.")
-    other = complete(source, first.settings, _groups_in(source, first), workers, progress)
-    _note_unlike(first, other)
-    return other
 
 
 def _groups_in(source: Source, first: Instance) -> Groups:

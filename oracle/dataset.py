@@ -16,6 +16,7 @@ from ..network.network import Line, Network
 from ..network.plan import Plan, Source
 from ..network.tracks import RAIL_MODES
 from ..settings.settings import FROM_FILES, Settings, settings_from_json, settings_to_json
+from ..simulation.arguments import check_input
 from ..simulation.instance import Instance, route
 from ..simulation.simulate import settings_used
 
@@ -104,6 +105,7 @@ class Dataset:
         progress: Progress,
     ) -> Instance:
         """Route the input's plan with this dataset's passengers and settings, or refuse it."""
+        check_input("the input", input)
         if isinstance(input, Instance):
             source, own = input.source, input.matrix or input.groups
             # Synthetic demand follows the timetable, which may have been changed.

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
+from ..features.extract import check_lengths
 from ..simulation.robustness_tests import TESTS
 from .correction import Correction, exposure_of, shipped
 from .regressors import Net, Regressor, regressor_from_json, regressor_to_json
@@ -62,6 +63,7 @@ class Model:
 
     def rows(self, features: Mapping[str, Array]) -> Array:
         """The standardised rows, shape (plans, entries), of named feature vectors."""
+        check_lengths(features, dict(zip(self.vectors, self.lengths, strict=False)))
         return self.scaled(joined(features, self.vectors))
 
     def scaled(self, rows: Array) -> Array:
@@ -86,11 +88,11 @@ class Model:
         return vars(self) | {"regressor": regressor_to_json(self.regressor), "prior": prior}
 
     @staticmethod
-    def from_json(stored: dict[str, Any]) -> "Model":
-        """Rebuild a model from `to_json`'s values."""
+    def from_json(stored: dict[str, Any], foreign: dict[str, Any] | None = None) -> "Model":
+        """Rebuild a model from `to_json`'s values and, if its regressor is `foreign`, that."""
         if prior := stored.get("prior"):
             prior = Prior(**prior | {"correction": Correction.from_json(prior["correction"])})
-        regressor = regressor_from_json(stored["regressor"])
+        regressor = regressor_from_json(stored["regressor"], foreign)
         return replace(Model(**stored), regressor=regressor, prior=prior)
 
 

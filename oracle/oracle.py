@@ -2,20 +2,32 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.messages import InputError, Progress, no_progress, notice
+from ..common.checked import check_type, checked_list, checked_path, checked_progress
+from ..common.messages import InputError, Progress, naming, no_progress, notice
+from ..common.threads import worker_count
 from ..features.context import context_of
 from ..features.exposure import EXPOSURE
-from ..features.extract import extract_features, feature_names
+from ..features.extract import (
+    LARGEST_ENTRY,
+    Feature,
+    check_lengths,
+    chosen_features,
+    extract_features,
+    feature_names,
+    in_range,
+    own_functions,
+)
 from ..formats.archive import read_archive, write_archive
 from ..planning.editing.retiming import Retiming, with_retimings
 from ..settings.settings import Settings
+from ..simulation.arguments import check_instance
 from ..simulation.instance import Instance
 from ..simulation.simulate import simulate
 from .correction import FAMILIAR, exposure_of, rows_of, shipped
@@ -23,13 +35,14 @@ from .dataset import Dataset
 from .estimate import Estimate
 from .examples import Examples
 from .model import Model, Prior, joined
-from .regressors import Landmarks
+from .pickled import pickled, unpickled
+from .regressors import Foreign, Landmarks
 from .uncertainty import Uncertainty
 
 BUILT_IN = "built-in"
-# Version 3 adds the settings for holding, timepoints and headways.
+# Version 3 adds the settings for holding, timepoints and headways, and may hold pickled parts.
 _VERSION = 3
-_LARGEST_ENTRY = 1e15
+_PICKLED = "pickled"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +51,13 @@ class Oracle:
 
     `worst` is each test's value at 100 points. `error` holds mean absolute errors in points,
     or in percent of the value where the key says so.
-    `tuning` is what the model was given in place of its defaults.
+    `model` is a model's name or a regressor's class name, and `tuning` what it was given in place
+    of its defaults. `features` are as `extract_features` takes them.
     """
 
     model: str
-    tuning: dict[str, float]
-    features: str
+    tuning: dict[str, Any]
+    features: str | tuple[Feature, ...]
     error: dict[str, float]
     worst: dict[str, float]
     _dataset: Dataset
@@ -54,6 +68,7 @@ class Oracle:
     @staticmethod
     def built_in(start: Instance, *, workers: int | None = None) -> "Oracle":
         """The built-in oracle for plans like `start`, which is simulated to set 100 points."""
+        check_instance("the start", start)
         features, context, model = extract_features(start), context_of(start), shipped()
         values = simulate(start, workers=workers).values
         worst = {test: value or 1.0 for test, value in values.items()}
@@ -66,7 +81,7 @@ class Oracle:
         fitted = Model.of_prior(Prior.of(context, worst), lengths)
         rows = rows_of(exposure_of(features), context)
         # Whether it is familiar is a matter of the network, and not of the plan.
-        radius = _LARGEST_ENTRY * float(model.novelty(rows).max() <= FAMILIAR)
+        radius = LARGEST_ENTRY * float(model.novelty(rows).max() <= FAMILIAR)
         uncertainty = Uncertainty(np.expm1(model.reach * model.likely_error(rows)[0]), radius)
         error = {
             "unseen_timetables": model.error["built_in"],
@@ -85,35 +100,48 @@ class Oracle:
         progress: Progress = no_progress,
     ) -> Estimate:
         """Estimate a plan's tests, for the passengers and settings of the training."""
+        changes = checked_list("changes", changes, "Retimings")
+        for change in changes:
+            check_type("a change", change, Retiming, "a Retiming")
+        workers, progress = worker_count(workers), checked_progress(progress)
         instance = self._dataset.adopt(input, None, workers, progress)
         instance = with_retimings(instance, changes, workers)
-        (estimate,) = self._estimates(extract_features(instance, self.features))
+        (estimate,) = self._estimates(self._vectors_of(instance))
         if not estimate.in_distribution:
             notice("This plan is unlike the training plans, so its intervals may not hold.")
         return estimate
 
     def predict_features(self, plans: Sequence[Mapping[str, Any]]) -> list[Estimate]:
         """Estimate from each plan's vectors, as `extract_features` gives them."""
-        batch = {}
-        for name, length in self._lengths.items():
-            for number, plan in enumerate(plans, 1):
-                if name not in plan or len(plan[name]) != length:
-                    which = f" of plan {number}" * (len(plans) > 1)
-                    raise InputError(f"the vector {name}{which} must have {length} numbers")
-            batch[name] = np.array([plan[name] for plan in plans], np.float64)
+        plans = checked_list("plans", plans, "dicts of vectors")
+        for plan in plans:
+            check_type("each of the plans", plan, Mapping, "a dict of vectors")
         if not plans:
             return []
+        batch = {name: _stacked(plans, name, length) for name, length in self._lengths.items()}
         # All at once: checking each vector would take a tenth of the service's time.
-        if not _in_range(rows := joined(batch, self._fitted.vectors)):
-            name = next(name for name, vectors in batch.items() if not _in_range(vectors))
-            raise InputError(f"the vector {name} must have numbers up to {_LARGEST_ENTRY:g}")
+        if not in_range(rows := joined(batch, self._fitted.vectors)):
+            name = next(name for name, vectors in batch.items() if not in_range(vectors))
+            raise InputError(f"the vector {name} must have numbers up to {LARGEST_ENTRY:g}")
         return self._estimates_of_rows(self._fitted.scaled(rows))
+
+    def _vectors_of(self, instance: Instance) -> dict[str, Array]:
+        """The vectors named in `_lengths`, for an instance of the oracle's dataset."""
+        vectors = extract_features(instance, self.features)
+        check_lengths(vectors, self._lengths)
+        return {name: vectors[name] for name in self._lengths}
 
     @cached_property
     def _lengths(self) -> dict[str, int]:
-        return {
-            name: self._examples.features[name].shape[1] for name in feature_names(self.features)
-        }
+        """The name and length of each vector that it takes: built-in ones, then functions' own."""
+        known = self._examples.features
+        names = known if own_functions(self.features) else feature_names(self.features)
+        return {name: known[name].shape[1] for name in names}
+
+    @property
+    def _knows_exposure(self) -> bool:
+        """Whether it takes all of the exposure, and so refines the built-in estimate."""
+        return set(EXPOSURE) <= set(self._lengths)
 
     def _estimates(self, features: Mapping[str, Array]) -> list[Estimate]:
         return self._estimates_of_rows(self._fitted.rows(features))
@@ -156,46 +184,89 @@ class Oracle:
         return self._summary() | {"instances": self.instances, "settings": self._dataset.used}
 
     def _summary(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        """The public fields as JSON values: functions by their names, other objects as text."""
+        features = self.features
+        if not isinstance(features, str):
+            features = [*feature_names(features), *own_functions(features)]
+        tuning = {
+            name: value if isinstance(value, str | int | float | None) else repr(value)
+            for name, value in self.tuning.items()
+        }
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return public | {"tuning": tuning, "features": features}
 
     def save(self, path: str | Path) -> None:
-        """Write the oracle to one file, atomically."""
-        parts = {
+        """Write the oracle to one file, atomically.
+
+        A regressor or a feature function of your own goes into it by joblib; see `load`.
+        """
+        path, regressor = checked_path("the oracle's file", path), self._fitted.regressor
+        parts: dict[str, Any] = {
             "dataset": self._dataset.to_json(),
             "fitted": self._fitted.to_json(),
             "examples": vars(self._examples),
             "uncertainty": vars(self._uncertainty),
         }
-        write_archive(Path(path), "oracle", _VERSION, self._summary() | parts)
+        foreign = vars(regressor) if isinstance(regressor, Foreign) else None
+        if foreign or own_functions(self.features):
+            code = {"foreign": foreign, "features": self.features, "tuning": self.tuning}
+            parts[_PICKLED] = pickled(code)
+        write_archive(path, "oracle", _VERSION, self._summary() | parts)
 
     @staticmethod
-    def load(path: str | Path) -> "Oracle":
-        """Open a saved oracle. This runs no code from the file."""
-        return read_archive(Path(path), "oracle", _VERSION, _from_json)
+    def load(path: str | Path, *, trusted: bool = False) -> "Oracle":
+        """Open a saved oracle. This runs no code from the file, unless it is `trusted`.
+
+        An oracle with its maker's own regressor or feature function opens only then.
+        """
+        path = checked_path("the oracle's file", path)
+        check_type("trusted", trusted, bool, "True or False")
+        read = partial(read_archive, path, "oracle", _VERSION)
+        found = read(lambda s: np.asarray(s[_PICKLED]) if _PICKLED in s else _from_json(s, {}))
+        if isinstance(found, Oracle):
+            return found
+        with naming(path):
+            code = unpickled(found, trusted)
+        return read(lambda stored: _from_json(stored, code))
 
 
-def _in_range(numbers: Array) -> bool:
-    return bool(np.abs(numbers).max(initial=0) <= _LARGEST_ENTRY)
+def _stacked(plans: Sequence[Mapping[str, Any]], name: str, length: int) -> Array:
+    """The plans' vectors of this name, shape (plans, length)."""
+
+    def numbers(some: Sequence[Mapping[str, Any]]) -> Array | None:
+        try:
+            vectors = np.array([plan[name] for plan in some], np.float64)
+        except (KeyError, TypeError, ValueError, OverflowError):
+            return None
+        return vectors if vectors.shape == (len(some), length) else None
+
+    if (vectors := numbers(plans)) is not None:
+        return vectors
+    number = next(at for at, plan in enumerate(plans, 1) if numbers([plan]) is None)
+    which = f" of plan {number}" * (len(plans) > 1)
+    raise InputError(f"the vector {name}{which} must have {length} numbers")
 
 
-def _from_json(stored: dict[str, Any]) -> Oracle:
-    tuning, error, worst = (
-        {name: float(value) for name, value in stored[part].items()}
-        for part in ("tuning", "error", "worst")
-    )
+def _from_json(stored: dict[str, Any], code: dict[str, Any]) -> Oracle:
+    """Rebuild and check an oracle. `code` has its unpickled parts, if it has any."""
+
+    def numbers(part: str) -> dict[str, float]:
+        return {name: float(value) for name, value in stored[part].items()}
+
+    features, worst = (code or stored)["features"], numbers("worst")
     oracle = Oracle(
         model=str(stored["model"]),
-        tuning=tuning,
-        features=stored["features"],
-        error=error,
+        tuning=code["tuning"] if code else numbers("tuning"),
+        features=features if isinstance(features, str) else chosen_features(features),
+        error=numbers("error"),
         worst=worst,
         _dataset=Dataset.from_json(stored["dataset"]),
-        _fitted=Model.from_json(stored["fitted"]),
+        _fitted=Model.from_json(stored["fitted"], code.get("foreign")),
         _examples=Examples(**stored["examples"]),
         _uncertainty=Uncertainty(**stored["uncertainty"]),
     )
     examples = oracle._examples.take(np.array([-1]))
-    trial = {name: examples.features[name] for name in feature_names(oracle.features)}
+    trial = {name: examples.features[name] for name in oracle._lengths}
     scores = oracle._fitted.scores(trial)
     if not scores.shape == examples.values.shape == (1, len(worst)):
         raise ValueError("its model does not fit its tests")

@@ -1,4 +1,4 @@
-"""Fitted regressors as plain arrays, so that predicting needs none of the libraries that fit."""
+"""Fitted regressors. Ours are plain arrays, so that predicting needs no library that fits."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.messages import InputError
 
 
 class Landmarks:
@@ -107,16 +108,42 @@ class Bins:
         return self.value[np.arange(len(self.value)), likeliest]
 
 
-Regressor = Kernel | Trees | Net | Bins
+@dataclass(frozen=True, eq=False)
+class Foreign:
+    """A user's regressor: an unfitted `template`, and its `fitted` copies, by test or one for all.
+
+    They learnt the targets plus `offset`.
+    """
+
+    template: Any
+    fitted: list[Any]
+    offset: Array
+
+    def predict(self, rows: Array) -> Array:
+        """The outputs, shape (plans, tests), for standardised rows."""
+        name = type(self.template).__name__
+        try:
+            outputs = np.column_stack([one.predict(rows.copy()) for one in self.fitted])
+            outputs = outputs.reshape(len(rows), len(self.offset)).astype(np.float64)
+        except Exception as error:
+            raise InputError(f"the model {name} cannot predict: {error}") from error
+        if not np.isfinite(outputs).all():
+            raise InputError(f"the model {name} predicts something other than finite numbers")
+        return outputs - self.offset
+
+
+Regressor = Kernel | Trees | Net | Bins | Foreign
 _KINDS = {"kernel": Kernel, "trees": Trees, "net": Net, "bins": Bins}
 
 
 def regressor_to_json(regressor: Regressor) -> dict[str, Any]:
-    """The regressor's kind and arrays, to store."""
+    """The regressor's kind and arrays, to store. A foreign one is pickled apart from these."""
+    if isinstance(regressor, Foreign):
+        return {"kind": "foreign"}
     parts = {entry.name: getattr(regressor, entry.name) for entry in fields(regressor)}
     return {"kind": type(regressor).__name__.lower(), "parts": parts}
 
 
-def regressor_from_json(stored: dict[str, Any]) -> Regressor:
-    """Rebuild a regressor from `regressor_to_json`'s values."""
-    return _KINDS[stored["kind"]](**stored["parts"])
+def regressor_from_json(stored: dict[str, Any], foreign: dict[str, Any] | None = None) -> Regressor:
+    """Rebuild a regressor from `regressor_to_json`'s values, or from a `foreign` one's fields."""
+    return Foreign(**foreign) if foreign else _KINDS[stored["kind"]](**stored["parts"])

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..analysis.evaluation import Evaluation
 from ..analysis.trials import SPLITS
+from ..features.extract import FEATURE_SETS
 from .charts.evaluation import SETS, SPLIT_TITLES, curve_chart, errors_chart, scatter_chart
 from .page import View, shown_settings
 from .tables import Table
@@ -19,6 +20,7 @@ def evaluation_view(result: Evaluation) -> View:
     content = {
         "name": dataset.name,
         "figures": figures,
+        "has_all": set(figures["alone"]) == set(FEATURE_SETS["all"]),
         "tables": evaluation_tables(figures),
         "splits": SPLIT_TITLES,
         "models": {split: errors_chart(figures, split) for split in SPLITS},

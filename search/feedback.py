@@ -8,9 +8,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.messages import InputError, no_progress
-from ..features.extract import feature_names
 from ..oracle.examples import Examples
 from ..oracle.oracle import BUILT_IN, Oracle
+from ..oracle.regressors import Foreign
 from ..training.fit import Recipe, fit
 from ..training.study import as_table, read_head, shard_path, write_shard
 from ..training.train import oracle_of
@@ -18,6 +18,13 @@ from ..training.train import oracle_of
 _LATEST = 3
 Row = dict[str, Any]
 """One row of a study: a plan's facts, simulated values and feature vectors."""
+OWN_FEATURES = "own features"
+"""Where a row has the vectors of the oracle's feature functions, which no study stores."""
+
+
+def features_in(row: Row) -> dict[str, Array]:
+    """The row's entries, with all its feature vectors by name."""
+    return row | row.get(OWN_FEATURES, {})
 
 
 def refitted(oracle: Oracle, rows: list[Row]) -> Oracle:
@@ -42,7 +49,9 @@ def retrained(oracle: Oracle, rows: list[Row]) -> Oracle:
 
 
 def _recipe(oracle: Oracle) -> Recipe:
-    return Recipe(oracle.model, oracle.tuning, 0, oracle._fitted.prior)
+    regressor = oracle._fitted.regressor
+    model = regressor.template if isinstance(regressor, Foreign) else oracle.model
+    return Recipe(model, oracle.tuning, 0, oracle._fitted.prior)
 
 
 def _with(oracle: Oracle, rows: list[Row]) -> Examples:
@@ -53,7 +62,9 @@ def _with(oracle: Oracle, rows: list[Row]) -> Examples:
     def column(name: str) -> Array:
         return np.array([row[name] for row in rows])
 
-    features = {name: column(name) for name in feature_names(oracle.features)}
+    features = {
+        name: np.array([features_in(row)[name] for row in rows]) for name in oracle._lengths
+    }
     values = np.column_stack([column(test) for test in oracle.worst])
     return oracle._examples.plus(Examples(features, values, column("number")))
 
@@ -69,4 +80,5 @@ def check_study(folder: Path, oracle: Oracle, tests: list[str]) -> None:
 def add_to_study(folder: Path, rows: list[Row]) -> None:
     """Store a search's simulated plans in the study, as one file."""
     if rows:
+        rows = [{name: row[name] for name in row if name != OWN_FEATURES} for row in rows]
         write_shard(shard_path(folder, rows[0]["number"]), as_table(rows))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.checked import checked, checked_seconds
+from ..common.checked import check_type, checked, checked_seconds
 from ..common.messages import InputError, Progress, naming, no_progress, notice
 from ..features.flows.assignment import LATEST_SECOND, MOST_DEPARTURES
 from ..features.flows.exposure import fits_flows
@@ -59,6 +59,7 @@ def improve(
     to the folder `study`. It keeps its place in the file `checkpoint`, and resumes from there.
     It may `begin` at what `Improvement.take` gave; gains and rules still go by the `input`.
     """
+    check_type("the oracle", oracle, Oracle, "an Oracle, as train or Oracle.load gives")
     limits, strategy = limits or Limits(), strategy or Strategy()
     objective, seconds = Objective(oracle, weights, own_tests), checked_seconds(time_limit)
     seed = checked("seed", seed, 0, 2**32 - 1, whole=True)

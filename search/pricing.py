@@ -100,8 +100,8 @@ def _random_days(found: Assigned) -> float:
 def _worth(search: Search, there: Assigned) -> tuple[Array, float]:
     """The points for each of the flows' late and missed minutes by test, and the points besides.
 
-    The oracle is asked about the last simulated plan with a little more of each. One that knows
-    only the nine features cannot tell, so its scores then go in proportion to the minutes.
+    The oracle is asked about the last simulated plan with a little more of each. One that lacks
+    some of the exposure cannot tell, so its scores then go in proportion to the minutes.
     """
     evaluator, minutes = search.evaluator, np.append(there.late, there.missed)
     features, count = evaluator.last_features, len(TESTS)
@@ -111,7 +111,7 @@ def _worth(search: Search, there: Assigned) -> tuple[Array, float]:
     scores = evaluator.of_features(features | nudged)
     known = np.append(features["late_minutes"], features["missed_minutes"])
     plain = np.tile([search.objective.worth.get(test, 0) for test in TESTS], 2)
-    if evaluator.oracle.features == "all":
+    if evaluator.oracle._knows_exposure:
         points = (scores[:-1] - scores[-1]) / _NUDGE / np.maximum(known, 1e-9)
         # A fit on few plans may share the worth out oddly among features that go together.
         points = np.clip(points, plain / 2, 2 * plain) if plain.any() else np.maximum(points, 0)

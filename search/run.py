@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import digest
-from ..features.extract import extract_features
+from ..features.extract import extract_features, own_features, own_functions
 from ..features.flows.exposure import Riders
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
@@ -20,7 +20,7 @@ from ..training.study import plan_row
 from .budget import Budget
 from .conditions import crowd_of, resampled_conditions
 from .evaluators import ByFeatures, BySimulation, ByUpdates
-from .feedback import refitted
+from .feedback import OWN_FEATURES, features_in, refitted
 from .moves.neighbourhood import Neighbourhood
 from .objective import Objective
 from .state import Found, State, Step, load_state, save_state
@@ -59,11 +59,13 @@ class Search:
         self.budget = Budget(
             start, constraints.limits, objective if simulated else None, seed, workers
         )
-        evaluator = ByUpdates if oracle.features == "all" else ByFeatures
+        # A feature function needs the whole plan, so it cannot follow a move by updates.
+        by_updates = oracle._knows_exposure and not own_functions(oracle.features)
+        evaluator = ByUpdates if by_updates else ByFeatures
         self.evaluator = (evaluator if strategy.use_oracle else BySimulation)(
             oracle, objective, self.budget
         )
-        estimate = float(self.evaluator.of_features(extract_features(start))[0])
+        estimate = float(self.evaluator.of_features(oracle._vectors_of(start))[0])
         options = repr(
             (
                 constraints.limits,
@@ -87,7 +89,7 @@ class Search:
                 self.state.begun = self.verify(self.route(constraints.begin))
         elif stored.learnt:
             self.evaluator.oracle = refitted(oracle, stored.rows[: stored.learnt])
-        self.evaluator.last_features = self.state.rows[-1]
+        self.evaluator.last_features = features_in(self.state.rows[-1])
 
     @cached_property
     def riders(self) -> Riders | None:
@@ -130,7 +132,7 @@ class Search:
         """
         start = self.constraints.start
         if type(self.evaluator) is ByFeatures:
-            # The nine features would make other passengers look like another plan.
+            # Its features would make other passengers look like another plan.
             return self.neighbourhood(self.route(plan))
         groups, settings = resampled_conditions(start, self.seed, self.step)[draw]
         return self.neighbourhood(route(start.source, plan, groups, settings, self.workers))
@@ -185,8 +187,8 @@ class Search:
         state, evaluator, objective = self.state, self.evaluator, self.objective
         if instance is not self.constraints.start:
             self.constraints.check(instance.plan)
-        features = extract_features(instance)
-        scores = evaluator.oracle._fitted.scores(features)
+        features, own = extract_features(instance), own_features(instance, self.oracle.features)
+        scores = evaluator.oracle._fitted.scores(features | own)
         values = simulate(instance, objective.tests, workers=self.workers).values
         aims = objective.of_punctuality(punctuality_of(instance) if objective.aims else None)
         estimate = float(objective.of_scores(scores)[0]) + aims
@@ -207,8 +209,8 @@ class Search:
         )
         number = -1 - int(self._digest[:12], 16)
         row = plan_row(instance, number, f"search, step {self.step}", self.strategy.method)
-        state.rows.append(row | values | features)
-        evaluator.last_features = features
+        state.rows.append(row | values | features | {OWN_FEATURES: own})
+        evaluator.last_features = features | own
         drifted = abs(estimate - score) > objective.of_scores(
             evaluator.oracle._uncertainty.half_width(scores)
         )

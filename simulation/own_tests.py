@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.arrays import offsets
-from ..common.checked import MOST_MINUTES, checked
+from ..common.checked import MOST_MINUTES, checked, checked_list
 from ..common.clock import LATEST_TIME
 from ..common.messages import InputError, naming
 from ..delays.scenarios import STATION, Scenarios, no_blocks
@@ -46,13 +46,19 @@ class RobustnessTest:
 
 def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
     """Call a user's test on an instance, and check and flatten the scenarios that it gives."""
-    given, day = list(test.scenarios(drive_table(instance))), instance.plan.day
+    if not callable(test.scenarios):
+        raise InputError(f"test {test.name}: its scenarios must be a function of the drives")
+    found, day = test.scenarios(drive_table(instance)), instance.plan.day
+    given = checked_list(f"what test {test.name} gives", found, "Scenarios")
     blocks, sources = no_blocks(len(given)), []
     find_station = station_finder(instance.plan.network)
     for index, scenario in enumerate(given):
         with naming(f"test {test.name}, scenario {index + 1}"):
             if not isinstance(scenario, Scenario):
                 raise InputError(f"{scenario!r} is not a Scenario")
+            for some in (scenario.late, scenario.slowed):
+                if not hasattr(some, "items"):
+                    raise InputError("late and slowed must be dicts of seconds by drive")
             delays = {
                 2 * checked("a drive", drive, 0, day.drive_count - 1, True) + parity: round(
                     checked("a delay in seconds", delay, 0, 60 * MOST_MINUTES)

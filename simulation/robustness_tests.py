@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..common.arrays import grouped, offsets, ranges
+from ..common.checked import checked_list
 from ..common.clock import parse_clock
 from ..common.messages import InputError
 from ..delays.scenarios import Scenarios, no_blocks
@@ -102,7 +103,8 @@ def chosen_tests(
     tests: Iterable[str | RobustnessTest] | None,
 ) -> dict[str, Callable[[Instance], Scenarios]]:
     """For each named or given test, what makes its scenarios. The built-in ones come first."""
-    given = list(TESTS if tests is None else tests.split(",") if isinstance(tests, str) else tests)
+    listed = TESTS if tests is None else tests.split(",") if isinstance(tests, str) else tests
+    given = checked_list("tests", listed, "names and RobustnessTests")
     own = [test for test in given if isinstance(test, RobustnessTest)]
     names = [str(test).strip().casefold().replace("-", "") for test in given if test not in own]
     for name in names if given else [""]:

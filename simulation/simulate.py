@@ -7,13 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ..common.checked import checked_progress
 from ..common.clock import clock
 from ..common.messages import Progress, no_progress
+from ..common.threads import worker_count
 from ..delays.calibrated import CalibratedDelays
 from ..delays.naming import delays_to_json
 from ..delays.scenarios import Scenarios
 from ..formats.files import check_writable, write_csv
 from ..settings.settings import settings_to_json
+from .arguments import check_instance
 from .instance import Instance
 from .outcome import Outcome, outcome
 from .own_tests import RobustnessTest
@@ -112,7 +115,12 @@ def simulate(
     progress: Progress = no_progress,
 ) -> Simulation:
     """Run the tests (default: `rt1` to `rt4`) on `workers` threads (default: all cores)."""
-    chosen = chosen_tests(tests)
+    check_instance("what is simulated", instance)
+    chosen, workers, progress = (
+        chosen_tests(tests),
+        worker_count(workers),
+        checked_progress(progress),
+    )
     warm_up(instance.settings, progress)
     started = time.perf_counter()
     played = dict(

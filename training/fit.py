@@ -1,13 +1,14 @@
 """Fitting a model to labelled plans, and estimating plans that it has not seen."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..common.arrays import Array
 from ..features.exposure import EXPOSURE
+from ..features.nine import NINE
 from ..oracle.examples import Examples
 from ..oracle.model import Model, Prior, joined
 from .models.learners import learner
@@ -19,10 +20,10 @@ _SHARE_OF_SEARCHES = 0.25
 
 
 class Recipe(NamedTuple):
-    """What to fit: a learner's name, its hyperparameters, a seed, and what it refines."""
+    """What to fit: a learner's name or a regressor, its tuning, a seed, and what it refines."""
 
-    model: str
-    tuning: dict[str, float]
+    model: Any
+    tuning: dict[str, Any]
     seed: int
     prior: Prior | None = None
 
@@ -78,7 +79,7 @@ def _spread(name: str, vectors: Array) -> Array:
     The paper's nine vectors are each scaled as a whole, or a rare bin would drown the rest.
     """
     variance = vectors.var(axis=0)
-    spread = np.sqrt(variance if name in EXPOSURE else np.full(len(variance), variance.sum()))
+    spread = np.sqrt(np.full(len(variance), variance.sum()) if name in NINE else variance)
     return np.where(spread > 1e-9 * (1 + np.abs(vectors).max()), spread, 1.0)
 
 

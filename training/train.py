@@ -1,13 +1,16 @@
 """From a study to an oracle, with its error measured on plans that were held out."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.checked import checked
+from ..common.checked import checked, checked_progress
 from ..common.messages import InputError, Progress, no_progress, notice
 from ..features.context import context_of
 from ..features.exposure import EXPOSURE
-from ..features.extract import feature_names
+from ..features.extract import FEATURE_SETS, Feature, Features, chosen_features
 from ..network import defaults
 from ..oracle.correction import exposure_of, unfitted
 from ..oracle.dataset import Dataset
@@ -16,8 +19,9 @@ from ..oracle.model import Prior
 from ..oracle.oracle import Oracle
 from ..oracle.uncertainty import Uncertainty
 from .fit import Recipe, fit, folds, held_out_scores, splits
-from .models.learners import learner, unavailable
-from .study import Study
+from .models.learners import model_name, unavailable
+from .models.tuning import checked_tuning
+from .study import Study, check_is_study
 from .variants import PLANS_PER_TIMETABLE
 
 FEWEST_INSTANCES = 4 * PLANS_PER_TIMETABLE
@@ -36,21 +40,29 @@ _LEAST_SCORE = 0.1
 def train(
     study: Study,
     *,
-    model: str = defaults.MODEL,
-    features: str = defaults.FEATURES,
+    model: Any = defaults.MODEL,
+    features: Features = defaults.FEATURES,
+    tuning: Mapping[str, Any] | None = None,
     instances: int | None = None,
     seed: int = defaults.SEED,
     progress: Progress = no_progress,
 ) -> Oracle:
     """Fit a model to a study's plans, or its first `instances`. `auto` picks and tunes one.
 
+    `model` is a name, or a scikit-learn regressor, which is copied. `tuning` sets either's
+    hyperparameters. `features` is `"all"`, `"nine"`, a function from an instance to a vector or a
+    dict of vectors, or a list of such functions and of vectors' names.
+
     The errors come from more fits, each without a fifth of the plans: once whole timetables, once
     plans at random. Those test plans have no part in the picking.
     """
-    examples, worst = examples_of(study, features, instances)
-    check_training(len(examples), model, features)
-    seed = checked("seed", seed, 0, 2**32 - 1, whole=True)
-    recipe = Recipe(model, {}, seed, prior_of(study, worst, progress))
+    check_is_study(study)
+    features, tuning = kept_features(features), checked_tuning(model, tuning)
+    seed, progress = checked("seed", seed, 0, 2**32 - 1, whole=True), checked_progress(progress)
+    examples, worst = examples_of(study, features, instances, progress)
+    if model == "linear" and set(EXPOSURE).isdisjoint(examples.features):
+        notice("The model linear is linear in the exposure alone, so here it gives a constant.")
+    recipe = Recipe(model, tuning, seed, prior_of(study, worst, progress))
     if model == "auto":
         tested = np.any([held[0] for held in splits(examples, seed).values()], axis=0)
         recipe = best_recipe(examples.take(~tested), worst / 100, recipe, progress)
@@ -59,20 +71,30 @@ def train(
     return oracle_of(examples, at_100, recipe, features, study._dataset, progress, exposed)
 
 
+def kept_features(features: Features) -> str | tuple[Feature, ...]:
+    """Return the checked features as an oracle keeps them: a set's name, or each on its own."""
+    is_set = isinstance(features, str) and features in FEATURE_SETS
+    return str(features) if is_set else chosen_features(features)
+
+
 def prior_of(study: Study, worst: Array, progress: Progress) -> Prior:
     """Return the built-in model for a study's network, with these values at 100 points."""
     at_100 = dict(zip(study.tests, worst.tolist(), strict=True))
     return Prior.of(context_of(study._instance(progress)), at_100)
 
 
-def examples_of(study: Study, features: str, instances: int | None) -> tuple[Examples, Array]:
+def examples_of(
+    study: Study, features: Features, instances: int | None, progress: Progress = no_progress
+) -> tuple[Examples, Array]:
     """Return the study's (first `instances`) plans, and each test's value at 100 points."""
-    examples = study._examples(feature_names(features))
+    count = study.instances
     if instances is not None:
-        if checked("instances", instances, 1, MOST_FITTED, whole=True) > study.instances:
-            raise InputError(f"the study has {study.instances:,} plans, not {instances:,}")
-        examples = examples.take(np.arange(instances))
-    if len(examples) >= FEWEST_INSTANCES and len(set(examples.family[examples.family >= 0])) < 4:
+        count = checked("instances", instances, 1, MOST_FITTED, whole=True)
+        if count > study.instances:
+            raise InputError(f"the study has {study.instances:,} plans, not {count:,}")
+    _check_count(count)
+    examples = study._examples_for(features, count, progress)
+    if len(set(examples.family[examples.family >= 0])) < 4:
         raise InputError("training takes at least 4 different timetables")
     worst = examples.values.max(axis=0)
     return examples, np.where(worst > 0, worst, 1.0)
@@ -99,7 +121,7 @@ def oracle_of(
     examples: Examples,
     worst: dict[str, float],
     recipe: Recipe,
-    features: str,
+    features: str | tuple[Feature, ...],
     dataset: Dataset,
     progress: Progress,
     exposed: Examples | None = None,
@@ -137,14 +159,18 @@ def oracle_of(
         examples.family[made],
     )
     progress("Fitting the model", 3, 3)
-    return Oracle(*recipe[:2], features, error, worst, dataset, fitted, examples, uncertainty)
+    parts = dataset, fitted, examples, uncertainty
+    return Oracle(model_name(recipe.model), recipe.tuning, features, error, worst, *parts)
 
 
 def check_training(instances: int, model: str, features: str) -> None:
     """Raise InputError unless the model, the features and the number of plans can be used."""
-    if model != "auto":
-        learner(model)
-    feature_names(features)
+    checked_tuning(model, None)
+    chosen_features(features)
+    _check_count(instances)
+
+
+def _check_count(instances: int) -> None:
     if not FEWEST_INSTANCES <= instances <= MOST_FITTED:
         raise InputError(
             f"training takes from {FEWEST_INSTANCES} to {MOST_FITTED:,} plans, not {instances:,}"

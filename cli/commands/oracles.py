@@ -34,6 +34,10 @@ OracleOrInput = Annotated[
 InputAfterOracle = Annotated[
     str | None, Argument(metavar="INPUT", help="A feed, a dataset, or 'demo'.")
 ]
+Trusted = Annotated[
+    bool,
+    Option("--trusted", help="Open an oracle with its maker's own code in it, which then runs."),
+]
 
 
 def train(
@@ -69,7 +73,11 @@ def train(
 
 
 def predict(
-    shared: Shared, terminal: Terminal, oracle: OracleOrInput, input: InputAfterOracle = None
+    shared: Shared,
+    terminal: Terminal,
+    oracle: OracleOrInput,
+    input: InputAfterOracle = None,
+    trusted: Trusted = False,
 ) -> None:
     """Estimate the four tests without simulating."""
     from ...oracle import Oracle, predict
@@ -89,7 +97,7 @@ def predict(
             f"{error['unfitted_sum']:.1f}%"
         )
     else:
-        loaded = Oracle.load(oracle)
+        loaded = Oracle.load(oracle, trusted=trusted)
         instance, estimating, error = (
             adopted(shared, terminal, loaded, input),
             loaded.predict,

@@ -10,7 +10,7 @@ from ..shared import Input, Shared
 from ..terminal import Terminal, table
 
 Features = Annotated[
-    str, Option(metavar="all|nine", help="'nine' is the paper's set, without the exposure.")
+    str, Option(metavar="all|nine|LIST", help="'nine' is the paper's set; or list vectors by name.")
 ]
 
 

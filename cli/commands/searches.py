@@ -13,7 +13,15 @@ from ...common.messages import InputError, naming
 from ...network import defaults
 from ..shared import Shared, assignments
 from ..terminal import Terminal, table
-from .oracles import InputAfterOracle, OracleOrInput, adopted, error_table, only_input, trained
+from .oracles import (
+    InputAfterOracle,
+    OracleOrInput,
+    Trusted,
+    adopted,
+    error_table,
+    only_input,
+    trained,
+)
 from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
 
 if TYPE_CHECKING:
@@ -113,6 +121,7 @@ def improve(
     save_oracle: Annotated[
         Path | None, Option(metavar="ORACLE", help="Save the oracle, refitted with those plans.")
     ] = None,
+    trusted: Trusted = False,
 ) -> None:
     """Search for a more robust timetable, and simulate it."""
     from ...oracle import Oracle
@@ -145,7 +154,7 @@ def improve(
         start = shared.load(only_input(oracle), terminal)
         loaded = Oracle.built_in(start, workers=shared.workers)
     else:
-        loaded = Oracle.load(oracle)
+        loaded = Oracle.load(oracle, trusted=trusted)
         start = adopted(shared, terminal, loaded, input)
     if earlier:
         options["begin"] = _taken(start, options["limits"], earlier, packages)

@@ -78,3 +78,26 @@ def test_the_verdict_is_a_two_sided_t_test(example, tmp_path, slowed_days, beyon
     expected = ttest_1samp(-2.0 * slowed, 0)
     assert found.minutes / found.standard_error == pytest.approx(expected.statistic)
     assert found.beyond_noise == (expected.pvalue < 0.05) == beyond_noise
+
+
+def test_instances_are_compared_as_their_inputs_are(example, tmp_path):
+    variant = shutil.copytree(example, tmp_path / "variant")
+    replace_text(variant / "delay-management" / "Activities-expanded.giv", "540", "570")
+    replace_text(variant / "basis" / "Stop.giv", "\n1;", "\n0; N; New; 0; 0\n1;")
+    (variant / "demand.csv").write_text("origin,destination,departure,passengers\n1,2,07:00,5\n")
+    settings = Settings(random_days=7)
+    expected = compare([example, variant], settings).differences
+    first, second = load(example, settings), load(variant)
+    assert expected[0]["rt4"].minutes != 0
+    for inputs in ([first, second], [first, variant], [example, second]):
+        assert compare(inputs, settings).differences == expected
+    with pytest.raises(InputError, match="another setting for random_days"):
+        compare([first, second], Settings(random_days=8))
+    with pytest.raises(InputError, match="has its own passengers"):
+        compare([first, second], demand=variant / "demand.csv")
+
+
+def test_instances_of_one_input_are_told_apart(example, tmp_path):
+    compare([load(example)] * 2).save_running_times(tmp_path / "times.csv")
+    rows = (tmp_path / "times.csv").read_text().splitlines()[1:]
+    assert {row.split(",")[0] for row in rows} == {str(example), f"{example} (2)"}

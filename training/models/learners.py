@@ -13,6 +13,7 @@ from ...common.arrays import Array
 from ...common.extras import install_hint
 from ...common.messages import InputError, suggestion_or_all
 from ...oracle.regressors import Bins, Kernel, Net, Regressor
+from .foreign import foreign
 from .nets import ann, ann_four
 from .trees import catboost, decision_tree, gradient_boosting, xgboost
 
@@ -23,7 +24,13 @@ _BINS = 25
 
 
 def svr(
-    rows: Array, targets: Array, seed: int, c: float = 30, width: float = 10, cubic: bool = False
+    rows: Array,
+    targets: Array,
+    seed: int,
+    c: float = 30,
+    width: float = 10,
+    epsilon: float = 0.02,
+    cubic: bool = False,
 ) -> Kernel:
     """Fit a support vector regression for each test, with an RBF or a cubic kernel."""
     from sklearn.svm import SVR
@@ -33,7 +40,7 @@ def svr(
     found = Kernel(rows, weights, intercept, gamma, cubic)
     kernel = found.likeness(rows)
     for test, target in enumerate(targets.T):
-        fitted: Any = SVR(kernel="precomputed", C=c, epsilon=0.02).fit(kernel, target)
+        fitted: Any = SVR(kernel="precomputed", C=c, epsilon=epsilon).fit(kernel, target)
         weights[fitted.support_, test], intercept[test] = fitted.dual_coef_[0], fitted.intercept_[0]
     used = weights.any(axis=1)
     return replace(found, support=rows[used], weights=weights[used])
@@ -51,11 +58,13 @@ def bayesian_ridge(rows: Array, targets: Array, seed: int) -> Net:
     return _linear_fits(BayesianRidge, rows, targets)
 
 
-def elastic_net(rows: Array, targets: Array, seed: int) -> Net:
+def elastic_net(
+    rows: Array, targets: Array, seed: int, alpha: float = 1e-3, l1_ratio: float = 0.5
+) -> Net:
     """Fit an elastic net for each test, as a net of one layer."""
     from sklearn.linear_model import ElasticNet
 
-    return _linear_fits(partial(ElasticNet, alpha=1e-3), rows, targets)
+    return _linear_fits(partial(ElasticNet, alpha=alpha, l1_ratio=l1_ratio), rows, targets)
 
 
 def _linear_fits(make: Callable[[], Any], rows: Array, targets: Array) -> Net:
@@ -63,7 +72,7 @@ def _linear_fits(make: Callable[[], Any], rows: Array, targets: Array) -> Net:
     return Net([np.array([f.coef_ for f in fits]).T], [np.array([f.intercept_ for f in fits])])
 
 
-def logistic(rows: Array, targets: Array, seed: int) -> Bins:
+def logistic(rows: Array, targets: Array, seed: int, c: float = 10) -> Bins:
     """Fit a logistic regression for each test, which classifies its target into bins."""
     from sklearn.linear_model import LogisticRegression
 
@@ -74,7 +83,7 @@ def logistic(rows: Array, targets: Array, seed: int) -> Bins:
         used = np.unique(bins)
         value[test, used], bias[test, used] = [target[bins == one].mean() for one in used], 0
         if len(used) > 1:
-            fitted = _quietly_fitted(LogisticRegression(C=10), rows, bins)
+            fitted = _quietly_fitted(LogisticRegression(C=c), rows, bins)
             # With two bins, the first is the zero that the second is measured against.
             scored = used[-len(fitted.coef_) :]
             weights[test, scored], bias[test, scored] = fitted.coef_, fitted.intercept_
@@ -104,13 +113,20 @@ LEARNERS: dict[str, Learner] = {
 _EXTRAS = {"catboost": "catboost", "ann": "tensorflow"}
 
 
-def learner(name: str) -> Learner:
-    """Return the learner of this name; raise InputError if it is unknown or not installed."""
-    if name not in LEARNERS:
-        raise InputError(f"'{name}' is not a model{suggestion_or_all(name, ['auto', *LEARNERS])}")
-    if cause := unavailable(name):
+def learner(model: Any) -> Learner:
+    """Return the learner for a user's regressor or a name, which must be known and installed."""
+    if not isinstance(model, str):
+        return partial(foreign, model)
+    if model not in LEARNERS:
+        raise InputError(f"'{model}' is not a model{suggestion_or_all(model, ['auto', *LEARNERS])}")
+    if cause := unavailable(model):
         raise InputError(cause)
-    return LEARNERS[name]
+    return LEARNERS[model]
+
+
+def model_name(model: Any) -> str:
+    """Return a named model's name, or a regressor's class name."""
+    return model if isinstance(model, str) else type(model).__name__
 
 
 @cache

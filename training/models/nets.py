@@ -11,8 +11,19 @@ from ...common.arrays import Array
 from ...oracle.regressors import Net
 
 
-def ann(rows: Array, targets: Array, seed: int) -> Net:
-    """Fit the paper's net: five hidden layers of 150, and an output for each test."""
+def ann(
+    rows: Array,
+    targets: Array,
+    seed: int,
+    layers: float = 5,
+    units: float = 150,
+    rate: float = 1e-3,
+    epochs: float = 300,
+) -> Net:
+    """Fit a net with hidden `layers` of `units`, by default the paper's, and an output a test.
+
+    `rate` is the first learning rate, and `epochs` the most that it trains for.
+    """
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
     tf: Any = importlib.import_module("tensorflow")
@@ -22,9 +33,9 @@ def ann(rows: Array, targets: Array, seed: int) -> Net:
         start = keras.initializers.HeUniform(int(random.integers(2**31)))
         return keras.layers.Dense(width, activation, kernel_initializer=start)
 
-    hidden = [dense(150, "relu") for _ in range(5)]
+    hidden = [dense(int(units), "relu") for _ in range(int(layers))]
     net = keras.Sequential([keras.Input(rows.shape[1:]), *hidden, dense(targets.shape[1], None)])
-    optimizer = keras.optimizers.Adam(1e-3)
+    optimizer = keras.optimizers.Adam(float(rate))
     optimizer.build(net.trainable_variables)
     inputs, outputs = tf.constant(rows, tf.float32), tf.constant(targets, tf.float32)
 
@@ -43,7 +54,7 @@ def ann(rows: Array, targets: Array, seed: int) -> Net:
     # One part in nine decides when to stop, as in the paper's split of 8:1:1.
     held, used = np.split(random.permutation(len(rows)), [max(1, len(rows) // 9)])
     best, best_weights, stale = np.inf, net.get_weights(), 0
-    for _ in range(300):
+    for _ in range(int(epochs)):
         batches = np.resize(random.permutation(used), (-(-len(used) // 32), 32))
         if (loss := float(epoch(batches, held))) < best:
             best, best_weights, stale = loss, net.get_weights(), 0
@@ -54,9 +65,9 @@ def ann(rows: Array, targets: Array, seed: int) -> Net:
     return Net(best_weights[::2], best_weights[1::2])
 
 
-def ann_four(rows: Array, targets: Array, seed: int) -> Net:
-    """Fit a net for each test, and return them side by side as one net."""
-    nets = [ann(rows, target[:, None], seed) for target in targets.T]
+def ann_four(rows: Array, targets: Array, seed: int, **tuning: float) -> Net:
+    """Fit a net for each test, tuned as `ann`, and return them side by side as one net."""
+    nets = [ann(rows, target[:, None], seed, **tuning) for target in targets.T]
     first, *others = zip(*(net.weights for net in nets), strict=True)
     weights = [np.hstack(first), *(np.array(block_diag(*layer)) for layer in others)]
     return Net(weights, [np.hstack(layer) for layer in zip(*(n.biases for n in nets), strict=True)])

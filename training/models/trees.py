@@ -12,12 +12,12 @@ from ...oracle.regressors import Trees
 
 
 def xgboost(
-    rows: Array, targets: Array, seed: int, trees: float = 300, rate: float = 0.06
+    rows: Array, targets: Array, seed: int, trees: float = 300, rate: float = 0.06, depth: float = 4
 ) -> Trees:
     """Fit boosted trees for each test with XGBoost; `rate` is the learning rate."""
     import xgboost as library
 
-    options = {"max_depth": 4, "eta": rate, "colsample_bytree": 0.3, "subsample": 0.8}
+    options = {"max_depth": int(depth), "eta": rate, "colsample_bytree": 0.3, "subsample": 0.8}
     options |= {"max_bin": 32, "base_score": 0, "seed": seed, "nthread": 1}
     found, matrix = [], library.DMatrix(rows, nthread=1)
     for test, target in enumerate(targets.T):
@@ -40,20 +40,22 @@ def xgboost_trees(booster: Any) -> list[tuple[Array, ...]]:
     return trees
 
 
-def catboost(rows: Array, targets: Array, seed: int) -> Trees:
+def catboost(
+    rows: Array, targets: Array, seed: int, trees: float = 400, rate: float = 0.08, depth: float = 4
+) -> Trees:
     """Fit boosted trees for each test with CatBoost."""
     from catboost import CatBoostRegressor
 
-    trees, intercept = [], targets.mean(axis=0)
+    found, intercept = [], targets.mean(axis=0)
     for test, target in enumerate(targets.T):
         if np.ptp(target) == 0 or not np.ptp(rows, axis=0).any():
             continue
-        options = {"iterations": 400, "depth": 4, "learning_rate": 0.08, "rsm": 0.2}
+        options = {"iterations": int(trees), "depth": int(depth), "learning_rate": rate, "rsm": 0.2}
         options |= {"border_count": 32, "random_seed": seed, "thread_count": 1}
         fitted = CatBoostRegressor(**options, verbose=False, allow_writing_files=False)
-        found, intercept[test] = catboost_trees(fitted.fit(rows, target))
-        trees += [(test, *tree) for tree in found]
-    return joined_trees(trees, intercept)
+        of_test, intercept[test] = catboost_trees(fitted.fit(rows, target))
+        found += [(test, *tree) for tree in of_test]
+    return joined_trees(found, intercept)
 
 
 def catboost_trees(fitted: Any) -> tuple[list[tuple[Array, ...]], float]:
@@ -78,26 +80,27 @@ def catboost_trees(fitted: Any) -> tuple[list[tuple[Array, ...]], float]:
     return trees, bias
 
 
-def gradient_boosting(rows: Array, targets: Array, seed: int) -> Trees:
+def gradient_boosting(
+    rows: Array, targets: Array, seed: int, trees: float = 100, rate: float = 0.1, depth: float = 3
+) -> Trees:
     """Fit scikit-learn's gradient boosting for each test."""
     from sklearn.ensemble import GradientBoostingRegressor
 
-    trees = []
+    options: dict[str, Any] = {"init": "zero", "max_features": 0.2, "random_state": seed}
+    options |= {"n_estimators": int(trees), "learning_rate": rate, "max_depth": int(depth)}
+    found = []
     for test, target in enumerate(targets.T):
-        options: dict[str, Any] = {"init": "zero", "max_features": 0.2, "random_state": seed}
         fitted: Any = GradientBoostingRegressor(**options).fit(rows, target)
-        trees += [(test, *_unpacked(one, fitted.learning_rate)) for one in fitted.estimators_[:, 0]]
-    return joined_trees(trees, np.zeros(targets.shape[1]))
+        found += [(test, *_unpacked(one, rate)) for one in fitted.estimators_[:, 0]]
+    return joined_trees(found, np.zeros(targets.shape[1]))
 
 
-def decision_tree(rows: Array, targets: Array, seed: int) -> Trees:
-    """Fit one regression tree for each test."""
+def decision_tree(rows: Array, targets: Array, seed: int, depth: float | None = None) -> Trees:
+    """Fit one regression tree for each test, by default of any depth."""
     from sklearn.tree import DecisionTreeRegressor
 
-    trees = [
-        (test, *_unpacked(DecisionTreeRegressor(random_state=seed).fit(rows, target), 1))
-        for test, target in enumerate(targets.T)
-    ]
+    tree = DecisionTreeRegressor(max_depth=depth and int(depth), random_state=seed)
+    trees = [(test, *_unpacked(tree.fit(rows, target), 1)) for test, target in enumerate(targets.T)]
     return joined_trees(trees, np.zeros(targets.shape[1]))
 
 
