@@ -23,6 +23,7 @@ types:
 # On the core that pyright leaves idle. Both test processes would otherwise compile the same kernels.
 warm-kernels:
 	$(BIN)/transit-oracle simulate demo --workers 1 >/dev/null
+	$(BIN)/transit-oracle predict demo --workers 1 >/dev/null
 
 built-in: .venv/installed .venv/kernels
 	OMP_NUM_THREADS=1 $(BIN)/python -m transit_oracle.training.built_in

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
         plan_vehicles,
         save_plan,
     )
-    from .oracle import Estimate, Oracle, predict
+    from .oracle import Estimate, Oracle, predict, predict_many
     from .planning import Limits, Retiming
     from .report import save_improvement, save_report
     from .search import Improvement, Strategy, improve
@@ -76,6 +76,7 @@ __all__ = [
     "plan_timetable",
     "plan_vehicles",
     "predict",
+    "predict_many",
     "replay",
     "save_improvement",
     "save_plan",

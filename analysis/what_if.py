@@ -1,24 +1,25 @@
 """What a planner's own changes do: estimated at once, or simulated, and the rules they break."""
 
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.clock import clock
-from ..features.flows.exposure import Assigned, FlowExposure, Riders, fits_flows
 from ..network.day import Vehicles
 from ..network.day_rules import Rule
 from ..network.plan import Plan
+from ..oracle.built_in import predict
+from ..oracle.estimate import Estimate
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.directions import directions, line_name
 from ..planning.editing.edits import edited_plan, out_of_period
 from ..planning.editing.limits import Limits
 from ..planning.rules.infer import day_rules
-from ..search.conditions import Conditions, crowd_of, holdout_conditions
+from ..search.conditions import Conditions, estimating_conditions, holdout_conditions
 from ..search.figures import (
     Balance,
     BeforeAfter,
@@ -58,7 +59,6 @@ class WhatIf:
         self.rules = day_rules(start, limits._operating_rules())
         self.constraints = Constraints(start, limits, self.rules)
         self.directions = directions(start.plan)
-        self._flows = lru_cache(2)(self._new_flows)
 
     def plan(self, time: Array, *preferred: Vehicles) -> Plan:
         """The start with these times. If no vehicles can run them, its own turn without slack."""
@@ -73,21 +73,15 @@ class WhatIf:
         )
         return replace(routed, matrix=start.matrix)
 
-    def estimate(self, plan: Plan, waiting: Waiting) -> Effect | None:
-        """The plan against the start, by flows; None if the day is too large for those."""
-        if not fits_flows(plan.day):
-            return None
-        before, after = self._at_start, self._flows(waiting).of(plan.day.time, plan.vehicles)
-        old, new = ((one.late + one.missed).tolist() for one in (before, after))
-        planned, late, factor = (
-            after.planned - before.planned,
-            new[-1] - old[-1],
-            self.limits.lateness_factor,
-        )
+    def estimate(self, plan: Plan, waiting: Waiting) -> Effect:
+        """The plan against the start, by the built-in oracle on the same passengers and days."""
+        (planned_before, old), (planned_after, new) = self._at_start, self._estimated(plan, waiting)
+        planned, late = planned_after - planned_before, new.values["rt4"] - old.values["rt4"]
+        factor = self.limits.lateness_factor
         more = plan.vehicles.count - self.start.vehicles
         hours = plan.vehicle_hours - self.start.plan.vehicle_hours
         return Effect(
-            dict(zip(TESTS, map(percent_change, old, new), strict=True)),
+            {test: percent_change(old.values[test], new.values[test]) for test in TESTS},
             Balance(planned, late, factor, planned + factor * late, more, hours),
         )
 
@@ -141,19 +135,19 @@ class WhatIf:
         line = line_name(day.line_ids[day.trip_line[day.drive_trip[event // 2]]])
         return f"{line} at {names[day.station[event]]}, {clock(int(day.time[event]))}"
 
-    def _new_flows(self, waiting: Waiting) -> FlowExposure:
-        # The same draws for every plan, so that only the change shows.
-        start = replace(self.start, settings=replace(self.start.settings, waiting=waiting))
-        return FlowExposure(start, np.random.default_rng(start.settings.seed), False, self._crowd)
+    def _estimated(self, plan: Plan, waiting: Waiting) -> tuple[float, Estimate]:
+        """A plan's planned minutes, with those who have no journey, and its estimate."""
+        start, (groups, settings) = self.start, self._estimating
+        routed = route(start.source, plan, groups, replace(settings, waiting=waiting), self.workers)
+        return routed.perceived_minutes + routed.unserved * unserved_minutes(start), predict(routed)
 
     @cached_property
-    def _crowd(self) -> Riders | None:
-        return crowd_of(self.start, 0, self.workers)
+    def _estimating(self) -> Conditions:
+        return estimating_conditions(self.start)
 
     @cached_property
-    def _at_start(self) -> Assigned:
-        plan = self.start.plan
-        return self._flows(self.start.settings.waiting).of(plan.day.time, plan.vehicles)
+    def _at_start(self) -> tuple[float, Estimate]:
+        return self._estimated(self.start.plan, self.start.settings.waiting)
 
     @cached_property
     def _judging(self) -> tuple[Objective, list[Conditions]]:

@@ -60,6 +60,19 @@ def grouped(keys: Array, count: int) -> tuple[Array, Array]:
     return offsets(np.bincount(keys, minlength=count)), np.argsort(narrow, kind="stable")
 
 
+def sorted_by(keys: Array) -> Array:
+    """As a stable `argsort` of whole numbers from 0 to 2 ** 31, and several times faster."""
+    return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 0xFFFFFFFF
+
+
+def sorted_by_all(*columns: Array) -> Array:
+    """As `sorted_by` for rows: by the first column, among equals by the second, and so on."""
+    order = sorted_by(columns[-1])
+    for column in columns[-2::-1]:
+        order = order[sorted_by(column[order])]
+    return order
+
+
 def numbered(*columns: Array) -> Array:
     """A number from 0 for each row, the same for rows that are equal in all the columns."""
     order = np.lexsort(columns[::-1])

@@ -19,6 +19,9 @@ NEVER = 1 << 30
 wide = cast(Callable[[Any], int], np.int64)
 """To a signed 64-bit integer. In a kernel, `int` would keep a narrow or unsigned type."""
 
+unsigned = cast(Callable[[Any], int], np.uint32)
+"""For an index that is never negative, which saves a kernel the test for that."""
+
 
 def _jit(cache: bool = False, **options: Any) -> Callable[[Any], Any]:
     """numba's decorator, which goes on without a cache where no folder for it can be written."""
@@ -59,8 +62,3 @@ def summing(function: F) -> F:
     """For an inlined step whose sums may be taken in any order, so that they can be vectorised."""
     options = {"forceinline": True, "fastmath": {"reassoc", "nsz"}, "error_model": "numpy"}
     return cast(F, _jit(cache=True, nogil=True, _nrt=False, **options)(function))
-
-
-def viewing(function: F) -> F:
-    """For a step of an in-place kernel that returns part of a buffer, which no call could."""
-    return cast(F, _jit(inline="always")(function))

@@ -15,7 +15,7 @@ from ..common.messages import InputError, naming, notice
 from ..formats.files import write_text
 from ..formats.text.decoding import read_text, sheets
 from ..network.day import Day
-from .draws import check_draws, mixed, uniform
+from .draws import Sample, check_draws, mixed, uniform
 from .learned import (
     ARRIVES,
     BINS,
@@ -70,6 +70,7 @@ class CalibratedDelays(DelayModel):
     _name = "calibrated"
     # The records' running times contain what the trains ahead caused.
     _knock_on = False
+    _by_the_hour = True
 
     def __init__(self, stored: dict[str, Any]) -> None:
         try:
@@ -218,7 +219,9 @@ class CalibratedDelays(DelayModel):
             days[:, INCIDENTS] /= max(days[:, INCIDENTS].mean(), 1e-9)
         return days
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        # Whole days are stratified in any case, and they make most of the variance.
+        seed, days, _ = sample
         events = np.sort(np.append(day.first_event, np.arange(1, len(day.time), 2))).astype(
             np.int32
         )

@@ -25,7 +25,7 @@ class Detail(NamedTuple):
     precision: type
 
 
-QUICK, FINE = Detail(48, 4, 1e-4, np.float32), Detail(960, 8, 1e-7, np.float64)
+FINE = Detail(960, 8, 1e-7, np.float64)
 
 
 class Primary(NamedTuple):

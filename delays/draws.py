@@ -1,5 +1,7 @@
 """Random numbers that belong to a trip, so that all plans of a dataset meet the same delays."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..common.arrays import Array
@@ -10,8 +12,20 @@ from ..network.day import Day
 MOST_DRAWS = 100_000_000
 
 
+class Sample(NamedTuple):
+    """So many random `days` from a `seed`.
+
+    If they are `stratified`, each event gets one number from each of as many equal parts of [0, 1),
+    so that their mean settles sooner. `days` must then be a power of two.
+    """
+
+    seed: int
+    days: int
+    stratified: bool = False
+
+
 def draw_events(
-    day: Day, seed: int, days: int, start_chance: float | Array, drive_chance: float | Array
+    day: Day, sample: Sample, start_chance: float | Array, drive_chance: float | Array
 ) -> tuple[Array, Array, Array]:
     """On each day, pick trips' first departures and drives' arrivals by their chances.
 
@@ -19,12 +33,12 @@ def draw_events(
     """
     by_drive = np.full(day.drive_count, drive_chance, np.float64)
     by_trip = np.full(day.trip_count, start_chance, np.float64)
-    expected = days * (by_trip.sum() + by_drive.sum())
-    check_draws(days, expected)
+    expected = sample.days * (by_trip.sum() + by_drive.sum())
+    check_draws(sample.days, expected)
     size = int(expected + 8 * expected**0.5) + 2 * day.drive_count
     identity, first_drive = day.trip_identity.astype(np.uint64), day.first_drive.copy()
     with np.errstate(over="ignore"):
-        return _draw(identity, first_drive, seed, days, by_trip, by_drive, size)
+        return _draw(identity, first_drive, *sample, by_trip, by_drive, size)
 
 
 def check_draws(days: int, delays: float) -> None:
@@ -51,12 +65,20 @@ def uniform(key: np.uint64) -> float:
     return float(np.int64(key >> np.uint64(11))) * 2.0**-53
 
 
+@inlined
+def _in_stratum(number: float, key: np.uint64, day: int, days: int) -> float:
+    """Move a uniform number into the day's part of [0, 1). The `key` shuffles the parts."""
+    step, first = np.int64(key >> np.uint64(40)) | 1, np.int64(key & np.uint64(0xFFFFFF))
+    return (((first + step * day) & (days - 1)) + number) * (1 / days)
+
+
 @compiled
 def _draw(
     identity: Array,
     first_drive: Array,
     seed: int,
     days: int,
+    stratified: bool,
     start_chance: Array,
     drive_chance: Array,
     size: int,
@@ -75,12 +97,17 @@ def _draw(
         today = mixed(mixed(np.uint64(0), seed), day)
         for trip in range(len(identity)):
             key = mixed(today, identity[trip])
+            any_day = mixed(np.uint64(seed), identity[trip])
             number = uniform(key)
+            if stratified:
+                number = _in_stratum(number, any_day, day, days)
             if number < start_chance[trip]:
                 events[count], numbers[count] = 2 * first_drive[trip], number / start_chance[trip]
                 count += 1
             for position in range(first_drive[trip + 1] - first_drive[trip]):
                 number = uniform(mixed(key, position))
+                if stratified:
+                    number = _in_stratum(number, mixed(any_day, position), day, days)
                 events[count], numbers[count] = 2 * (first_drive[trip] + position) + 1, number
                 count += number < drive_chance[first_drive[trip] + position]
         first[day + 1] = count

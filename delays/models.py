@@ -13,7 +13,7 @@ from ..common.compiling import NEVER
 from ..common.messages import InputError, notice
 from ..formats.tables.delays import Histogram, read_delays
 from ..network.day import MOST_DRIVES, Day
-from .draws import draw_events
+from .draws import Sample, draw_events
 
 _LONGEST = 60 * MOST_MINUTES
 
@@ -27,15 +27,16 @@ class DelayModel(ABC):
     through `source_samples` and `source_distributions`.
 
     On its days, trains hold each other up if `_knock_on`, and no vehicle needs longer than
-    `_turnaround` seconds between trips.
+    `_turnaround` seconds between trips. Its draws depend on the planned times if `_by_the_hour`.
     """
 
     _name: ClassVar[str]
     _knock_on: ClassVar[bool] = True
+    _by_the_hour: ClassVar[bool] = False
 
     @abstractmethod
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
-        """Sample `days` days as (first, events, seconds), with no delay below zero.
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        """The sample's days as (first, events, seconds), with no delay below zero.
 
         Day d delays `events[first[d]:first[d + 1]]`, which ascend, by as many `seconds`.
         """
@@ -94,8 +95,8 @@ class EverydayDelays(DelayModel):
             start_chance=1, start_minutes=MOST_MINUTES, drive_chance=1, drive_minutes=MOST_MINUTES
         )
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
-        first, events, numbers = draw_events(day, seed, days, self.start_chance, self.drive_chance)
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        first, events, numbers = draw_events(day, sample, self.start_chance, self.drive_chance)
         mean = np.where(events & 1, 60 * self.drive_minutes, 60 * self.start_minutes)
         return first, events, -mean * np.log(1 - numbers)
 
@@ -115,8 +116,8 @@ class TreeOnTrack(DelayModel):
     def __post_init__(self) -> None:
         self._check(p=1, beta=_LONGEST)
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
-        return EverydayDelays(0, 0, self.p, self.beta / 60)._draw(day, seed, days)
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        return EverydayDelays(0, 0, self.p, self.beta / 60)._draw(day, sample)
 
     def _cdf(self, day: Day, seconds: Array) -> Array:
         return np.vstack((np.ones(len(seconds)), _exponential(self.p, self.beta, seconds)))
@@ -185,11 +186,11 @@ class UsualDelays(DelayModel):
         bus, rail = map(list(USUAL).index, ("bus", "rail"))
         return np.where(day.trips_by(_ON_THE_ROAD), bus, rail)
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
         mode = self._trip_modes(day)
         start_chance, start_mean = _usual_starts(mode)
         chance, mean = _usual_drives(mode[day.drive_trip], day.lower[1::2])
-        first, events, numbers = draw_events(day, seed, days, start_chance, chance)
+        first, events, numbers = draw_events(day, sample, start_chance, chance)
         drives = events // 2
         mean = np.where(events & 1, mean[drives], start_mean[day.drive_trip[drives]])
         return first, events, -mean * np.log(1 - numbers)
@@ -233,8 +234,8 @@ class U1(_ByLowerBound):
     def __post_init__(self) -> None:
         self._check(s=100)
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
-        first, events, numbers = draw_events(day, seed, days, 0, 1)
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        first, events, numbers = draw_events(day, sample, 0, 1)
         return first, events, numbers * self.s * day.lower[events]
 
     def _cdf(self, day: Day, seconds: Array) -> Array:
@@ -252,10 +253,10 @@ class U2(_ByLowerBound):
     def __post_init__(self) -> None:
         self._check(s=100, k=MOST_DRIVES)
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
         # The k drives with the lowest numbers, from a draw so wide that it all but surely has k.
         chance = min(1, (self.k + 10 * self.k**0.5 + 40) / day.drive_count)
-        first, events, numbers = draw_events(day, seed, days, 0, chance)
+        first, events, numbers = draw_events(day, sample, 0, chance)
         today = owners(first)
         order = np.lexsort((numbers, today))
         picked = np.sort(order[np.arange(len(order)) - first[today] < self.k])
@@ -299,10 +300,10 @@ class ObservedDelays(DelayModel):
         starts, drives = (sum(count for _, count in bins) for bins in (self.starts, self.drives))
         return f"observed at {starts:,g} starts and {drives:,g} drives"
 
-    def _draw(self, day: Day, seed: int, days: int) -> tuple[Array, Array, Array]:
+    def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
         kinds = [np.array([*bins, (0, 0)], np.float64).T for bins in (self.starts, self.drives)]
         late = [np.cumsum(count * (seconds > 0)) / (count.sum() or 1) for seconds, count in kinds]
-        first, events, numbers = draw_events(day, seed, days, late[0][-1], late[1][-1])
+        first, events, numbers = draw_events(day, sample, late[0][-1], late[1][-1])
         delays = np.zeros(len(events))
         for kind, ((seconds, _), shares) in enumerate(zip(kinds, late, strict=True)):
             some = events & 1 == kind

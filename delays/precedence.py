@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, grouped
+from ..common.arrays import Array, grouped, sorted_by
 from ..common.compiling import NEVER, Flat, compiled, inlined, wide
 from ..common.messages import InputError
 from ..network.day import Day, Vehicles
@@ -80,6 +80,8 @@ def precedence(plan: Plan, kept_connections: Array, very_late: int) -> Precedenc
     A train that is more than `very_late` seconds late may have to let others go first.
     """
     day, left_out = plan.day, _NONE
+    if not (day.tracks or len(day.headways.tail) or len(kept_connections)):
+        return within_tours(day, plan.vehicles)
     while True:
         trains = trains_of(day, very_late, left_out) if day.tracks else NO_TRAINS
         holds = _holds(day, trains, kept_connections, very_late, left_out)
@@ -120,28 +122,9 @@ def under(order: Precedence, day: Day, running: Running | None) -> Precedence:
     return order._replace(holds=holds, trains=NO_TRAINS)
 
 
-def in_planned_order(order: Precedence) -> Precedence:
-    """The precedence with its trains' headways as holds, so that none ever goes first."""
-    trains = order.trains
-    if not len(trains.way):
-        return order
-    drives = np.flatnonzero(trains.ahead >= 0)
-    tail, head = (2 * of[:, None] + np.arange(2) for of in (trains.ahead[drives], drives))
-    headways = _rows(tail.ravel(), head.ravel(), trains.least[head.ravel()], NEVER, True)
-    return _ranked(order, np.vstack((order.holds, headways)), NO_TRAINS)
-
-
 def settling_order(order: Precedence) -> Flat:
     """The events, such that each comes after all that it waits for."""
     return order.by_rank if len(order.by_rank) else _along_tours(order.before, order.after)
-
-
-def in_time_order(order: Precedence, events: Flat) -> Flat:
-    """The positions of the events by time, such that each comes after all that it waits for."""
-    by_rank = settling_order(order)
-    rank = np.empty(len(by_rank), np.int64)
-    rank[by_rank] = np.arange(len(by_rank))
-    return np.lexsort((rank[events], order.planned[events]))
 
 
 def _holds(
@@ -152,15 +135,19 @@ def _holds(
     rows = [_rows(own.tail, own.head, own.lower, NEVER, False), _rows(*kept_connections.T, False)]
     if day.tracks:
         tail, head, least = sharing_a_track(day, trains)
-        kept = ~np.isin(tail // 2, left_out) & ~np.isin(head // 2, left_out)
-        tail, head, least = tail[kept], head[kept], least[kept]
+        if len(left_out):
+            kept = ~np.isin(tail // 2, left_out) & ~np.isin(head // 2, left_out)
+            tail, head, least = tail[kept], head[kept], least[kept]
         rows.append(_rows(tail, head, least, day.time[tail] + very_late + least, True))
     return np.vstack(rows)
 
 
 def _rows(*columns: Array | int) -> Array:
     """Holds from their columns, of which some may be one number for all."""
-    return np.column_stack(np.broadcast_arrays(*columns)).astype(np.int32)
+    rows = np.empty((np.size(columns[0]), len(columns)), np.int32)
+    for index, column in enumerate(columns):
+        rows[:, index] = column
+    return rows
 
 
 def _ranked(order: Precedence, holds: Array, trains: Trains) -> Precedence:
@@ -170,9 +157,11 @@ def _ranked(order: Precedence, holds: Array, trains: Trains) -> Precedence:
     holds = holds[by_head]
     first_from, by_tail = grouped(holds[:, TAIL], count)
     if len(trains.way):
-        arriving = holds[holds[:, HEAD] % 2 == 1, HEAD] // 2
-        ways = np.setdiff1d(trains.way[arriving], NO_TRACK)
-        trains = trains._replace(held_on_arrival=np.isin(trains.way, ways))
+        # The last entry is for NO_TRACK.
+        is_held = np.zeros(trains.way.max() + 2, np.bool_)
+        is_held[trains.way[holds[holds[:, HEAD] % 2 == 1, HEAD] // 2]] = True
+        is_held[NO_TRACK] = False
+        trains = trains._replace(held_on_arrival=is_held[trains.way])
     order = order._replace(
         holds=holds,
         first_into=first_into.astype(np.int32),
@@ -180,7 +169,9 @@ def _ranked(order: Precedence, holds: Array, trains: Trains) -> Precedence:
         held=holds[by_tail, HEAD],
         trains=trains,
     )
-    rank, by_rank = _ranks(order)
+    events, moments = _moments(order)
+    by_rank, rank = events[sorted_by(moments)], np.full(count, -1, np.int32)
+    rank[by_rank] = np.arange(len(by_rank), dtype=np.int32)
     return order._replace(rank=rank, by_rank=by_rank)
 
 
@@ -221,8 +212,8 @@ def _along_tours(before: Flat, after: Flat) -> Flat:
 
 
 @compiled
-def _ranks(order: Precedence) -> tuple[Flat, Flat]:
-    """`rank` and `by_rank`: a topological order, sorted by when the events meet other vehicles."""
+def _moments(order: Precedence) -> tuple[Flat, Flat]:
+    """The events in a topological order, and the moment at which each last met another vehicle."""
     count, trains = len(order.planned), order.trains
     waits_for = np.zeros(count, np.int32)
     # Twice the planned second, so that arrivals can come before the departures of that second.
@@ -238,13 +229,12 @@ def _ranks(order: Precedence) -> tuple[Flat, Flat]:
         free[size] = event
         size += waits_for[event] == 0
 
-    settled, done, last_moment = np.empty(count, np.int32), 0, 0
+    settled, moments, done = np.empty(count, np.int32), np.empty(count, np.int32), 0
     while size:
         size -= 1
         event = wide(free[size])
-        settled[done] = event
+        settled[done], moments[done] = event, moment[event]
         done += 1
-        last_moment = max(last_moment, moment[event])
         end = order.first_from[event + 1]
         # The vehicle's own next event comes last, and so is taken next.
         for index in range(order.first_from[event], end + 2):
@@ -258,16 +248,4 @@ def _ranks(order: Precedence) -> tuple[Flat, Flat]:
                 if waits_for[onward] == 0:
                     free[size] = onward
                     size += 1
-
-    first = np.zeros(last_moment + 2, np.int32)
-    for index in range(done):
-        first[moment[settled[index]] + 1] += 1
-    for index in range(last_moment):
-        first[index + 1] += first[index]
-    rank, by_rank = np.full(count, -1, np.int32), np.empty(done, np.int32)
-    for index in range(done):
-        event = settled[index]
-        rank[event] = first[moment[event]]
-        by_rank[rank[event]] = event
-        first[moment[event]] += 1
-    return rank, by_rank
+    return settled[:done], moments[:done]

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..common.arrays import Array, offsets, ranges
+from ..common.arrays import Array
 
 Cause = Literal["vehicle", "section", "station"]
 # Columns of Scenarios.blocks.
@@ -57,13 +57,6 @@ class Scenarios:
 
     def __len__(self) -> int:
         return len(self.blocks)
-
-    def take(self, chosen: Array) -> "Scenarios":
-        """The scenarios at these positions, without their causes."""
-        begin, end = self.first[chosen], self.first[chosen + 1]
-        sources = ranges(begin, end)
-        parts = offsets(end - begin), self.events[sources], self.delays[sources]
-        return Scenarios(*parts, self.blocks[chosen], self.repeats, running=self.running)
 
 
 def no_blocks(count: int) -> Array:

@@ -6,6 +6,7 @@ from ..common.arrays import Array
 from ..common.clock import LATEST_TIME
 from ..network.day import Day
 from .distributions import Detail, Primary, primary
+from .draws import Sample
 from .holding import Hold, running_of
 from .models import DelayModel
 from .scenarios import Scenarios, no_blocks
@@ -21,7 +22,7 @@ def source_samples(
 
     `hold` says where vehicles wait for their time, if not where the model has them wait.
     """
-    first, events, seconds = model._draw(day, seed, days)
+    first, events, seconds = model._draw(day, Sample(seed, days))
     whole = np.minimum(np.rint(ticks * seconds), ticks * LATEST_TIME)
     running = running_of(model, day, hold)
     return Scenarios(first, events, whole, no_blocks(days), days, sampled=True, running=running)

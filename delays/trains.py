@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, sorted_by_all
 from ..common.compiling import Flat
 from ..network.day import Day
 from ..network.tracks import NO_TRACK
@@ -44,7 +44,7 @@ def trains_of(day: Day, very_late: int, left_out: Array) -> Trains:
     way = day.tracks.way.astype(np.int32)
     way[left_out] = NO_TRACK
     drives = np.flatnonzero(way != NO_TRACK)
-    drives = drives[np.lexsort((arrives[drives], leaves[drives], way[drives]))]
+    drives = drives[sorted_by_all(way[drives], leaves[drives], arrives[drives])]
     # A train that is planned to overtake between two stations has a track of its own there.
     along = way[drives] * (arrives.max() + 1) + arrives[drives]
     overtakes = along < np.maximum.accumulate(along)
@@ -57,8 +57,8 @@ def trains_of(day: Day, very_late: int, left_out: Array) -> Trains:
     ahead[follower] = leader
     behind[leader] = follower
     least = day.tracks.headway.astype(np.int32)
-    for end in (0, 1):
-        least[2 * follower + end] = _least_gap(day, 2 * leader + end, 2 * follower + end)
+    tail, head = (np.append(2 * of, 2 * of + 1) for of in (leader, follower))
+    least[head] = _least_gap(day, tail, head)
     way_in = np.roll(way, 1)
     way_in[day.first_drive[:-1]] = NO_TRACK
     gives_way = (leaves + very_late).astype(np.int32)
@@ -77,7 +77,7 @@ def sharing_a_track(day: Day, trains: Trains) -> tuple[Array, Array, Array]:
         shared = shared | np.isin(track, track.reshape(-1, 2)[overtaking])
     events = np.flatnonzero(shared)
     # Level trains take the order that they have at the drive's other end.
-    events = events[np.lexsort((day.time[events ^ 1], day.time[events], track[events]))]
+    events = events[sorted_by_all(track[events], day.time[events], day.time[events ^ 1])]
     tail, head = events[:-1], events[1:]
     paired = (track[tail] == track[head]) & (trains.ahead[head // 2] != tail // 2)
     tail, head = tail[paired], head[paired]

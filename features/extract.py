@@ -11,7 +11,7 @@ from ..common.messages import InputError, suggestion_or_all
 from ..network import defaults
 from ..simulation.arguments import check_instance
 from ..simulation.instance import Instance
-from .exposure import EXPOSURE, Exposure
+from .exposure import EXPOSURE, exposure_features, routed_evaluator
 from .nine import NINE, nine_features
 
 FEATURE_SETS = {"all": NINE + EXPOSURE, "nine": NINE}
@@ -37,7 +37,7 @@ def extract_features(
     if not set(names).isdisjoint(NINE):
         vectors |= nine_features(instance)
     if not set(names).isdisjoint(EXPOSURE):
-        vectors |= Exposure(instance).features()
+        vectors |= exposure_features(routed_evaluator(instance))
     return {name: vectors[name] for name in names} | own_features(instance, chosen)
 
 

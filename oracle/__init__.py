@@ -1,7 +1,7 @@
 """The built-in oracle and trained ones: predict, save, load."""
 
-from .built_in import predict
+from .built_in import predict, predict_many
 from .estimate import Estimate
 from .oracle import Oracle
 
-__all__ = ["Estimate", "Oracle", "predict"]
+__all__ = ["Estimate", "Oracle", "predict", "predict_many"]

@@ -5,18 +5,23 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import ndtri
 
+from ..common.arrays import Array
 from ..common.messages import notice
+from ..common.threads import worker_count
 from ..features.context import context_of
-from ..features.exposure import UNITS, Exposure
-from ..planning.editing.retiming import Retiming, with_retimings
+from ..features.evaluator.evaluator import Evaluator
+from ..features.exposure import UNITS
+from ..planning.editing.retiming import Retiming
+from ..simulation.arguments import check_instance
 from ..simulation.instance import Instance
-from ..simulation.robustness_tests import TESTS, sampled_days
-from .correction import FAMILIAR, rows_of, shipped
+from ..simulation.robustness_tests import TESTS
+from .candidates import checked_candidates, of_candidates, scored
+from .correction import FAMILIAR, rows_of, unfitted
 from .estimate import Estimate
+from .shipped import shipped
 from .uncertainty import COVERAGE
 
-# A small network needs more days, as one late vehicle counts for more in it.
-_DRIVE_DAYS, _FEWEST_DAYS, _MOST_DAYS = 1_200_000, 20, 400
+_STANDARD_ERRORS = float(ndtri((1 + COVERAGE) / 2))
 
 
 def predict(
@@ -26,23 +31,43 @@ def predict(
 
     RT-4's is the mean of very many days. A score is in percent of the perceived travel time.
     """
-    instance = with_retimings(instance, changes, workers)
-    day, settings, model = instance.plan.day, instance.settings, shipped()
-    count = int(np.clip(_DRIVE_DAYS // day.drive_count, _FEWEST_DAYS, _MOST_DAYS))
-    # Not the simulation's days, so that the two are independent.
-    days = sampled_days(instance, settings.seed ^ 0x5EED, count)
-    exposure, context = Exposure(instance, days), context_of(instance)
-    totals = exposure.totals[None] / UNITS
-    rows, (values,) = rows_of(totals, context), model.values(totals, context)
-    (reach,) = model.reach * model.likely_error(rows)
-    reach[-1] = np.hypot(reach[-1], ndtri((1 + COVERAGE) / 2) * exposure.sampling_error)
-    if not (familiar := bool(model.novelty(rows).max() <= FAMILIAR)):
+    check_instance("what is predicted", instance)
+    changed = instance.changed(changes, workers=workers)
+    context = context_of(changed)
+    evaluator = shipped().prices.evaluator(changed, context)
+    planned = np.array([changed.perceived_minutes])
+    (estimate,) = _estimates(evaluator, context, evaluator.totals[None], planned)
+    return estimate._of(lambda: changed)
+
+
+def predict_many(
+    instance: Instance, candidates: Iterable[Iterable[Retiming]], workers: int | None = None
+) -> list[Estimate]:
+    """The built-in oracle's estimate for each list of changes, applied to the instance alone.
+
+    Passengers keep their lines, and each change is scored only as far as it reaches.
+    """
+    check_instance("what is predicted", instance)
+    lists, workers = checked_candidates(candidates), worker_count(workers)
+    if not lists:
+        return []
+    context = context_of(instance)
+    evaluator = shipped().prices.evaluator(instance, context)
+    estimates = _estimates(evaluator, context, *scored(evaluator, lists, workers))
+    return of_candidates(estimates, instance, lists)
+
+
+def _estimates(
+    evaluator: Evaluator, context: Array, totals: Array, planned: Array
+) -> list[Estimate]:
+    """From the `totals` and `planned` minutes of the evaluator's plan, or of changes to it."""
+    model, exposure = shipped().correction, totals.clip(0) / UNITS
+    logarithm, error, novelty = model.judged(rows_of(exposure, context))
+    values, reach = unfitted(exposure) * np.exp(logarithm), model.reach * error
+    reach[:, -1] = np.hypot(reach[:, -1], _STANDARD_ERRORS * evaluator.sampling_error)
+    familiar = novelty.max(axis=1) <= FAMILIAR
+    if not familiar.all():
         notice("This network is unlike those the oracle learnt from, so its intervals are wider.")
-    ends = zip((values / np.exp(reach)).tolist(), (values * np.exp(reach)).tolist(), strict=True)
-    percent = 100 * values / max(instance.perceived_minutes, 1)
-    return Estimate(
-        dict(zip(TESTS, values.tolist(), strict=True)),
-        dict(zip(TESTS, percent.tolist(), strict=True)),
-        dict(zip(TESTS, ends, strict=True)),
-        familiar,
-    )
+    ends = np.stack((values / np.exp(reach), values * np.exp(reach)), axis=2)
+    percent = 100 * values / np.maximum(planned, 1)[:, None]
+    return Estimate._many(list(TESTS), values, percent, ends, familiar, planned)

@@ -2,21 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..features.exposure import BY_TEST, SAMPLING_OFFSET
-from ..formats.archive import read_archive, write_archive
 from .regressors import Net
 
-SHIPPED = Path(__file__).with_name("built_in.model")
-_KIND, _VERSION = "built-in model", 1
 # The most that the model may scale the sum by, as a logarithm.
 _LARGEST = 1.5
+# Where the parts of a row begin, after the test's own ratios.
+_MEANS, _RANDOM_DAYS, _CONTEXT = 4, 8, 11
 FAMILIAR = 0.5
 """The most novelty of a network that counts as like those of the training."""
 
@@ -37,30 +35,27 @@ def unfitted(exposure: Array) -> Array:
 
 def rows_of(exposure: Array, context: Array) -> Array:
     """The model's input (plans, tests, entries): the exposure's ratios, the context, the test."""
-    _, missed, broken, crowded, onward = np.moveaxis(exposure, -1, 0)
-    total, some = unfitted(exposure) + 1e-9, broken + 1e-9
-    own = np.stack(
-        (
-            missed / total,
-            np.minimum(onward / total, 1) ** 0.5,
-            crowded / some,
-            np.log1p(missed / some),
-        ),
-        axis=-1,
-    )
-    shape, context = own.shape[:-1], context.reshape(-1, 1, context.shape[-1])
+    late, missed, broken, crowded, onward = (exposure[..., at] for at in range(len(BY_TEST)))
+    total, some, (plans, tests) = late + missed + 1e-9, broken + 1e-9, late.shape
+    context = context.reshape(-1, 1, context.shape[-1])
+    rows = np.empty((plans, tests, _CONTEXT + context.shape[-1] - 1 + tests))
+    rows[..., 0] = missed / total
+    rows[..., 1] = np.sqrt(np.minimum(onward / total, 1))
+    rows[..., 2] = crowded / some
+    rows[..., 3] = np.log1p(missed / some)
+    rows[..., _MEANS:_RANDOM_DAYS] = rows[..., :_MEANS].sum(axis=1, keepdims=True) / tests
     # Whoever is rerouted on a random day meets that day's delays again.
     each = exposure[:, -1:, :3] / context[..., -1:]
-    on_random_days = np.dstack((np.log1p(each[..., :2]), each[..., 2:] ** 0.5))
-    others = own.mean(axis=1, keepdims=True), on_random_days, context[..., :-1], np.eye(shape[1])
-    return np.concatenate(
-        [own, *(np.broadcast_to(o, (*shape, o.shape[-1])) for o in others)], axis=-1
-    )
+    rows[..., _RANDOM_DAYS : _CONTEXT - 1] = np.log1p(each[..., :2])
+    rows[..., _CONTEXT - 1] = np.sqrt(each[..., 2])
+    rows[..., _CONTEXT:-tests] = context[..., :-1]
+    rows[..., -tests:] = np.eye(tests)
+    return rows
 
 
 def weight_of(rows: Array) -> Array:
     """How much of the model's output counts. Without a missed transfer, the sum is exact."""
-    return rows[..., 0].clip(0) ** 0.5
+    return np.sqrt(np.maximum(rows[..., 0], 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,40 +78,51 @@ class Correction:
 
     def outputs(self, rows: Array) -> Array:
         """Each net's logarithm as (nets, plans, tests). Rows are clipped to those seen."""
-        scaled = (rows.clip(self.low, self.high) - self.centre) / self.spread
-        found = np.array([net.predict(scaled)[..., 0] for net in self.nets]) * weight_of(rows)
-        return found.clip(-_LARGEST, _LARGEST)
+        return self._outputs(self._seen(rows), rows)
+
+    def _seen(self, rows: Array) -> Array:
+        """The rows clipped to those of the training, and standardised."""
+        return (np.minimum(np.maximum(rows, self.low), self.high) - self.centre) / self.spread
+
+    def _outputs(self, seen: Array, rows: Array) -> Array:
+        found = self._side_by_side.predict(seen.reshape(-1, seen.shape[-1]))
+        found = found.reshape(len(self.nets), *seen.shape[:-1]) * weight_of(rows)
+        return np.minimum(np.maximum(found, -_LARGEST), _LARGEST)
+
+    @cached_property
+    def _side_by_side(self) -> Net:
+        """The nets as one, whose output has a first axis for them."""
+        layers = range(len(self.nets[0].weights))
+        weights = [np.array([net.weights[at] for net in self.nets], np.float64) for at in layers]
+        biases = [
+            np.array([net.biases[at][None] for net in self.nets], np.float64) for at in layers
+        ]
+        return Net(weights, biases)
 
     def values(self, exposure: Array, context: Array) -> Array:
         """The estimated passenger-minutes, as (plans, tests)."""
         return unfitted(exposure) * np.exp(self.outputs(rows_of(exposure, context)).mean(axis=0))
 
-    def novelty(self, rows: Array) -> Array:
-        """By how many standard deviations, in all, each row lies outside those of the training."""
-        return (np.abs(rows - rows.clip(self.low, self.high)) / self.spread).sum(axis=-1)
+    def judged(self, rows: Array) -> tuple[Array, Array, Array]:
+        """For each row the logarithm, the size of its error to expect, and the row's novelty.
 
-    def likely_error(self, rows: Array) -> Array:
-        """The size of the logarithm's error to expect, which grows with the nets' disagreement."""
-        scaled = (rows.clip(self.low, self.high) - self.centre) / self.spread
-        usual = np.exp(self.doubt.predict(scaled)[..., 0].clip(-9, 0))
-        return (usual + self.outputs(rows).std(axis=0) / 2) * (1 + self.novelty(rows))
+        That is by how many standard deviations, in all, it lies outside those of the training.
+        """
+        seen = self._seen(rows)
+        outputs = self._outputs(seen, rows)
+        novelty = np.abs((rows - self.centre) / self.spread - seen).sum(axis=-1)
+        usual = np.exp(np.minimum(np.maximum(self.doubt.predict(seen)[..., 0], -9), 0))
+        mean = outputs.sum(axis=0) / len(outputs)
+        disagreement = np.sqrt(np.square(outputs - mean).sum(axis=0) / len(outputs))
+        return mean, (usual + disagreement / 2) * (1 + novelty), novelty
 
     def to_json(self) -> dict[str, Any]:
         """The values and arrays to store."""
-        return vars(self) | {"nets": list(map(vars, self.nets)), "doubt": vars(self.doubt)}
+        fields = {name: getattr(self, name) for name in Correction.__annotations__}
+        return fields | {"nets": list(map(vars, self.nets)), "doubt": vars(self.doubt)}
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Correction":
         """Rebuild a model from `to_json`'s values."""
         nets = {"nets": [Net(**net) for net in stored["nets"]], "doubt": Net(**stored["doubt"])}
         return Correction(**{name: stored[name] for name in Correction.__annotations__} | nets)
-
-    def save(self, path: Path) -> None:
-        """Write the model to one file, atomically."""
-        write_archive(path, _KIND, _VERSION, self.to_json())
-
-
-@cache
-def shipped() -> Correction:
-    """The model that comes with the package."""
-    return read_archive(SHIPPED, _KIND, _VERSION, Correction.from_json)

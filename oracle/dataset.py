@@ -32,7 +32,8 @@ class Dataset:
     difference. `used` are the settings with the input's values filled in. `demands` are the digests
     of every form in which the passengers were given. A dataset that is `read_as_before` was made
     when a feed's transfer rules were one time a station, and a trip with a row on demand was left
-    out. Headways make no difference unless it `has_trains`.
+    out. Headways make no difference unless it `has_trains`. In vectors that were made
+    `by_distributions`, RT-4's expectation is not from sampled days.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Dataset:
     demands: tuple[str, ...]
     read_as_before: bool = False
     has_trains: bool = False
+    by_distributions: bool = False
 
     @staticmethod
     def of(instance: Instance) -> "Dataset":
@@ -200,6 +202,7 @@ class Dataset:
             demands=tuple(stored["demands"]),
             read_as_before=bool(stored.get("read_as_before", True)),
             has_trains=bool(stored.get("has_trains")),
+            by_distributions=bool(stored.get("by_distributions", True)),
         )
         dataset._check()
         return dataset

@@ -9,8 +9,9 @@ import numpy as np
 from ..common.arrays import Array
 from ..features.extract import check_lengths
 from ..simulation.robustness_tests import TESTS
-from .correction import Correction, exposure_of, shipped
+from .correction import Correction, exposure_of
 from .regressors import Net, Regressor, regressor_from_json, regressor_to_json
+from .shipped import shipped
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Prior:
     def of(context: Array, worst: Mapping[str, float]) -> "Prior":
         """The shipped model for tests with these values at 100 points. Own tests get nothing."""
         points = [[100 / worst[test] * (test == known) for test in worst] for known in TESTS]
-        return Prior(shipped(), context, np.array(points))
+        return Prior(shipped().of_features, context, np.array(points))
 
     def scores(self, features: Mapping[str, Array]) -> Array:
         """The estimated scores in points, shape (plans, tests), for named feature vectors."""

@@ -13,7 +13,7 @@ from ..common.checked import check_type, checked_list, checked_path, checked_pro
 from ..common.messages import InputError, Progress, naming, no_progress, notice
 from ..common.threads import worker_count
 from ..features.context import context_of
-from ..features.exposure import EXPOSURE
+from ..features.exposure import EXPOSURE, by_name, routed_evaluator
 from ..features.extract import (
     LARGEST_ENTRY,
     Feature,
@@ -25,18 +25,21 @@ from ..features.extract import (
     own_functions,
 )
 from ..formats.archive import read_archive, write_archive
-from ..planning.editing.retiming import Retiming, with_retimings
+from ..planning.editing.retiming import Retiming
 from ..settings.settings import Settings
 from ..simulation.arguments import check_instance
-from ..simulation.instance import Instance
+from ..simulation.instance import Instance, checked_changes
 from ..simulation.simulate import simulate
-from .correction import FAMILIAR, exposure_of, rows_of, shipped
+from .candidates import checked_candidates, of_candidates, scored
+from .correction import FAMILIAR, exposure_of, rows_of
 from .dataset import Dataset
 from .estimate import Estimate
 from .examples import Examples
 from .model import Model, Prior, joined
+from .older_vectors import split_as_before
 from .pickled import pickled, unpickled
 from .regressors import Foreign, Landmarks
+from .shipped import shipped
 from .uncertainty import Uncertainty
 
 BUILT_IN = "built-in"
@@ -69,7 +72,8 @@ class Oracle:
     def built_in(start: Instance, *, workers: int | None = None) -> "Oracle":
         """The built-in oracle for plans like `start`, which is simulated to set 100 points."""
         check_instance("the start", start)
-        features, context, model = extract_features(start), context_of(start), shipped()
+        features, context = extract_features(start), context_of(start)
+        model = shipped().of_features
         values = simulate(start, workers=workers).values
         worst = {test: value or 1.0 for test, value in values.items()}
         examples = Examples(
@@ -79,10 +83,10 @@ class Oracle:
         )
         lengths = {name: len(features[name]) for name in EXPOSURE}
         fitted = Model.of_prior(Prior.of(context, worst), lengths)
-        rows = rows_of(exposure_of(features), context)
+        _, likely, novelty = model.judged(rows_of(exposure_of(features), context))
         # Whether it is familiar is a matter of the network, and not of the plan.
-        radius = LARGEST_ENTRY * float(model.novelty(rows).max() <= FAMILIAR)
-        uncertainty = Uncertainty(np.expm1(model.reach * model.likely_error(rows)[0]), radius)
+        radius = LARGEST_ENTRY * float(novelty.max() <= FAMILIAR)
+        uncertainty = Uncertainty(np.expm1(model.reach * likely[0]), radius)
         error = {
             "unseen_timetables": model.error["built_in"],
             "unfitted_sum": model.error["unfitted_sum"],
@@ -100,16 +104,50 @@ class Oracle:
         progress: Progress = no_progress,
     ) -> Estimate:
         """Estimate a plan's tests, for the passengers and settings of the training."""
-        changes = checked_list("changes", changes, "Retimings")
-        for change in changes:
-            check_type("a change", change, Retiming, "a Retiming")
+        changes = checked_changes(changes)
         workers, progress = worker_count(workers), checked_progress(progress)
         instance = self._dataset.adopt(input, None, workers, progress)
-        instance = with_retimings(instance, changes, workers)
-        (estimate,) = self._estimates(self._vectors_of(instance))
+        changed = instance.changed(changes, workers=workers)
+        planned = np.array([changed.perceived_minutes])
+        (estimate,) = self._estimates(self._vectors_of(changed), planned)
         if not estimate.in_distribution:
             notice("This plan is unlike the training plans, so its intervals may not hold.")
-        return estimate
+        return estimate._of(lambda: changed)
+
+    def predict_many(
+        self,
+        instance: str | Path | Instance,
+        candidates: Iterable[Iterable[Retiming]],
+        workers: int | None = None,
+    ) -> list[Estimate]:
+        """An estimate for each list of changes, each applied to the instance alone.
+
+        Passengers keep their lines, and only the exposure follows a change. An oracle without it,
+        or with a feature function, gets all vectors of each plan anew, which takes far longer.
+        """
+        lists, workers = checked_candidates(candidates), worker_count(workers)
+        start = self._dataset.adopt(instance, None, workers, no_progress)
+        if not lists:
+            return []
+        if self._knows_exposure and not own_functions(self.features):
+            totals, planned = scored(routed_evaluator(start), lists, workers)
+            features = self._vectors_of(start) | by_name(totals)
+        else:
+            features, planned = self._of_changed_plans(start, lists, workers)
+        return of_candidates(self._estimates(features, planned), start, lists)
+
+    def _of_changed_plans(
+        self, start: Instance, candidates: list[list[Retiming]], workers: int
+    ) -> tuple[dict[str, Array], Array]:
+        """The vectors and the planned minutes of each candidate, with its passengers rerouted."""
+        vectors, planned = [], []
+        for number, changes in enumerate(candidates, 1):
+            with naming(f"candidate {number}"):
+                changed = start.changed(changes, workers=workers)
+            vectors.append(self._vectors_of(changed))
+            planned.append(changed.perceived_minutes)
+        stacked = {name: np.array([one[name] for one in vectors]) for name in self._lengths}
+        return stacked, np.array(planned)
 
     def predict_features(self, plans: Sequence[Mapping[str, Any]]) -> list[Estimate]:
         """Estimate from each plan's vectors, as `extract_features` gives them."""
@@ -123,6 +161,8 @@ class Oracle:
         if not in_range(rows := joined(batch, self._fitted.vectors)):
             name = next(name for name, vectors in batch.items() if not in_range(vectors))
             raise InputError(f"the vector {name} must have numbers up to {LARGEST_ENTRY:g}")
+        if self._dataset.by_distributions:
+            return self._estimates(batch)
         return self._estimates_of_rows(self._fitted.scaled(rows))
 
     def _vectors_of(self, instance: Instance) -> dict[str, Array]:
@@ -143,23 +183,19 @@ class Oracle:
         """Whether it takes all of the exposure, and so refines the built-in estimate."""
         return set(EXPOSURE) <= set(self._lengths)
 
-    def _estimates(self, features: Mapping[str, Array]) -> list[Estimate]:
-        return self._estimates_of_rows(self._fitted.rows(features))
+    def _estimates(
+        self, features: Mapping[str, Array], planned: Array | None = None
+    ) -> list[Estimate]:
+        if self._dataset.by_distributions and self._knows_exposure:
+            features = split_as_before(features, self._examples.features)
+        return self._estimates_of_rows(self._fitted.rows(features), planned)
 
-    def _estimates_of_rows(self, scaled: Array) -> list[Estimate]:
+    def _estimates_of_rows(self, scaled: Array, planned: Array | None = None) -> list[Estimate]:
         points = self._fitted.scores_of_rows(scaled)
         half, minutes = self._uncertainty.half_width(points), self._per_point
         ends = np.stack((np.maximum(points - half, 0), points + half), axis=2) * minutes[:, None]
         familiar = self._uncertainty.is_familiar(scaled, self._known)
-
-        def by_test(numbers: Any) -> dict[str, Any]:
-            return dict(zip(self.worst, numbers, strict=True))
-
-        rows = (points * minutes).tolist(), points.tolist(), ends.tolist(), familiar.tolist()
-        return [
-            Estimate(by_test(values), by_test(scores), by_test(map(tuple, intervals)), is_familiar)
-            for values, scores, intervals, is_familiar in zip(*rows, strict=True)
-        ]
+        return Estimate._many(list(self.worst), points * minutes, points, ends, familiar, planned)
 
     @property
     def _per_point(self) -> Array:

@@ -19,10 +19,12 @@ HOLDOUT_DRAWS = 4
 _SHIFT = 900
 # So many groups that a minute's change shows; fewer in a large network, where each costs more.
 _MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
+# An edit must be answered at once, yet on as many groups as will judge it where that is few.
+_ESTIMATE_GROUPS, _ESTIMATE_TIMES = 20_000, HOLDOUT_DRAWS
 _SIZES = ("late_start_minutes", "slow_section_minutes", "block_minutes")
 _STEP_BLOCKS, _STEP_GROUPS_TIMES_STATIONS = 12, 300_000
 # Each use has a stream of its own: the result's conditions are not among those of the search.
-_HOLDOUT, _CONTROL, _STEP, _CROWD = range(4)
+_HOLDOUT, _CONTROL, _STEP, _CROWD, _ESTIMATE = range(5)
 
 
 Conditions = tuple[Groups, Settings]
@@ -37,6 +39,12 @@ def control_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws on which a search checks its budget; fewer in a large network."""
     groups = _many_groups(start)
     return _draws(start, [_CONTROL, seed], 2 if groups < _MANY_GROUPS else HOLDOUT_DRAWS, groups, 1)
+
+
+def estimating_conditions(start: Instance) -> Conditions:
+    """The draw on which a planner's edits are estimated, which does not judge them afterwards."""
+    groups = max(min(_ESTIMATE_TIMES * _many_groups(start), _ESTIMATE_GROUPS), len(start.groups))
+    return conditions(start, [_ESTIMATE], groups, HOLDOUT_DRAWS)
 
 
 def crowd_of(start: Instance, seed: int, workers: int | None) -> Riders | None:

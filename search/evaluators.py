@@ -71,13 +71,13 @@ class ByUpdates(ByFeatures):
     batch = 128
 
     def of_neighbourhood(self, here: Neighbourhood) -> float:
-        return float(self.of_features(self.last_features | by_name(here.exposure.totals))[0])
+        return float(self.of_features(self.last_features | by_name(here.evaluator.totals))[0])
 
     def _of_moves(self, here: Neighbourhood, moves: Sequence[Move]) -> tuple[Array, Array]:
-        totals, seconds = here.updates.of([here.edit(move) for move in moves], self.workers)
-        return self.of_features(self.last_features | by_name(totals)), self.budget.in_percent(
-            seconds
-        )
+        changes = [here.change(move) for move in moves]
+        totals, seconds = here.evaluator.scores(changes, self.workers)
+        scores = self.of_features(self.last_features | by_name(totals))
+        return scores, self.budget.in_percent(seconds)
 
 
 class BySimulation(ByFeatures):

@@ -7,7 +7,7 @@ from ..common.arrays import Array
 from ..common.messages import no_progress
 from ..features.extract import extract_features
 from ..oracle.oracle import Oracle as Trained
-from ..planning.editing.retiming import Retiming, with_retimings
+from ..planning.editing.retiming import Retiming
 from ..simulation.instance import Instance
 from .schemas import Estimate, Input, Oracle, Plan
 from .store import Store
@@ -45,7 +45,7 @@ class Predictions:
         instance, features = self.features(id, plan, field)
         (estimate,) = self.oracle(id).predict_features([features])
         exact = {"perceived_minutes": instance.perceived_minutes, "vehicles": instance.vehicles}
-        return Estimate(**vars(estimate), **exact)
+        return Estimate(**vars(estimate) | exact)
 
     def features(self, id: str, plan: Plan, field: str) -> tuple[Instance, dict[str, Array]]:
         """The changed plan and its feature vectors. `field` prefixes field names in errors."""
@@ -54,7 +54,7 @@ class Predictions:
         with blaming(f"{field}input"), self._loading:
             instance = self._adopted(id, plan.input)
         with blaming(f"{field}changes"):
-            instance = with_retimings(instance, (Retiming(**vars(c)) for c in plan.changes), 1)
+            instance = instance.changed([Retiming(**vars(c)) for c in plan.changes], workers=1)
         return instance, extract_features(instance, oracle.features)
 
     def _adopt(self, id: str, input: str) -> Instance:

@@ -96,6 +96,8 @@ def longest_waits(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> Arr
     """For each transfer from event `tail` to event `head`, the most seconds that it is held."""
     day, wait = plan.day, np.full(len(tail), _seconds(waiting.minutes))
     wait = np.maximum(wait, _seconds(waiting.timed_minutes) * day.transfers.is_timed(tail, head))
+    if not waiting.rules:
+        return wait
     lines = (day.trip_line[day.drive_trip[events // 2]] for events in (tail, head))
     connection = np.column_stack((day.station[tail], *lines))
     # The rule that names most wins, and among equals the later one.

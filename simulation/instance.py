@@ -1,20 +1,46 @@
 """The one instance type: a plan with its passengers' planned journeys."""
 
 import time
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..common.arrays import Array, Frozen
+from ..common.checked import check_type, checked_list
+from ..common.threads import worker_count
 from ..network.demand import Groups, ODMatrix
 from ..network.plan import Plan, Source
 from ..settings.settings import Settings
+from .drives import drive_table
 from .routing.connections import Connections, connections, free_places
 from .routing.journeys import Journeys, plan_journeys
 from .routing.lottery import journeys_by_lot
 
+if TYPE_CHECKING:
+    import polars as pl
+
 _NOBODY = Journeys.of(np.zeros((0, 3), np.int64), np.zeros((0, 2), np.int64))
+
+
+class PlanChange:
+    """A kind of change that `Instance.changed` takes, such as a `Retiming`."""
+
+    @staticmethod
+    def _applied(instance: "Instance", changes: Sequence[Any]) -> Plan:
+        """The instance's plan after each of these changes in turn."""
+        raise NotImplementedError
+
+
+def checked_changes(changes: Iterable[PlanChange]) -> list[Any]:
+    """The changes as a list, or an InputError."""
+    found = checked_list("changes", changes, "Retimings")
+    for change in found:
+        check_type("a change", change, PlanChange, "a Retiming")
+    return found
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +81,18 @@ class Instance(Frozen):
     def vehicles(self) -> int:
         """The number of vehicles that the plan needs."""
         return self.plan.vehicles.count
+
+    @property
+    def drives(self) -> "pl.DataFrame":
+        """A row for each drive, with times in seconds: the table that a test of one's own gets."""
+        return drive_table(self.plan, self.loads)
+
+    def changed(self, changes: Iterable[PlanChange], *, workers: int | None = None) -> "Instance":
+        """A new instance after each change in turn. Its passengers are routed once, at the end."""
+        changes, workers, edited = checked_changes(changes), worker_count(workers), self
+        for kind, some in groupby(changes, type):
+            edited = unrouted(self, kind._applied(edited, list(some)))
+        return _route_the_rest(edited, workers) if changes else self
 
     @cached_property
     def perceived(self) -> Array:
@@ -117,9 +155,14 @@ def route(
     return _route_the_rest(Instance(source, plan, groups, settings, _NOBODY), workers)
 
 
+def unrouted(instance: Instance, plan: Plan) -> Instance:
+    """The same passengers on another plan, on which none has a journey yet."""
+    return replace(instance, plan=plan, journeys=_NOBODY)
+
+
 def rerouted(instance: Instance, plan: Plan, workers: int | None) -> Instance:
     """The same passengers on another plan, on which all plan their journeys again."""
-    return _route_the_rest(replace(instance, plan=plan, journeys=_NOBODY), workers)
+    return _route_the_rest(unrouted(instance, plan), workers)
 
 
 def retimed(instance: Instance, plan: Plan) -> Instance:

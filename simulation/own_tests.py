@@ -48,7 +48,7 @@ def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
     """Call a user's test on an instance, and check and flatten the scenarios that it gives."""
     if not callable(test.scenarios):
         raise InputError(f"test {test.name}: its scenarios must be a function of the drives")
-    found, day = test.scenarios(drive_table(instance)), instance.plan.day
+    found, day = test.scenarios(instance.drives), instance.plan.day
     given = checked_list(f"what test {test.name} gives", found, "Scenarios")
     blocks, sources = no_blocks(len(given)), []
     find_station = station_finder(instance.plan.network)
@@ -81,28 +81,4 @@ def own_scenarios(test: RobustnessTest, instance: Instance) -> Scenarios:
     repeats = max(len(given), 1) if test.sampled else 1
     return Scenarios(
         offsets(list(map(len, sources))), events, seconds, blocks, repeats, test.sampled
-    )
-
-
-def drive_table(instance: Instance) -> "pl.DataFrame":
-    """The table that a user's test gets: a row for each drive, with times in seconds."""
-    import polars as pl
-
-    network, day = instance.plan.network, instance.plan.day
-    ids, names = pl.Series(network.station_ids), pl.Series(network.station_names)
-    return pl.DataFrame(
-        {
-            "drive": np.arange(day.drive_count),
-            "trip": day.drive_trip,
-            "vehicle": instance.plan.vehicles.of_trips()[day.drive_trip] + 1,
-            "line": pl.Series(day.line_ids)[day.trip_line[day.drive_trip]],
-            "section": pl.Series(network.section_ids)[day.section],
-            "origin": ids[day.station[::2]],
-            "origin_name": names[day.station[::2]],
-            "destination": ids[day.station[1::2]],
-            "destination_name": names[day.station[1::2]],
-            "departure": day.time[::2],
-            "arrival": day.time[1::2],
-            "passengers": instance.loads,
-        }
     )

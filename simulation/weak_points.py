@@ -28,16 +28,44 @@ def weak_points(
     name: str, instance: Instance, test: Scenarios, tally: Tally, worst: int | None
 ) -> Iterator[tuple[WeakPoint, list[int]]]:
     """Each split's places, worst first, with the stations where they are on a map."""
-    total = int(tally.scenarios[:, LOST].sum())
-    for by, keys, lost, describe in _splits(instance, test, tally):
-        places, place = np.unique(keys[lost > 0], axis=0, return_inverse=True)
-        parts = sums(place.ravel(), lost[lost > 0], len(places)) / test.repeats / 60
-        for index in np.argsort(-parts, kind="stable")[:worst]:
-            key = places[index].tolist()
-            point = WeakPoint(name, by, describe(*key), float(parts[index]))
-            yield point, _stations(instance, by, key[0])
+    total, causes = int(tally.scenarios[:, LOST].sum()), None
+    if test.cause is not None and test.causes is not None:
+        causes = test.cause, test.causes, tally.scenarios[:, LOST]
+    for split in _splits(instance, causes, tally.legs):
+        by, _, lost, _ = split
+        for key, place, seconds in _worst_first(split, worst):
+            yield (
+                WeakPoint(name, by, place, seconds / test.repeats / 60),
+                _stations(instance, by, key),
+            )
         if worst is None and (rest := total - int(lost.sum())):
             yield WeakPoint(name, by, ELSEWHERE, rest / test.repeats / 60), []
+
+
+def estimated_weak_points(
+    name: str, instance: Instance, causes: tuple[str, Array] | None, lost: Array, worst: int | None
+) -> Iterator[WeakPoint]:
+    """The splits by cause, transfer and line of estimated passenger-minutes.
+
+    `causes` has their kind and what each one loses. `lost` (legs, 2) is as in `Tally.legs`.
+    """
+    numbered = causes and (causes[0], np.arange(len(causes[1])), causes[1])
+    by_leg = np.column_stack((lost, np.zeros(len(lost))))
+    for split in _splits(instance, numbered, by_leg):
+        if (by := split[0]) not in ("turnaround", "pair", "hour"):
+            yield from (WeakPoint(name, by, *found[1:]) for found in _worst_first(split, worst))
+        if by == "transfer" and worst is None:
+            yield WeakPoint(name, by, ELSEWHERE, float(lost[:, LOST].sum() - split[2].sum()))
+
+
+def _worst_first(split: _Split, worst: int | None) -> Iterator[tuple[int, str, float]]:
+    """A split's places: the first number of each one's key, its name, and what it loses."""
+    _, keys, lost, describe = split
+    places, place = np.unique(keys[lost > 0], axis=0, return_inverse=True)
+    parts = sums(place.ravel(), lost[lost > 0], len(places))
+    for index in np.argsort(-parts, kind="stable")[:worst]:
+        key = places[index].tolist()
+        yield key[0], describe(*key), float(parts[index])
 
 
 def _stations(instance: Instance, by: str, key: int) -> list[int]:
@@ -46,13 +74,18 @@ def _stations(instance: Instance, by: str, key: int) -> list[int]:
     return [key] * (by in ("station", "transfer", "turnaround"))
 
 
-def _splits(instance: Instance, test: Scenarios, tally: Tally) -> Iterator[_Split]:
-    """A split's name, its rows' keys and passenger-seconds, and how to name a key."""
+def _splits(
+    instance: Instance, causes: tuple[str, Array, Array] | None, legs: Array
+) -> Iterator[_Split]:
+    """A split's name, its rows' keys and losses, and how to name a key.
+
+    `causes` has their kind, and the scenarios' causes and losses. `legs` is as in `Tally`.
+    """
     plan, journeys, groups = instance.plan, instance.journeys, instance.groups
     day, lines, stations = plan.day, plan.day.line_ids, _station_names(instance)
     vehicle, first_trips = plan.vehicles.of_trips(), plan.vehicles.first_trips
     trip, arrival = day.drive_trip[journeys.alight], 2 * journeys.alight + 1
-    line, lost = day.trip_line[trip], tally.legs[:, LOST]
+    line, lost = day.trip_line[trip], legs[:, LOST]
 
     def vehicle_name(number: int) -> str:
         event, first = day.first_event[first_trips[number]], first_trips[number]
@@ -67,18 +100,19 @@ def _splits(instance: Instance, test: Scenarios, tally: Tally) -> Iterator[_Spli
     def change_name(station: int, before: int, after: int) -> str:
         return f"{stations[station]}, line {lines[before]} to line {lines[after]}"
 
-    if test.cause is None or test.causes is None:
+    if causes is None:
         # Many delays meet in such a scenario: the vehicle that brought it to the passenger counts.
         yield "vehicle", vehicle[trip, None], lost, vehicle_name
     else:
         names = {"vehicle": vehicle_name, "section": section_name, "station": stations.__getitem__}
-        yield test.cause, test.causes[:, None], tally.scenarios[:, LOST], names[test.cause]
+        kind, cause, by_scenario = causes
+        yield kind, cause[:, None], by_scenario, names[kind]
     transfer = np.column_stack((day.station[arrival], line, np.roll(line, -1)))
-    yield "transfer", transfer, tally.legs[:, AT_TRANSFER], change_name
+    yield "transfer", transfer, legs[:, AT_TRANSFER], change_name
     line_before = np.zeros(day.trip_count + 1, np.int64)
     line_before[plan.vehicles.next_trip] = day.trip_line
     turnaround = np.column_stack((day.station[day.first_event[trip]], line_before[trip], line))
-    yield "turnaround", turnaround, tally.legs[:, AFTER_TURNAROUND], change_name
+    yield "turnaround", turnaround, legs[:, AFTER_TURNAROUND], change_name
     yield "line", line[:, None], lost, lambda number: f"line {lines[number]}"
     pair = np.column_stack((groups.origin, groups.destination))[
         journeys.group[journeys.leg_journey]

@@ -23,6 +23,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks("python.md", "python")), names := {})
     assert list(names["better"].fresh.improved.values) == ["rt4", "crawl"]
+    assert names["after"] < names["before"]
     assert names["own"].model == "Pipeline" and names["effort"] in names["mixed"].features
 
 

@@ -9,13 +9,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Delaunay, KDTree
 
-from ..common.arrays import Array, offsets, owners
+from ..common.arrays import Array, numbered, offsets, owners
 from ..delays.models import U1, DelayModel, EverydayDelays, TreeOnTrack, UsualDelays
 from ..loading.load import complete
 from ..network.day import Day, Headways, Vehicles, identified
 from ..network.demand import Groups, ODMatrix
 from ..network.network import Line, Network, Rules, Walks, with_sections
 from ..network.plan import Plan, Source
+from ..network.tracks import Tracks
 from ..planning.vehicles.schedule import schedule_vehicles
 from ..settings.settings import Settings
 from ..settings.waiting import Waiting
@@ -23,6 +24,8 @@ from ..simulation.instance import Instance, rerouted, route
 
 _MOST_DRIVES = 20_000
 _PLANNED_EVERY = 3
+# The shares of the other cities whose timetable has headways (rail only), and that are like a feed.
+_WITH_HEADWAYS, _LIKE_A_FEED = 0.3, 0.6
 
 
 class _Kind(NamedTuple):
@@ -68,8 +71,10 @@ def city(number: int) -> Instance:
     if not kind.is_rail and random.random() < 0.5:
         network = replace(network, walks=_walks(xy[served], random))
     day = identified(replace(day, station=station, section=section), ids)[0]
-    if kind.is_rail and random.random() < 0.35:
+    if kind.is_rail and random.random() < _WITH_HEADWAYS:
         day = replace(day, headways=_headways(day, random))
+    elif random.random() < _LIKE_A_FEED:
+        day = _on_tracks(day, random) if kind.is_rail else _with_timepoints(day, random)
     turnaround = int(random.choice([0, 60, 180, 300]))
     vehicles = schedule_vehicles(
         day, network, turnaround, int(random.choice([0, 0, 0, 120, 300, 600]))
@@ -260,6 +265,23 @@ def _headways(day: Day, random: Generator) -> Headways:
     return Headways(
         order[:-1][some], order[1:][some], gap[some].clip(max=random.choice([120, 180]))
     )
+
+
+def _on_tracks(day: Day, random: Generator) -> Day:
+    """A railway whose trains hold each other up, with a track for each way between two stations."""
+    track = numbered(day.station[::2], day.station[1::2]).repeat(2)
+    headway = np.full(len(track), random.choice([60, 120, 180]))
+    return replace(day, line_modes=("rail",) * len(day.line_ids), tracks=Tracks(track, headway))
+
+
+def _with_timepoints(day: Day, random: Generator) -> Day:
+    """Buses that could drive faster than planned, and wait for their time only at some stops."""
+    timed = random.random(day.station.max() + 1) < _between(random, 0.05, 0.5)
+    ends = np.append(day.first_event, day.last_event)
+    lower = day.lower.copy()
+    lower[1::2] = np.rint(lower[1::2] * (1 - _between(random, 0.02, 0.2)))
+    untimed = np.setdiff1d(np.flatnonzero(~timed[day.station]), ends)
+    return replace(day, line_modes=("bus",) * len(day.line_ids), lower=lower, untimed=untimed)
 
 
 def _groups(plan: Plan, random: Generator) -> Groups:

@@ -87,6 +87,7 @@ def generate(
         stored = read_head(folder).dataset
         start = _under_its_model(stored, start, folder)
         start, dataset = _as_it_began(stored, start, Dataset.of(start), workers, progress)
+        dataset = replace(dataset, by_distributions=stored.by_distributions)
     else:
         dataset = Dataset.of(start)
     label = partial(_label, start, tests, limits if kept else None, like_paper)

@@ -128,7 +128,7 @@ def _pushed(
             some = ranked[kind]
             activity = some[int(random.exponential(reach * len(some))) % len(some)]
             if (moved := activities.push(activity)) is not None:
-                activities.apply(moved)
+                activities.apply(moved, activities.step)
                 steps += moved
                 pushes += 1
     return activities.shifted(steps), f"start, slack added in {pushes} places"
@@ -149,6 +149,6 @@ def _shifted(
             node[events.ravel()], nothing(), sign * activities.step, TURNAROUNDS
         )
         if moved is not None:
-            activities.apply(moved, sign)
+            activities.apply(moved, sign * activities.step)
             steps, shifts = steps + sign * moved, shifts + 1
     return activities.shifted(steps), f"start, trips shifted in {shifts} places"

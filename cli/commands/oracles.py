@@ -13,6 +13,7 @@ from ...network import defaults
 from ..shared import Shared
 from ..terminal import Terminal, table
 from .plans import Features
+from .simulations import Worst, weak_points_tables
 from .studies import (
     KeepLine,
     KeepStation,
@@ -78,17 +79,19 @@ def predict(
     oracle: OracleOrInput,
     input: InputAfterOracle = None,
     trusted: Trusted = False,
+    worst: Worst = 2,
 ) -> None:
-    """Estimate the four tests without simulating."""
+    """Estimate the four tests and their weak points, without simulating."""
     from ...oracle import Oracle, predict
-    from ...oracle.correction import shipped
+    from ...oracle.shipped import shipped
+    from ...oracle.warm_up import warm_up
     from ...simulation.robustness_tests import title
 
     if input is None:
         instance, estimating, error = (
             shared.load(only_input(oracle), terminal),
             predict,
-            shipped().error,
+            shipped().correction.error,
         )
         unit, digits = "% of travel time", 2
         off = (
@@ -108,6 +111,7 @@ def predict(
         off += f"{error['unseen_timetables']:.2f} points on average"
         if "unfitted_sum" in error:
             off += f", and the unfitted sum by {error['unfitted_sum']:.2f}"
+    warm_up(terminal.progress)
     started = time.perf_counter()
     estimate = estimating(instance)
     seconds = instance.routing_seconds + time.perf_counter() - started
@@ -123,6 +127,7 @@ def predict(
     terminal.show(
         estimate.to_json() | {"seconds": seconds},
         table(("Test", "Estimated delay (passenger-min)", "90% interval", unit), rows),
+        *weak_points_tables(estimate.weak_points(worst), estimate.values, "Estimated minutes"),
         f"These are estimates. {off}; 'simulate' gives the truth.",
     )
 

@@ -1,5 +1,6 @@
 """The commands that simulate."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,8 +14,12 @@ from ..terminal import Terminal, table
 
 if TYPE_CHECKING:
     from ...simulation import Simulation
+    from ...simulation.weak_points import WeakPoint
 
 Tests = Annotated[str | None, Option(metavar="LIST", help="Of rt1 to rt4.  [default: all]")]
+
+
+Worst = Annotated[int, Option(metavar="N", min=0, help="Weak points of each kind to print.")]
 
 
 def simulate(
@@ -22,9 +27,7 @@ def simulate(
     terminal: Terminal,
     input: Input,
     tests: Tests = None,
-    worst: Annotated[
-        int, Option(metavar="N", min=0, help="Weak points of each kind to print.")
-    ] = 2,
+    worst: Worst = 2,
     weak_points: Annotated[
         Path | None, Option(metavar="CSV", help="Write all weak points here.")
     ] = None,
@@ -55,7 +58,7 @@ def simulate(
         f"Planned perceived travel time: {instance.perceived_minutes:,.0f} passenger-minutes.",
         table(*tests_table(result)),
         *_random_days(result),
-        *_weak_points(result, worst),
+        *weak_points_tables(filter(_is_shown, result.weak_points(worst)), result.values, "Minutes"),
         f"Lower is more robust. Simulated in {result.seconds:.2f} s.",
     )
 
@@ -77,15 +80,23 @@ def _random_days(result: "Simulation") -> list[str | Table]:
     ]
 
 
-def _weak_points(result: "Simulation", worst: int) -> list[Table]:
-    """A table of the `worst` weak points of each kind, if there are any."""
+def _is_shown(point: "WeakPoint") -> bool:
+    """Of a simulation's many splits, those that a terminal has room for."""
+    if point.by == "turnaround":
+        return point.test == "rt4"
+    return point.by not in ("line", "pair", "hour")
+
+
+def weak_points_tables(
+    points: Iterable["WeakPoint"], values: Mapping[str, float], heading: str
+) -> list[Table]:
+    """A table of the weak points with their minutes under a `heading`, if there are any."""
     rows, last = [], None
-    for test, by, name, minutes in result.weak_points(worst):
-        if by not in ("line", "pair", "hour") and (by != "turnaround" or test == "rt4"):
-            share = f"{minutes / result.values[test]:.1%}"
-            rows.append((f"RT-{test[2:]}" * (test != last), by, name, minutes, share))
-            last = test
-    return [table(("Test", "By", "Weak point", "Minutes", "Share"), rows, 3)] if rows else []
+    for test, by, name, minutes in points:
+        share = f"{minutes / values[test]:.1%}"
+        rows.append((f"RT-{test[2:]}" * (test != last), by, name, minutes, share))
+        last = test
+    return [table(("Test", "By", "Weak point", heading, "Share"), rows, 3)] if rows else []
 
 
 def compare(

@@ -52,6 +52,7 @@ def generate(
 ) -> None:
     """Make varied plans and label them by simulation."""
     from ...formats.files import check_writable
+    from ...search.results.wording import counted
     from ...simulation.robustness_tests import title
     from ...training import generate
 
@@ -73,7 +74,7 @@ def generate(
     terminal.show(
         {"instances": study.instances, "timetables": timetables, "largest_gap": gap},
         table(("Delay (passenger-min)", "Least", "Median", "Most"), rows),
-        f"{out} holds {study.instances:,} plans on {timetables:,} timetables. "
+        f"{out} holds {counted(study.instances, 'plan')} on {counted(timetables, 'timetable')}. "
         f"The widest gap between their mean scores is {gap:.1f} points.",
     )
 

@@ -1,99 +1,89 @@
-"""Trains that follow each other, in all lanes at once. `propagation` has the rule for one."""
+"""Trains that follow each other, in the lanes of one bundle. `propagation` has the rule for one."""
 
-import numpy as np
-
-from ...common.compiling import NEVER, Flat, inlined, wide
+from ...common.compiling import NEVER, inlined, wide
+from ...common.vectors import Vector, any_of, filled, maximum, minimum, where
 from ..precedence import Precedence, came_in_order
-from .sources import LANES, Sources
-from .state import ADDED, ARRIVES, GOES_FIRST, LIMIT, NOW, ZEROS, Lanes
+from .running import added, not_before_time, unblocked
+from .sources import Sources
+from .state import Lanes, activate_late, late_at
 
 
 @inlined
-def follow(order: Precedence, sources: Sources, lanes: Lanes, drive: int) -> tuple[bool, bool]:
-    """Keep a train behind those planned ahead, in each lane where it may not or cannot go first.
+def holds_up(sources: Sources, bundle: int) -> bool:
+    """Whether trains hold each other up in a bundle's scenarios."""
+    return sources.knock_on or bundle >= sources.day_bundles
 
-    Returns whether it goes first in any lane, and whether it had to wait longer in any.
-    """
-    trains, event, count = order.trains, 2 * drive, sources.knock_on_lanes
-    leaves, arrives, added = lanes.buffer[NOW], lanes.buffer[ARRIVES], lanes.buffer[ADDED]
-    ahead, went_first, moved = wide(trains.ahead[drive]), False, False
+
+@inlined
+def activate_ahead(order: Precedence, sources: Sources, lanes: Lanes, drive: int) -> None:
+    """Activate the bundles in which a train that could hold this one up is late."""
+    ahead = wide(order.trains.ahead[drive])
     while ahead >= 0:
-        passes = _goes_first(order, lanes, ahead, drive, count)
-        moved |= _keep_behind(order, lanes, 2 * ahead, event, leaves, count)
-        moved |= _keep_behind(order, lanes, 2 * ahead + 1, event + 1, arrives, count)
-        went_first |= passes
-        if not (passes or lanes.went_first[ahead]):
-            break
-        ahead = wide(trains.ahead[ahead])
-    for lane in range(LANES):
-        arrives[lane] = max(arrives[lane], leaves[lane] + added[lane])
-    return went_first, moved
+        for event in range(2 * ahead, 2 * ahead + 2):
+            activate_late(lanes, sources.day_bundles, event)
+        ahead = wide(order.trains.ahead[ahead]) if lanes.went_first[ahead] else -1
 
 
 @inlined
-def _goes_first(order: Precedence, lanes: Lanes, ahead: int, drive: int, count: int) -> bool:
-    """Mark those of the first `count` lanes in which a train goes before the one planned `ahead`.
+def path(
+    order: Precedence, sources: Sources, lanes: Lanes, bundle: int, drive: int, ready: Vector
+) -> tuple[Vector, Vector]:
+    """How late a train that is `ready` leaves, and how late it reaches the next station."""
+    trains, planned, event, days = order.trains, order.planned, 2 * drive, sources.day_bundles
+    on_the_way = added(order, sources, bundle, drive)
+    leaves, arrives = ready, not_before_time(sources, bundle, event + 1, ready + on_the_way)
+    while True:
+        tried, went_first = leaves + arrives, False
+        ahead = wide(trains.ahead[drive]) if holds_up(sources, bundle) else -1
+        while ahead >= 0:
+            # The other train's times, as this one's lateness.
+            left = late_at(lanes, days, 2 * ahead, bundle) - (planned[event] - planned[2 * ahead])
+            came = late_at(lanes, days, 2 * ahead + 1, bundle)
+            came = came - (planned[event + 1] - planned[2 * ahead + 1])
+            first = leaves + max(trains.least[2 * ahead], 1) <= left
+            if any_of(first):
+                first = first & (arrives + trains.least[2 * ahead + 1] <= came)
+                first = first & _may_go_first(order, lanes, days, bundle, ahead, drive)
+            leaves = where(first, leaves, maximum(leaves, left + trains.least[event]))
+            arrives = where(first, arrives, maximum(arrives, came + trains.least[event + 1]))
+            went_first |= any_of(first)
+            ahead = wide(trains.ahead[ahead]) if any_of(first) or lanes.went_first[ahead] else -1
+        leaves = unblocked(order, sources, bundle, event, leaves)
+        arrives = maximum(arrives, leaves + on_the_way)
+        # Waiting for one train, or for a block to end, may cost it its lead over another.
+        if not went_first or not any_of(leaves + arrives != tried):
+            lanes.went_first[drive] |= went_first
+            return leaves, arrives
 
-    Returns whether there is any.
-    """
-    trains, planned, event, other = order.trains, order.planned, 2 * drive, 2 * ahead
-    leaves, arrives, first = lanes.buffer[NOW], lanes.buffer[ARRIVES], lanes.buffer[GOES_FIRST]
-    left, came = lanes.kept[lanes.row[other]], lanes.kept[lanes.row[other + 1]]
-    lead = np.float32(planned[event] - planned[other] + max(trains.least[other], 1))
-    lead_there = np.float32(planned[event + 1] - planned[other + 1] + trains.least[other + 1])
-    # It may go first where `theirs` exceeds `mine` by more than the margin.
-    theirs, mine = left, lanes.buffer[ZEROS]
-    margin = np.float32(trains.gives_way[ahead] - planned[other])
+
+@inlined
+def _may_go_first(
+    order: Precedence, lanes: Lanes, days: int, bundle: int, ahead: int, drive: int
+) -> Vector:
+    """Trains that came by one way leave as they came. Any other goes before a very late one."""
+    planned = order.planned
     if came_in_order(order, ahead, drive):
-        theirs, mine = lanes.kept[lanes.row[other - 2]], lanes.kept[lanes.row[event - 2]]
-        margin = np.float32(planned[event - 2] - planned[other - 2])
-    found = np.int32(0)
-    for lane in range(count):
-        goes = theirs[lane] - mine[lane] > margin
-        goes &= (leaves[lane] + lead <= left[lane]) & (arrives[lane] + lead_there <= came[lane])
-        first[lane] = np.float32(goes)
-        found = np.int32(found | np.int32(goes))
-    return bool(found)
+        mine = late_at(lanes, days, 2 * drive - 2, bundle)
+        theirs = late_at(lanes, days, 2 * ahead - 2, bundle)
+        return theirs - mine > planned[2 * drive - 2] - planned[2 * ahead - 2]
+    very_late = order.trains.gives_way[ahead] - planned[2 * ahead]
+    return late_at(lanes, days, 2 * ahead, bundle) > very_late
 
 
 @inlined
-def _keep_behind(
-    order: Precedence, lanes: Lanes, other: int, event: int, late: Flat, count: int
-) -> bool:
-    """Keep an event's lateness `late` its least gap behind the `other`, in the unmarked lanes.
-
-    Returns whether that delays it in any of the first `count`.
-    """
-    spare = np.float32(order.planned[event] - order.planned[other] - order.trains.least[event])
-    theirs, first, moved = lanes.kept[lanes.row[other]], lanes.buffer[GOES_FIRST], np.int32(0)
-    for lane in range(count):
-        ready, own = theirs[lane] - spare, late[lane]
-        waits = (first[lane] == 0) & (ready > own)
-        late[lane] = ready if waits else own
-        moved = np.int32(moved | np.int32(waits))
-    return bool(moved)
-
-
-@inlined
-def arrive_in_order(order: Precedence, sources: Sources, lanes: Lanes, drive: int) -> None:
-    """Let a train that may have been held on arrival come in the order in which trains left."""
-    trains, planned, event = order.trains, order.planned, 2 * drive
-    now, first, latest = lanes.buffer[NOW], lanes.buffer[GOES_FIRST], lanes.buffer[LIMIT]
-    leaves, due = lanes.kept[lanes.row[event]], lanes.kept[lanes.row[event + 1]]
-    latest[:], ahead = NEVER, wide(trains.ahead[drive])
+def arriving_in_order(
+    order: Precedence, sources: Sources, lanes: Lanes, bundle: int, drive: int, ready: Vector
+) -> Vector:
+    """How late a train that could arrive when `ready` does so, in the order of leaving."""
+    trains, planned, event, days = order.trains, order.planned, 2 * drive, sources.day_bundles
+    leaves, latest = late_at(lanes, days, event, bundle), filled(NEVER)
+    ahead = wide(trains.ahead[drive]) if holds_up(sources, bundle) else -1
     while ahead >= 0:
-        other, passes = 2 * ahead, False
-        left, came = lanes.kept[lanes.row[other]], lanes.kept[lanes.row[other + 1]]
-        gap = np.float32(planned[event] - planned[other])
-        lead = np.float32(planned[event + 1] - planned[other + 1] + trains.least[other + 1])
-        for lane in range(sources.knock_on_lanes):
-            goes = leaves[lane] + gap < left[lane]
-            first[lane] = np.float32(goes)
-            latest[lane] = min(latest[lane], came[lane] - lead) if goes else latest[lane]
-            passes |= goes
-        _keep_behind(order, lanes, other + 1, event + 1, now, sources.knock_on_lanes)
-        if not (passes or lanes.went_first[ahead]):
-            break
-        ahead = wide(trains.ahead[ahead])
-    for lane in range(LANES):
-        now[lane] = max(due[lane], min(now[lane], latest[lane]))
+        left = late_at(lanes, days, 2 * ahead, bundle) - (planned[event] - planned[2 * ahead])
+        came = late_at(lanes, days, 2 * ahead + 1, bundle)
+        came = came - (planned[event + 1] - planned[2 * ahead + 1])
+        first = leaves < left
+        latest = where(first, minimum(latest, came - trains.least[2 * ahead + 1]), latest)
+        ready = where(first, ready, maximum(ready, came + trains.least[event + 1]))
+        ahead = wide(trains.ahead[ahead]) if any_of(first) or lanes.went_first[ahead] else -1
+    return maximum(late_at(lanes, days, event + 1, bundle), minimum(ready, latest))

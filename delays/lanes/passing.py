@@ -1,12 +1,14 @@
-"""A day's events settled in all lanes at once.
+"""A day's events settled in all lanes, in one compiled pass. It gives what `propagation` does."""
 
-This gives what `propagation` does, for a search that asks about a whole day thousands of times.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import NEVER, Flat, in_place, inlined, wide
+from ...common.compiling import Flat, in_place, inlined, unsigned, wide
+from ...common.vectors import Vector, filled, maximum, where
+from ...network.tracks import NO_TRACK
 from ..precedence import (
+    HEAD,
     KNOCK_ON,
     LATEST,
     LOWER,
@@ -16,189 +18,197 @@ from ..precedence import (
     is_train,
     settling_order,
 )
-from .costs import Weights, weigh
-from .following import arrive_in_order, follow
-from .sources import BLOCK_EVERY, DAYS, FIRST_DAY, LANES, STARTS, Sources
-from .state import ADDED, ARRIVES, IRREGULARITY, LIMIT, NOW, OWN, Lanes
+from .following import activate_ahead, arriving_in_order, holds_up, path
+from .running import activate_sources, advance, bit_of, on_random_days, unblocked
+from .sources import BLOCKED_STATIONS, Sources
+from .state import (
+    ACTIVE,
+    BEGIN,
+    END,
+    USED,
+    Lanes,
+    activate_late,
+    add_row,
+    has_space,
+    late_at,
+    new_lanes,
+    start_list,
+    with_more_space,
+)
 
-NO_TRACE = np.zeros((0, LANES), np.float32)
-# Sums in 32 bits are moved to 64 after so many events, before they lose digits.
-_SUM_EVERY = 256
+# The rows to expect of a kept event besides those of the random days. It affects speed only.
+_USUAL_ROWS = 6
 
 
-def passed(
-    order: Precedence, sources: Sources, weights: Weights, wanted: Flat, space: Flat = NO_TRACE
-) -> Lanes:
-    """Pass all scenarios through the day, and keep the lateness of the `wanted` events.
+class _Stretch(NamedTuple):
+    """A trip's events from `first` to a kept one, the `last`, with so much `slack` between them.
 
-    `space` may be the `kept` of a pass that is no longer needed.
+    `slowing` has the `bit_of` each bundle that slows one of its drives.
     """
-    if len(order.planned) != len(sources.early) or not len(weights.blocks):
-        raise ValueError("the sources and weights are not those of this day")
-    events, row = settling_order(order), np.full(len(order.planned), -1, np.int32)
-    row[wanted] = row[order.holds[:, TAIL]] = 0
-    rows = _number_rows(order, events, row)
-    lanes = Lanes(
-        row=row,
-        kept=space if len(space) >= rows else np.empty((rows + rows // 16, LANES), np.float32),
-        went_first=np.zeros(len(order.trains.way), np.bool_),
-        buffer=np.zeros((LIMIT + 1, LANES), np.float32),
-        total=np.zeros(LANES),
-        measures=np.zeros(IRREGULARITY + 1),
-    )
-    pass_along(order, events, sources, weights, lanes, NO_TRACE)
+
+    first: int
+    last: int
+    slack: int
+    slowing: int
+
+
+def passed(order: Precedence, sources: Sources, wanted: Flat) -> Lanes:
+    """Pass all scenarios through the day, and keep the lateness of the `wanted` events."""
+    if len(order.planned) != len(sources.early):
+        raise ValueError("the sources are not those of this day")
+    kept = np.zeros(len(order.planned), np.bool_)
+    kept[wanted] = True
+    # Each trip's last event, so that no stretch between kept events spans two trips.
+    kept[1:-1:2] |= sources.trip_starting[1:] >= 0
+    kept[-1] = True
+    kept[order.holds[:, [TAIL, HEAD]]] = True
+    if len(order.trains.way):
+        kept |= (order.trains.way != NO_TRACK).repeat(2)
+    events, bundles = settling_order(order), len(sources.test)
+    space = int(np.count_nonzero(kept)) * (sources.day_bundles + _USUAL_ROWS) + 4 * (bundles + 1)
+    lanes, done = new_lanes(kept, len(order.trains.way), bundles, space), 0
+    while (done := _pass(order, sources, lanes, events, done)) < len(events):
+        lanes = with_more_space(lanes)
     return lanes
 
 
 @in_place
-def _number_rows(order: Precedence, events: Flat, row: Flat) -> int:
-    """Number the rows that are 0, the trains', and those at which a vehicle's events break off."""
-    count = 0
-    for index in range(len(events)):
-        event, onward = events[index], order.after[events[index]]
-        breaks_off = onward >= 0 and (index + 1 == len(events) or events[index + 1] != onward)
-        if row[event] == 0 or breaks_off or is_train(order.trains, event // 2):
-            row[event] = count
-            count += 1
-    return count
-
-
-@in_place
-def pass_along(
-    order: Precedence, events: Flat, sources: Sources, weights: Weights, lanes: Lanes, trace: Flat
-) -> None:
-    """Settle the `events` in all lanes, and add what they cost to `lanes.total` and `.measures`.
-
-    They are all events in their order or, after such a pass, one vehicle's. Unless it is empty,
-    `trace` (as many rows, LANES) gets the lateness of each.
-    """
-    now, own, previous = lanes.buffer[NOW], lanes.buffer[OWN], wide(-1)
-    for index in range(len(events)):
+def _pass(order: Precedence, sources: Sources, lanes: Lanes, events: Flat, begin: int) -> int:
+    """Settle the kept ones of the `events` from `begin` on. Returns where space ran out, if so."""
+    for index in range(begin, len(events)):
         event = wide(events[index])
-        before = wide(order.before[event])
-        if before != previous and before >= 0:
-            _copy(lanes.kept[lanes.row[before]], now)
-        if event % 2 == 0:
-            _get_ready(order, sources, event, now)
-        elif is_train(order.trains, event // 2):
-            _copy(lanes.kept[lanes.row[event]], now)
-        else:
-            _drive(order, sources, event // 2, now)
-            _stop_at_plan(now, sources.early[event])
-        if len(order.holds):
-            _hold(order, sources, lanes, event)
-        if event % 2 == 0:
-            _leave(order, sources, lanes, event // 2)
+        if not lanes.kept[event]:
+            continue
+        if not has_space(lanes):
+            return index
+        if not is_train(order.trains, event >> 1):
+            settle(order, sources, lanes, event)
+        elif event & 1 == 0:
+            _settle_path(order, sources, lanes, event)
         elif follows_trains(order.trains, event):
-            arrive_in_order(order, sources, lanes, event // 2)
-        if lanes.row[event] >= 0:
-            _copy(now, lanes.kept[lanes.row[event]])
-        if len(trace):
-            _copy(now, trace[index])
-        weigh(order, sources, weights, lanes, event)
-        previous = event
-        if index % _SUM_EVERY == 0 or index == len(events) - 1:
-            for lane in range(LANES):
-                lanes.total[lane] += own[lane]
-                own[lane] = 0
+            _settle_held_arrival(order, sources, lanes, event)
+    return len(events)
 
 
 @inlined
-def _copy(late: Flat, to: Flat) -> None:
-    for lane in range(LANES):
-        to[lane] = late[lane]
+def settle(order: Precedence, sources: Sources, lanes: Lanes, event: int) -> None:
+    """Give new rows to a kept event that is no train's, from the events that it waits for."""
+    stretch = _activate_stretch(order, sources, lanes, event)
+    row = begin = lanes.counts[USED]
+    for index in range(lanes.counts[ACTIVE]):
+        bundle = wide(lanes.active[index])
+        late = _ready(order, sources, lanes, bundle, stretch)
+        if event & 1 == 0:
+            late = unblocked(order, sources, bundle, event, late)
+        row = add_row(lanes, sources.day_bundles, row, bundle, late)
+    _set_rows(lanes, event, begin, row)
 
 
 @inlined
-def _get_ready(order: Precedence, sources: Sources, event: int, now: Flat) -> None:
-    """Turn `now` from the vehicle's lateness at its event before to when it is ready to leave."""
-    before, trip = order.before[event], sources.trip_starting[event // 2]
-    if before < 0:
-        now[:] = 0
-        for lane in range(STARTS):
-            now[lane] = sources.late_start[trip, lane]
+def _settle_path(order: Precedence, sources: Sources, lanes: Lanes, event: int) -> None:
+    """Settle a train's departure, and with it its next arrival."""
+    stretch = _activate_stretch(order, sources, lanes, event)
+    activate_sources(order, sources, lanes, event + 1)
+    activate_ahead(order, sources, lanes, event >> 1)
+    here = begin = lanes.counts[USED]
+    there = begin + lanes.counts[ACTIVE]
+    for index in range(lanes.counts[ACTIVE]):
+        bundle = wide(lanes.active[index])
+        ready = _ready(order, sources, lanes, bundle, stretch)
+        leaves, arrives = path(order, sources, lanes, bundle, event >> 1, ready)
+        here = add_row(lanes, sources.day_bundles, here, bundle, leaves)
+        there = add_row(lanes, sources.day_bundles, there, bundle, arrives)
+    _set_rows(lanes, event, begin, here)
+    _set_rows(lanes, event + 1, begin + lanes.counts[ACTIVE], there)
+
+
+@inlined
+def _settle_held_arrival(order: Precedence, sources: Sources, lanes: Lanes, event: int) -> None:
+    """Settle a train's arrival again, on a way where other vehicles can hold trains on arrival."""
+    days = sources.day_bundles
+    start_list(lanes, days)
+    activate_late(lanes, days, event)
+    _activate_holds(order, sources, lanes, event)
+    activate_ahead(order, sources, lanes, event >> 1)
+    row = begin = lanes.counts[USED]
+    for index in range(lanes.counts[ACTIVE]):
+        bundle = wide(lanes.active[index])
+        ready = _held(order, sources, lanes, bundle, event, late_at(lanes, days, event, bundle))
+        late = arriving_in_order(order, sources, lanes, bundle, event >> 1, ready)
+        row = add_row(lanes, days, row, bundle, late)
+    _set_rows(lanes, event, begin, row)
+
+
+@inlined
+def _set_rows(lanes: Lanes, event: int, begin: int, end: int) -> None:
+    lanes.rows[event, BEGIN], lanes.rows[event, END] = begin, end
+    lanes.counts[USED] = end
+
+
+@inlined
+def _activate_stretch(order: Precedence, sources: Sources, lanes: Lanes, event: int) -> _Stretch:
+    """Activate just the bundles that delay the stretch of a trip that ends with a kept event."""
+    start_list(lanes, sources.day_bundles)
+    first, slack, slowing = event, wide(order.planned[event]), 0
+    while first and not lanes.kept[unsigned(first - 1)]:
+        slack -= order.lower[unsigned(first)]
+        first -= 1
+    if order.before[first] >= 0:
+        activate_late(lanes, sources.day_bundles, order.before[first])
+    for at in range(first, event + 1):
+        slowing |= activate_sources(order, sources, lanes, at)
+    _activate_holds(order, sources, lanes, event)
+    return _Stretch(first, event, slack - order.planned[first], slowing)
+
+
+@inlined
+def _activate_holds(order: Precedence, sources: Sources, lanes: Lanes, event: int) -> None:
+    if len(order.holds):
+        for index in range(order.first_into[event], order.first_into[event + 1]):
+            activate_late(lanes, sources.day_bundles, order.holds[index, TAIL])
+
+
+@inlined
+def _ready(
+    order: Precedence, sources: Sources, lanes: Lanes, bundle: int, stretch: _Stretch
+) -> Vector:
+    """How late a stretch and the holds make its last event, before any block there."""
+    first, last, before = stretch.first, stretch.last, order.before[stretch.first]
+    late = late_at(lanes, sources.day_bundles, before, bundle) if before >= 0 else filled(0)
+    late = advance(order, sources, bundle, first, late)
+    if bundle < sources.day_bundles:
+        late = on_random_days(order, sources, bundle, first + 1, last + 1, late)
+    elif _is_disrupted(order, sources, bundle, stretch):
+        for event in range(first + 1, last + 1):
+            if event & 1:
+                late = unblocked(order, sources, bundle, event - 1, late)
+            late = advance(order, sources, bundle, event, late)
     else:
-        standing, needed = order.planned[event] - order.planned[before], order.lower[event]
-        on_random_days = min(needed, sources.turnaround) if trip >= 0 else needed
-        if standing != on_random_days or sources.early[before]:
-            for lane in range(FIRST_DAY):
-                now[lane] -= np.float32(standing - needed)
-            for lane in range(FIRST_DAY, LANES):
-                now[lane] -= np.float32(standing - on_random_days)
-            _stop_at_plan(now, sources.early[event])
-    if trip >= 0:
-        days, drawn = now[FIRST_DAY:], sources.random_start[trip]
-        for day in range(DAYS):
-            days[day] = max(days[day], np.float32(drawn[day]))
+        late = maximum(late - stretch.slack, 0)
+    return _held(order, sources, lanes, bundle, last, late)
 
 
 @inlined
-def _drive(order: Precedence, sources: Sources, drive: int, late: Flat) -> None:
-    """Add a drive's source delays to `late`, and take its slack off."""
-    arrival = 2 * drive + 1
-    slack = np.float32(order.planned[arrival] - order.planned[arrival - 1] - order.lower[arrival])
-    drawn = sources.random_drive[drive]
-    for lane in range(FIRST_DAY):
-        late[lane] -= slack
-    for day in range(DAYS):
-        late[FIRST_DAY + day] += np.float32(drawn[day]) - slack
-    late[sources.slow_lane[drive]] += sources.slowed[drive]
+def _is_disrupted(order: Precedence, sources: Sources, bundle: int, stretch: _Stretch) -> bool:
+    """Whether a bundle of RT-1 to RT-3 may have a source delay within the stretch."""
+    if bundle >= sources.first_bundle[BLOCKED_STATIONS]:
+        return order.planned[stretch.first] < sources.disruptions.blocks_end
+    return stretch.slowing & bit_of(bundle) != 0
 
 
 @inlined
-def _stop_at_plan(late: Flat, early: bool) -> None:
-    """Let nothing happen before its time, except on random days at an event that may be `early`."""
-    for lane in range(FIRST_DAY):
-        late[lane] = max(late[lane], np.float32(0))
-    floor = np.float32(-NEVER if early else 0)
-    for lane in range(FIRST_DAY, LANES):
-        late[lane] = max(late[lane], floor)
-
-
-@inlined
-def _hold(order: Precedence, sources: Sources, lanes: Lanes, event: int) -> None:
-    """Let the event wait for the tails of its holds."""
-    now, planned = lanes.buffer[NOW], wide(order.planned[event])
+def _held(
+    order: Precedence, sources: Sources, lanes: Lanes, bundle: int, event: int, late: Vector
+) -> Vector:
+    """An event's lateness, once it has waited for the tails of its holds."""
+    if not len(order.holds):
+        return late
+    planned = wide(order.planned[event])
     for index in range(order.first_into[event], order.first_into[event + 1]):
+        if order.holds[index, KNOCK_ON] and not holds_up(sources, bundle):
+            continue
         tail = order.holds[index, TAIL]
-        spare = np.float32(planned - order.planned[tail] - order.holds[index, LOWER])
-        longest = np.float32(order.holds[index, LATEST] - planned)
-        late = lanes.kept[lanes.row[tail]]
-        for lane in range(sources.knock_on_lanes if order.holds[index, KNOCK_ON] else LANES):
-            ready = late[lane] - spare
-            now[lane] = max(now[lane], ready) if ready <= longest else now[lane]
-
-
-@inlined
-def _leave(order: Precedence, sources: Sources, lanes: Lanes, drive: int) -> None:
-    """Let a vehicle wait for a block's end, and a train also for its path to the next station."""
-    now, arrives = lanes.buffer[NOW], lanes.buffer[ARRIVES]
-    if not is_train(order.trains, drive):
-        _block(order, sources, drive, now)
-        return
-    added = lanes.buffer[ADDED]
-    added[:] = 0
-    _drive(order, sources, drive, added)
-    for lane in range(LANES):
-        arrives[lane] = now[lane] + added[lane]
-    _stop_at_plan(arrives, sources.early[2 * drive + 1])
-    blocked, again = False, True
-    while again:
-        went_first, moved = follow(order, sources, lanes, drive)
-        lanes.went_first[drive] = went_first
-        # Waiting for one train, or for a block to end, may cost it its lead over another.
-        again = moved and went_first
-        if not again and not blocked and _block(order, sources, drive, now):
-            blocked, again = True, went_first
-            lane = sources.block_lane[drive]
-            arrives[lane] = max(arrives[lane], now[lane] + added[lane])
-    _copy(arrives, lanes.kept[lanes.row[2 * drive + 1]])
-
-
-@inlined
-def _block(order: Precedence, sources: Sources, drive: int, now: Flat) -> bool:
-    """Hold a departure until its station's block ends, and say whether it was in one."""
-    lane = sources.block_lane[drive]
-    since = (order.planned[2 * drive] + int(now[lane]) - sources.block_phase[drive]) % BLOCK_EVERY
-    now[lane] += max(sources.block_seconds[drive] - since, 0)
-    return since < sources.block_seconds[drive]
+        spare = planned - order.planned[tail] - order.holds[index, LOWER]
+        ready = late_at(lanes, sources.day_bundles, tail, bundle) - spare
+        late = where(ready <= order.holds[index, LATEST] - planned, maximum(late, ready), late)
+    return late

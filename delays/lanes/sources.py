@@ -1,109 +1,200 @@
-"""The source delays of all four tests, shared out among the lanes of one vector.
+"""The source delays of all four tests, shared out among the lanes.
 
-Scenarios that seldom meet share a lane: vehicles, sections and stations that lie far apart are
-late, slowed or blocked in one. Sizes vary about the tests' own.
+Sections and stations get their lanes in turn along the trips, so that a vehicle meets few bundles.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, owners
-from ...common.compiling import Flat
+from ...common.arrays import Array
+from ...common.compiling import NEVER, Flat, compiled
+from ...common.vectors import WIDTH
 from ...network.plan import Plan
 from ..holding import Hold, waiting_events
 from ..models import DelayModel
-from ..sources import source_samples
+from .days import Days
 
-STARTS, SECTIONS, STATIONS, DAYS = 16, 40, 40, 32
-"""The lanes of RT-1 to RT-4, which follow each other."""
-FIRST_SECTION = STARTS
-FIRST_STATION = FIRST_SECTION + SECTIONS
-FIRST_DAY = FIRST_STATION + STATIONS
-LANES = FIRST_DAY + DAYS
+LATE_STARTS, SLOW_SECTIONS, BLOCKED_STATIONS, RANDOM_DAYS = range(4)
+"""The tests' numbers."""
 
 SIZE_SPREAD = 0.25
-"""A test's size is varied by up to this share either way."""
+"""Where lanes are shared, a test's size is varied by up to this share either way."""
 BLOCK_EVERY = 2 * 3600
+"""Where lanes are shared, a station's block comes again after so many seconds."""
+_SHARED_LANES = 2 * WIDTH
 
 
-class Sources(NamedTuple):
-    """The source delays of all lanes, in whole seconds.
+class Sizes(NamedTuple):
+    """The seconds of a late start, a slow section and a block."""
 
-    `late_start` (trips, STARTS) is for a trip that is its vehicle's first. Where vehicles never
-    wait for each other, all are late in every lane of RT-1, and each stands `alone`.
-    By drive: the `trip_starting` with it, or -1; its section's lane `slow_lane` and delay `slowed`;
-        its first station's `block_lane`, `block_phase` (when a block begins, within `BLOCK_EVERY`)
-        and `block_seconds`.
-    `random_start` (trips, days) and `random_drive` (drives, days) are RT-4's. On its days, vehicles
-    may be `early` (events), and need at most `turnaround` between trips. Trains hold each other up
-    in the first `knock_on_lanes`.
+    late_start: int
+    slow_section: int
+    block: int
+
+
+class Disruptions(NamedTuple):
+    """RT-1 to RT-3, in whole seconds. Each test numbers its own bundles and lanes from 0.
+
+    bundles (3): how many each test has. weights (3): what one of its lanes counts.
+    By trip, if it is its vehicle's first: its `start_bundle`, and there its `late_start` (WIDTH).
+    By section: its `slow_lane`, in which its drives are `slowed`.
+    By station: its `block_lane`, in which it is blocked for `block_seconds`. Each of the
+        `block_starts` has `block_bundles` bundles for these lanes. A block begins at its start plus
+        the station's `block_phase`, and again every `block_every` seconds unless that is 0.
+        All blocks lie between the times `blocks_begin` and `blocks_end`.
     """
 
+    bundles: Flat
+    weights: Flat
+    start_bundle: Flat
     late_start: Flat
-    alone: bool
-    trip_starting: Flat
     slow_lane: Flat
     slowed: Flat
     block_lane: Flat
-    block_phase: Flat
     block_seconds: Flat
+    block_phase: Flat
+    block_starts: Flat
+    block_bundles: int
+    block_every: int
+    blocks_begin: int
+    blocks_end: int
+
+
+class Sources(NamedTuple):
+    """The source delays of all lanes. The bundles of the random days come first.
+
+    By bundle: its `test`, and each lane's `weight` (WIDTH) in that test's value. A test's bundles
+        begin at `first_bundle[test]`, and the random days have `day_bundles`.
+    By drive: its `section`, and the `trip_starting` with it or -1.
+    `random_start` and `random_drive` are the `Days`' tables, with the bundles one after the other.
+    On those days, vehicles may be `early` (events), need at most `turnaround` between trips, and
+    hold each other up on tracks only if `knock_on`.
+    """
+
+    disruptions: Disruptions
+    test: Flat
+    weight: Flat
+    first_bundle: Flat
+    day_bundles: int
+    section: Flat
+    trip_starting: Flat
     random_start: Flat
     random_drive: Flat
     early: Flat
     turnaround: int
-    knock_on_lanes: int
+    knock_on: bool
 
 
-def draw_sources(
-    plan: Plan,
-    sizes: list[int],
-    model: DelayModel,
-    hold: Hold | None,
-    alone: bool,
-    random: np.random.Generator,
+def sources_of(
+    plan: Plan, disruptions: Disruptions, days: Days, model: DelayModel, hold: Hold | None
 ) -> Sources:
-    """Sources for the plan's trips, at any times and with any vehicles.
+    """The disruptions and the model's random days together, for the plan's trips at any times."""
+    day, day_bundles = plan.day, len(days.weight)
+    if days.drives.shape[1] != day.drive_count or len(disruptions.late_start) != day.trip_count:
+        raise ValueError("the delays are not those of this day's trips")
+    counts = [day_bundles, *disruptions.bundles]
+    test = np.repeat([RANDOM_DAYS, LATE_STARTS, SLOW_SECTIONS, BLOCKED_STATIONS], counts)
+    weight = np.empty((len(test), WIDTH), np.float32)
+    weight[:day_bundles] = days.weight
+    weight[day_bundles:] = disruptions.weights[test[day_bundles:], None]
+    trip_starting = np.full(day.drive_count, -1, np.int32)
+    trip_starting[day.first_drive[:-1]] = np.arange(day.trip_count)
+    return Sources(
+        disruptions=disruptions,
+        test=test,
+        weight=weight,
+        first_bundle=np.append(np.cumsum(counts[:-1]), 0),
+        day_bundles=day_bundles,
+        section=day.section.astype(np.int32),
+        trip_starting=trip_starting,
+        random_start=days.starts.reshape(-1, WIDTH),
+        random_drive=days.drives.reshape(-1, WIDTH),
+        early=~waiting_events(model, day, hold),
+        turnaround=model._turnaround,
+        knock_on=model._knock_on,
+    )
 
-    `sizes` are the seconds of a late start, a slow section and a block. `alone` is as in `Sources`.
+
+def one_to_a_lane(plan: Plan, sizes: Sizes, block_starts: list[int]) -> Disruptions:
+    """Just the scenarios of RT-1 to RT-3. Blocks begin at these seconds."""
+    day, network, first_trips = plan.day, plan.network, plan.vehicles.first_trips
+    sections, stations = network.section_count, network.station_count
+    vehicle = np.zeros(day.trip_count, np.int32)
+    vehicle[first_trips] = np.arange(len(first_trips))
+    late_start = np.zeros((day.trip_count, WIDTH), np.float32)
+    late_start[first_trips, vehicle[first_trips] % WIDTH] = sizes.late_start
+    of_a_start = _bundles(stations)
+    bundles = _bundles(len(first_trips)), _bundles(sections), len(block_starts) * of_a_start
+    return Disruptions(
+        bundles=np.array(bundles),
+        weights=np.array([1, 1, 1 / max(len(block_starts), 1)]),
+        start_bundle=vehicle // WIDTH,
+        late_start=late_start,
+        slow_lane=_along_the_trips(day.section.copy(), sections),
+        slowed=np.full(sections, sizes.slow_section, np.int32),
+        block_lane=_along_the_trips(day.station[::2].copy(), stations),
+        block_seconds=np.full(stations, sizes.block, np.int32),
+        block_phase=np.zeros(stations, np.int32),
+        block_starts=np.array(block_starts, np.int64),
+        block_bundles=of_a_start,
+        block_every=0,
+        blocks_begin=min(block_starts, default=0),
+        blocks_end=max(block_starts, default=0) + sizes.block,
+    )
+
+
+def sharing_lanes(
+    plan: Plan, sizes: Sizes, alone: bool, random: np.random.Generator
+) -> Disruptions:
+    """Disruptions of varied sizes and at all hours, so that a search cannot learn the tests.
+
+    Places that lie far apart share a lane. Where vehicles never wait for each other, each stands
+    `alone`, and all start late in every lane of RT-1.
     """
 
     def varied(seconds: int, count: int) -> Array:
         evenly = (random.permutation(count) + random.random(count)) / count
-        return np.rint(seconds * (1 + SIZE_SPREAD * (2 * evenly - 1))).astype(np.float32)
+        return np.rint(seconds * (1 + SIZE_SPREAD * (2 * evenly - 1))).astype(np.int32)
 
-    def lanes(place: Array, count: int) -> Array:
-        """Places get their lanes in turn along the trips, so that neighbours' differ."""
-        _, first, index = np.unique(place, return_index=True, return_inverse=True)
-        return (first.argsort().argsort() % count)[index].astype(np.int32)
-
-    day = plan.day
-    station, vehicle = day.station[::2], plan.vehicles.of_trips()
-    stations = int(station.max()) + 1
-    days = source_samples(model, day, int(random.integers(2**32)), DAYS)
-    seconds = np.minimum(days.delays, np.iinfo(np.int16).max)
-    drawn = np.zeros((2, day.drive_count, DAYS), np.int16)
-    drawn[days.events % 2, days.events // 2, owners(days.first)] = seconds
-    trip_starting = np.full(day.drive_count, -1, np.int32)
-    trip_starting[day.first_drive[:-1]] = np.arange(day.trip_count)
-    late_start = np.zeros((day.trip_count, STARTS), np.float32)
+    day, vehicle = plan.day, plan.vehicles.of_trips()
+    sections, stations = plan.network.section_count, plan.network.station_count
+    late_start = np.zeros((day.trip_count, WIDTH), np.float32)
     if alone:
-        late_start[:] = varied(sizes[0], STARTS)
+        late_start[:] = varied(sizes.late_start, WIDTH)
     else:
-        by_vehicle = varied(sizes[0], plan.vehicles.count)
-        late_start[np.arange(day.trip_count), vehicle % STARTS] = by_vehicle[vehicle]
-    return Sources(
+        by_vehicle = varied(sizes.late_start, plan.vehicles.count)
+        late_start[np.arange(day.trip_count), vehicle % WIDTH] = by_vehicle[vehicle]
+    shared = _bundles(_SHARED_LANES)
+    return Disruptions(
+        bundles=np.array([1, shared, shared]),
+        weights=np.array([1 / WIDTH if alone else 1.0, 1, 1]),
+        start_bundle=np.zeros(day.trip_count, np.int32),
         late_start=late_start,
-        alone=alone,
-        trip_starting=trip_starting,
-        slow_lane=FIRST_SECTION + lanes(day.section, SECTIONS),
-        slowed=varied(sizes[1], int(day.section.max()) + 1)[day.section],
-        block_lane=FIRST_STATION + lanes(station, STATIONS),
-        block_phase=random.integers(BLOCK_EVERY, size=stations, dtype=np.int32)[station],
-        block_seconds=varied(sizes[2], stations)[station],
-        random_start=drawn[0, day.first_drive[:-1]],
-        random_drive=drawn[1].copy(),
-        early=~waiting_events(model, day, hold),
-        turnaround=model._turnaround,
-        knock_on_lanes=LANES if model._knock_on else FIRST_DAY,
+        slow_lane=_along_the_trips(day.section.copy(), sections) % _SHARED_LANES,
+        slowed=varied(sizes.slow_section, sections),
+        block_lane=_along_the_trips(day.station[::2].copy(), stations) % _SHARED_LANES,
+        block_seconds=varied(sizes.block, stations),
+        block_phase=random.integers(BLOCK_EVERY, size=stations, dtype=np.int32),
+        block_starts=np.zeros(1, np.int64),
+        block_bundles=shared,
+        block_every=BLOCK_EVERY,
+        blocks_begin=0,
+        blocks_end=NEVER,
     )
+
+
+def _bundles(lanes: int) -> int:
+    return -(-lanes // WIDTH)
+
+
+@compiled
+def _along_the_trips(place: Flat, count: int) -> Flat:
+    """Number so many places in the order in which the drives first come to their `place`."""
+    number, used = np.full(count, -1, np.int32), 0
+    for index in range(len(place) + count):
+        at = place[index] if index < len(place) else index - len(place)
+        if number[at] < 0:
+            number[at] = used
+            used += 1
+    return number

@@ -1,32 +1,114 @@
-"""The buffers of a pass through the lanes.
-
-A lane holds an event's lateness in seconds, which is negative where a vehicle is early.
-"""
+"""How late a day's events are in all lanes, in seconds. Early vehicles have a negative lateness."""
 
 from typing import NamedTuple
 
-from ...common.compiling import Flat
+import numpy as np
 
-# Rows of Lanes.buffer: the event's lateness, and the passenger-seconds not yet in the total. For a
-# train also its lateness at the next station, what the drive adds to it, zeros, the lanes in which
-# it goes first, and the most lateness with which it still arrives first.
-NOW, OWN, ARRIVES, ADDED, ZEROS, GOES_FIRST, LIMIT = range(7)
-# Positions in Lanes.measures.
-LATENESS, OFF_TIME, IRREGULARITY = range(3)
+from ...common.compiling import Flat, inlined, unsigned, wide
+from ...common.vectors import Vector, any_of, load, new_table, store
+
+ON_TIME = 0
+"""The row of zeros, which stands for every bundle that an event does not hold."""
+# Columns of Lanes.rows, and positions in Lanes.counts.
+BEGIN, END = range(2)
+USED, ACTIVE = range(2)
 
 
 class Lanes(NamedTuple):
-    """One thread's buffers for a day, and what a pass leaves in them.
+    """The lateness of the events that are `kept` (events). It stops at about nine hours.
 
-    row (events): the event's row in `kept` (rows, LANES), or -1 if no other event asks for it.
-    went_first (drives): whether, in any lane, a train left before one planned ahead of it.
-    buffer (7, LANES): for the event in hand.
-    total (LANES): the passenger-seconds of delay. measures (3): the vehicles' punctuality.
+    rows (events, 2): where the event's rows BEGIN and END. Those of the random days come first.
+    late (space, WIDTH), bundle (space): each row's lateness, and the bundle that it belongs to.
+    went_first (drives, or empty): whether in any lane a train left before one planned ahead of it.
+    active (bundles + 1), is_active (bundles): the bundles in hand, as a list and as flags.
+    counts (2): how many rows are USED, and how many bundles are ACTIVE.
     """
 
-    row: Flat
     kept: Flat
+    rows: Flat
+    late: Flat
+    bundle: Flat
     went_first: Flat
-    buffer: Flat
-    total: Flat
-    measures: Flat
+    active: Flat
+    is_active: Flat
+    counts: Flat
+
+
+def new_lanes(kept: Flat, trains: int, bundles: int, space: int) -> Lanes:
+    """Lanes in which nothing is settled yet, with `space` for so many rows."""
+    lanes = Lanes(
+        kept=kept,
+        rows=np.zeros((len(kept), 2), np.uint32),
+        late=new_table(space),
+        bundle=np.empty(space, np.uint32),
+        went_first=np.zeros(trains, np.bool_),
+        active=np.empty(bundles + 1, np.uint32),
+        is_active=np.zeros(bundles, np.bool_),
+        counts=np.array([ON_TIME + 1, 0]),
+    )
+    lanes.late[ON_TIME] = 0
+    return lanes
+
+
+def with_more_space(lanes: Lanes) -> Lanes:
+    """The same lanes with twice the space for rows."""
+    used, space = lanes.counts[USED], 2 * len(lanes.bundle)
+    late, bundle = new_table(space), np.empty(space, np.uint32)
+    late[:used] = lanes.late[:used]
+    bundle[:used] = lanes.bundle[:used]
+    return lanes._replace(late=late, bundle=bundle)
+
+
+@inlined
+def has_space(lanes: Lanes) -> bool:
+    """Whether a drive's two events fit, even if they are late in every bundle."""
+    return lanes.counts[USED] + 2 * len(lanes.active) <= len(lanes.bundle)
+
+
+@inlined
+def late_at(lanes: Lanes, day_bundles: int, event: int, bundle: int) -> Vector:
+    """A kept event's lateness in the lanes of a bundle."""
+    begin, end = wide(lanes.rows[unsigned(event), BEGIN]), wide(lanes.rows[unsigned(event), END])
+    if bundle < day_bundles:
+        return load(lanes.late, begin + bundle)
+    found = wide(ON_TIME)
+    for row in range(begin + day_bundles, end):
+        if lanes.bundle[unsigned(row)] == bundle:
+            found = row
+            break
+    return load(lanes.late, found)
+
+
+@inlined
+def start_list(lanes: Lanes, day_bundles: int) -> None:
+    """Let only the bundles of the random days be active."""
+    for index in range(day_bundles, lanes.counts[ACTIVE]):
+        lanes.is_active[lanes.active[unsigned(index)]] = False
+    for bundle in range(lanes.counts[ACTIVE], day_bundles):
+        lanes.active[bundle] = bundle
+    lanes.counts[ACTIVE] = day_bundles
+
+
+@inlined
+def activate(lanes: Lanes, bundle: int) -> None:
+    """Add a bundle of RT-1 to RT-3 to the active ones, unless it is among them."""
+    if not lanes.is_active[unsigned(bundle)]:
+        lanes.is_active[unsigned(bundle)] = True
+        lanes.active[lanes.counts[ACTIVE]] = bundle
+        lanes.counts[ACTIVE] += 1
+
+
+@inlined
+def activate_late(lanes: Lanes, day_bundles: int, event: int) -> None:
+    """Activate the bundles in which a kept event is late."""
+    begin, end = wide(lanes.rows[unsigned(event), BEGIN]), wide(lanes.rows[unsigned(event), END])
+    for row in range(begin + day_bundles, end):
+        activate(lanes, lanes.bundle[unsigned(row)])
+
+
+@inlined
+def add_row(lanes: Lanes, day_bundles: int, row: int, bundle: int, late: Vector) -> int:
+    """Put a bundle's lateness in a row. Returns the next free row: the same, if all are on time."""
+    store(lanes.late, row, late)
+    lanes.bundle[unsigned(row)] = bundle
+    return row + ((bundle < day_bundles) | any_of(late > 0))

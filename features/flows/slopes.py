@@ -5,11 +5,13 @@ Passengers keep their journeys and transfers are left out, so this only says whe
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...common.arrays import Array
-from ...common.compiling import Flat, summing
-from ...delays.lanes.sources import FIRST_DAY, FIRST_STATION, LANES
+from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.vectors import Vector, filled, maximum, minimum, total, where
+from ...delays.lanes.sources import Sources
+from ...delays.lanes.state import Lanes, late_at
+from ...delays.precedence import Precedence
+from .costs import LATENESS, OFF_TIME, Judging, Weights, lane_weights, off_time
 
 
 class Slopes(NamedTuple):
@@ -26,70 +28,55 @@ class Slopes(NamedTuple):
 class Stakes(NamedTuple):
     """What lateness costs.
 
-    by_lane (3, lanes): a passenger's second, a second late at a timepoint, and a call there not
-        within the seconds `on_time` (2).
-    By event: the passengers `alighting` and `boarding`, whether a vehicle may be `early` there on
-    random days, and whether it counts as too early or too late (`judged`, events by 2).
+    by_test (4): a passenger's second. by_measure (2): on one random day, a second late at a
+    timepoint, and a call there that is not on time.
     """
 
-    by_lane: Flat
-    on_time: Flat
-    alighting: Flat
-    boarding: Flat
-    early: Flat
-    judged: Flat
+    by_test: Flat
+    by_measure: Flat
+    weights: Weights
+    judging: Judging
 
 
-@summing
+@in_place
 def sweep_back(
-    events: Flat,
-    slack: Flat,
-    late: Flat,
-    blocks: Flat,
-    stakes: Stakes,
-    step: float,
-    buffer: Flat,
-    slopes: Slopes,
+    order: Precedence, sources: Sources, lanes: Lanes, stakes: Stakes, step: int, slopes: Slopes
 ) -> None:
-    """Fill `more` and `less` at one vehicle's `events`, which are in its order.
-
-    By place in `events`: the `slack` before it in seconds, its delays `late` (places, lanes), and
-    the factor `blocks` for the lanes of RT-3. `buffer` is (3, lanes).
-    """
-    size, zero, one = np.float32(step), np.float32(0), np.float32(1)
-    saved, added, onward = buffer[0], buffer[1], buffer[2]
-    saved[:], added[:], onward[:] = 0, 0, size
-    for place in range(len(events) - 1, 0, -1):
-        event, spare, more, less = events[place], np.float32(slack[place]), zero, zero
-        for lane in range(LANES):
-            now, before = late[place, lane], late[place - 1, lane]
-            factor = blocks[place] if FIRST_STATION <= lane < FIRST_DAY else one
-            free = stakes.early[event] & (lane >= FIRST_DAY)
-            # No more can be saved further on than is absorbed here.
-            absorbed = size if free else min(max(now, zero), size)
-            cost = _cost(stakes, event, lane, factor, now)
-            saved[lane] *= min(absorbed / onward[lane], one)
-            saved[lane] += cost - _cost(stakes, event, lane, factor, now - absorbed)
-            onward[lane] = max(absorbed, one)
-            passed = (
-                one if free | (now > zero) else min(max(one - (spare - before) / size, zero), one)
-            )
-            added[lane] = passed * (
-                added[lane] + _cost(stakes, event, lane, factor, now + size) - cost
-            )
-            more += saved[lane]
-            less += added[lane] if free | (max(now, before) > zero) else zero
-        slopes.more[event], slopes.less[event] = more, less
+    """Add to `more` and `less` for a `step` of seconds. The `lanes` must keep all events."""
+    for last in range(len(order.planned)):
+        for bundle in range(len(sources.test) if order.after[last] < 0 else 0):
+            saved, added, onward = filled(0), filled(0), filled(step)
+            event, now = last, late_at(lanes, sources.day_bundles, last, bundle)
+            while order.before[event] >= 0:
+                previous = wide(order.before[event])
+                before = late_at(lanes, sources.day_bundles, previous, bundle)
+                spare = order.planned[event] - order.planned[previous] - order.lower[event]
+                free = filled(sources.early[event] and bundle < sources.day_bundles) > 0
+                # No more can be saved further on than is absorbed here.
+                absorbed = where(free, step, minimum(maximum(now, 0), step))
+                place = order, sources, stakes, bundle, event
+                cost = _cost(place, now)
+                saved = saved * minimum(absorbed / onward, 1) + cost - _cost(place, now - absorbed)
+                onward = maximum(absorbed, 1)
+                share = minimum(maximum(1 - (spare - before) / step, 0), 1)
+                added = where(free | (now > 0), 1, share) * (
+                    added + _cost(place, now + step) - cost
+                )
+                slopes.more[event] += total(saved)
+                slopes.less[event] += total(where(free | (maximum(now, before) > 0), added, 0))
+                event, now = previous, before
 
 
-@summing
-def _cost(stakes: Stakes, event: int, lane: int, factor: Flat, late: Flat) -> Flat:
-    zero, worth = np.float32(0), stakes.by_lane
-    if_early, if_late = stakes.judged[event, 0], stakes.judged[event, 1]
-    behind, ahead = max(late, zero), max(-late, zero)
-    seconds = stakes.alighting[event] * behind + stakes.boarding[event] * ahead
-    off = if_early * np.float32(ahead > stakes.on_time[0])
-    off += if_late * np.float32(behind > stakes.on_time[1])
-    return (
-        factor * worth[0, lane] * seconds + if_late * worth[1, lane] * behind + worth[2, lane] * off
-    )
+@inlined
+def _cost(place: tuple[Precedence, Sources, Stakes, int, int], late: Vector) -> Vector:
+    """What being so late costs in each lane of a bundle at an event."""
+    order, sources, stakes, bundle, event = place
+    weights, judging = stakes.weights, stakes.judging
+    behind, ahead = maximum(late, 0), maximum(0 - late, 0)
+    seconds = behind * weights.alighting[event] + ahead * weights.boarding[event]
+    weight = lane_weights(sources, weights.blocks, bundle, order.planned[event])
+    cost = seconds * weight * stakes.by_test[sources.test[bundle]]
+    if bundle >= sources.day_bundles:
+        return cost
+    cost = cost + behind * (stakes.by_measure[LATENESS] * judging.too_late[event])
+    return cost + off_time(judging, event, late) * stakes.by_measure[OFF_TIME]

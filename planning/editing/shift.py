@@ -120,14 +120,13 @@ class Activities:
         hard = self.kind != Activity.TRANSFER
         return tuple(column[hard] for column in (self.tail, self.head, self.slack, self.room))
 
-    def apply(self, moved: Array, steps: int = 1) -> None:
-        """Account for a move, so that another can follow it."""
-        seconds = steps * self.step
+    def apply(self, moved: Array, seconds: int) -> None:
+        """Account for a move, so that another can follow it. A copy made before stays as it is."""
         change = seconds * (moved[self.head].astype(np.int64) - moved[self.tail])
-        self.slack += change
-        self.room -= change
-        self.earliest -= seconds * moved
-        self.latest -= seconds * moved
+        self.slack = self.slack + change
+        self.room = self.room - change
+        self.earliest = self.earliest - seconds * moved
+        self.latest = self.latest - seconds * moved
 
     def shifted(self, steps: Array) -> Plan:
         """The plan with each node so many steps later, and new vehicles if it needs them."""

@@ -58,7 +58,7 @@ def shift_line(here: Neighbourhood, random: Generator) -> Move | None:
 def swap_vehicles(here: Neighbourhood, random: Generator) -> Move | None:
     """Two vehicles trade their onward trips, in every period, and run no longer empty for it."""
     constraints, day, next_trip = here.constraints, here.day, here.instance.plan.vehicles.next_trip
-    before = here.exposure.order.before[_trip_of(here, _weak_activity(here, random)[1])[0]]
+    before = here.before[_trip_of(here, _weak_activity(here, random)[1])[0]]
     if before < 0:
         return None
     trip, others = day.drive_trip[before // 2], np.arange(day.trip_count)
@@ -137,7 +137,7 @@ def _weak_activity(here: Neighbourhood, random: Generator) -> tuple[int, int]:
         return event, 2 * int(journeys.board[leg + 1])
     first = _trip_of(here, event)[0]
     event = first if choice > 0.75 else event - int((event - first) * random.random() ** 2)
-    return int(here.exposure.order.before[event]), event
+    return int(here.before[event]), event
 
 
 def _stretched(

@@ -7,13 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array, grouped, nothing, ranges
-from ...features.exposure import Exposure
-from ...features.updates import Edit, Updates
+from ...delays.precedence import within_tours
+from ...features.evaluator.change import NO_LINKS, Change
+from ...features.evaluator.evaluation import lost_by_leg
+from ...features.evaluator.evaluator import Evaluator
+from ...features.exposure import routed_evaluator
 from ...network.day import Vehicles
 from ...network.plan import Plan
 from ...planning.editing.constraints import Constraints
 from ...planning.editing.shift import Activities
 from ...simulation.instance import Instance
+from ...simulation.replay.tally import LOST
 from ...simulation.robustness_tests import TESTS
 
 
@@ -49,12 +53,13 @@ class Neighbourhood:
         self._worth = np.array([worth.get(test, 0) for test in TESTS])
 
     @cached_property
-    def exposure(self) -> Exposure:
-        return Exposure(self.instance)
+    def evaluator(self) -> Evaluator:
+        return routed_evaluator(self.instance)
 
     @cached_property
-    def updates(self) -> Updates:
-        return Updates(self.exposure)
+    def before(self) -> Array:
+        """Each event's vehicle's event before it, or -1."""
+        return within_tours(self.day, self.instance.plan.vehicles).before
 
     @cached_property
     def activities(self) -> Activities:
@@ -63,7 +68,8 @@ class Neighbourhood:
     @cached_property
     def weak_legs(self) -> Array:
         """The running sum of what the passengers lose at the end of each leg."""
-        losses = self.exposure.by_leg @ (self._worth if self._worth.any() else np.ones(len(TESTS)))
+        worth = self._worth if self._worth.any() else np.ones(len(TESTS))
+        losses = lost_by_leg(self.evaluator.now)[..., LOST] @ worth
         return np.cumsum((losses + 1e-12) * self.instance.journeys.leg_passengers)
 
     @cached_property
@@ -77,17 +83,17 @@ class Neighbourhood:
     def _events_by_node(self) -> tuple[Array, Array]:
         return grouped(self.activities.node, self.activities.count)
 
-    def edit(self, move: Move) -> Edit:
-        """The move as changed events and turnarounds of the day, for `updates`."""
+    def change(self, move: Move) -> Change:
+        """The move as changed events and turnarounds of the day, for the `evaluator`."""
         first, events = self._events_by_node
         begin, end = first[move.nodes], first[move.nodes + 1]
-        links = np.zeros((0, 3), np.int64)
+        links = NO_LINKS
         if len(move.trips):
             departure = np.where(move.onward >= 0, self.day.first_event[move.onward], -1)
             links = np.column_stack(
                 (self.day.last_event[move.trips], departure, self._needed(move))
             )
-        return Edit(events[ranges(begin, end)], move.seconds.repeat(end - begin), links)
+        return Change(events[ranges(begin, end)], move.seconds.repeat(end - begin), links)
 
     def _needed(self, move: Move) -> Array:
         return self.constraints.least_turnaround(move.trips, move.onward)
@@ -106,7 +112,7 @@ class Neighbourhood:
         """Whether the move keeps the constraints."""
         shift, node = self._shift(move), self.activities.node
         if len(move.trips):
-            links = self.edit(Move(trips=move.trips, onward=move.onward)).links
+            links = self.change(Move(trips=move.trips, onward=move.onward)).links
             tail, head, needed = links[move.onward >= 0].T
             gap = self.day.time[head] + shift[node[head]] - self.day.time[tail] - shift[node[tail]]
             if (gap < np.maximum(needed, 1)).any() or len(set(move.trips)) < len(move.trips):

@@ -35,6 +35,7 @@ class Connections(NamedTuple):
     """The departures by their station, and then by their slot of time. Times are in seconds.
 
     A station here is any of the nodes of `Places`, and `station` (nodes) has the real one.
+    `change` (nodes) is the time to change there.
 
     Slots begin at `start` and are `1 << slot_bits` long. `penalty` is the cost of a boarding.
 
@@ -56,6 +57,7 @@ class Connections(NamedTuple):
     first_walk: Flat
     walks: Flat
     station: Flat
+    change: Flat
     start: int
     slot_bits: int
     penalty: int
@@ -112,9 +114,8 @@ def connections(plan: Plan, destinations: Flat) -> Connections:
     _sort(planned, drives, start, bits, departures, first, position)
     penalty = int(plan.rules.transfer_penalty)
     index = departures, first, drives["origin"].copy(), position, first_walk, ways
-    return Connections._make(
-        (planned, drives, *index, places.station.astype(np.int32), start, bits, penalty, *bounds)
-    )
+    nodes = places.station.astype(np.int32), places.change.astype(np.int32)
+    return Connections._make((planned, drives, *index, *nodes, start, bits, penalty, *bounds))
 
 
 @compiled

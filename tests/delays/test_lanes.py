@@ -1,28 +1,25 @@
 """Many scenarios side by side, against the simulator's one at a time."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from days import random_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from transit_oracle import EverydayDelays, Waiting
-from transit_oracle.common.arrays import offsets
-from transit_oracle.delays.holding import running_of
-from transit_oracle.delays.lanes.costs import Weights
+from transit_oracle.common.vectors import WIDTH
+from transit_oracle.delays.draws import Sample
+from transit_oracle.delays.lanes.days import drawn_days, kept_days
 from transit_oracle.delays.lanes.passing import passed
-from transit_oracle.delays.lanes.sources import (
-    BLOCK_EVERY,
-    DAYS,
-    FIRST_DAY,
-    FIRST_SECTION,
-    FIRST_STATION,
-    draw_sources,
-)
-from transit_oracle.delays.lanes.state import LATENESS, OFF_TIME
+from transit_oracle.delays.lanes.sources import BLOCK_EVERY, one_to_a_lane, sources_of
 from transit_oracle.delays.propagation import actual_times
-from transit_oracle.delays.scenarios import Scenarios, no_blocks
+from transit_oracle.features.evaluator.evaluation import sizes_of
+from transit_oracle.features.flows.costs import LATENESS, OFF_TIME, add_measures
+from transit_oracle.features.flows.exposure import _judging
 from transit_oracle.simulation.punctuality import COUNTED, LATE, ON_TIME, Operation
 from transit_oracle.simulation.replay.driver import precedence_of
+from transit_oracle.simulation.robustness_tests import TESTS, block_starts
 
 
 class Learned(EverydayDelays):
@@ -31,24 +28,21 @@ class Learned(EverydayDelays):
     _knock_on, _turnaround = False, -60
 
 
-def delays_by_lane(plan, sources):
-    """Each lane's source delays, as (lanes, events)."""
-    day, first = plan.day, plan.vehicles.first_trips
-    delays = np.zeros((FIRST_DAY + DAYS, len(day.time)), int)
-    delays[:FIRST_SECTION, day.first_event[first]] = sources.late_start[first].T
-    delays[sources.slow_lane, np.arange(1, len(day.time), 2)] = sources.slowed
-    delays[FIRST_DAY:, day.first_event] = sources.random_start.T
-    delays[FIRST_DAY:, 1::2] = sources.random_drive.T
-    return delays
+def played(instance, disruptions):
+    """The sources, the lanes, and the actual times as (lanes, events)."""
+    plan, chosen = instance.plan, instance.settings
+    days = drawn_days(chosen.delays, plan.day, Sample(chosen.seed, chosen.random_days))
+    sources = sources_of(plan, disruptions, days, chosen.delays, chosen.hold)
+    lanes = passed(precedence_of(instance), sources, np.arange(len(plan.day.time)))
+    late = np.zeros((len(sources.test), WIDTH, len(plan.day.time)), int)
+    for event, (begin, end) in enumerate(lanes.rows):
+        late[lanes.bundle[begin:end], :, event] = lanes.late[begin:end]
+    return sources, lanes, plan.day.time + late.reshape(-1, late.shape[-1])
 
 
-def simulated(instance, delays, blocks=None, running=None):
-    day = instance.plan.day
-    sourced = delays > 0 if blocks is None else day.station == blocks[:, :1]
-    blocks = no_blocks(len(delays)) if blocks is None else blocks
-    first, events = offsets(sourced.sum(axis=1)), sourced.nonzero()[1]
-    test = Scenarios(first, events, delays[sourced], blocks, running=running)
-    return np.array([time.copy() for time in actual_times(precedence_of(instance), day, test)])
+def simulated(instance, name):
+    times = actual_times(precedence_of(instance), instance.plan.day, TESTS[name](instance))
+    return np.array([time.copy() for time in times])
 
 
 @pytest.mark.parametrize("hold", ["timepoints", "all", "none"])
@@ -61,35 +55,50 @@ def simulated(instance, delays, blocks=None, running=None):
 )
 def test_the_lanes_equal_the_simulator(seed, hold, wait, very_late, model):
     options = {"hold": hold, "waiting": Waiting(wait), "very_late_minutes": very_late}
-    instance = random_instance(seed, feed=True, delays=model(0.3, 8, 0.15, 4), **options)
-    plan, day, random = instance.plan, instance.plan.day, np.random.default_rng(seed)
-    sources = draw_sources(plan, [300, 120, 900], instance.settings.delays, hold, False, random)
-    begin = 8 * 3600 + 2700
-    sources = sources._replace(block_phase=0 * sources.block_phase + begin % BLOCK_EVERY)
-    alighting = (np.arange(len(day.time)) % 2).astype(np.float32)
-    ones, window = np.ones(day.drive_count, np.float32), np.array([60, 300], np.float32)
-    weights = Weights(alighting, 0 * alighting, ones, ones, day.at_timepoint, window)
-    lanes = passed(precedence_of(instance), sources, weights, np.arange(len(day.time)))
-    found, delays = day.time + lanes.kept[lanes.row].T, delays_by_lane(plan, sources)
-
-    assert (found[:FIRST_STATION] == simulated(instance, delays[:FIRST_STATION])).all()
-    assert delays[:FIRST_SECTION].any() and delays[FIRST_SECTION:FIRST_STATION].any()
-    drives = np.unique(day.station[::2], return_index=True)[1]
-    ends = begin + sources.block_seconds[drives].astype(int)
-    blocks = np.column_stack((day.station[2 * drives], 0 * ends + begin, ends))
-    blocked = sources.block_lane[drives]
-    # In a lane, a block comes again and again.
-    only_one = found[blocked].max(axis=1) < begin + BLOCK_EVERY
-    assert (found[blocked] == simulated(instance, delays[blocked], blocks))[only_one].all()
-    days = simulated(
-        instance, delays[FIRST_DAY:], None, running_of(instance.settings.delays, day, hold)
+    delays = model(0.3, 8, 0.15, 4)
+    instance = random_instance(seed, feed=True, delays=delays, random_days=WIDTH, **options)
+    plan, starts = instance.plan, block_starts(instance)
+    disruptions = one_to_a_lane(plan, sizes_of(instance.settings), starts)
+    sources, lanes, found = played(instance, disruptions)
+    of_a_start = WIDTH * disruptions.block_bundles * np.arange(len(starts))
+    own_lanes = (
+        np.arange(plan.vehicles.count),
+        disruptions.slow_lane,
+        (disruptions.block_lane[:, None] + of_a_start).ravel(),
+        np.arange(WIDTH),
     )
-    assert (found[FIRST_DAY:] == days).all()
+    for name, first, lane in zip(TESTS, sources.first_bundle, own_lanes, strict=True):
+        assert np.array_equal(found[WIDTH * first + lane], simulated(instance, name)), name
 
-    assert lanes.total == pytest.approx((found - day.time).clip(0) @ alighting)
-    operation = Operation(day, (1, 5))
-    for time in days:
+    operation, measures = Operation(plan.day, (1, 5)), np.zeros(3)
+    for time in found[:WIDTH]:
         operation.add(time)
     totals = operation.by_line().sum(axis=0)
-    assert lanes.measures[LATENESS] == pytest.approx(totals[LATE])
-    assert lanes.measures[OFF_TIME] == pytest.approx(totals[COUNTED] - totals[ON_TIME])
+    add_measures(sources, lanes, _judging(plan.day, (1, 5), True), measures)
+    assert measures[LATENESS] == pytest.approx(totals[LATE])
+    assert measures[OFF_TIME] == pytest.approx(totals[COUNTED] - totals[ON_TIME])
+
+
+def test_a_block_that_comes_again_acts_as_one_at_each_of_its_times(town):
+    sizes, first = sizes_of(town.settings), int(town.plan.day.time.min()) + 1800
+    later = one_to_a_lane(town.plan, sizes, [first + BLOCK_EVERY])
+    again = one_to_a_lane(town.plan, sizes, [first])
+    again = again._replace(block_every=BLOCK_EVERY, blocks_end=10**9)
+    time = town.plan.day.time
+    span = (time >= first + BLOCK_EVERY - 600) & (time < first + 2 * BLOCK_EVERY - 1800)
+    once, often = (played(town, one)[2][-WIDTH:, span] for one in (later, again))
+    assert (once > time[span]).any() and (often >= once).all()
+    assert (often == once).mean() > 0.95
+
+
+def test_draws_are_kept_for_the_same_trips_only(town):
+    day, model, sample = town.plan.day, EverydayDelays(), Sample(3, 40, True)
+    days = kept_days(model, day, sample)
+    assert kept_days(model, replace(day, time=day.time + 60), sample) is days
+    for other in (
+        (EverydayDelays(0.9), day, sample),
+        (model, replace(day, trip_identity=day.trip_identity + 1), sample),
+        (model, day, Sample(4, 40, True)),
+    ):
+        assert np.array_equal(kept_days(*other).starts, drawn_days(*other).starts)
+        assert not np.array_equal(kept_days(*other).starts, days.starts)

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from transit_oracle import U1, U2, EverydayDelays, ObservedDelays, TreeOnTrack, simulate
 from transit_oracle.delays.distributions import FINE
-from transit_oracle.delays.draws import draw_events
+from transit_oracle.delays.draws import Sample, draw_events
 from transit_oracle.delays.models import DelayModel
 from transit_oracle.delays.sources import source_distributions, source_samples
-from transit_oracle.features.exposure import Exposure
-from transit_oracle.features.losses import EXPECTED, LATE, ONWARD
+from transit_oracle.features.evaluator.losses import LATE, ONWARD
+from transit_oracle.features.extract import extract_features
 from transit_oracle.planning.rotations.delays import Delays
 
 
@@ -21,8 +21,8 @@ class BySection(DelayModel):
         kind[1::2] = day.section % 3
         return kind
 
-    def _draw(self, day, seed, days):
-        first, events, numbers = draw_events(day, seed, days, 0, 0.5)
+    def _draw(self, day, sample):
+        first, events, numbers = draw_events(day, sample, 0, 0.5)
         return first, events, numbers * 60 * (1 + self._kinds(day)[events])
 
     def _cdf(self, day, seconds):
@@ -55,9 +55,9 @@ def test_samples_and_distributions_describe_the_same_delays(town, model):
 def test_a_new_model_needs_only_the_interface(town):
     settings = replace(town.settings, delays=BySection(), random_days=300)
     instance = replace(town, settings=settings)
-    exposure = Exposure(instance)
-    arriving_late = exposure.totals[EXPECTED, [LATE, ONWARD]].sum() / 60
-    offset = exposure.features()["luck"][[LATE, ONWARD]].sum()
+    features = extract_features(instance)
+    arriving_late = features["late_minutes"][-1] + features["onward_minutes"][-1]
+    offset = features["luck"][[LATE, ONWARD]].sum()
     assert abs(offset) < 0.15 * arriving_late
     assert simulate(instance, ["rt4"], workers=1).values["rt4"] > 0.5 * arriving_late
 
@@ -65,7 +65,7 @@ def test_a_new_model_needs_only_the_interface(town):
 def test_a_trips_response_equals_walking_along_it(town):
     day, model = town.plan.day, EverydayDelays(0.5, 2, 0.5, 1)
     gain, own = Delays(SimpleNamespace(trips=day, days=[day]), model, 3)._alone(3, 2)
-    first_of_week, events, seconds = model._draw(day, 3, 2)
+    first_of_week, events, seconds = model._draw(day, Sample(3, 2))
     for week in range(2):
         span = slice(*first_of_week[week : week + 2])
         source = dict(zip(events[span].tolist(), seconds[span].tolist(), strict=True))

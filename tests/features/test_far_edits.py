@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from feeds import CALLS, calls, write_feed
 from transit_oracle.analysis.what_if import WhatIf
 from transit_oracle.common.clock import clock
 from transit_oracle.common.compiling import in_place
+from transit_oracle.features.flows.exposure import FlowExposure, fits_flows
 from transit_oracle.planning.editing.edits import Edit
 
 FEEDS, EDITS = 40, 6
@@ -66,9 +68,16 @@ def edit_and_judge(folder, seed):
         except to.InputError:
             continue
         plan = what_if.plan(time)
-        if effect := what_if.estimate(plan, settings.waiting):
-            assert np.isfinite([*effect.percent.values(), effect.balance.net_minutes]).all()
+        effect = what_if.estimate(plan, settings.waiting)
+        assert np.isfinite([*effect.percent.values(), effect.balance.net_minutes]).all()
+        if fits_flows(plan.day):
+            flows = FlowExposure(start, random).of(plan.day.time, plan.vehicles)
+            assert np.isfinite(flows.late + flows.missed).all()
             judged += 1
+        stop = start.plan.network.station_ids[start.plan.day.station[0]]
+        with suppress(to.InputError):
+            (estimate,) = to.predict_many(start, [[to.Retiming(edit.line, stop, edit.minutes)]], 1)
+            assert np.isfinite([*estimate.values.values(), estimate.perceived_minutes]).all()
         simulated = to.simulate(what_if.instance(plan, settings.waiting), workers=1)
         assert min(simulated.values.values()) >= 0
     return judged, int((time - start.plan.day.time).max())

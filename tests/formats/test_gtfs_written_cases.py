@@ -10,7 +10,6 @@ import transit_oracle as to
 from feeds import CALLS, FEED, calls, loaded
 from published import Timetable, rows
 from transit_oracle.network.day import Vehicles
-from transit_oracle.planning.editing.retiming import with_retimings
 from transit_oracle.simulation.instance import rerouted
 
 CASES = Path(__file__).parents[1] / "data" / "cases" / "written"
@@ -30,7 +29,7 @@ def with_files(name, folder, **files):
 
 
 def written(instance, path, *changes):
-    changed = with_retimings(instance, [to.Retiming(*change) for change in changes], 1)
+    changed = instance.changed([to.Retiming(*change) for change in changes])
     to.save_plan(changed, path, "gtfs")
     return path
 
@@ -122,7 +121,7 @@ def test_guessed_times_stay_blank_or_are_marked(tmp_path, change, times):
     found = cells(new, "stop_times", "stop_id", "departure_time", "timepoint")
     assert [text[2:] for text in found if text[0] == "B"] == times
     assert not any(text.endswith(" 0") for text in found if text[0] != "B")
-    changed = with_retimings(start, [to.Retiming(*change)], 1)
+    changed = start.changed([to.Retiming(*change)])
     assert operated(case("frequency-references", new)) == operated(changed)
 
 

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 import transit_oracle as to
 from days import STORED
-from transit_oracle.oracle.correction import Correction, rows_of, shipped, unfitted
-from transit_oracle.training.built_in import CITIES, fit_correction, label
+from transit_oracle.oracle.correction import rows_of, unfitted
+from transit_oracle.oracle.shipped import BuiltIn, shipped
+from transit_oracle.training.built_in import CITIES, fit, label, priced
+from transit_oracle.training.labels import Label
 
 
 def long_simulation(instance):
@@ -19,12 +21,11 @@ def long_simulation(instance):
 
 
 def test_it_knows_a_town_and_an_edit_without_training(town):
-    from transit_oracle.planning.editing.retiming import with_retimings
 
     line = town.plan.lines[0]
     change = to.Retiming(line.id, town.plan.network.station_ids[line.stations[1]], 2)
     for changes in ([], [change]):
-        estimate, instance = to.predict(town, changes), with_retimings(town, changes, 1)
+        estimate, instance = to.predict(town, changes), town.changed(changes)
         assert estimate.values == pytest.approx(long_simulation(instance), rel=0.06)
         assert estimate.scores["rt2"] == pytest.approx(
             100 * estimate.values["rt2"] / instance.perceived_minutes
@@ -45,15 +46,24 @@ def test_it_beats_the_unfitted_sum_on_new_cities_and_can_be_fitted_again(tmp_pat
     numbers = [number for number in range(CITIES, CITIES + 45) if number % 9 not in (2, 5)]
     for number in numbers:
         label(number, tmp_path)
-    labels = [np.load(tmp_path / f"{number}.npz") for number in numbers]
-    exposure, context, values = (np.array([one[name] for one in labels]) for name in labels[0])
-    ours, plain = (
-        np.abs(guess / values - 1)[:, -1].mean()
-        for guess in (shipped().values(exposure, context), unfitted(exposure))
+    labels = [Label(**np.load(tmp_path / f"{number}.npz")) for number in numbers]
+    context, values, first, routed = (
+        np.array([getattr(one, name) for one in labels])
+        for name in ("context", "values", "first_prices", "routed_prices")
     )
-    assert ours < 0.8 * plain
-    model = Correction.from_json(fit_correction(exposure, context, values).to_json())
-    assert np.isfinite(model.likely_error(rows_of(exposure, context))).all()
+
+    def error(guess):
+        return np.abs(guess / values - 1)[:, -1].mean()
+
+    model = shipped()
+    learned = np.array([priced(model.prices, one) for one in labels])
+    assert error(unfitted(learned)) < error(unfitted(first))
+    assert error(model.correction.values(learned, context)) < 0.8 * error(unfitted(first))
+    assert error(model.of_features.values(routed, context)) < 0.8 * error(unfitted(routed))
+    fit(labels).save(tmp_path / "again.model")
+    again = BuiltIn.load(tmp_path / "again.model")
+    exposure = np.array([priced(again.prices, one) for one in labels])
+    assert np.isfinite(again.correction.judged(rows_of(exposure, context))).all()
 
 
 def test_it_needs_no_library_that_fits(example):

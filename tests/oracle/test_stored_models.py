@@ -16,6 +16,8 @@ from typer.testing import CliRunner
 
 FEED = STORED / "trains-and-buses.zip"
 READING = to.Settings(groups=60, random_days=10, margin_percent=20)
+# For a plan that it was not trained on, an older oracle gets its own vectors only nearly.
+PROMISED = 0.02
 
 
 def recorded(version):
@@ -25,7 +27,9 @@ def recorded(version):
 @pytest.mark.parametrize("version", ["v2", "v3"])
 def test_they_predict_and_simulate_as_they_did(version):
     oracle, then = to.Oracle.load(STORED / f"{version}-feed.oracle"), recorded(version)
-    assert oracle.predict(FEED).values == pytest.approx(then["predicted"], rel=1e-5)
+    # Version 3 was stored when trains in RT-1 to RT-3's exposure never changed their order.
+    close = {"v2": 1e-5, "v3": PROMISED}[version]
+    assert oracle.predict(FEED).values == pytest.approx(then["predicted"], rel=close)
     study = to.Study.open(STORED / f"{version}-feed.study")
     for start in (oracle._dataset.adopt(FEED, None, 1, no_progress), study._instance(no_progress)):
         assert to.simulate(start).values == then["simulated"]
@@ -33,7 +37,7 @@ def test_they_predict_and_simulate_as_they_did(version):
 
 def test_so_does_version_1():
     values = to.Oracle.load(STORED / "v1-feed.oracle").predict(STORED / "feed.zip").values
-    assert values == pytest.approx(recorded("v2")["version 1"], rel=1e-5)
+    assert values == pytest.approx(recorded("v2")["version 1"], rel=PROMISED)
 
 
 def test_a_plan_loaded_under_today_s_model_is_put_under_theirs():

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from transit_oracle import InputError, Limits, Retiming, Strategy, improve, load
 from transit_oracle.network.day import Vehicles
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.editing.retiming import with_retimings
 from transit_oracle.planning.recoverable.corridor import corridor
 from transit_oracle.planning.vehicles.schedule import schedule_vehicles
 from transit_oracle.search.moves.kinds import MOVES, proposals
@@ -62,7 +61,7 @@ def test_moves_variants_edits_and_corridors_keep_each_terminus_s_turnaround(seed
     edit = Retiming(day.line_ids[day.trip_line[0]], station, 9)
     along = corridor(start, None)
     minutes = (day.time[along.event] - along.start) / 60 + 9
-    plans += [with_retimings(start, [edit], 1).plan, along.retimed(minutes).plan]
+    plans += [start.changed([edit]).plan, along.retimed(minutes).plan]
     for plan in plans:
         assert_bounds_kept(start, plan, by_station)
 

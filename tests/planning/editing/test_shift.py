@@ -15,7 +15,7 @@ def test_a_push_goes_on_until_slack_takes_it_up(example):
     pushes = []
     for _ in range(3):
         moved = activities.push(first_drive)
-        activities.apply(moved)
+        activities.apply(moved, activities.step)
         pushes.append(np.flatnonzero(moved).tolist())
     # The transfer has one minute of slack, and the turnaround two.
     assert pushes == [[1], [1, 4, 5], [1, 2, 3, 4, 5]]

@@ -1,13 +1,15 @@
-"""What a broken transfer costs: the next useful departure with room, by the planned times."""
+"""Prices from the router: the next useful departure with room, by the planned times.
 
-from typing import NamedTuple
+The feature vectors of studies and trained oracles have them at every transfer.
+"""
 
 import numpy as np
 
-from ..common.compiling import NEVER, Flat, compiled, inlined, wide
-from ..settings.settings import seconds
-from ..simulation.instance import Instance
-from ..simulation.routing.connections import (
+from ...common.arrays import Array, numbered
+from ...common.compiling import NEVER, Flat, compiled, wide
+from ...settings.settings import seconds
+from ...simulation.instance import Instance
+from ...simulation.routing.connections import (
     ALIGHT,
     BOARD,
     BOARDING,
@@ -17,31 +19,30 @@ from ..simulation.routing.connections import (
     new_scan,
     walk_seconds,
 )
-from ..simulation.routing.router import GUESS_STEP, at_station, find_journey, occupy, room_for
-
-_MOST_DEPARTURES = 6
-
-
-class Prices(NamedTuple):
-    """What missing a leg's transfer costs, for each of the next useful departures in turn.
-
-    until (legs, departures): it is caught by those who are at most so many seconds too late.
-    price (legs, departures): the perceived seconds that each of them then loses.
-    crowding (legs): from 0 to 1, and near 1 where they take the last places on the first.
-    """
-
-    until: Flat
-    price: Flat
-    crowding: Flat
+from ...simulation.routing.router import GUESS_STEP, at_station, find_journey, occupy, room_for
+from .prices import MOST_DEPARTURES, Prices, no_prices
 
 
-def transfer_prices(instance: Instance) -> Prices:
-    """The prices of an instance's planned transfers, by routing on from each."""
+def routed_prices(instance: Instance) -> Prices:
+    """Route on from each planned transfer. Missing a first leg costs the gap to the next."""
+    journeys = instance.journeys
+    prices = no_prices(len(journeys.board), seconds(instance.settings.stranded_minutes), False)
+    first = journeys.first_leg[:-1]
+    prices.until[first, 0] = NEVER
+    prices.price[first, 0] = _gaps_after(instance, journeys.board[first])
+    route_transfers(instance, np.arange(len(journeys.feeders)), prices)
+    return prices
+
+
+def route_transfers(instance: Instance, chosen: Array, prices: Prices) -> None:
+    """Write the router's prices of some of the instance's transfers into `prices`."""
     journeys, plan = instance.journeys, instance.plan
-    feeders, size = journeys.feeders, (len(journeys.board), _MOST_DEPARTURES)
+    if len(prices.price) != len(journeys.board):
+        raise ValueError("the prices are not those of these journeys")
+    feeders = journeys.feeders[chosen]
     journey = journeys.leg_journey[feeders]
     # Nobody is likely to be much later than a block makes them.
-    reach = seconds(instance.settings.block_minutes) - instance.transfers[2]
+    reach = seconds(instance.settings.block_minutes) - instance.transfers[2][chosen]
     wanted = (
         feeders,
         journeys.first_leg[journey + 1],
@@ -51,31 +52,24 @@ def transfer_prices(instance: Instance) -> Prices:
         instance.lead_times[feeders + 1],
         instance.last_walks[journey],
     )
-    prices = Prices(np.zeros(size, np.int32), np.zeros(size, np.float32), np.zeros(size[0]))
+    prices.until[feeders + 1] = 0
     _price(
         instance.connections,
         new_scan(instance.connections, free_places(plan, instance.loads)),
         np.column_stack(wanted),
-        journeys.as_rows()[1],
+        np.column_stack((journeys.board, journeys.alight)),
         plan.rules.capacity is not None,
-        seconds(instance.settings.stranded_minutes),
         prices,
     )
-    return prices
 
 
-@inlined
-def price_of(prices: Prices, leg: int, too_late: float) -> float:
-    """The seconds lost by being `too_late` seconds for a leg's transfer.
-
-    Past the last departure that was looked up, each second costs one more.
-    """
-    last = 0
-    for index in range(_MOST_DEPARTURES):
-        if too_late <= prices.until[leg, index]:
-            return prices.price[leg, index]
-        last = index if prices.until[leg, index] else last
-    return prices.price[leg, last] + too_late - prices.until[leg, last]
+def _gaps_after(instance: Instance, drives: Array) -> Array:
+    """The seconds from these drives to the next departure the same way, or of being stranded."""
+    day = instance.plan.day
+    keys = numbered(day.station[::2], day.station[1::2]) << 32 | day.time[::2]
+    ordered = np.append(np.sort(keys), 1 << 62)
+    gaps = ordered[ordered.searchsorted(keys[drives], "right")] - keys[drives]
+    return np.minimum(gaps, seconds(instance.settings.stranded_minutes))
 
 
 @compiled
@@ -85,10 +79,9 @@ def _price(
     wanted: Flat,
     legs: Flat,
     compete: bool,
-    stranded: int,
     prices: Prices,
 ) -> None:
-    """Fill `prices`. Places count if passengers `compete`; no journey costs `stranded` seconds.
+    """Fill `prices`. Places count if passengers `compete`.
 
     wanted (transfers, 7): the feeder leg, the end of its journey's legs, passengers, destination,
         and in seconds how far to look ahead, the change time and the last walk.
@@ -106,14 +99,14 @@ def _price(
         for leg in range(feeder + 1, end if compete else 0):
             occupy(scan, legs[leg, BOARD], legs[leg, ALIGHT], -size)
         until, guess = 0, planned + 2 * GUESS_STEP
-        for index in range(_MOST_DEPARTURES):
+        for index in range(MOST_DEPARTURES):
             arrival, waiting, total = just_in_time + until + 1, size, 0.0
             start = at_station(station, arrival + change, arrival)
             until = NEVER
             while waiting:
                 cost, count = find_journey(day, scan, start, destination, guess)
                 if count == 0:
-                    total += waiting * stranded
+                    total += waiting * prices.stranded
                     break
                 room = wide(room_for(scan, count, NEVER)) if compete else NEVER
                 if waiting == size:
@@ -121,7 +114,7 @@ def _price(
                     walk = walk_seconds(day, station, scan.drives[board]["origin"], BOARDING)
                     until = scan.time[2 * board] - max(change, walk) - just_in_time
                     if index == 0 and compete:
-                        prices.crowding[feeder] = size / (size + room)
+                        prices.crowding[feeder + 1] = size / (size + room)
                 fit = min(room, waiting)
                 total, waiting = total + fit * max(cost - planned, 0), waiting - fit
                 for leg in range(count if waiting else 0):
@@ -130,7 +123,8 @@ def _price(
             while taken:
                 board, alight, fit = taken.pop()
                 occupy(scan, board, alight, -fit)
-            prices.until[feeder, index], prices.price[feeder, index] = until, total / size
+            prices.until[feeder + 1, index] = until
+            prices.price[feeder + 1, index] = total / size
             if until >= reach:
                 break
         for leg in range(feeder + 1, end if compete else 0):
