@@ -1,5 +1,6 @@
 import os
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 TESTS = Path(__file__).parent
+# These take minutes. Left to the end, they would keep one core busy while the other idles.
+SLOWEST = ("test_far_edits.py", "test_published.py", "test_docs.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files first, and then those with most tests."""
+    sizes = Counter(item.path for item in items)
+    items.sort(key=lambda item: (item.path.name not in SLOWEST, -sizes[item.path], item.path))
 
 
 def missing(reason):

@@ -26,7 +26,7 @@ from .prices import Prices
 
 # A small network needs more random days, as one late vehicle counts for more in it. Their number
 # times that of its drives and groups is about the first figure, and never above the last.
-_USUAL_WORK, _FEWEST_DAYS, _MOST_DAYS, _MOST_WORK = 480_000, 64, 8192, 20_000_000
+_USUAL_WORK, _FEWEST_DAYS, _MOST_DAYS, _MOST_WORK = 480_000, 64, 2048, 20_000_000
 # So that the days are not the simulation's, and the two are independent.
 _OTHER_SEED = 0x5EED
 
