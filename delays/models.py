@@ -13,7 +13,7 @@ from ..common.compiling import NEVER
 from ..common.messages import InputError, notice
 from ..formats.tables.delays import Histogram, read_delays
 from ..network.day import MOST_DRIVES, Day
-from .draws import Sample, draw_events
+from .draws import Sample, check_draws, draw_events
 
 _LONGEST = 60 * MOST_MINUTES
 
@@ -254,6 +254,8 @@ class U2(_ByLowerBound):
         self._check(s=100, k=MOST_DRIVES)
 
     def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        if sample.stratified:
+            return self._in_turn(day, sample)
         # The k drives with the lowest numbers, from a draw so wide that it all but surely has k.
         chance = min(1, (self.k + 10 * self.k**0.5 + 40) / day.drive_count)
         first, events, numbers = draw_events(day, sample, 0, chance)
@@ -264,6 +266,19 @@ class U2(_ByLowerBound):
         size = numbers[picked] * chance * 2**32 % 1
         counts = np.minimum(np.diff(first), self.k)
         return offsets(counts), events[picked], size * self.s * day.lower[events[picked]]
+
+    def _in_turn(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
+        """Stratified days: the drives take turns in a random order, with evenly spread sizes."""
+        count, k = day.drive_count, min(self.k, day.drive_count)
+        check_draws(sample.days, sample.days * k)
+        numbers = draw_events(day, Sample(sample.seed, 1), 0, 1)[2]
+        turns = np.arange(sample.days * k).reshape(sample.days, k)
+        drives = numbers.argsort(kind="stable")[turns % count]
+        ascending = drives.argsort(axis=1)
+        drives, turns = (np.take_along_axis(of, ascending, 1).ravel() for of in (drives, turns))
+        size = (turns // count / np.bincount(drives)[drives] + numbers[drives] * 2**32) % 1
+        events = 2 * drives + 1
+        return k * np.arange(sample.days + 1), events, size * self.s * day.lower[events]
 
     def _cdf(self, day: Day, seconds: Array) -> Array:
         return _uniform(min(1, self.k / day.drive_count), self.s, day, seconds)

@@ -52,6 +52,17 @@ def test_samples_and_distributions_describe_the_same_delays(town, model):
             assert later == pytest.approx(1 - random.cdf[row, steps], abs=0.02)
 
 
+@pytest.mark.parametrize("k", [0, 1, 20, 10**6])
+def test_u2_s_stratified_days_give_each_drive_its_share(town, k):
+    day = town.plan.day
+    first, events, seconds = U2(0.5, k)._draw(day, Sample(1, 256, True))
+    k = min(k, day.drive_count)
+    assert (np.diff(first) == k).all() and (np.diff(events.reshape(256, k)) > 0).all()
+    assert np.ptp(np.bincount(events // 2, minlength=day.drive_count)) <= 1
+    share = seconds / day.lower[events]
+    assert (share < 0.5).all() and share.sum() == pytest.approx(256 * k / 4, rel=0.15)
+
+
 def test_a_new_model_needs_only_the_interface(town):
     settings = replace(town.settings, delays=BySection(), random_days=300)
     instance = replace(town, settings=settings)
