@@ -45,7 +45,7 @@ def predict_many(
 ) -> list[Estimate]:
     """The built-in oracle's estimate for each list of changes, applied to the instance alone.
 
-    Passengers keep their lines, and each change is scored only as far as it reaches.
+    Each is scored only as far as it reaches. Passengers choose among routes found beforehand.
     """
     check_instance("what is predicted", instance)
     lists, workers = checked_candidates(candidates), worker_count(workers)

@@ -13,7 +13,7 @@ from ..common.checked import check_type, checked_list, checked_path, checked_pro
 from ..common.messages import InputError, Progress, naming, no_progress, notice
 from ..common.threads import worker_count
 from ..features.context import context_of
-from ..features.exposure import EXPOSURE, by_name, routed_evaluator
+from ..features.exposure import EXPOSURE, by_name, exposure_features, routed_evaluator
 from ..features.extract import (
     LARGEST_ENTRY,
     Feature,
@@ -24,6 +24,7 @@ from ..features.extract import (
     in_range,
     own_functions,
 )
+from ..features.nine import nine_features
 from ..formats.archive import read_archive, write_archive
 from ..planning.editing.retiming import Retiming
 from ..settings.settings import Settings
@@ -122,16 +123,18 @@ class Oracle:
     ) -> list[Estimate]:
         """An estimate for each list of changes, each applied to the instance alone.
 
-        Passengers keep their lines, and only the exposure follows a change. An oracle without it,
-        or with a feature function, gets all vectors of each plan anew, which takes far longer.
+        Only the exposure follows a change, and nobody is routed anew. An oracle without it, or
+        with a feature function, gets all vectors of each plan anew, which takes far longer.
         """
         lists, workers = checked_candidates(candidates), worker_count(workers)
         start = self._dataset.adopt(instance, None, workers, no_progress)
         if not lists:
             return []
         if self._knows_exposure and not own_functions(self.features):
-            totals, planned = scored(routed_evaluator(start), lists, workers)
-            features = self._vectors_of(start) | by_name(totals)
+            evaluator = routed_evaluator(start)
+            unchanged = nine_features(start) | exposure_features(evaluator)
+            totals, planned = scored(evaluator, lists, workers)
+            features = unchanged | by_name(totals)
         else:
             features, planned = self._of_changed_plans(start, lists, workers)
         return of_candidates(self._estimates(features, planned), start, lists)

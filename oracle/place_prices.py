@@ -40,7 +40,7 @@ class PlacePrices:
     high: Array
 
     def factors(self, rows: Array, context: Array) -> Array:
-        """A factor for each of one plan's `place_rows`."""
+        """A factor for each of one plan's `Places.rows`."""
         (first, *weights), (bias, *biases), own = self.net.weights, self.net.biases, rows.shape[1]
         # The context is the same in every row, so it is worked into the bias.
         shared = shared_context(context).clip(self.low[own:], self.high[own:])

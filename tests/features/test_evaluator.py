@@ -70,6 +70,16 @@ def state_of(evaluator):
     return deepcopy((*rows, *order, *now.travel, now.losses, now.totals, now.taken, now.longer))
 
 
+def kept_or_undone(evaluator, before, random):
+    """By lot, keep the change and say so, or check that undoing gives the state `before`."""
+    if random.random() < 0.5:
+        evaluator.keep()
+        return True
+    evaluator.undo()
+    assert all(map(np.array_equal, state_of(evaluator), before))
+    return False
+
+
 def walk(start, seed, steps):
     """Make random changes, keeping some and undoing the others. Returns how many were local."""
     random, prices = np.random.default_rng(seed), routed_prices(start)
@@ -86,12 +96,8 @@ def walk(start, seed, steps):
             assert evaluator.now.losses == pytest.approx(fresh.now.losses, rel=1e-5)
             assert evaluator.totals == pytest.approx(fresh.totals, rel=1e-5, abs=1e-3)
             assert evaluator.added_seconds == added
-            if random.random() < 0.5:
-                evaluator.keep()
+            if kept_or_undone(evaluator, before, random):
                 here = moved
-            else:
-                evaluator.undo()
-                assert all(map(np.array_equal, state_of(evaluator), before))
     return local
 
 
@@ -141,12 +147,8 @@ def switch_routes(start, seed):
             assert (now.taken == fresh.taken).all() and (now.longer == fresh.longer).all()
             assert now.totals == pytest.approx(fresh.totals, rel=1e-5, abs=1e-3)
             switched += (now.taken != np.arange(len(now.taken))).sum()
-            if random.random() < 0.5:
-                evaluator.keep()
+            if kept_or_undone(evaluator, before, random):
                 plan = after
-            else:
-                evaluator.undo()
-                assert all(map(np.array_equal, state_of(evaluator), before))
     return switched
 
 
