@@ -11,6 +11,7 @@ import transit_oracle as to
 from transit_oracle.simulation.instance import route
 
 DATA = Path(os.environ.get("TRANSIT_ORACLE_DATA", Path(__file__).parents[2] / "shared" / "data"))
+RESULTS = Path("benchmark-results")
 ALL_TESTS = ["rt1", "rt2", "rt3", "rt4"]
 
 logging.getLogger("transit_oracle").setLevel(logging.ERROR)

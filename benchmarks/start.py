@@ -1,11 +1,11 @@
 """From the command to its result, and simulating alone, beside a git revision such as f905056."""
 
-import os
-import subprocess
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+
+from revisions import python, unpacked
 
 from common import DATA, dataset, print_table, side_by_side
 
@@ -20,20 +20,6 @@ one = to.load(sys.argv[1], demand=sys.argv[2] if sys.argv[2:] else None)
 routed = (route(one.source, one.plan, one.groups, one.settings, 1) for _ in range(10))
 print(min(to.simulate(again, workers=1).seconds for again in routed))
 """
-
-
-def unpacked(revision: str, folder: Path) -> Path:
-    """A folder to import the revision from, with nothing compiled yet."""
-    (package := folder / "transit_oracle").mkdir(parents=True)
-    files = subprocess.check_output(["git", "archive", revision], cwd=Path(__file__).parents[1])
-    subprocess.run(["tar", "-x", "-C", package], input=files, check=True)
-    return folder
-
-
-def python(folder: Path, *arguments: str) -> bytes:
-    usual = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    command = [sys.executable, *arguments]
-    return subprocess.run(command, cwd=folder, env=usual, capture_output=True, check=True).stdout
 
 
 def main() -> None:
