@@ -4,20 +4,17 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from ..common.arrays import Array
-from ..common.clock import clock
 from ..network.day import Vehicles
-from ..network.day_rules import Rule
 from ..network.plan import Plan
 from ..oracle.built_in import predict
 from ..oracle.estimate import Estimate
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.directions import directions, line_name
-from ..planning.editing.edits import edited_plan, out_of_period
+from ..planning.editing.edits import edited_plan
 from ..planning.editing.limits import Limits
+from ..planning.rules.breaches import WORDS, Breach
 from ..planning.rules.infer import day_rules
 from ..search.conditions import Conditions, estimating_conditions, holdout_conditions
 from ..search.figures import (
@@ -56,7 +53,7 @@ class WhatIf:
 
     def __init__(self, start: Instance, limits: Limits, workers: int | None) -> None:
         self.start, self.limits, self.workers = start, limits, workers
-        self.rules = day_rules(start, limits._operating_rules())
+        self.rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
         self.constraints = Constraints(start, limits, self.rules)
         self.directions = directions(start.plan)
 
@@ -91,49 +88,18 @@ class WhatIf:
         return before_after(self._simulated_start, self._figures(plan, waiting), *worth)
 
     def broken(self, plan: Plan) -> list[Broken]:
-        """The rules that the plan breaks."""
-        day, time, spans = self.start.plan.day, plan.day.time, self.rules.spans
-        failing, inner = spans.take(spans.broken(time)), day.within_trip
-        events = {rule.words: failing.head[failing.rule == rule] for rule in Rule}
-
-        def add(words: str, more: Array) -> None:
-            events[words] = np.union1d(events.get(words, more), more)
-
-        lasts, headways = time[inner] - time[inner - 1], day.headways
-        add(Rule.RUNNING_TIME.words, inner[lasts < day.lower[inner]])
-        add("longest running times", inner[lasts > day.upper[inner]])
-        add(
-            Rule.HEADWAY.words,
-            headways.head[time[headways.head] - time[headways.tail] < headways.lower],
-        )
-        same = plan.vehicles.next_trip == self.start.plan.vehicles.next_trip
-        short = plan.vehicles.min_turnaround < self.start.plan.vehicles.min_turnaround
-        add(Rule.BLOCK.words, day.last_event[same & short])
-        if plan.vehicles.count > self.start.vehicles:
-            add("the number of vehicles", day.last_event[~same & (plan.vehicles.next_trip < 0)])
-        add("the period", out_of_period(self.constraints, time))
-        add(
-            Rule.WHOLE_MINUTES.words,
-            np.flatnonzero((time - day.time) % 60 * self.rules.whole_minutes),
-        )
-        found = [
-            Broken(rule, len(at), self._at(int(at[0]))) for rule, at in events.items() if len(at)
+        """The plan's breaches, summed up by rule."""
+        by_rule: dict[str, list[Breach]] = {}
+        for breach in self.constraints.breaches(plan):
+            by_rule.setdefault(breach.rule, []).append(breach)
+        return [
+            Broken(
+                WORDS[rule],
+                len(own),
+                f"{line_name(own[0].route)} at {own[0].station}, {own[0].time}",
+            )
+            for rule, own in by_rule.items()
         ]
-        form = zip(
-            (Rule.EVEN_GAPS, Rule.RUNNING_TIME_SETS),
-            self.rules.form.lost(time),
-            self.rules.form.allowed,
-            strict=True,
-        )
-        for rule, lost, allowed in form:
-            if len(lines := np.flatnonzero(lost > allowed)):
-                found.append(Broken(rule.words, len(lines), line_name(day.line_ids[lines[0]])))
-        return found
-
-    def _at(self, event: int) -> str:
-        day, names = self.start.plan.day, self.start.plan.network.station_names
-        line = line_name(day.line_ids[day.trip_line[day.drive_trip[event // 2]]])
-        return f"{line} at {names[day.station[event]]}, {clock(int(day.time[event]))}"
 
     def _estimated(self, plan: Plan, waiting: Waiting) -> tuple[float, Estimate]:
         """A plan's planned minutes, with those who have no journey, and its estimate."""

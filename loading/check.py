@@ -1,35 +1,42 @@
 """Holding a changed timetable, as files, against the operating rules of the one before it."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..common.messages import InputError, Progress, naming, no_progress, unheard
 from ..formats.gtfs.files import FeedFiles
+from ..formats.gtfs.minimum_times import kept_vehicles
 from ..formats.gtfs.schedule import other_dates, read_schedule
+from ..formats.gtfs.service import trip_ids
 from ..formats.inputs import read_input
 from ..formats.text.decoding import starts_like_a_zip
+from ..network.day import Vehicles
 from ..network.schedule import Schedule
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
-from ..planning.editing.own_rules import own_breaches, same_trips
-from ..planning.rules.breaches import Breach, breach_at, breaches
+from ..planning.rules.breaches import TRIPS, Breach, breach_at
+from ..planning.rules.checking.checker import Checker
+from ..planning.rules.checking.matching import by_id, completed, laid_over, same_trips
+from ..planning.rules.infer import day_rules
 from ..planning.rules.inference import Inference
-from ..planning.rules.matching import TRIPS, by_id, laid_over
 from ..settings.operating_rules import OperatingRules
 from ..settings.settings import Settings
 from .load import load
 from .planner import Planner
 
-_OWN_RULES = "The plan keeps its own bounds, headways, turnarounds and period."
+_OWN_RULES = "The plan keeps its own bounds, headways, turnarounds, period and fleet."
 
 
 @dataclass(frozen=True)
 class Check:
     """The breaches in a changed timetable, and the rules that were `inferred`, in words.
 
-    Each of `broken` has a `rule`, `trip`, `stop`, `time`, `date` and `message`.
+    Each of `broken` has a `rule`, `trip`, `stop`, `time`, `date`, `message`, `route` and
+    `station`.
     """
 
     broken: list[Breach]
@@ -51,6 +58,7 @@ def check(
     rules: OperatingRules | None = None,
     *,
     single_events: bool = False,
+    extra_vehicles: int = 0,
     demand: str | Path | None = None,
     workers: int | None = None,
     progress: Progress = no_progress,
@@ -59,17 +67,20 @@ def check(
 
     Two feeds are checked on all dates and routes, whatever the settings choose. `after` may be a
     folder that `improve` wrote. Any other plan is held to the bounds, headways, turnarounds and
-    period of `before`; with `single_events`, not to its period and upper bounds.
+    period of `before`; with `single_events`, not to its period and upper bounds. With
+    `extra_vehicles`, blocks may be relinked, and each date may need so many vehicles more.
     """
-    settings, rules = settings or Settings(), rules or OperatingRules()
-    rules = rules._for_single_trips() if single_events else rules
+    settings = settings or Settings()
+    limits = Limits(
+        rules=rules or OperatingRules(), single_events=single_events, extra_vehicles=extra_vehicles
+    )
     for place in (before, after):
         if place != "demo" and not Path(place).exists():
             raise InputError(f"{place}: no such file or folder")
     before, after = _plan_in(before, "start"), _plan_in(after, "improved")
     old, new = _feed_in(before), _feed_in(after)
     if old and new:
-        return _of_feeds(old, new, settings, rules, progress)
+        return _of_feeds(old, new, settings, limits, progress)
     for feed, place, other in ((old, before, after), (new, after, before)):
         if feed and feed.path == Path(place):
             raise InputError(f"{other}: is no GTFS feed, and so cannot be compared with {place}")
@@ -82,21 +93,40 @@ def check(
             plan = planner.day_plan()
     schedule, found = Schedule.of_plan(start.plan), same_trips(start.plan, plan)
     changed, broken = laid_over(schedule, Schedule.of_plan(plan), found)
-    constraints = Constraints(start, Limits(single_events=single_events))
-    inference = Inference(schedule, rules, settings)
-    broken += own_breaches(constraints, changed, found, source.vehicles)
-    return Check([*broken, *breaches(inference, changed)], (_OWN_RULES, *inference.sentences()))
+    vehicles = None
+    if source.vehicles is not None and not broken:
+        next_trip = np.append(found.argsort(), -1)[source.vehicles.next_trip[found]]
+        vehicles = Vehicles(next_trip, source.vehicles.min_turnaround[found])
+    inferred = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
+    broken += Constraints(start, limits, inferred).breaches_with(changed.time, vehicles)
+    return Check(broken, (_OWN_RULES, *inferred.inferred))
 
 
 def _of_feeds(
-    old: FeedFiles, new: FeedFiles, settings: Settings, rules: OperatingRules, progress: Progress
+    old: FeedFiles, new: FeedFiles, settings: Settings, limits: Limits, progress: Progress
 ) -> Check:
+    before, after, broken = _side_by_side(old, new, settings, progress)
+    inference = Inference(before, limits._operating_rules(), settings)
+    moved = np.logical_or.reduceat(after.time != before.time, before.first_event)
+    broken += Checker(inference, moved).breaches(after, limits.extra_vehicles)
+    result = Check(broken, inference.sentences(limits.extra_vehicles))
+    progress("Checking", 3, 3)
+    return result
+
+
+def _side_by_side(
+    old: FeedFiles, new: FeedFiles, settings: Settings, progress: Progress
+) -> tuple[Schedule, Schedule, list[Breach]]:
+    """Both feeds on the first one's trips and the same timepoints, and the trips that differ."""
     progress("Checking", 0, 3)
-    before = read_schedule(old, settings.walk_metres)
+    before = read_schedule(old, settings)
     progress("Checking", 1, 3)
-    after = read_schedule(new, settings.walk_metres)
+    after = read_schedule(new, replace(settings, timepoints=None), inferring=False)
     progress("Checking", 2, 3)
-    inference, found = Inference(before, rules, settings), by_id(before, after)
+    found = by_id(before, after)
+    with unheard():
+        assumed = kept_vehicles(new, trip_ids(new))[after.row]
+    before = completed(before, after, found, assumed)
     changed, broken = laid_over(before, after, found)
     kept = found >= 0
     dates = other_dates(old, new, before.row[kept], after.row[found[kept]])
@@ -105,9 +135,7 @@ def _of_feeds(
         for event, date in zip(before.first_event[kept], dates, strict=True)
         if date
     ]
-    result = Check([*broken, *breaches(inference, changed)], inference.sentences())
-    progress("Checking", 3, 3)
-    return result
+    return before, changed, broken
 
 
 def _plan_in(place: str | Path, name: str) -> str | Path:

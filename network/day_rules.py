@@ -19,6 +19,11 @@ class Rule(IntEnum):
     WHOLE_MINUTES = 7
     EVEN_GAPS = 8
     RUNNING_TIME_SETS = 9
+    CLOCK_FACE = 10
+    LAYOVER = 11
+    MEET = 12
+    ORDINARY_STOPS = 13
+    KEPT_BLOCKS = 14
 
     @property
     def words(self) -> str:
@@ -37,6 +42,11 @@ _WORDS = (
     "whole minutes",
     "even gaps",
     "few sets of running times",
+    "starts on the clock face",
+    "layovers",
+    "meets at transit centres",
+    "ordinary stops",
+    "the operator's blocks",
 )
 
 
@@ -79,6 +89,14 @@ class Spans(Frozen):
     def take(self, which: Array) -> "Spans":
         """The spans that a mask or a list of positions picks."""
         return Spans(*(column[which] for column in vars(self).values()))
+
+    def longer_by(self, seconds: Array) -> "Spans":
+        """The spans with so many seconds added to each bound that they have."""
+        least, most = (
+            np.where(abs(bound) < UNBOUNDED, bound + seconds, bound)
+            for bound in (self.least, self.most)
+        )
+        return Spans(self.tail, self.head, least, most, self.rule)
 
     def broken(self, time: Array) -> Array:
         """Which spans these times of the events do not keep."""

@@ -1,8 +1,9 @@
 """Every trip of a timetable, on all its dates, as the operating rules need them."""
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,18 @@ from .network import Network
 from .plan import Plan
 
 _NEARLY = 3600
+# What is derived from the trips and their stops alone, and so holds for any times.
+_DERIVED = ("first_event", "last_event", "event_trip", "station", "trip_mode")
+
+
+class Marks(IntEnum):
+    """Where a trip's timepoints come from."""
+
+    INFERRED = 0
+    GIVEN = 1
+    """By the user, or by a search that wrote them down."""
+    PUBLISHED = 2
+    """By stop_times.txt, so that every reader of the feed takes the same."""
 
 
 class ServiceDate(NamedTuple):
@@ -38,10 +51,14 @@ class Transfer(NamedTuple):
 class Schedule(Frozen):
     """Trips with drives and events numbered as in a `Day`. Each run by frequency is a trip.
 
-    By trip: `trip_ids`; `row` in trips.txt and `start` by frequency (or -1); `route`, `direction`,
-        `service`, and `block` (or -1), which indexes `block_ids`.
-    By event: `stop`; `time` in seconds; `blank` if the feed gives none, so that it is interpolated.
-    By stop: `stop_ids`, and `stop_station` in `network`, whose walks join what is one terminus.
+    By trip: `trip_ids`; `row` in trips.txt and `start` by frequency (or -1); `route`; `service`;
+        `direction_id`, a number for that column's text, and `direction`, which goes by the termini
+        where that is blank; `block` (negative for none), which indexes `block_ids`, and whether
+        it is only `assumed`; `first_dwell`, the seconds at its first stop; the `marks`' origin.
+    By event: `stop`; `time` in seconds; `blank` if the feed gives none, so that it is interpolated;
+        `at_timepoint`, which all trips' ends are.
+    By stop: `stop_ids`; `stop_station` in `network`, whose walks join what is one terminus; and
+        `stop_centre`, a number that stops with one parent station, or else one name, share.
     By route: `route_labels` and `modes`.
     `dates` has one entry for each set of services that run together, the busiest first. `timed`
     are the timed transfers, and `linked` the pairs of trips that passengers stay on board between.
@@ -52,15 +69,21 @@ class Schedule(Frozen):
     row: Array
     start: Array
     route: Array
+    direction_id: Array
     direction: Array
     service: Array
     block: Array
+    assumed: Array
+    first_dwell: Array
+    marks: Array
     first_drive: Array
     stop: Array
     time: Array
     blank: Array
+    at_timepoint: Array
     stop_ids: tuple[str, ...]
     stop_station: Array
+    stop_centre: Array
     route_labels: tuple[str, ...]
     modes: Array
     dates: tuple[ServiceDate, ...]
@@ -75,21 +98,28 @@ class Schedule(Frozen):
         day, network = plan.day, plan.network
         trips, once = np.arange(day.trip_count), np.ones(1, bool)
         ends = day.station[day.first_event] << 32 | day.station[day.last_event]
+        direction = np.unique(ends, return_inverse=True)[1]
         return Schedule(
             network=network,
             trip_ids=tuple(f"line {day.line_ids[line]}" for line in day.trip_line),
             row=trips,
             start=np.full(len(trips), -1),
             route=day.trip_line,
-            direction=np.unique(ends, return_inverse=True)[1],
+            direction_id=direction,
+            direction=direction,
             service=0 * trips,
             block=np.full(len(trips), -1),
+            assumed=np.zeros(len(trips), bool),
+            first_dwell=0 * trips,
+            marks=np.full(len(trips), Marks.PUBLISHED),
             first_drive=day.first_drive,
             stop=day.station,
             time=day.time,
             blank=np.zeros(len(day.time), bool),
+            at_timepoint=day.at_timepoint,
             stop_ids=network.station_ids,
             stop_station=np.arange(network.station_count),
+            stop_centre=np.arange(network.station_count),
             route_labels=day.line_ids,
             modes=np.full(len(day.line_ids), "other"),
             dates=(ServiceDate(None, once, ~once),),
@@ -126,9 +156,18 @@ class Schedule(Frozen):
             found.setdefault(date.today.tobytes(), date)
         return list(found.values())
 
-    def with_time(self, time: Array) -> "Schedule":
-        """The schedule with other times for its events."""
-        return replace(self, time=time)
+    def changed(self, **fields: Any) -> "Schedule":
+        """The same trips and stops with other times, timepoints or blocks."""
+        other = replace(self, **fields)
+        vars(other).update({name: vars(self)[name] for name in _DERIVED if name in vars(self)})
+        return other
+
+    def with_timepoints(self, trips: Array, at_timepoint: Array) -> "Schedule":
+        """The schedule with these timepoints given for the events of the `trips`."""
+        mask, marks = self.at_timepoint.copy(), self.marks.copy()
+        mask[self.events(trips)] = at_timepoint
+        marks[trips] = np.maximum(marks[trips], Marks.GIVEN)
+        return self.changed(at_timepoint=mask, marks=marks)
 
     def events(self, trips: Array) -> Array:
         """The events of these trips, one trip after the other."""

@@ -79,7 +79,12 @@ def check_written(result: Improvement, start: Path, improved: Path) -> Check:
     rules = limits._operating_rules()
     with unheard():
         found = check(
-            start, improved, result.start.settings, rules, single_events=limits.single_events
+            start,
+            improved,
+            result.start.settings,
+            rules,
+            single_events=limits.single_events,
+            extra_vehicles=limits.extra_vehicles,
         )
     if found.broken:
         first = found.broken[0]

@@ -22,16 +22,24 @@ KEYS = {
     Rule.WHOLE_MINUTES: "whole_minutes",
     Rule.EVEN_GAPS: "even_gaps_percent",
     Rule.RUNNING_TIME_SETS: "running_time_sets_percent",
+    Rule.CLOCK_FACE: "clock_face",
+    Rule.LAYOVER: "layover_percent",
+    Rule.MEET: "meet_minutes",
+    Rule.ORDINARY_STOPS: "ordinary_stops",
+    Rule.KEPT_BLOCKS: "keep_blocks",
 }
 """The setting of each rule."""
 PLACES = ("mode", "route", "section", "station")
 """What an entry of `where` may name, from the least specific to the most."""
-_OF_WHOLE_ROUTES = (
+_OF_FORM = (
     Rule.FIRST_AND_LAST_TRIP,
     Rule.WHOLE_MINUTES,
     Rule.EVEN_GAPS,
     Rule.RUNNING_TIME_SETS,
+    Rule.CLOCK_FACE,
+    Rule.ORDINARY_STOPS,
 )
+_OF_WHOLE_ROUTES = (*_OF_FORM, Rule.KEPT_BLOCKS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +61,11 @@ class OperatingRules:
     whole_minutes: bool | None = None
     even_gaps_percent: float | bool | None = None
     running_time_sets_percent: float | bool | None = None
+    clock_face: bool | None = None
+    layover_percent: float | bool | None = None
+    meet_minutes: float | bool | None = None
+    ordinary_stops: bool | None = None
+    keep_blocks: bool | None = None
     where: Any = ()
 
     def __post_init__(self) -> None:
@@ -111,7 +124,7 @@ class OperatingRules:
     def _for_single_trips(self) -> "OperatingRules":
         """These rules without those on the timetable's form, so that single trips may move."""
         rules = self
-        for rule in (Rule.LARGEST_SHIFT, *_OF_WHOLE_ROUTES):
+        for rule in (Rule.LARGEST_SHIFT, *_OF_FORM):
             rules = rules._without(rule)
         return rules
 

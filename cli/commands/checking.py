@@ -27,6 +27,9 @@ def check(
     single_events: Annotated[
         bool, Option("--single-events", help="Give up the period and the upper bounds.")
     ] = False,
+    extra_vehicles: Annotated[
+        int, Option(metavar="N", help="Let blocks be relinked, with so many more on each date.")
+    ] = 0,
 ) -> None:
     """Name each operating rule that a changed timetable breaks; exit status 1 if any."""
     from ...loading.check import check
@@ -44,6 +47,7 @@ def check(
         shared.settings(),
         limits._operating_rules(),
         single_events=single_events,
+        extra_vehicles=extra_vehicles,
         **shared.loading(terminal),
     )
     for sentence in result.inferred:

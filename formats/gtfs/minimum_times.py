@@ -1,6 +1,7 @@
 """The lower bounds that GTFS lacks, and the file in which a written feed keeps them.
 
-The file also keeps the headways and timepoints, which new times would have inferred otherwise.
+The file also keeps the headways, timepoints and assumed vehicles, which new times would have
+inferred otherwise.
 """
 
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from .files import FeedFiles
 FILE = "minimum_times.txt"
 COLUMNS = ["trip_id", "stop_sequence", "min_drive_secs", "min_dwell_secs", "min_turnaround_secs"]
 _NEXT, _HEADWAY = "next_trip_id", "min_headway_secs"
+ASSUMED = "assumed_vehicle"
 
 
 class Minimums(NamedTuple):
@@ -104,10 +106,7 @@ def minimums(
     stated = Minimums(*np.full((len(Minimums._fields), len(trip)), -1))
     if table := files.table_if_filled(FILE, COLUMNS, [_NEXT, _HEADWAY, TIMEPOINT]):
         notice(f"Least times are from {table.path}.")
-        keys = table.references(
-            "trip_id", trip_ids, "trips.txt", "are left out"
-        ) << 32 | table.integers("stop_sequence", 0, 2**32 - 1)
-        row = find_keys(keys, trip << 32 | calls.table.take(calls.row).integers("stop_sequence"))
+        row = _rows_of(calls, table, trip_ids)
         columns = [_whole_numbers(table, name, LATEST_TIME) for name in COLUMNS[2:]]
         columns.append(table.lookup(_NEXT, trip_ids, "trips.txt", -1, len(trip_ids)))
         columns += _whole_numbers(table, _HEADWAY, DAY), _whole_numbers(table, TIMEPOINT, 1)
@@ -127,6 +126,35 @@ def minimums(
     return stated._replace(
         drive=least_drive.clip(0, drive.clip(0)), dwell=least_dwell.clip(0, dwell)
     )
+
+
+def kept_timepoints(files: FeedFiles, calls: Calls, trip_ids: list[str]) -> Array:
+    """Return for each call 1 if the file makes it a timepoint, 0 if not, and -1 if it is silent."""
+    if not (table := _marks(files)):
+        return np.full(len(calls.row), -1)
+    return np.append(_whole_numbers(table, TIMEPOINT, 1), -1)[_rows_of(calls, table, trip_ids)]
+
+
+def kept_vehicles(files: FeedFiles, trip_ids: list[str]) -> Array:
+    """Return for each trip the vehicle that was assumed for it before any change, or -1."""
+    found = np.full(len(trip_ids) + 1, -1)
+    if table := _marks(files):
+        trip = table.references("trip_id", trip_ids, "trips.txt", "are left out")
+        np.maximum.at(found, trip, _whole_numbers(table, ASSUMED, 2**31))
+    return found[:-1]
+
+
+def _marks(files: FeedFiles) -> Table | None:
+    """The file without its times."""
+    return files.table_if_filled(FILE, COLUMNS[:2], [TIMEPOINT, ASSUMED])
+
+
+def _rows_of(calls: Calls, table: Table, trip_ids: list[str]) -> Array:
+    """Each call's row in the file, or -1."""
+    trip = table.references("trip_id", trip_ids, "trips.txt", "are left out")
+    keys = trip << 32 | table.integers("stop_sequence", 0, 2**32 - 1)
+    sequence = calls.table.take(calls.row).integers("stop_sequence")
+    return find_keys(keys, owners(calls.first) << 32 | sequence)
 
 
 def _whole_numbers(table: Table, column: str, most: int) -> Array:
@@ -161,13 +189,24 @@ def as_frame(
     return pl.DataFrame(dict(zip(COLUMNS, columns, strict=True)) | more).cast(pl.String)
 
 
+def with_assumed(frame: pl.DataFrame, day: Day, trips: Array, vehicle: Array) -> pl.DataFrame:
+    """Return the rows of the `trips`, each one's first with its assumed `vehicle` unless -1."""
+    if not (vehicle >= 0).any():
+        return frame
+    cells = np.full(len(frame), -1)
+    cells[offsets(np.diff(day.first_drive)[trips] + 1)[:-1]] = vehicle
+    return frame.with_columns(pl.Series(ASSUMED, cells).replace(-1, None).cast(pl.String))
+
+
 def merged(earlier: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     """Return an `earlier` minimum_times.txt with the `new` rows in place of those of their trips.
 
-    A trip that now ends its vehicle's day keeps the turnaround that it has on other dates.
+    A trip that now ends its vehicle's day keeps the turnaround that it has on other dates. The
+    vehicles that were assumed earlier are the feed's own blocks by now.
     """
     keys, turning = COLUMNS[:2], [COLUMNS[-1], _NEXT]
-    earlier = pl.concat((new.clear(), earlier), how="diagonal")
+    earlier = pl.concat((new.clear(), earlier.drop(ASSUMED, strict=False)), how="diagonal")
+    assumed = [ASSUMED] * (ASSUMED in new.columns)
     before = earlier.select(*keys, *turning).unique(keys, keep="first")
     ending = pl.col(COLUMNS[-1]).is_null()
     new = new.join(before, keys, "left", suffix=" before", maintain_order="left").select(
@@ -175,6 +214,7 @@ def merged(earlier: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
         *(pl.when(ending).then(f"{name} before").otherwise(name).alias(name) for name in turning),
         _HEADWAY,
         TIMEPOINT,
+        *assumed,
     )
     others = earlier.join(new, "trip_id", "anti", maintain_order="left")
     return pl.concat((others, new), how="diagonal")

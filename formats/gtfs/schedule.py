@@ -10,29 +10,35 @@ from ...common.arrays import Array, nothing, offsets, ranges, sums
 from ...common.clock import DAY, full_clock
 from ...common.messages import InputError, unheard
 from ...network.network import Network, Walks
-from ...network.schedule import Schedule, ServiceDate, Transfer
+from ...network.schedule import Marks, Schedule, ServiceDate, Transfer
 from ..reading import Reading
 from .calendar import Calendar
-from .calls import DETAILS, STOP_TIMES, read_calls
+from .calls import DETAILS, STOP_TIMES, TIMEPOINT, read_calls
 from .files import FeedFiles
 from .frequencies import Frequencies, shifts
+from .minimum_times import kept_timepoints
 from .routes import read_routes
 from .service import TRIP_DETAILS, TRIPS, read_trips
 from .stops import Stops, read_stops
+from .timepoints import UNSAID, Stopping, stated_timepoints, timepoints_of, with_named
 from .transfers import IMPOSSIBLE, LINKING, STOP, TIMED, Stated, read_stated
 
 
-def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
-    """Read every trip with fixed stops. Stations within `walk_metres` are joined by a walk.
+def read_schedule(files: FeedFiles, reading: Reading, inferring: bool = True) -> Schedule:
+    """Read every trip with fixed stops. The `reading` gives the walks and named timepoints.
 
-    Runs by frequency after the first get ids like `T1@08:20:00`.
+    Runs by frequency after the first get ids like `T1@08:20:00`. Without `inferring`, a trip for
+    which nothing names timepoints has only its termini.
     """
     # Flaws are reported where a date is read.
     with unheard():
         routes, stops = read_routes(files, Reading()), read_stops(files)
         trips, ids, route = read_trips(files, routes)
         frequencies, every = Frequencies(files, ids), route >= 0
-        calls = read_calls(files.table("stop_times.txt", STOP_TIMES, DETAILS), ids, every, stops)
+        table = files.table("stop_times.txt", STOP_TIMES, [*DETAILS, TIMEPOINT])
+        calls = read_calls(table, ids, every, stops)
+        published = stated_timepoints(calls, route).astype(np.int8)
+        kept = kept_timepoints(files, calls, ids).astype(np.int8)
         stated = read_stated(files, stops, routes.ids, ids)
     row, start = frequencies.runs(every, calls)
     if not len(row):
@@ -44,7 +50,7 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
         return np.column_stack((at_departure[leaves], at_arrival[leaves + 1])).ravel()
 
     later = shifts(calls, row, start).repeat(2 * drives)
-    network, station = _stations(stops, calls.stop, stated, walk_metres)
+    network, station = _stations(stops, calls.stop, stated, reading.walk_metres)
     ends = station[calls.stop[calls.first[row]]], station[calls.stop[calls.first[row + 1] - 1]]
     # Without a direction_id, trips between the same two termini make one direction.
     direction = np.where(
@@ -56,7 +62,7 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
     service = services.codes[row].astype(np.int64)
     in_block = trips.array("block_id", bool, bool)[row] & (start < 0)
     again = np.diff(row, prepend=-1) == 0
-    return Schedule(
+    schedule = Schedule(
         network=network,
         trip_ids=tuple(
             f"{ids[one]}@{full_clock(begins)}" if repeated else ids[one]
@@ -65,15 +71,21 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
         row=row,
         start=start,
         route=route[row],
+        direction_id=trips.cells["direction_id"].codes[row].astype(np.int64),
         direction=np.unique(direction, return_inverse=True)[1],
         service=service,
         block=np.where(in_block, blocks.codes[row].astype(np.int64), -1),
+        assumed=np.zeros(len(row), bool),
+        first_dwell=(calls.departure - calls.arrival)[calls.first[row]],
+        marks=np.full(len(row), Marks.PUBLISHED),
         first_drive=first_drive,
         stop=by_event(calls.stop, calls.stop),
         time=(time := by_event(calls.departure, calls.arrival) + later),
         blank=by_event(calls.blank, calls.blank),
+        at_timepoint=np.ones(len(time), bool),
         stop_ids=tuple(stops.ids),
         stop_station=station,
+        stop_centre=_centres(stops),
         route_labels=tuple(routes.labels),
         modes=routes.modes,
         dates=_dates(files, services.texts, service, time[2 * first_drive[1:] - 1]),
@@ -81,6 +93,9 @@ def read_schedule(files: FeedFiles, walk_metres: float) -> Schedule:
         timed=_transfers(stated, (TIMED,), stops),
         linked=_transfers(stated, LINKING, stops),
     )
+    with unheard():
+        marks = by_event(published, published), by_event(kept, kept)
+        return _with_timepoints(schedule, *marks, reading.timepoints or (), inferring)
 
 
 def other_dates(old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array) -> list[str]:
@@ -100,6 +115,53 @@ def other_dates(old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array
         differs = before.running(day)[keys >> 32] != after.running(day)[keys & 0xFFFFFFFF]
         found[differs] = date.fromordinal(day).isoformat()
     return found[pair].tolist()
+
+
+def _with_timepoints(
+    schedule: Schedule,
+    published: Array,
+    kept: Array,
+    named: tuple[tuple[str, str], ...],
+    inferring: bool,
+) -> Schedule:
+    """The schedule with the timepoints that the reader of a date takes.
+
+    `published` and `kept` are what stop_times.txt and minimum_times.txt state, by event. Those of
+    a trip that has none are inferred on the busiest of its dates.
+    """
+    first, length = schedule.first_event, 2 * np.diff(schedule.first_drive)
+    is_bus = (schedule.modes == "bus")[schedule.route]
+    line, bus = schedule.route.repeat(length), is_bus.repeat(length)
+    every = Stopping(schedule.first_drive, line, bus, schedule.station, schedule.time)
+    stated = np.where(kept == UNSAID, published, kept)
+    stated = with_named(every, stated, schedule.route_labels, schedule.network, named)
+    timed = timepoints_of(every, stated.clip(0), nothing())
+    overruled = (published == UNSAID) | (
+        timed != timepoints_of(every, published.clip(0), nothing())
+    )
+    marks = np.where(is_bus & np.logical_or.reduceat(overruled, first), Marks.GIVEN, schedule.marks)
+    marks[is_bus & np.logical_or.reduceat(stated == UNSAID, first)] = Marks.INFERRED
+    waiting = (marks == Marks.INFERRED) & inferring
+    stops = [side for rule in schedule.timed for side in (rule.from_stops, rule.to_stops)]
+    transfers = schedule.stop_station[np.concatenate([nothing(), *stops])]
+    for day in schedule.service_days:
+        if waiting[trips := schedule.running(day)].any():
+            events = schedule.events(trips)
+            running = Stopping(offsets(length[trips] // 2), *(one[events] for one in every[1:]))
+            found = timepoints_of(running, stated[events], transfers[transfers >= 0])
+            taken = waiting[trips].repeat(length[trips])
+            timed[events[taken]] = found[taken]
+            waiting[trips] = False
+    return schedule.changed(at_timepoint=timed, marks=marks)
+
+
+def _centres(stops: Stops) -> Array:
+    """A number for each stop, shared by those with one parent station, or else with one name."""
+    cells = stops.table.cells
+    names = [
+        parent or name for parent, name in zip(cells["parent_station"], stops.names, strict=True)
+    ]
+    return np.unique(names, return_inverse=True)[1]
 
 
 def _stations(

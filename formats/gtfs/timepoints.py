@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, numbered, owners, sums
+from ...common.arrays import Array, owners, sums
 from ...common.messages import InputError, notice
 from ...network.day import Day
 from ...network.network import Network
@@ -23,6 +24,19 @@ _DWELL_SECONDS = 60
 _NEARLY_ALL = 0.9
 # So many routes that come from so many sides make a station a transfer centre.
 _CENTRE_ROUTES, _CENTRE_SIDES = 3, 3
+
+
+class Stopping(NamedTuple):
+    """Trips with events numbered as in a `Day`.
+
+    By trip: `first_drive`. By event: `line`, whether it is a `bus`'s, `station` and `time`.
+    """
+
+    first_drive: Array
+    line: Array
+    bus: Array
+    station: Array
+    time: Array
 
 
 def stated_timepoints(calls: Calls, route: Array) -> Array:
@@ -44,44 +58,71 @@ def stated_timepoints(calls: Calls, route: Array) -> Array:
 def with_timepoints(
     day: Day, stated: Array, network: Network, named: tuple[tuple[str, str], ...]
 ) -> Day:
-    """Return the day with its `untimed` events. Only buses have any, and none at their termini.
-
-    `stated` goes by event. `named` has pairs of a route (or "" for any) and a stop; a route that
-    calls at any of its own has no other timepoints.
-    """
-    bus = day.trips_by(("bus",))[day.drive_trip].repeat(2)
-    line = day.trip_line[day.drive_trip].repeat(2)
-    chosen = _named(day, line, network, named) & bus
-    stated = np.where(np.isin(line, line[chosen]), chosen, stated)
-    if named and not chosen.any():
-        notice("No bus calls at the timepoints that were named; other vehicles keep time anywhere.")
-    unsaid = bus & (stated == UNSAID)
-    timed = ~bus | (stated == 1)
-    timed[day.first_event] = timed[day.last_event] = True
-    if unsaid.any():
-        trips = np.unique(day.drive_trip[np.flatnonzero(unsaid) // 2])
-        timed |= unsaid & _inferred(day, trips, _transfer_centres(day, line, bus))
-        share, routes = timed[unsaid].mean(), len(np.unique(line[unsaid]))
-        taken = (
-            "their termini, transfer centres, stops with a dwell, and one about every "
-            f"{_EVERY_SECONDS // 60} min between, which is {share:.0%} of their stops"
-        )
-        if share >= _NEARLY_ALL:
-            timed, taken = timed | unsaid, "all their stops, as these are minutes apart"
-        notice(f"{routes:,} bus routes name no timepoints: took {taken} (set with --timepoints).")
+    """Return the day with its `untimed` events, given what is `stated` for each event."""
+    trips = Stopping(
+        first_drive=day.first_drive,
+        line=day.trip_line[day.drive_trip].repeat(2),
+        bus=day.trips_by(("bus",))[day.drive_trip].repeat(2),
+        station=day.station,
+        time=day.time,
+    )
+    stated = with_named(trips, stated, day.line_ids, network, named)
+    timed = timepoints_of(trips, stated, day.station[day.transfers.at_timed_transfers()])
     return replace(day, untimed=np.flatnonzero(~timed))
 
 
-def _named(day: Day, line: Array, network: Network, named: tuple[tuple[str, str], ...]) -> Array:
-    """A mask of the events that the user names, given each event's line."""
-    chosen = np.zeros(len(line), np.bool_)
+def with_named(
+    trips: Stopping,
+    stated: Array,
+    line_ids: tuple[str, ...],
+    network: Network,
+    named: tuple[tuple[str, str], ...],
+) -> Array:
+    """Return what is `stated` for each event, with the user's timepoints laid over it.
+
+    `named` has pairs of a route (or "" for any) and a stop; a route that calls at any of its own
+    has no other timepoints.
+    """
     if not named:
-        return chosen
+        return stated
+    chosen = _named(trips, line_ids, network, named) & trips.bus
+    if not chosen.any():
+        notice("No bus calls at the timepoints that were named; other vehicles keep time anywhere.")
+    return np.where(np.isin(trips.line, trips.line[chosen]), chosen, stated)
+
+
+def timepoints_of(trips: Stopping, stated: Array, timed_transfers: Array) -> Array:
+    """Return a mask of the events at timepoints, inferred where `stated` leaves them unsaid.
+
+    Only buses have other stops, and none at their termini. `timed_transfers` are stations.
+    """
+    unsaid = trips.bus & (stated == UNSAID)
+    timed = ~trips.bus | (stated == 1)
+    timed[2 * trips.first_drive[:-1]] = timed[2 * trips.first_drive[1:] - 1] = True
+    if not unsaid.any():
+        return timed
+    open_trips = np.flatnonzero(np.logical_or.reduceat(unsaid, 2 * trips.first_drive[:-1]))
+    timed |= unsaid & _inferred(trips, open_trips, _transfer_centres(trips, timed_transfers))
+    share, routes = timed[unsaid].mean(), np.count_nonzero(np.bincount(trips.line[unsaid]))
+    taken = (
+        "their termini, transfer centres, stops with a dwell, and one about every "
+        f"{_EVERY_SECONDS // 60} min between, which is {share:.0%} of their stops"
+    )
+    if share >= _NEARLY_ALL:
+        timed, taken = timed | unsaid, "all their stops, as these are minutes apart"
+    notice(f"{routes:,} bus routes name no timepoints: took {taken} (set with --timepoints).")
+    return timed
+
+
+def _named(
+    trips: Stopping, line_ids: tuple[str, ...], network: Network, named: tuple[tuple[str, str], ...]
+) -> Array:
+    """A mask of the events that the user names."""
     find_station = station_finder(network, unserved=True)
     anywhere, on_lines, absent = [], [], set()
     for route, stop in named:
         try:
-            own = find_line(route, day.line_ids) if route else None
+            own = find_line(route, line_ids) if route else None
         except ValueError:
             # One list serves all dates and parts of a feed.
             absent.add(route)
@@ -96,27 +137,27 @@ def _named(day: Day, line: Array, network: Network, named: tuple[tuple[str, str]
             on_lines.append(own * network.station_count + station)
     if absent:
         notice(f"The timepoints name routes that do not run: {', '.join(sorted(absent))}.")
-    served = line * network.station_count + day.station
-    return np.isin(day.station, anywhere) | np.isin(served, on_lines)
+    served = trips.line * network.station_count + trips.station
+    return np.isin(trips.station, anywhere) | np.isin(served, on_lines)
 
 
-def _inferred(day: Day, trips: Array, centre: Array) -> Array:
-    """A mask of the events of these trips at likely timepoints, given the `centre` stations.
+def _inferred(trips: Stopping, which: Array, centre: Array) -> Array:
+    """A mask of the events of some trips at likely timepoints, given the `centre` stations.
 
     Trips with the same stops share them, but for a stop at which only some have a dwell.
     """
+    first, time = 2 * trips.first_drive, trips.time
     patterns: dict[tuple[int, bytes], list[int]] = {}
-    for trip in trips.tolist():
-        stations = day.station[day.first_event[trip] : day.last_event[trip] + 1]
-        patterns.setdefault((int(day.trip_line[trip]), stations.tobytes()), []).append(trip)
-    timed = np.zeros(len(day.time), np.bool_)
+    for trip in which.tolist():
+        stations = trips.station[first[trip] : first[trip + 1]]
+        patterns.setdefault((int(trips.line[first[trip]]), stations.tobytes()), []).append(trip)
+    timed = np.zeros(len(time), np.bool_)
     for own in patterns.values():
-        length = day.last_event[own[0]] + 1 - day.first_event[own[0]]
-        events = day.first_event[own][:, None] + np.arange(length)
+        events = first[own][:, None] + np.arange(first[own[0] + 1] - first[own[0]])
         arrivals, departures = events[:, 1:-1:2], events[:, 2::2]
-        dwells = day.time[departures] - day.time[arrivals] >= _DWELL_SECONDS
-        fixed = centre[day.station[arrivals[0]]] | (dwells.mean(axis=0) >= 0.5)
-        elapsed = (day.time[events[:, 1::2]] - day.time[events[:, :1]]).mean(axis=0)
+        dwells = time[departures] - time[arrivals] >= _DWELL_SECONDS
+        fixed = centre[trips.station[arrivals[0]]] | (dwells.mean(axis=0) >= 0.5)
+        elapsed = (time[events[:, 1::2]] - time[events[:, :1]]).mean(axis=0)
         timed[arrivals] = timed[departures] = dwells | _spaced(elapsed, fixed)
     return timed
 
@@ -138,17 +179,17 @@ def _spaced(elapsed: Array, fixed: Array) -> Array:
     return chosen
 
 
-def _transfer_centres(day: Day, line: Array, bus: Array) -> Array:
+def _transfer_centres(trips: Stopping, timed_transfers: Array) -> Array:
     """A mask of the stations where routes converge, meet another mode, or have a timed transfer."""
-    count = int(day.station.max()) + 1
+    station = trips.station
+    count = int(max(station.max(), timed_transfers.max(initial=0))) + 1
 
-    def distinct(station: Array, kind: Array) -> Array:
-        first = np.unique(numbered(station, kind), return_index=True)[1]
-        return np.bincount(station[first], minlength=count)
+    def distinct(kind: Array) -> Array:
+        pairs = np.sort(station.astype(np.int64) << 32 | kind)
+        return np.bincount(pairs[np.diff(pairs, prepend=-1) != 0] >> 32, minlength=count)
 
-    neighbour = day.station[np.arange(len(line)) ^ 1]
-    centre = distinct(day.station, line) >= _CENTRE_ROUTES
-    centre &= distinct(day.station, neighbour) >= _CENTRE_SIDES
-    centre[day.station[~bus]] = True
-    centre[day.station[day.transfers.at_timed_transfers()]] = True
+    neighbour = station.reshape(-1, 2)[:, ::-1].ravel()
+    centre = (distinct(trips.line) >= _CENTRE_ROUTES) & (distinct(neighbour) >= _CENTRE_SIDES)
+    centre[station[~trips.bus]] = True
+    centre[timed_transfers] = True
     return centre

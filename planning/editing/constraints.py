@@ -15,9 +15,13 @@ from ...network.day_rules import MIDNIGHT, Spans
 from ...network.paths import NO_PATH, running_times
 from ...network.periodic import Timetable
 from ...network.plan import Plan
+from ...network.schedule import Schedule
 from ...settings.settings import seconds, service_hours
 from ...simulation.instance import Instance
+from ..rules.breaches import WORDS, Breach
+from ..rules.checking.own_rules import fleet_breaches, link_breaches, time_breaches
 from ..rules.infer import DayRules
+from ..rules.stretches import with_shared_bounds
 from ..vehicles.costs import VehicleCosts
 from ..vehicles.schedule import schedule_vehicles
 from .limits import Limits
@@ -49,11 +53,9 @@ class Constraints:
         self.earliest, self.latest = self._time_window()
         self.most_vehicles = start.vehicles + self.limits.extra_vehicles
         finer = sorted({-(-size // unit) * unit for size in (60, 30, 15, 5)}, reverse=True)
-        self.sizes = (
-            [math.lcm(60, unit)]
-            if self.limits.whole_minutes or (rules and rules.whole_minutes)
-            else finer
-        )
+        free = day.at_timepoint & ~self.fixed[day.drive_trip].repeat(2)
+        whole = self.limits.whole_minutes or (rules and (rules.unit[free] % 60 == 0).all())
+        self.sizes = [math.lcm(60, unit)] if whole else finer
 
     @cached_property
     def patterns(self) -> Patterns:
@@ -81,7 +83,7 @@ class Constraints:
     def least_turnaround(self, trips: Array, onward: Array) -> Array:
         """The seconds that a vehicle needs between each trip and a new onward trip, or `NO_PATH`.
 
-        Under the operating rules, a feed's blocks stay, and no vehicle newly runs empty.
+        Under the operating rules, a feed's trips are linked only within a pool, at one terminus.
         """
         day = self.start.plan.day
         standing = self.turnaround[day.station[day.last_event[trips]]]
@@ -89,10 +91,11 @@ class Constraints:
         if not (self.rules and self.start.source.feed):
             return needed
         pool, own = self.rules.pool, self.start.plan.vehicles.next_trip[trips]
-        in_place = day.station[day.last_event[trips]] == day.station[day.first_event[onward]]
+        end, start = day.station[day.last_event[trips]], day.station[day.first_event[onward]]
+        in_place = (end == start) | (self.start.plan.network.walks.find(end, start) >= 0)
         free = (pool[trips] >= 0) & ~self.rules.linked[trips]
         joins = free & ((onward < 0) | in_place & (pool[trips] == pool[onward]))
-        return np.where(joins | (onward == own), needed, NO_PATH)
+        return np.where(joins | (onward == own), needed.clip(max=NO_PATH), NO_PATH)
 
     def new_vehicles(
         self, day: Day, buffer: int = 0, costs: VehicleCosts | None = None
@@ -101,9 +104,13 @@ class Constraints:
         return schedule_vehicles(day, self.start.plan.network, self.turnaround, buffer, costs)
 
     def plan(self, time: Array, vehicles: Vehicles) -> Plan:
-        """The start with these times for its events, and these vehicles."""
+        """The start with these times for its events, and these vehicles.
+
+        Bounds hold from timepoint to timepoint, and are shared out anew between them if need be.
+        """
         plan, single = self.start.plan, self.limits.single_events
-        day, timetable = replace(plan.day, time=time), None if single else plan.timetable
+        day = with_shared_bounds(replace(plan.day, time=time))
+        timetable = None if single else plan.timetable
         if timetable:
             in_period = timetable.time.copy()
             in_period[day.periodic_event] = time % timetable.network.period
@@ -121,26 +128,52 @@ class Constraints:
 
     def check(self, plan: Plan) -> Plan:
         """Return a plan of the start's trips if it keeps all this, and raise InputError if not."""
-        if fault := self.fault(plan.check()):
-            raise InputError(fault)
+        for breach in self.breaches(plan)[:1]:
+            raise InputError(
+                f"these changes break the rule on {WORDS[breach.rule]}: {breach.trip} at "
+                f"{breach.station}, {breach.time}, {breach.message}"
+            )
+        time = plan.check().day.time
+        for event in np.flatnonzero((time < self.earliest) | (time > self.latest))[:1].tolist():
+            raise InputError(f"{plan.event_name(event)} is outside its time window")
         return plan
 
-    def fault(self, plan: Plan) -> str | None:
-        """What the plan breaks of the time windows, turnarounds and operating rules, in words."""
-        day, before, after = plan.day, self.start.plan.vehicles, plan.vehicles
-        needed = self.least_turnaround(np.arange(day.trip_count), after.next_trip)
-        needed = np.where(after.next_trip == before.next_trip, before.min_turnaround, needed)
-        gap = day.time[day.first_event[after.next_trip]] - day.time[day.last_event]
-        outside = (day.time < self.earliest) | (day.time > self.latest)
-        faults = {
-            "is outside its time window": np.flatnonzero(outside),
-            "has too short a turnaround": day.last_event[gap * (after.next_trip >= 0) < needed],
-            "breaks an operating rule": self.spans.head[self.spans.broken(day.time)],
-        }
-        found = (
-            f"{plan.event_name(int(at[0]))} {cause}" for cause, at in faults.items() if len(at)
-        )
-        return next(found, None)
+    def breaches(self, plan: Plan) -> list[Breach]:
+        """All that a plan breaks which has the start's trips, in the start's order.
+
+        For a feed under the operating rules, that is what `check` finds in the written feed.
+        """
+        return self.breaches_with(plan.day.time, plan.vehicles)
+
+    def breaches_with(self, time: Array, vehicles: Vehicles | None) -> list[Breach]:
+        """As `breaches`, for the events' times and, if they are known, the vehicles."""
+        start, rules, found = self.start.plan, self.rules, list[Breach]()
+        if not (rules and self.start.source.feed):
+            after = self._schedule.changed(time=time)
+            found += time_breaches(start, after, self.limits.single_events)
+            if vehicles is not None:
+                found += link_breaches(after, vehicles, *self._least_gaps(vehicles.next_trip))
+                found += fleet_breaches(start, after, vehicles, self.most_vehicles)
+        if rules:
+            after = rules.placing.changed(time, vehicles)
+            found += rules.checker.breaches(after, self.limits.extra_vehicles)
+        return found
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return Schedule.of_plan(self.start.plan)
+
+    def _least_gaps(self, onward: Array) -> tuple[Array, Array]:
+        """The seconds of turnaround and of layover that each trip needs before its `onward` one."""
+        day, start, rules = self.start.plan.day, self.start.plan.vehicles, self.rules
+        gap = day.time[day.first_event[start.next_trip]] - day.time[day.last_event]
+        gap = np.where(start.next_trip >= 0, gap, NO_PATH)
+        turnaround, layover = (rules.turnaround, rules.layover) if rules else (0, 0)
+        kept = np.maximum(start.min_turnaround, np.minimum(turnaround, gap))
+        if (same := onward == start.next_trip).all():
+            return kept, np.minimum(layover, gap)
+        new = self.least_turnaround(np.arange(day.trip_count), onward)
+        return np.where(same, kept, new), np.minimum(layover, gap)
 
     @cached_property
     def _empty_runs(self) -> tuple[Array, Array, Array]:

@@ -13,6 +13,8 @@ from ...network.schedule import Schedule, ServiceDate
 from .scope import Scope, seconds
 from .transfers import linked_trips
 
+LAYOVER_PERCENT = 10
+
 
 def block_links(schedule: Schedule, date: ServiceDate) -> tuple[Array, Array]:
     """The trips of a date that their block has another trip after, and that next trip."""
@@ -25,28 +27,41 @@ def block_links(schedule: Schedule, date: ServiceDate) -> tuple[Array, Array]:
 
 
 class Blocks:
-    """Infers turnarounds and empty runs. `usual_minutes` is the least turnaround unless set."""
+    """Infers turnarounds, layovers and empty runs. `usual_minutes` is the turnaround unless set.
+
+    By trip: whether the rule on turnarounds `holds`, the seconds of `turnaround` and of `layover`
+    after it, and whether its block is to be `kept`.
+    """
 
     def __init__(self, scope: Scope, usual_minutes: float) -> None:
         self.scope, self.schedule, self.usual_minutes = scope, scope.schedule, usual_minutes
         minutes = scope.values(Rule.BLOCK, self.schedule.last_event, usual_minutes)
         self.holds, self.turnaround = ~np.isnan(minutes), seconds(minutes)
+        ends, starts = self.schedule.last_event, self.schedule.first_event
+        percent = np.nan_to_num(scope.values(Rule.LAYOVER, ends, LAYOVER_PERCENT))
+        lasts = self.schedule.time[ends] - self.schedule.time[starts]
+        self.layover = (lasts * percent // 100).astype(np.int64)
+        self.kept = scope.holds(Rule.KEPT_BLOCKS, starts)
         before, after = linked_trips(self.schedule)
         self.linked = before[self.holds[before]], after[self.holds[before]]
 
     def spans(self, date: ServiceDate) -> Spans:
-        """Each link of a block keeps its turnaround and empty run, or its old gap if less."""
-        before, after = block_links(self.schedule, date)
-        return self.of_links(before, after)
+        """The feed's own links keep their turnaround, empty run and layover, or their old gap."""
+        before, after = self._own_links(date)
+        resting = self.layover[before] > 0
+        layovers = self._spans(
+            before[resting], after[resting], self.layover[before[resting]], Rule.LAYOVER
+        )
+        return Spans.joined([self.of_links(before, after), layovers])
 
     def of_links(self, before: Array, after: Array) -> Spans:
         """The spans that let a vehicle go on working each trip and the one after it."""
         before, after = before[self.holds[before]], after[self.holds[before]]
-        return self._spans(before, after, self.needed(before, after, True))
+        return self._spans(before, after, self.needed(before, after, True), Rule.BLOCK)
 
     def linked_spans(self) -> Spans:
         """Linked trips keep their order."""
-        return self._spans(*self.linked, 0)
+        return self._spans(*self.linked, 0, Rule.BLOCK)
 
     def gap(self, before: Array, after: Array) -> Array:
         """The scheduled seconds from the end of each trip to the start of another."""
@@ -77,10 +92,16 @@ class Blocks:
         """The pairs of termini that blocks run empty between."""
         return len(self._empty_runs[0])
 
-    def _spans(self, before: Array, after: Array, needed: Array | int) -> Spans:
+    def _own_links(self, date: ServiceDate) -> tuple[Array, Array]:
+        """The links of a date, but for those of assumed vehicles."""
+        before, after = block_links(self.schedule, date)
+        own = ~self.schedule.assumed[before]
+        return before[own], after[own]
+
+    def _spans(self, before: Array, after: Array, needed: Array | int, rule: Rule) -> Spans:
         schedule, spare = self.schedule, (self.gap(before, after) - needed).clip(0)
         tail, head = schedule.last_event[before], schedule.first_event[after]
-        return Spans.around(schedule.time, tail, head, spare, None, Rule.BLOCK)
+        return Spans.around(schedule.time, tail, head, spare, None, rule)
 
     def _ends(self, before: Array, after: Array) -> Array:
         schedule = self.schedule
@@ -95,10 +116,7 @@ class Blocks:
     def _empty_runs(self) -> tuple[Array, Array, Array]:
         """The pairs of termini that blocks join, the fastest way, and the least gap allowed."""
         schedule = self.schedule
-        links = [
-            (nothing(), nothing()),
-            *(block_links(schedule, on) for on in schedule.service_days),
-        ]
+        links = [(nothing(), nothing()), *map(self._own_links, schedule.service_days)]
         before, after = map(np.concatenate, zip(*links, strict=True))
         apart = ~self._one_terminus(before, after)
         before, after = before[apart], after[apart]

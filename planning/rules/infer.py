@@ -4,107 +4,130 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, Frozen, find_keys, ranges
-from ...common.messages import InputError
-from ...formats.gtfs.files import FeedFiles
-from ...formats.gtfs.schedule import read_schedule
+from ...common.arrays import Array, Frozen
+from ...network.day import Day
 from ...network.day_rules import MIDNIGHT, UNBOUNDED, Rule, Spans
 from ...network.schedule import Schedule
 from ...settings.operating_rules import OperatingRules
 from ...simulation.instance import Instance
 from .blocks import Blocks
-from .form import Form, RouteDays
-from .inference import Inference
+from .checking.checker import Checker
+from .form import Form
+from .inference import CLOCK_FACE_SECONDS, Inference
+from .placing import Placing
+from .stretches import Stretches, at_timepoints
 
 
 @dataclass(frozen=True, eq=False)
 class DayRules(Frozen):
     """What the times of a day's events must keep. The start's own `time` keeps all of it.
 
+    `spans` between two events have both at timepoints.
+    By event: its shift from the start is a multiple of `unit` seconds.
     By trip: trips may be newly chained only within one `pool` (-1 if their links must stay), and
-    then with at least `turnaround` seconds after the first; a `linked` trip keeps its next trip.
-    With `whole_minutes`, events move by whole minutes only. `inferred` says what holds, in words.
+        then with at least `turnaround` seconds after the first; a `linked` trip keeps its next
+        trip; `layover` is the seconds that the layover rule wants after it.
+    `inferred` says what holds, in words. The `checker` judges a plan once `placing` has put it
+    into the whole feed.
     """
 
     time: Array
     spans: Spans
+    unit: Array
     pool: Array
     linked: Array
     turnaround: Array
-    whole_minutes: bool
+    layover: Array
     form: Form
     inferred: tuple[str, ...]
-
-    def broken(self, time: Array) -> set[Rule]:
-        """The rules that these times of the day's events break."""
-        found = set(map(Rule, np.unique(self.spans.rule[self.spans.broken(time)]).tolist()))
-        if self.whole_minutes and ((time - self.time) % 60).any():
-            found.add(Rule.WHOLE_MINUTES)
-        of_form = Rule.EVEN_GAPS, Rule.RUNNING_TIME_SETS
-        counts = zip(of_form, self.form.lost(time), self.form.allowed, strict=True)
-        return found | {rule for rule, lost, allowed in counts if (lost > allowed).any()}
+    placing: Placing
+    checker: Checker
 
 
-def day_rules(start: Instance, rules: OperatingRules) -> DayRules:
+def day_rules(start: Instance, rules: OperatingRules, extra_vehicles: int = 0) -> DayRules:
     """Infer the rules from all dates and routes of the start's feed, and apply them to its day.
 
-    Of an input that is no feed, only the rules that the user set apply.
+    Of an input that is no feed, only the rules that the user set apply. With `extra_vehicles`, the
+    feed's own blocks may be relinked where that is safe on all dates.
     """
-    day = start.plan.day
-    schedule, own, trips = _schedule(start)
-    position = np.full(len(schedule.time), -1)
-    position[schedule.events(trips)] = ranges(day.first_event[own], day.last_event[own] + 1)
-    # The start may itself be a changed plan.
-    schedule = schedule.with_time(np.where(position >= 0, day.time[position], schedule.time))
-    inference, moving = (
-        Inference(schedule, rules, start.settings),
-        np.zeros(len(schedule.row), bool),
-    )
-    moving[trips] = True
-    batches = [spans for _, spans in inference.spans(moving)] + [_beside_blanks(schedule)]
-    batches.append(_longer_turnarounds(start, inference.blocks, own, trips))
-    spans = Spans.joined([_on_day(spans, schedule.time, position) for spans in batches])
-
-    pool, linked = np.full(day.trip_count, -1), np.zeros(day.trip_count, bool)
-    dates = np.array([date.today for date in schedule.dates])
-    same_dates = np.unique(dates, axis=1, return_inverse=True)[1].ravel()[schedule.service[trips]]
-    free = day.trip_fleet[own] * (same_dates.max(initial=0) + 1) + same_dates
-    pool[own] = np.where(schedule.block[trips] < 0, free, -1)
-    linked[own] = np.isin(trips, inference.blocks.linked[0])
-    turnaround = np.zeros(day.trip_count, np.int64)
-    turnaround[own] = inference.blocks.turnaround[trips]
+    day, placing = start.plan.day, Placing(start)
+    schedule, trips = placing.schedule, placing.trips
+    inference = Inference(schedule, rules, start.settings)
+    blocks, every_trip = inference.blocks, np.arange(len(schedule.row))
+    checker = Checker(inference, np.isin(every_trip, trips))
     line = np.full(len(schedule.modes), -1)
-    line[schedule.route[trips]] = day.trip_line[own]
+    line[schedule.route[trips]] = day.trip_line[placing.own]
+    days = checker.route_days
     return DayRules(
         time=day.time,
-        spans=_binding(spans, len(day.time)),
-        pool=pool,
-        linked=linked,
-        turnaround=turnaround,
-        whole_minutes=bool(inference.whole_minutes[trips].any()),
-        form=Form(RouteDays(inference.scope, moving), position, line, len(day.line_ids)),
-        inferred=inference.sentences(),
+        spans=_spans(start, placing, checker),
+        unit=_units(day, placing, inference),
+        pool=_pools(start, placing, ~blocks.kept | (extra_vehicles > 0)),
+        linked=placing.by_trip(np.isin(every_trip, blocks.linked[0]), day.trip_count),
+        turnaround=placing.by_trip(blocks.turnaround, day.trip_count),
+        layover=placing.by_trip(blocks.layover, day.trip_count),
+        form=Form(days.index, schedule.time, placing.position, line[days.route], len(day.line_ids)),
+        inferred=inference.sentences(extra_vehicles),
+        placing=placing,
+        checker=checker,
     )
 
 
-def _schedule(start: Instance) -> tuple[Schedule, Array, Array]:
-    """The whole schedule, the day's trips but those of the day before, and each in the schedule."""
+def _spans(start: Instance, placing: Placing, checker: Checker) -> Spans:
+    """What the checker asks, and what a search needs besides, on the day's events."""
+    schedule, blocks, day = placing.schedule, checker.inference.blocks, start.plan.day
+    batches = [spans for _, spans in checker.spans]
+    batches += [blocks.spans(date) for date in schedule.service_days]
+    batches.append(_longer_turnarounds(start, blocks, placing.own, placing.trips))
+    batches += _beside_blanks(schedule), checker.ordinary_stops.spans()
+    position, time = np.append(placing.position, MIDNIGHT), np.append(schedule.time, 0)
+    batches = [_on_day(at_timepoints(spans, schedule), time, position) for spans in batches]
+    if start.source.feed or len(day.untimed):
+        batches.append(_lower_bounds(day))
+    return _binding(batches, len(day.time))
+
+
+def _units(day: Day, placing: Placing, inference: Inference) -> Array:
+    """By event of the day, the seconds that its shift must be a multiple of."""
+    schedule = placing.schedule
+    unit = np.where(inference.whole_minutes, 60, 1)
+    # A timepoint without a time moves with its trip.
+    blank = np.flatnonzero(schedule.blank & schedule.at_timepoint)
+    unit[blank] = unit[schedule.first_event[schedule.event_trip[blank]]]
+    unit[schedule.first_event[inference.clock_face]] = CLOCK_FACE_SECONDS
+    on_day, inside = np.ones(len(day.time), np.int64), placing.position >= 0
+    on_day[placing.position[inside]] = unit[inside]
+    return on_day
+
+
+def _pools(start: Instance, placing: Placing, relinking: Array) -> Array:
+    """By trip of the day, a number shared by those that may be chained anew, or -1.
+
+    They have one fleet and the same dates. The feed's own blocks have pools of their own, where
+    the mask `relinking` of the schedule's trips allows it.
+    """
     day, feed = start.plan.day, start.source.feed
-    if feed is None:
-        return Schedule.of_plan(start.plan), np.arange(day.trip_count), np.arange(day.trip_count)
-    files = FeedFiles(start.source.paths[0])
-    schedule = read_schedule(files, start.settings.walk_metres)
-    if files.digest() != feed.digest:
-        raise InputError(f"{files.path}: has changed since it was read")
-    own = np.flatnonzero(~feed.overnight[day.trip_key])
-    runs = (feed.row << 32 | feed.start + 1)[day.trip_key[own]]
-    return schedule, own, find_keys(schedule.row << 32 | schedule.start + 1, runs)
+    if feed is None or placing.block_ids is None:
+        return day.trip_fleet.copy()
+    dates, assumed = feed.dates[day.trip_key], feed.unblocked[day.trip_key]
+    block = placing.block_ids.block
+    staying = np.isin(block, block[~placing.by_trip(relinking, day.trip_count)])
+    pool = np.unique((2 * day.trip_fleet + assumed) << 32 | dates, return_inverse=True)[1]
+    return np.where(assumed | placing.block_ids.relinkable & ~staying, pool, -1)
+
+
+def _lower_bounds(day: Day) -> Spans:
+    """No stretch takes less than the lower bounds of its drives and dwells together."""
+    tail, head = Stretches.of(day.at_timepoint)
+    slack = day.slack.cumsum()
+    return Spans.around(day.time, tail, head, slack[head] - slack[tail], None, Rule.RUNNING_TIME)
 
 
 def _beside_blanks(schedule: Schedule) -> Spans:
-    """Drives and dwells at a call without a time stay as they are, so that it can stay blank."""
-    head = np.flatnonzero(schedule.blank[1:] | schedule.blank[:-1]) + 1
-    return Spans.around(schedule.time, head - 1, head, 0, 0, Rule.RUNNING_TIME)
+    """The stretches and the dwell at a timepoint without a time stay, so that it can stay blank."""
+    events = np.flatnonzero(schedule.at_timepoint)
+    beside = np.flatnonzero(schedule.blank[events[1:]] | schedule.blank[events[:-1]])
+    return Spans.around(schedule.time, events[beside], events[beside + 1], 0, 0, Rule.RUNNING_TIME)
 
 
 def _longer_turnarounds(start: Instance, blocks: Blocks, own: Array, trips: Array) -> Spans:
@@ -117,30 +140,38 @@ def _longer_turnarounds(start: Instance, blocks: Blocks, own: Array, trips: Arra
 
 
 def _on_day(spans: Spans, time: Array, position: Array) -> Spans:
-    """The spans that touch the day, on its events. An event outside it stays at its `time`."""
-    position, time = np.append(position, MIDNIGHT), np.append(time, 0)
+    """The spans that touch the day, on its events. An event outside it stays at its `time`.
+
+    `time` and `position` have a last entry for `MIDNIGHT`.
+    """
+    if (position[spans.head] >= 0).all() and (spans.tail == MIDNIGHT).all():
+        return Spans(spans.tail, position[spans.head], spans.least, spans.most, spans.rule)
     spans = spans.take((position[spans.tail] >= 0) | (position[spans.head] >= 0))
     turned = position[spans.head] < 0
     tail, head = np.where(turned, (spans.head, spans.tail), (spans.tail, spans.head))
     least, most = np.where(turned, (-spans.most, -spans.least), (spans.least, spans.most))
-    since = np.where(position[tail] < 0, time[tail], 0)
-    least, most = (np.where(abs(at) < UNBOUNDED, at + since, at) for at in (least, most))
-    return Spans(position[tail], position[head], least, most, spans.rule)
+    on_day = Spans(position[tail], position[head], least, most, spans.rule)
+    return on_day.longer_by(np.where(position[tail] < 0, time[tail], 0))
 
 
-def _binding(spans: Spans, events: int) -> Spans:
-    """The tightest span of each rule and pair of events, if the largest shift does not imply it."""
-    shift = spans.take(spans.rule == Rule.LARGEST_SHIFT)
+def _binding(batches: list[Spans], events: int) -> Spans:
+    """The largest shift, which is the first batch, and the other spans that it does not imply.
+
+    Of those with one rule and pair of events, only the tightest is left.
+    """
+    shift = batches[0]
     earliest, latest = np.append(np.full((2, events), [[0], [UNBOUNDED // 2]]), [[0], [0]], axis=1)
     earliest[shift.head], latest[shift.head] = shift.least, shift.most
-    spans = spans.take(
-        (spans.rule == Rule.LARGEST_SHIFT)
-        | (earliest[spans.head] - latest[spans.tail] < spans.least)
-        | (latest[spans.head] - earliest[spans.tail] > spans.most)
-    )
+
+    def binds(spans: Spans) -> Array:
+        too_short = earliest[spans.head] - latest[spans.tail] < spans.least
+        return too_short | (latest[spans.head] - earliest[spans.tail] > spans.most)
+
+    spans = Spans.joined([spans.take(binds(spans)) for spans in batches[1:]])
     key = (spans.head * (events + 1) + spans.tail + 1) * len(Rule) + spans.rule
     _, first, same = np.unique(key, return_index=True, return_inverse=True)
     least, most = spans.least[first], spans.most[first]
     np.maximum.at(least, same, spans.least)
     np.minimum.at(most, same, spans.most)
-    return Spans(spans.tail[first], spans.head[first], least, most, spans.rule[first])
+    tightest = Spans(spans.tail[first], spans.head[first], least, most, spans.rule[first])
+    return Spans.joined([shift, tightest])

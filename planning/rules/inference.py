@@ -5,21 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, means
 from ...delays.calibrated import CalibratedDelays
 from ...formats.reading import TURNAROUND_MINUTES
 from ...network.day_rules import MIDNIGHT, Rule, Spans
 from ...network.schedule import Schedule, ServiceDate
 from ...settings.operating_rules import KEYS, OperatingRules
 from ...settings.settings import Settings
-from .blocks import Blocks
-from .form import EVEN_GAPS_PERCENT, SETS_PERCENT
+from .blocks import LAYOVER_PERCENT, Blocks
+from .meets import MEET_MINUTES, meets
+from .route_days import EVEN_GAPS_PERCENT, SETS_PERCENT
 from .running_times import WINDOW_MINUTES, running_times
 from .scope import Scope, seconds
 from .track import Track
 from .transfers import GROWTH_MINUTES, timed_transfers
 
 LARGEST_SHIFT_MINUTES = 5
+CLOCK_FACE_SECONDS = 300
+# With this share of its starts on the clock face, a direction is meant to have them there.
+_CLOCK_FACE_SHARE = 0.9
 
 
 class Inference:
@@ -31,11 +35,11 @@ class Inference:
         self.blocks = Blocks(self.scope, TURNAROUND_MINUTES if minutes is None else minutes)
         self.track = Track(self.scope)
 
-    def spans(self, moving: Array, with_blocks: bool = True) -> Iterator[tuple[str | None, Spans]]:
+    def spans(self, moving: Array) -> Iterator[tuple[str | None, Spans]]:
         """All spans that may bind the trips in the mask `moving`, each batch with its date.
 
-        The date is None for rules that hold on all of a trip's dates. Without `with_blocks`, the
-        turnarounds of the schedule's own blocks are left out.
+        The date is None for rules that hold on all of a trip's dates. The first batch is the
+        largest shift. What depends on the vehicles is left to `blocks`.
         """
         schedule = self.schedule
         yield None, self._largest_shift(schedule.events(np.flatnonzero(moving)))
@@ -48,21 +52,40 @@ class Inference:
                 yield date.date, timed_transfers(self.scope, date)
         for date in schedule.service_days:
             if date.today[services].any():
-                yield date.date, self.blocks.spans(date) if with_blocks else Spans()
+                yield date.date, meets(self.scope, date)
                 yield date.date, running_times(self.scope, self.reading, date)
                 yield date.date, self._first_and_last(date)
 
     @cached_property
     def whole_minutes(self) -> Array:
-        """A mask of the trips whose times move by whole minutes: those of routes that have them."""
-        schedule = self.schedule
-        odd = schedule.event_trip[(schedule.time % 60 != 0) & ~schedule.blank]
-        has_them = np.bincount(schedule.route[odd], minlength=len(schedule.modes)) == 0
-        return self.scope.holds(Rule.WHOLE_MINUTES, schedule.first_event, has_them[schedule.route])
+        """A mask of the events that move by whole minutes: timepoints that are on one.
 
-    def sentences(self) -> tuple[str, ...]:
+        Where the user switched the rule on, all timepoints do.
+        """
+        schedule, counts = self.schedule, 2 * np.diff(self.schedule.first_drive)
+        on, forced = (
+            self.scope.holds(Rule.WHOLE_MINUTES, schedule.first_event, inferred).repeat(counts)
+            for inferred in (True, False)
+        )
+        return (forced | on & (schedule.time % 60 == 0)) & schedule.at_timepoint & ~schedule.blank
+
+    @cached_property
+    def clock_face(self) -> Array:
+        """A mask of the trips that start on the clock face, as nearly all of their direction do."""
+        schedule = self.schedule
+        on_it = schedule.time[schedule.first_event] % CLOCK_FACE_SECONDS == 0
+        ways, way = np.unique(schedule.route << 32 | schedule.direction_id, return_inverse=True)
+        usual = np.zeros(len(way), bool)
+        for trips in map(schedule.running, schedule.service_days):
+            share = means(way[trips], on_it[trips], len(ways))
+            usual[trips] |= share[way[trips]] >= _CLOCK_FACE_SHARE
+        return on_it & self.scope.holds(Rule.CLOCK_FACE, schedule.first_event, usual)
+
+    def sentences(self, extra_vehicles: int = 0) -> tuple[str, ...]:
         """What holds, in a few sentences."""
-        found = [*self._operations(), self._form()] if self.schedule.is_feed else []
+        found = []
+        if self.schedule.is_feed:
+            found = [*self._operations(), self._vehicles(extra_vehicles), *self._form()]
         given = self.scope.rules.to_json()
         entries = len(given.pop("where", ()))
         if not self.schedule.is_feed:
@@ -94,6 +117,9 @@ class Inference:
         if date and (count := len(timed_transfers(self.scope, date).tail)):
             longer = "" if growth is None else f", and grow by at most {growth:g} min"
             yield f"Timed transfers hold ({count:,} on {date.date}){longer}."
+        minutes = self._general(Rule.MEET, MEET_MINUTES)
+        if date and minutes is not None and (count := len(meets(self.scope, date).tail)):
+            yield f"Meets at transit centres keep {minutes:g} min ({count:,} on {date.date})."
         if (minutes := self._general(Rule.BLOCK, self.blocks.usual_minutes)) is not None:
             runs, linked = self.blocks.empty_run_count, len(self.blocks.linked[0])
             empty = f"only between termini that blocks join now (pairs: {runs:,})"
@@ -108,22 +134,38 @@ class Inference:
                 least = f"its scheduled time less {reading.margin_percent:g}%"
             if isinstance(reading.delays, CalibratedDelays):
                 least += ", unless the records' fastest runs are faster"
+            timed = " That counts from timepoint to timepoint." * (not schedule.at_timepoint.all())
             stated = "min_times, or else " * bool(reading.min_times)
-            yield f"No drive gets faster than {stated}{least}."
+            yield f"No drive gets faster than {stated}{least}." + timed
 
-    def _form(self) -> str:
+    def _vehicles(self, extra_vehicles: int) -> str:
+        percent = self._general(Rule.LAYOVER, LAYOVER_PERCENT)
+        layovers = f"A layover keeps {percent or 0:g}% of its trip's time (or what it has now). "
+        fleet = "No date needs more vehicles"
+        if extra_vehicles:
+            fleet = f"Blocks may be relinked, and each date may add {extra_vehicles:,} to its fleet"
+        elif (self.blocks.kept & (self.schedule.block >= 0) & ~self.schedule.assumed).any():
+            fleet += ", and the feed's blocks keep their trips and ids"
+        return layovers * bool(percent) + f"{fleet}."
+
+    def _form(self) -> Iterator[str]:
         shift = self._general(Rule.LARGEST_SHIFT, LARGEST_SHIFT_MINUTES)
         gaps = self._general(Rule.EVEN_GAPS, EVEN_GAPS_PERCENT)
         sets = self._general(Rule.RUNNING_TIME_SETS, SETS_PERCENT)
         kept = [
-            "whole minutes" * bool(self.whole_minutes.any()),
+            "whole minutes at its timepoints" * bool(self.whole_minutes.any()),
             "its first and last trips" * bool(self._general(Rule.FIRST_AND_LAST_TRIP, 1)),
             "" if gaps is None else f"its even gaps (to about {gaps:g} points)",
             "" if sets is None else f"few sets of running times (about {sets:g}% more)",
         ]
         listed = ", ".join(filter(None, kept))
         moves = "" if shift is None else f"No time moves by more than {shift:g} min. "
-        return (moves + f"Each route keeps {listed}." * bool(listed)).strip()
+        yield (moves + f"Each route keeps {listed}." * bool(listed)).strip()
+        if count := int(self.clock_face.sum()):
+            minutes = CLOCK_FACE_SECONDS // 60
+            yield f"{count:,} trips keep their start on a multiple of {minutes} min."
+        if self._general(Rule.ORDINARY_STOPS, 1) and not self.schedule.at_timepoint.all():
+            yield "Stops between timepoints get no added dwell, and keep their share of the time."
 
     def _largest_shift(self, events: Array) -> Spans:
         minutes = self.scope.values(Rule.LARGEST_SHIFT, events, LARGEST_SHIFT_MINUTES)

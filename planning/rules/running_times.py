@@ -1,58 +1,70 @@
-"""How fast each drive may be run."""
+"""How fast a trip may run from one timepoint to the next."""
 
 import numpy as np
 
-from ...common.arrays import Array, find_keys
+from ...common.arrays import Array, find_keys, owners
 from ...common.clock import LATEST_TIME
 from ...common.messages import InputError
 from ...delays.calibrated import CalibratedDelays
 from ...formats.reading import Reading, less_margin
 from ...formats.stations import station_finder
 from ...network.day_rules import Rule, Spans
-from ...network.schedule import Schedule, ServiceDate
+from ...network.schedule import Marks, Schedule, ServiceDate
 from ...settings.settings import Settings
 from .scope import Scope, seconds
+from .stretches import Stretches, totals
 
 WINDOW_MINUTES = 90
 
 
 def running_times(scope: Scope, reading: Settings, date: ServiceDate) -> Spans:
-    """No drive is faster than its stated least time, or else than the date's fastest near it.
+    """No stretch is faster than its stated least time, or else than the date's fastest near it.
 
     Records of real days may show that it can be run faster than that.
     """
     schedule = scope.schedule
-    leaves = schedule.events(schedule.running(date))[::2]
-    window = np.minimum(
-        *(scope.values(Rule.RUNNING_TIME, leaves + end, WINDOW_MINUTES) for end in (0, 1))
-    )
-    lasts = schedule.time[leaves + 1] - schedule.time[leaves]
+    stretches = Stretches.of(schedule.at_timepoint)
+    stretches = stretches.take(date.today[schedule.service][schedule.event_trip[stretches.tail]])
+    tail, head = stretches
+    leaves, first = stretches.hops()
+    lasts, drives = schedule.time[head] - schedule.time[tail], np.diff(schedule.time)[leaves]
+    dwells = lasts - totals(drives, first)
+    window = np.minimum(*(scope.values(Rule.RUNNING_TIME, at, WINDOW_MINUTES) for at in stretches))
     if reading.margin_percent is None or not schedule.is_feed:
-        least = _fastest_near(schedule, leaves, lasts, seconds(window))
+        least = _fastest_near(schedule, stretches, lasts, seconds(window))
     else:
-        least = less_margin(lasts, reading.margin_percent)
+        least = dwells + totals(less_margin(drives, reading.margin_percent), first)
     if isinstance(reading.delays, CalibratedDelays):
-        least = np.minimum(least, _recorded(schedule, reading.delays, leaves))
+        recorded = _recorded(schedule, reading.delays, leaves)
+        least = np.minimum(least, dwells + totals(np.where(recorded >= 0, recorded, drives), first))
     if reading.min_times and schedule.is_feed:
         stated = _stated(schedule, reading, leaves)
-        least = np.where(stated >= 0, stated, least)
+        # A drive without a row keeps its part of what the stretch would need without any.
+        part = ((least - dwells).clip(0) / (lasts - dwells).clip(1))[owners(first)]
+        by_drive = np.where(stated >= 0, stated, np.ceil(drives * part).astype(np.int64))
+        least = np.where(totals(stated >= 0, first) > 0, dwells + totals(by_drive, first), least)
     on = ~np.isnan(window)
     spare = (lasts - least).clip(0)[on]
-    return Spans.around(schedule.time, leaves[on], leaves[on] + 1, spare, None, Rule.RUNNING_TIME)
+    return Spans.around(schedule.time, tail[on], head[on], spare, None, Rule.RUNNING_TIME)
 
 
-def _fastest_near(schedule: Schedule, leaves: Array, lasts: Array, window: Array) -> Array:
-    """The least seconds of the drives between the same stops that leave within each `window`."""
-    count, mode = len(schedule.stop_ids), schedule.trip_mode[schedule.event_trip[leaves]]
-    stops = (mode * count + schedule.stop[leaves]) * count + schedule.stop[leaves + 1]
-    key = np.unique(stops, return_inverse=True)[1].astype(np.int64) << 32 | schedule.time[leaves]
+def _fastest_near(schedule: Schedule, stretches: Stretches, lasts: Array, window: Array) -> Array:
+    """The least seconds of the stretches between the same stops that leave within each `window`."""
+    tail, head = stretches
+    count, trip = len(schedule.stop_ids), schedule.event_trip[tail]
+    stops = (schedule.trip_mode[trip] * count + schedule.stop[tail]) * count + schedule.stop[head]
+    # Timepoints that the feed does not publish show only what their own route can do.
+    shared = (schedule.marks[trip] == Marks.PUBLISHED) | (head == tail + 1)
+    group = np.where(shared, 0, 1 + len(Marks) * schedule.route[trip] + schedule.marks[trip])
+    alike = np.unique(stops, return_inverse=True)[1].astype(np.int64) << 32 | group
+    key = np.unique(alike, return_inverse=True)[1].astype(np.int64) << 32 | schedule.time[tail]
     order = key.argsort()
     key, window = key[order], window[order]
     begin, end = key.searchsorted(key - window), key.searchsorted(key + window, side="right")
     # Neither a hop of 0 s nor a time that was only interpolated shows what a vehicle can do.
-    example = (lasts > 0) & ~schedule.blank[leaves] & ~schedule.blank[leaves + 1]
+    example = (lasts > 0) & ~schedule.blank[tail] & ~schedule.blank[head]
     least, fastest, width = np.where(example, lasts, LATEST_TIME)[order], lasts.copy(), 1
-    # `least[i]` covers `width` drives from i on, and two such stretches cover a window.
+    # `least[i]` covers `width` stretches from i on, and two such runs cover a window.
     while len(at := np.flatnonzero(end - begin >= width)):
         at = at[(end - begin)[at] < 2 * width]
         fastest[order[at]] = np.minimum(least[begin[at]], least[end[at] - width])
@@ -61,14 +73,14 @@ def _fastest_near(schedule: Schedule, leaves: Array, lasts: Array, window: Array
 
 
 def _recorded(schedule: Schedule, model: CalibratedDelays, leaves: Array) -> Array:
-    """The mean seconds of the fastest twentieth of each drive's section's recorded runs."""
+    """The mean seconds of the fastest twentieth of each drive's section's recorded runs, or -1."""
     number, learned = {id: at for at, id in enumerate(schedule.network.station_ids)}, model._learned
     keys = [
         number[a] << 32 | number[b] if a in number and b in number else -1
         for a, b in learned.sections
     ]
     drives = schedule.station[leaves] << 32 | schedule.station[leaves + 1]
-    fastest = np.append(learned.drives[:, 0].clip(1), LATEST_TIME).astype(np.int64)
+    fastest = np.append(learned.drives[:, 0].clip(1), -1).astype(np.int64)
     return fastest[find_keys(np.array(keys, np.int64), drives)]
 
 

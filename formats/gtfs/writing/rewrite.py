@@ -6,13 +6,15 @@ from pathlib import PurePosixPath
 import numpy as np
 import polars as pl
 
-from ....common.arrays import Array, find_keys
+from ....common.arrays import find_keys
 from ....common.messages import InputError, notice, unheard
 from ....network.day import Day, Vehicles
 from ....network.plan import Feed, Source
 from ...text.encodings import in_utf8
 from ...text.table import Table
 from .. import minimum_times
+from ..block_ids import BlockIds, assumed_vehicles, new_block_ids
+from ..calendar import Calendar
 from ..calls import DETAILS, STOP_TIMES, read_calls
 from ..files import FeedFiles
 from ..frequencies import Frequencies
@@ -20,7 +22,7 @@ from ..service import TRIPS
 from ..stops import read_stops
 from .references import with_new_ids
 from .runs import Runs
-from .tables import as_csv, frame_of, replaced, unused
+from .tables import as_csv, frame_of, replaced
 
 
 def rewritten(source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
@@ -74,7 +76,8 @@ def _changed_tables(
     runs = Runs(replace(calls, table=stop_times), *frequencies.runs(in_plan, calls), ids)
     run = find_keys(runs.trip << 32 | runs.start + 1, feed.row[key] << 32 | feed.start[key] + 1)
     retimed = runs.retime(run, day, own)
-    blocks = {} if vehicles is None else _new_blocks(trips, feed, day, vehicles)
+    runs.mark_timepoints(run, day, own)
+    blocks = {} if vehicles is None else _new_blocks(files, trips, frequencies, feed, day, vehicles)
     if not (retimed or blocks):
         return {}, []
     tables, unknown = with_new_ids(files, runs, ids)
@@ -92,27 +95,35 @@ def _changed_tables(
         tables["frequencies.txt"] = frame_of(frequencies.table.where(~expanded))
     name = minimum_times.FILE
     least = minimum_times.as_frame(*runs.names_of_calls(run), day, own, vehicles)
+    if vehicles is not None and feed.assumed:
+        least = minimum_times.with_assumed(least, day, own, assumed_vehicles(feed, day)[own])
     if earlier := files.table_if_filled(name, minimum_times.COLUMNS, whole=True):
         least = minimum_times.merged(tables.get(name, frame_of(earlier)), least)
     return tables | {name: least}, unknown
 
 
-def _new_blocks(trips: Table, feed: Feed, day: Day, vehicles: Vehicles) -> dict[int, str]:
-    """Return a new block id for each of the day's trips that needs one.
-
-    Those are the trips whose vehicle was assumed, and all of a block in which a link has changed.
-    """
-    key, column = day.trip_key, trips.cells["block_id"]
-    own, row = ~feed.overnight[key], feed.row[key]
-    before: Array = np.append(key.argsort(), -1)[feed.onward[key]]
-    changed = np.flatnonzero(own & (before != vehicles.next_trip))
-    ends = np.concatenate((changed, before[changed], vehicles.next_trip[changed]))
-    new = np.isin(np.arange(day.trip_count), ends)
-    named = own & trips.array("block_id", bool, bool)[row] & (feed.start[key] < 0)
-    new |= named & np.isin(column.codes[row], column.codes[row[new & named]])
-    if feed.assumed or len(changed):
-        new |= feed.unblocked[key]
-    renamed, taken = np.flatnonzero(new & own), set(column.texts)
-    vehicle = np.unique(vehicles.of_trips()[renamed], return_inverse=True)[1].tolist()
-    names = [unused(f"vehicle-{number + 1}", taken) for number in range(len(set(vehicle)))]
-    return {trip: names[number] for trip, number in zip(renamed.tolist(), vehicle, strict=True)}
+def _new_blocks(
+    files: FeedFiles,
+    trips: Table,
+    frequencies: Frequencies,
+    feed: Feed,
+    day: Day,
+    vehicles: Vehicles,
+) -> dict[int, str]:
+    """Return the block id of each of the day's trips that gets another one than it has."""
+    blocks, services = trips.cells["block_id"], trips.cells["service_id"]
+    named = trips.array("block_id", bool, bool) & ~frequencies.by_frequency
+    calendar = Calendar(files, services.texts)
+    dates = calendar.trips_by_date(np.ones(len(services.texts)))[0].tolist()
+    ids = BlockIds(
+        feed,
+        day,
+        feed.row[day.trip_key],
+        np.where(named, blocks.codes.astype(np.int64), -1),
+        len(blocks.texts),
+        services.codes,
+        np.unique([calendar.running(date) for date in dates], axis=0),
+    )
+    written = ids.written(vehicles)
+    names = new_block_ids(tuple(blocks.texts), written)
+    return {trip: names[written[trip]] for trip in np.flatnonzero(written != ids.block).tolist()}

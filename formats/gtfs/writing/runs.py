@@ -6,8 +6,9 @@ import polars as pl
 from ....common.arrays import Array, offsets, owners, ranges
 from ....common.clock import full_clock
 from ....network.day import Day
-from ..calls import STOP_TIMES, Calls
+from ..calls import STOP_TIMES, TIMEPOINT, Calls
 from ..frequencies import shifts
+from ..timepoints import UNSAID
 from .tables import frame_of, replaced, unused
 
 
@@ -27,6 +28,7 @@ class Runs:
         later = shifts(calls, trip, start)[self.run]
         self._published = np.array([calls.arrival, calls.departure])[:, self.call] + later
         self._times = self._published.copy()
+        self._timepoint = np.full(len(self.call), UNSAID, np.int8)
         self.begins = self._published[1, self.first[:-1]]
         self.ends = self._published[0, self.first[1:] - 1]
         self.ids: list[str] = []
@@ -46,24 +48,46 @@ class Runs:
         departure[last] = self._published[1, last] + arrival[last] - self.ends
         return bool((self._times != self._published).any())
 
+    def mark_timepoints(self, run: Array, day: Day, trips: Array) -> None:
+        """Copy the timepoints of the day's `trips` to their runs, on retimed bus routes."""
+        moved = np.logical_or.reduceat(
+            (self._times != self._published).any(axis=0), self.first[:-1]
+        )
+        line = day.trip_line[trips]
+        marked = np.isin(line, line[moved[run]]) & day.trips_by(("bus",))[trips]
+        run, trips = run[marked], trips[marked]
+        drives = ranges(day.first_drive[trips], day.first_drive[trips + 1])
+        self._timepoint[ranges(self.first[run], self.first[run + 1] - 1)] = day.at_timepoint[
+            2 * drives
+        ]
+        self._timepoint[self.first[run + 1] - 1] = 1
+
     def stop_times(self) -> pl.DataFrame | None:
-        """Return stop_times.txt with the changed runs and those by frequency, if there are any."""
+        """Return stop_times.txt with the changed or marked runs and those by frequency, if any."""
         moved, written = self._times - self._published, self.start >= 0
-        written[self.run[moved.any(axis=0)]] = True
+        written[self.run[moved.any(axis=0) | (self._timepoint != UNSAID)]] = True
         if not (some := written[self.run]).any():
             return None
         table, row = self.calls.table, self.calls.row[self.call[some]]
-        timed = np.any([table.array(name, bool) for name in STOP_TIMES[3:]], axis=0)
         guessed = self.calls.blank[self.call[some]]
         blank = _still_blank(~guessed, moved[:, some])
+        retimed = np.logical_or.reduceat(moved.any(axis=0), self.first[:-1]) | (self.start >= 0)
         cells = {"trip_id": pl.Series(self.ids).gather(self.run[some])}
+        frame, kept = frame_of(table), np.flatnonzero(~retimed[self.run[some]])
         for name, seconds in zip(STOP_TIMES[3:], self._times[:, some].clip(0), strict=True):
-            cells[name] = _clocks(np.where(blank, -1, seconds))
-        frame = frame_of(table)
-        if (guessed := guessed & ~blank).any():
-            if "timepoint" not in frame.columns:
-                frame = frame.with_columns(timepoint=pl.Series(timed.astype(int)).cast(pl.String))
-            cells["timepoint"] = frame["timepoint"].gather(row).scatter(guessed.nonzero()[0], "0")
+            clocks = _clocks(np.where(blank, -1, seconds))
+            cells[name] = clocks.scatter(kept, frame[name].gather(row[kept]))
+        # A time that was only guessed is no timepoint's, and a trip with one needs all its marks.
+        mark = self._timepoint[some]
+        filled = np.isin(self.run[some], self.run[some][guessed & ~blank]) & (mark == UNSAID)
+        mark = np.where(filled & (TIMEPOINT not in frame.columns), 1, mark)
+        mark = np.where(guessed & (filled | (mark != UNSAID)), 0, mark)
+        if (mark == 0).any() and TIMEPOINT not in frame.columns:
+            frame = frame.with_columns(pl.lit("").alias(TIMEPOINT))
+        if TIMEPOINT in frame.columns:
+            said = np.flatnonzero(mark != UNSAID)
+            texts = pl.Series(mark[said]).cast(pl.String)
+            cells[TIMEPOINT] = frame[TIMEPOINT].gather(row).scatter(said, texts)
         return replaced(frame, row, cells)
 
     def names_of_calls(self, run: Array) -> tuple[pl.Series, pl.Series]:

@@ -1,0 +1,1 @@
+"""The one checker: what changed times and vehicles break, for `check`, the page and a search."""
