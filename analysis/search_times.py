@@ -2,20 +2,19 @@
 
 import time
 
-import numpy as np
-
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
-from ..search.evaluators import BySimulation
-from ..search.methods.local_search import local_search
-from ..search.moves.kinds import MOVES, proposals
+from ..planning.rules.infer import day_rules
+from ..search.loop import steps_of
 from ..search.objective import Objective
-from ..search.run import VERIFY_EVERY, Search
+from ..search.round import Round
+from ..search.run import Search
+from ..search.scorers import ByWholePlans
 from ..search.strategy import Strategy
 from ..simulation.instance import Instance
 
-_SIMULATED = 8
+_STEPS, _SIMULATED = 10, 8
 
 
 def search_times(oracle: Oracle, start: Instance) -> dict[str, float] | None:
@@ -23,41 +22,32 @@ def search_times(oracle: Oracle, start: Instance) -> dict[str, float] | None:
 
     The time with simulation is projected: each prediction is replaced by a simulation.
     """
-    objective, constraints = (
-        Objective(oracle, None, ()),
-        Constraints(start, Limits(no_net_loss=False)),
-    )
-
-    def searched(steps: int) -> tuple[Search, float]:
-        search = Search(
-            oracle,
-            objective,
-            constraints,
-            Strategy(method="local", steps=steps),
-            0,
-            None,
-            lambda: 0,
-            1,
-        )
-        started = time.perf_counter()
-        for _ in local_search(search):
-            pass
-        return search, time.perf_counter() - started
-
-    # The first loads the compiled kernels.
-    searched(1)
-    search, seconds = searched(VERIFY_EVERY)
-    evaluator, at = search.evaluator, search.neighbourhood(start)
-    moves = proposals(at, list(MOVES), _SIMULATED, np.random.default_rng(0))
-    if not (moves and evaluator.scored):
+    objective, limits = Objective(oracle, None, ()), Limits(no_net_loss=False)
+    constraints = Constraints(start, limits, day_rules(start, limits._operating_rules()))
+    strategy = Strategy(method="local", steps=_STEPS, reroute_every=_STEPS)
+    search = Search(oracle, objective, constraints, strategy, 0, None, lambda: 0, 1)
+    scorer = Round(search, search.state.first).scorer
+    tried = search.neighbourhood.candidates(search.tuning.neighbourhood, search.random(), False)
+    changes = [candidate.change for candidate in tried]
+    if not changes:
         return None
-    truth = BySimulation(oracle, objective, search.budget)
-    truth.of_moves(at, moves)
-    simulation = truth.seconds / truth.scored
-    projected = seconds - evaluator.seconds + evaluator.scored * simulation
+
+    truth, each = ByWholePlans(search.draft, start, None, objective, search.budget), []
+    for one, some in ((scorer, changes), (truth, changes[:_SIMULATED])):
+        # The first loads the compiled kernels.
+        one.effects(some[:1])
+        started = time.perf_counter()
+        one.effects(some)
+        each.append((time.perf_counter() - started) / len(some))
+    prediction, simulation = each
+    started = time.perf_counter()
+    for _ in steps_of(search):
+        pass
+    seconds = time.perf_counter() - started
+    projected = seconds + search.scored * (simulation - prediction)
     return {
-        "predictions": evaluator.scored,
-        "prediction_ms": 1000 * evaluator.seconds / evaluator.scored,
+        "predictions": search.scored,
+        "prediction_ms": 1000 * prediction,
         "simulation_ms": 1000 * simulation,
         "search_seconds": seconds,
         "projected_seconds_with_simulation": projected,

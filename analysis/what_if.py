@@ -1,7 +1,7 @@
 """What a planner's own changes do: estimated at once, or simulated, and the rules they break."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ..common.arrays import Array
@@ -14,6 +14,7 @@ from ..planning.editing.constraints import Constraints
 from ..planning.editing.directions import directions, line_name
 from ..planning.editing.edits import edited_plan
 from ..planning.editing.limits import Limits
+from ..planning.editing.termini import vehicles_for
 from ..planning.rules.breaches import WORDS, Breach
 from ..planning.rules.infer import day_rules
 from ..search.conditions import Conditions, estimating_conditions, holdout_conditions
@@ -23,11 +24,12 @@ from ..search.figures import (
     Figures,
     before_after,
     figures_of,
+    mean_of,
+    on_each_draw,
     percent_change,
     unserved_minutes,
 )
 from ..search.objective import Objective
-from ..search.results.packages import vehicles_for
 from ..settings.waiting import Waiting
 from ..simulation.instance import Instance, route
 from ..simulation.robustness_tests import TESTS
@@ -126,8 +128,6 @@ class WhatIf:
 
     def _figures(self, plan: Plan, waiting: Waiting) -> Figures:
         (objective, draws), plan = self._judging, plan.in_trip_order()
-        routed = [
-            route(self.start.source, plan, groups, replace(settings, waiting=waiting), self.workers)
-            for groups, settings in draws
-        ]
-        return figures_of(routed, objective, self.workers)
+        draws = [(groups, replace(settings, waiting=waiting)) for groups, settings in draws]
+        measure = partial(figures_of, objective=objective, workers=1)
+        return mean_of(on_each_draw(self.start, plan, draws, measure, self.workers))

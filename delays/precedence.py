@@ -105,6 +105,33 @@ def precedence(plan: Plan, kept_connections: Array, very_late: int) -> Precedenc
             raise InputError(f"{name} waits for itself, by headways or connections of no duration")
 
 
+def in_planned_order(plan: Plan, kept_connections: Array, very_late: int) -> Precedence:
+    """As `precedence`, but with holds in place of trains, so that a change stays local.
+
+    A train then keeps its place behind one that came the same way, and behind any other until
+    that is `very_late`. It follows at the headway, or at its planned gap where that is less.
+    """
+    order, day = precedence(plan, kept_connections, very_late), plan.day
+    if not day.tracks:
+        return order
+    trains, headway = order.trains, day.tracks.headway
+    follower = np.flatnonzero(trains.ahead >= 0)
+    leader = trains.ahead[follower]
+    way_in = trains.way_in[follower]
+    joins = np.tile((way_in == NO_TRACK) | (way_in != trains.way_in[leader]), 2)
+    tail, head = (np.append(2 * of, 2 * of + 1) for of in (leader, follower))
+    least = np.maximum(headway[tail], headway[head])
+    latest = np.where(joins, day.time[tail] + very_late + least, NEVER)
+    holds = np.vstack((order.holds, _rows(tail, head, least, latest, True)))
+    while True:
+        ranked = _ranked(within_tours(day, plan.vehicles), holds, NO_TRAINS)
+        if (ranked.rank >= 0).all():
+            return ranked
+        # Only events of one second can wait for each other in a circle.
+        level = day.time[holds[:, TAIL]] >= day.time[holds[:, HEAD]]
+        holds = holds[~(level & (ranked.rank[holds[:, HEAD]] < 0))]
+
+
 def under(order: Precedence, day: Day, running: Running | None) -> Precedence:
     """The precedence of a day whose vehicles may be early: its planned times are the earliest."""
     if running is None:

@@ -49,7 +49,7 @@ EXTRA_VEHICLES = 0
 WHOLE_MINUTES = False
 MAX_SLOWDOWN_PERCENT = 10
 LATENESS_FACTOR = 2.5
+AIM = "robustness"
+AIMS = ("robustness", "passengers", "punctuality")
 SEARCH_METHOD = "auto"
-SEARCH_STEPS = {"anneal": 150, "local": 200, "genetic": 400, "algorithm1": 150}
-# On a day with more drives than this, annealing takes fewer steps.
-LARGE_DAY = 50_000
+SEARCH_STEPS = {"anneal": 200, "local": 200, "genetic": 200, "algorithm1": 150}

@@ -9,8 +9,8 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.checked import checked_list
 from ..common.messages import naming
-from ..features.evaluator.change import Change, links_between
 from ..features.evaluator.evaluator import Evaluator
+from ..planning.editing.change import Change, links_between
 from ..planning.editing.retiming import Retimer, Retiming
 from ..simulation.instance import Instance, checked_changes
 from .estimate import Estimate

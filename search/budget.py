@@ -1,4 +1,4 @@
-"""What a search may cost passengers: a limit on travel time and, by default, no net loss."""
+"""What a plan gains and costs, simulated on the control conditions by which plans are chosen."""
 
 from typing import NamedTuple
 
@@ -7,85 +7,113 @@ import numpy as np
 from ..common.arrays import Array
 from ..network.plan import Plan
 from ..planning.editing.limits import Limits
-from ..simulation.instance import Instance, route
+from ..simulation.instance import Instance
+from ..simulation.punctuality import Punctuality
 from .conditions import control_conditions
-from .figures import Scores, balance_of, scores_of, seconds_by_group, unserved_minutes
+from .figures import (
+    Figures,
+    balance_of,
+    figures_of,
+    mean_of,
+    on_each_draw,
+    seconds_by_group,
+    unserved_minutes,
+)
 from .objective import Objective
 
+SCORE, SLOWDOWN, NET, OFF_TIME_SHARE = range(4)
+OUTCOMES = 4
+"""A plan's mean SCORE in points; its SLOWDOWN and its NET, in percent of the start's perceived
+travel time; and by how many points its on-time share has fallen. Lower is better in all."""
 
-class Costs(NamedTuple):
-    """The most that a plan is likely to cost any passengers, in percent of the start's travel time.
+# The late minutes saved differ by about this share from one draw of the days to another.
+_NOISE_OF_SAVINGS = 0.03
 
-    `net` is zero unless the limits ask for no net loss. `score` is the control groups' mean score.
-    """
 
-    slowdown: float
-    net: float
-    score: float | None
+class Measured(NamedTuple):
+    """A plan's `OUTCOMES`, its RT-4, and what each of the operators' measures adds to its score."""
+
+    outcomes: Array
+    late_minutes: float
+    measure_points: list[float]
 
 
 class Budget:
-    """Measures plans against the limits, in percent of the start's perceived travel time.
+    """Measures plans against the start, on groups and days that their moves were not scored on.
 
-    A search fits itself to its passengers, so control groups must agree too. They are simulated
-    with the `objective`'s tests, and without one only routed. `late_percent` is the start's RT-4.
+    The start's own figures are `at_start`. Its late minutes count as `late_percent`.
     """
 
     def __init__(
-        self,
-        start: Instance,
-        limits: Limits,
-        objective: Objective | None,
-        seed: int,
-        workers: int | None,
+        self, start: Instance, limits: Limits, objective: Objective, seed: int, workers: int | None
     ) -> None:
-        self.start, self.limits, self.workers, self._objective = start, limits, workers, objective
+        self.start = start
+        self.limits = limits
+        self.workers = workers
+        self._objective = objective
         self._controls = control_conditions(start, seed)
-        self._at_start, self._figures = self._controlled(start.plan)
+        self._seconds, self._figures = self._controlled(start.plan)
         self._under_way = _under_way(start)
-        self.late_percent = float(
-            self.in_percent(60 * self._figures.late_minutes if self._figures else 0)
+        self.at_start = self._measured(start, self._seconds, self._figures)
+        self.late_percent = self.in_percent(
+            60 * limits.lateness_factor * self._figures.late_minutes
         )
 
-    def in_percent(self, passenger_seconds: Array | float) -> Array:
-        return np.asarray(100 * passenger_seconds / max(60 * self.start.perceived_minutes, 1))
+    def in_percent(self, passenger_seconds: float) -> float:
+        """As a percentage of the start's perceived travel time."""
+        return float(100 * passenger_seconds / max(60 * self.start.perceived_minutes, 1))
 
-    def measured(self, instance: Instance) -> float:
+    def slowdown(self, instance: Instance) -> float:
         """The slowdown for the instance's own passengers."""
-        return float(
-            self.in_percent(60 * (instance.perceived_minutes - self.start.perceived_minutes))
-        )
+        return self.in_percent(60 * (instance.perceived_minutes - self.start.perceived_minutes))
 
     def under_way(self, instance: Instance) -> float:
         """The slowdown but for the wait at the origin, which is steadier from move to move.
 
         A later departure is caught by as many as it holds up, but it is luck by whom.
         """
-        return float(self.in_percent(_under_way(instance) - self._under_way))
+        return self.in_percent(_under_way(instance) - self._under_way)
 
-    def costs(self, instance: Instance) -> Costs:
-        """The control groups' figures with a margin; the slowdown is at least the instance's own.
+    def of(self, instance: Instance) -> Measured:
+        """Simulate a plan. Its costs have a margin, so that they hold for other passengers too.
 
-        The margin is two standard errors of two samples' difference, but at most a quarter of the
-        limit, or of what the late minutes saved are worth.
+        That is two standard errors of two samples' difference, but at most a quarter of the limit,
+        or of what the late minutes saved are worth. The slowdown is at least the instance's own.
         """
-        now, figures = self._controlled(instance.plan)
-        change = np.where((now > 0) & (self._at_start > 0), now - self._at_start, 0)
-        scale, limits = 100 / max(self._at_start.sum(), 1), self.limits
-        margin = float(2 * scale * change.std() * (2 * len(change)) ** 0.5)
-        slowdown = float(scale * change.sum() + min(margin, (limits.max_slowdown or 0) / 4))
-        net = 0.0
-        if limits.no_net_loss and figures and self._figures:
-            worth = limits.lateness_factor, unserved_minutes(self.start)
-            balance = balance_of(self._figures, figures, *worth)
-            saved = self.in_percent(60 * limits.lateness_factor * abs(balance.late_minutes))
-            net = float(self.in_percent(60 * balance.net_minutes) + min(margin, saved / 4))
-        return Costs(max(self.measured(instance), slowdown), net, figures and figures.mean_score)
+        if instance.plan is self.start.plan:
+            return self.at_start
+        return self._measured(instance, *self._controlled(instance.plan))
 
-    def _controlled(self, plan: Plan) -> tuple[Array, Scores | None]:
-        routed = [route(self.start.source, plan, *both, self.workers) for both in self._controls]
-        figures = self._objective and scores_of(routed, self._objective, self.workers)
-        return np.concatenate(list(map(seconds_by_group, routed))), figures
+    def _measured(self, instance: Instance, seconds: Array, figures: Figures) -> Measured:
+        """From a plan's `seconds` for each control group, and its `figures` on the controls."""
+        change = np.where((seconds > 0) & (self._seconds > 0), seconds - self._seconds, 0)
+        scale, limits = 100 / max(self._seconds.sum(), 1), self.limits
+        error = scale * change.std() * len(change) ** 0.5
+        slowdown = scale * change.sum() + min(_margin(error), (limits.max_slowdown or 0) / 4)
+        worth = limits.lateness_factor, unserved_minutes(self.start)
+        balance = balance_of(self._figures, figures, *worth)
+        saved = self.in_percent(60 * limits.lateness_factor * abs(balance.late_minutes))
+        margin = _margin(float(np.hypot(error, _NOISE_OF_SAVINGS * saved)))
+        net = self.in_percent(60 * balance.net_minutes) + min(margin, saved / 4)
+        off_time = _off_time(figures.punctuality) - _off_time(self._figures.punctuality)
+        outcomes = figures.mean_score, max(self.slowdown(instance), slowdown), net, off_time
+        points = self._objective.points_of(figures.punctuality)
+        return Measured(np.array(outcomes), figures.late_minutes, points)
+
+    def _controlled(self, plan: Plan) -> tuple[Array, Figures]:
+        def measure(instance: Instance) -> tuple[Array, Figures]:
+            return seconds_by_group(instance), figures_of(instance, self._objective, 1)
+
+        found = on_each_draw(self.start, plan, self._controls, measure, self.workers)
+        return np.concatenate([seconds for seconds, _ in found]), mean_of([one for _, one in found])
+
+
+def _margin(standard_error: float) -> float:
+    return 2 * 2**0.5 * standard_error
+
+
+def _off_time(punctuality: Punctuality) -> float:
+    return 100 * (1 - punctuality.on_time_share)
 
 
 def _under_way(instance: Instance) -> float:

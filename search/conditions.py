@@ -6,13 +6,11 @@ import numpy as np
 
 from ..common.checked import MOST_MINUTES
 from ..common.clock import clock
-from ..delays.lanes.sources import SIZE_SPREAD
-from ..features.flows.exposure import Riders
-from ..features.flows.hops import is_sampled
+from ..features.evaluator.pooled.costs import SIZE_SPREAD
 from ..network.demand import Groups
 from ..planning.demand.groups import draw_groups
 from ..settings.settings import Settings
-from ..simulation.instance import Instance, route
+from ..simulation.instance import Instance
 from ..simulation.robustness_tests import block_starts
 
 HOLDOUT_DRAWS = 4
@@ -22,9 +20,13 @@ _MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
 # An edit must be answered at once, yet on as many groups as will judge it where that is few.
 _ESTIMATE_GROUPS, _ESTIMATE_TIMES = 20_000, HOLDOUT_DRAWS
 _SIZES = ("late_start_minutes", "slow_section_minutes", "block_minutes")
-_STEP_BLOCKS, _STEP_GROUPS_TIMES_STATIONS = 12, 300_000
+# The controls are simulated after every round, so they have a third as many groups.
+_CONTROL_DRAWS, _CONTROL_SHARE = 2, 1 / 3
+_DRAWS_A_ROUND = 2
+# A draw has no more groups than passengers, so few passengers are drawn up to so many times as often.
+_MOST_REPEATS = 4
 # Each use has a stream of its own: the result's conditions are not among those of the search.
-_HOLDOUT, _CONTROL, _STEP, _CROWD, _ESTIMATE = range(5)
+_HOLDOUT, _CONTROL, _ROUND, _, _ESTIMATE = range(5)
 
 
 Conditions = tuple[Groups, Settings]
@@ -32,13 +34,14 @@ Conditions = tuple[Groups, Settings]
 
 def holdout_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws that judge the result, which no search sees."""
-    return _draws(start, [_HOLDOUT, seed], HOLDOUT_DRAWS, _many_groups(start), 1)
+    groups = _many_groups(start)
+    return _draws(start, [_HOLDOUT, seed], HOLDOUT_DRAWS * _repeats(start, groups // 4), groups, 1)
 
 
 def control_conditions(start: Instance, seed: int) -> list[Conditions]:
-    """The draws on which a search checks its budget; fewer in a large network."""
-    groups = _many_groups(start)
-    return _draws(start, [_CONTROL, seed], 2 if groups < _MANY_GROUPS else HOLDOUT_DRAWS, groups, 1)
+    """The draws on which a search checks its limits and chooses among its plans."""
+    groups = max(round(_CONTROL_SHARE * _many_groups(start)), len(start.groups))
+    return _draws(start, [_CONTROL, seed], _CONTROL_DRAWS * _repeats(start, groups), groups, 1)
 
 
 def estimating_conditions(start: Instance) -> Conditions:
@@ -47,22 +50,16 @@ def estimating_conditions(start: Instance) -> Conditions:
     return conditions(start, [_ESTIMATE], groups, HOLDOUT_DRAWS)
 
 
-def crowd_of(start: Instance, seed: int, workers: int | None) -> Riders | None:
-    """So many groups that each line's loads are known, if flows must sample the destinations."""
-    if not is_sampled(start):
-        return None
-    drawn = conditions(start, [_CROWD, seed], min(15 * _many_groups(start), _MANY_GROUPS), 1)
-    return Riders.of(route(start.source, start.plan, *drawn, workers))
+def round_conditions(start: Instance, seed: int, step: int, groups: int) -> list[Conditions]:
+    """The draws of so many groups by which the round that begins at a step scores its moves."""
+    draws = range(_DRAWS_A_ROUND * _repeats(start, groups))
+    return [conditions(start, [_ROUND, seed, step, at], groups, 1) for at in draws]
 
 
-def resampled_conditions(start: Instance, seed: int, step: int) -> list[Conditions]:
-    """Two draws for one step of a search, with opposite sizes and more block times."""
-    rounds = max(_STEP_BLOCKS // len(block_starts(start)), 1)
-    own, affordable = (
-        len(start.groups),
-        _STEP_GROUPS_TIMES_STATIONS // start.plan.network.station_count,
-    )
-    return _draws(start, [_STEP, seed, step], 2, min(max(affordable, own), 3 * own), rounds)
+def _repeats(start: Instance, groups: int) -> int:
+    """How many draws it takes for so many groups."""
+    in_a_draw = len(start.groups) if start.matrix is None else start.passengers
+    return min(max(groups // in_a_draw, 1), _MOST_REPEATS)
 
 
 def _many_groups(start: Instance) -> int:

@@ -1,16 +1,22 @@
 """A plan's simulated figures, and what a change does to them."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, is_dataclass
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..common.arrays import Array, sums
-from ..simulation.instance import Instance
-from ..simulation.punctuality import Punctuality, punctuality_of
-from ..simulation.simulate import simulate
+from ..common.threads import in_threads
+from ..network.plan import Plan
+from ..simulation.instance import Instance, route
+from ..simulation.punctuality import Punctuality
+from ..simulation.simulate import Simulation, simulate
+from .conditions import Conditions
 from .objective import Objective
+
+Measure = TypeVar("Measure")
+Mean = TypeVar("Mean")
 
 
 @dataclass(frozen=True)
@@ -100,29 +106,79 @@ def unserved_minutes(start: Instance) -> float:
     return start.perceived_minutes / served + start.settings.stranded_minutes
 
 
-def figures_of(instances: Sequence[Instance], objective: Objective, workers: int | None) -> Figures:
-    """As `scores_of`, with the first instance's punctuality."""
-    scores = scores_of(instances, objective, workers)
-    return Figures(**vars(scores), punctuality=punctuality_of(instances[0]))
+def figures_of(instance: Instance, objective: Objective, workers: int | None) -> Figures:
+    """Simulate an instance, with its punctuality."""
+    result = simulate(instance, _tests_of(objective), workers=workers)
+    assert result.punctuality
+    return Figures(**vars(_scores(result, objective)), punctuality=result.punctuality)
 
 
-def scores_of(instances: Sequence[Instance], objective: Objective, workers: int | None) -> Scores:
-    """Simulate one plan's instances, and give the means."""
-    tests = [*objective.tests, *{"rt4"} - set(objective.names)]
-    results = [simulate(one, tests, workers=workers).values for one in instances]
-    means = {test: float(np.mean([result[test] for result in results])) for test in results[0]}
-    values = {test: means[test] for test in objective.names}
-    plan, punctuality = instances[0].plan, punctuality_of(instances[0]) if objective.aims else None
+def scores_of(instance: Instance, objective: Objective, workers: int | None) -> Scores:
+    """Simulate an instance, with its punctuality only if the mean score needs that."""
+    return _scores(simulate(instance, _tests_of(objective), workers=workers), objective)
+
+
+def _tests_of(objective: Objective) -> list[Any]:
+    return [*objective.tests, *{"rt4"} - set(objective.names)]
+
+
+def _scores(result: Simulation, objective: Objective) -> Scores:
+    instance, values = result.instance, {test: result.values[test] for test in objective.names}
+    measures = objective.of_punctuality(result.punctuality if objective.measures else None)
     return Scores(
         values=values,
         scores=objective.scores(values),
-        mean_score=objective.of_values(values) + objective.of_punctuality(punctuality),
-        perceived_minutes=float(np.mean([instance.perceived_minutes for instance in instances])),
-        unserved=float(np.mean([instance.unserved for instance in instances])),
-        vehicles=plan.vehicles.count,
-        vehicle_hours=plan.vehicle_hours,
-        late_minutes=means["rt4"],
+        mean_score=objective.of_values(values) + measures,
+        perceived_minutes=instance.perceived_minutes,
+        unserved=instance.unserved,
+        vehicles=instance.vehicles,
+        vehicle_hours=instance.plan.vehicle_hours,
+        late_minutes=result.values["rt4"],
     )
+
+
+def on_each_draw(
+    start: Instance,
+    plan: Plan,
+    draws: Sequence[Conditions],
+    measure: Callable[[Instance], Measure],
+    workers: int | None,
+) -> list[Measure]:
+    """Route a plan of the start's trips under each of the draws, and `measure` it on one core."""
+    return in_threads(
+        lambda _, conditions: measure(route(start.source, plan, *conditions, 1)),
+        draws,
+        lambda: None,
+        workers,
+    )
+
+
+def mean_of(draws: Sequence[Mean]) -> Mean:
+    """The mean of one plan's figures on several draws, field by field. The rest is the first's."""
+    first: Any = draws[0]
+    parts: Any = draws
+    if is_dataclass(first):
+        return type(first)(**mean_of([vars(one) for one in parts]))
+    if isinstance(first, dict):
+        return cast(Mean, {key: mean_of([one[key] for one in parts]) for key in first})
+    if isinstance(first, list):
+        return cast(Mean, [mean_of(alike) for alike in zip(*parts, strict=True)])
+    return first if all(one == first for one in parts) else cast(Mean, float(np.mean(parts)))
+
+
+def standard_errors(draws: Sequence[BeforeAfter]) -> dict[str, float]:
+    """The standard errors of the main figures' means over independent draws."""
+    figures = {
+        "gain_percent": [one.gain_percent for one in draws],
+        "slowdown_percent": [one.slowdown_percent for one in draws],
+        "on_time_share": [
+            one.improved.punctuality.on_time_share - one.start.punctuality.on_time_share
+            for one in draws
+        ],
+    }
+    for name in ("planned_minutes", "late_minutes", "net_minutes"):
+        figures[name] = [getattr(one.balance, name) for one in draws]
+    return {name: float(np.std(own, ddof=1) / len(own) ** 0.5) for name, own in figures.items()}
 
 
 def seconds_by_group(instance: Instance) -> Array:

@@ -1,82 +1,78 @@
 """Which operating rule holds back most of a further gain."""
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from ..common.compiling import NEVER
-from ..common.threads import in_threads
-from ..network.day_rules import Rule
+from ..network.day_rules import UNBOUNDED, Rule
 from ..planning.editing.constraints import Constraints
-from .moves.kinds import chosen_moves
-from .moves.lines import LineMoves
-from .pricing import Pricing
+from ..planning.rules.form import GAPS, SETS
+from ..planning.table.draft import Draft
+from ..settings.operating_rules import KEYS
+from .budget import SCORE
+from .round import Round
 from .run import Search
 
-_RULES = [rule for rule in Rule if rule not in (Rule.BLOCK, Rule.WHOLE_MINUTES)]
-_MOST_PROPOSALS = 300
-_BEST = 5
+_BEST, _STEPS_OF_MOVES = 5, 2
+_OF_FORM = {Rule.EVEN_GAPS: GAPS, Rule.RUNNING_TIME_SETS: SETS}
+# Without these, a timetable could not be run or written.
+_NEVER_LOOSENED = Rule.BLOCK, Rule.ORDINARY_STOPS, Rule.RUNNING_TIME
 
 
 def held_back(search: Search) -> str | None:
     """A sentence on the rule without which the same moves from the best plan would gain most.
 
-    Only annealing has one. Each move is priced by flows, so the figure is an estimate.
+    Only a feed has such rules. The moves are scored by the evaluator, so the figure is an estimate.
     """
-    if search.strategy.method != "anneal" or not search.step:
+    if search.tuning.whole_plans or not search.step or not search.constraints.start.source.feed:
         return None
-    constraints, random = search.constraints, np.random.default_rng([search.seed, 8])
-    start, pricing = constraints.start, Pricing(search, random)
-    strict, kinds = LineMoves(constraints, start), chosen_moves(search.strategy.moves)
-    draft, price = strict.draft(search.best.plan), search.state.memory.get("price", 0)
-    proposed = [
-        strict.propose(kinds, draft, random) for _ in range(min(_MOST_PROPOSALS, 10 * search.step))
-    ]
-    now, kept = pricing.of(draft), [strict.made(move, draft) for move in proposed]
-    cost, gains = pricing.cost(now, price), {}
-    for name, loose in _loosened(constraints):
-        moves = LineMoves(loose, start)
-        made = (
-            moves.made(move, draft)
-            for move, known in zip(proposed, kept, strict=True)
-            if known is None
+    this, count = Round(search, search.best), _STEPS_OF_MOVES * search.tuning.neighbourhood
+    moves = search.neighbourhood.random_moves(count, search.random(3))
+    if moves is None:
+        return None
+    allowed, gains = search.draft.made(moves, 0, count), {}
+
+    def gain(candidates: list) -> float:
+        costs = this.costs(candidates)[1] if candidates else np.zeros(0)
+        return float(-np.unique(costs[costs < 0])[:_BEST].sum())
+
+    for words, loose in _loosened(search):
+        loose.go_to(search.best.plan)
+        made = zip(loose.made(moves, 0, count), allowed, strict=True)
+        gains[words] = gain([one for one, strict in made if one and not strict])
+    words = max(gains, key=gains.__getitem__)
+    if not gains[words]:
+        return (
+            "No single rule is estimated to hold back a further gain: what is left would cost the "
+            "passengers more than it saves them, or needs shorter least running times or more "
+            "vehicles (--extra-vehicles)."
         )
-        drafts = [one for one in made if one is not None]
-        priced = in_threads(lambda _, one: pricing.of(one), drafts, lambda: None, search.workers)
-        # A move must pay, and counts for no more than it lowers the score.
-        each = [min(cost - pricing.cost(one, price), now.score - one.score) for one in priced]
-        gains[name] = sum(sorted(max(gain, 0) for gain in each)[-_BEST:])
-    name = max(gains, key=gains.__getitem__)
-    if not gains[name]:
-        return "No single rule is estimated to hold back a further gain."
-    share = 100 * gains[name] / max(search.state.history[0].estimated_score, 1e-9)
+    share = 100 * gains[words] / max(search.budget.at_start.outcomes[SCORE], 1e-9)
     return (
-        f"What holds back most is {name}: the {_BEST} best of the moves tried that this alone "
+        f"What holds back most is {words}: the {_BEST} best of the moves tried that this alone "
         f"forbids are estimated to be worth {share:.1f}% of the score."
     )
 
 
-def _loosened(constraints: Constraints) -> Iterator[tuple[str, Constraints]]:
-    """The constraints without each rule in turn, and with another vehicle."""
-    start, limits, rules = constraints.start, constraints.limits, constraints.rules
+def _loosened(search: Search) -> Iterator[tuple[str, Draft]]:
+    """Drafts without each rule in turn, and that rule in words with its setting."""
+    constraints, draft = search.constraints, search.draft
+    rules = constraints.rules
     assert rules
-    yield (
-        "the number of vehicles",
-        Constraints(
-            start,
-            replace(limits, extra_vehicles=limits.extra_vehicles + 1),
+    present = {Rule(rule) for rule in np.unique(rules.spans.rule).tolist()} | _OF_FORM.keys()
+    present |= {Rule.LAYOVER} | ({Rule.CLOCK_FACE} if rules.unit.max() > 60 else set())
+    for rule in sorted(present - set(_NEVER_LOOSENED)):
+        loose = replace(
             rules,
-            constraints.begin,
-        ),
-    )
-    for rule in _RULES:
-        form = copy(rules.form)
-        gaps, sets = form.allowed
-        form.allowed = (
-            gaps + NEVER * (rule == Rule.EVEN_GAPS),
-            sets + NEVER * (rule == Rule.RUNNING_TIME_SETS),
+            spans=rules.spans.take(rules.spans.rule != rule),
+            unit=rules.unit.clip(max=60) if rule == Rule.CLOCK_FACE else rules.unit,
+            layover=rules.layover * (rule != Rule.LAYOVER),
         )
-        loose = replace(rules, spans=rules.spans.take(rules.spans.rule != rule), form=form)
-        yield f"the rule on {rule.words}", Constraints(start, limits, loose, constraints.begin)
+        allowed, by_date = draft.form.allowed.copy(), draft.form.allowed_by_date.copy()
+        if rule in _OF_FORM:
+            allowed[:, _OF_FORM[rule]] = by_date[:, _OF_FORM[rule]] = UNBOUNDED
+        without = Constraints(constraints.start, constraints.limits, loose, constraints.begin)
+        form = draft.form._replace(allowed=allowed, allowed_by_date=by_date)
+        words = f"the rule on {rule.words} ({KEYS[rule]} in the settings)"
+        yield words, Draft(without, draft.table, draft.layout, form)

@@ -9,8 +9,6 @@ import numpy as np
 
 from ..common.checked import check_type, checked, checked_seconds
 from ..common.messages import InputError, Progress, naming, no_progress, notice
-from ..features.flows.assignment import LATEST_SECOND, MOST_DEPARTURES
-from ..features.flows.exposure import fits_flows
 from ..network import defaults
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
@@ -21,18 +19,13 @@ from ..simulation.own_tests import RobustnessTest
 from ..simulation.punctuality import punctuality_of
 from .feedback import add_to_study, check_study
 from .held_back import held_back
-from .methods.algorithm1 import algorithm1
-from .methods.anneal import anneal
-from .methods.genetic import genetic
-from .methods.local_search import local_search
+from .loop import steps_of
 from .objective import Objective
 from .results.assemble import result_of
 from .results.improvement import Improvement
 from .results.packages import plan_within_rules
 from .run import Search
-from .strategy import Strategy, most_steps
-
-_METHODS = {"anneal": anneal, "local": local_search, "genetic": genetic, "algorithm1": algorithm1}
+from .strategy import Strategy
 
 
 def improve(
@@ -41,6 +34,7 @@ def improve(
     limits: Limits | None = None,
     strategy: Strategy | None = None,
     *,
+    aim: str = defaults.AIM,
     begin: Instance | None = None,
     weights: Mapping[str, float] | None = None,
     own_tests: Iterable[RobustnessTest] = (),
@@ -51,8 +45,9 @@ def improve(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Improvement:
-    """Search for a lower mean score within the limits.
+    """Search for a better plan within the limits.
 
+    The `aim` is `robustness` (a lower mean score), `passengers` (a lower net) or `punctuality`.
     `weights` weighs the tests by name, and the vehicles' `lateness`, `on_time` share and
     `excess_wait`; `own_tests` are those of yours that the oracle predicts.
     The search takes no new step after `time_limit` seconds, and adds the plans that it simulates
@@ -61,21 +56,19 @@ def improve(
     """
     check_type("the oracle", oracle, Oracle, "an Oracle, as train or Oracle.load gives")
     limits, strategy = limits or Limits(), strategy or Strategy()
-    objective, seconds = Objective(oracle, weights, own_tests), checked_seconds(time_limit)
+    objective, seconds = Objective(oracle, weights, own_tests, aim), checked_seconds(time_limit)
     seed = checked("seed", seed, 0, 2**32 - 1, whole=True)
     if study:
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
-    limits, strategy = _resolved(start, limits, strategy)
-    if objective.aims:
-        if strategy.method != "anneal":
-            raise InputError(f"only --method anneal can aim at {' and '.join(objective.aims)}")
-        objective.scale_aims(punctuality_of(start))
-    rules = day_rules(start, limits._operating_rules())
+    if strategy.method == "auto":
+        is_plain = strategy.use_oracle and not strategy.accept
+        strategy = replace(strategy, method="anneal" if is_plain else "local")
+    if objective.measures:
+        objective.scale_measures(punctuality_of(start))
+    rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
     constraints = Constraints(start, limits, rules)
     if begin:
-        if strategy.method not in ("anneal", "local"):
-            raise InputError(f"the {strategy.method} search can only begin at the input itself")
         if not np.array_equal(begin.plan.day.station, start.plan.day.station):
             raise InputError("the plan to begin at has other trips than the input")
         with naming("the plan to begin at"):
@@ -94,39 +87,31 @@ def improve(
 
     place = Path(checkpoint) if checkpoint else None
     search = Search(oracle, objective, constraints, strategy, seed, place, elapsed, workers)
-    for _ in _METHODS[strategy.method](search):
+    for _ in steps_of(search):
         progress("Searching", int(99 * search.progress), 100)
     progress("Searching", 100, 100)
     if study:
         add_to_study(Path(study), search.state.rows)
     result = result_of(search, held_back(search), progress)
-    if not result.changes:
-        cause = "pays for its passengers" if limits.no_net_loss else "is better within the limits"
-        notice(f"Found no plan that {cause}: the improved plan is the start.")
-    elif result.fresh.gain_percent <= 0:
-        notice("The gain does not hold on fresh departures and delays: do not rely on it.")
-    if (slowdown := result.fresh.slowdown_percent) > (limits.max_slowdown or 0):
-        notice(f"On fresh departures the slowdown is {slowdown:.1f}%: past the limit.")
+    _say_what_falls_short(result, limits, aim)
     return result
 
 
-def _resolved(start: Instance, limits: Limits, strategy: Strategy) -> tuple[Limits, Strategy]:
-    """The method that `auto` stands for, and the limits that a method can keep."""
-    single = limits.single_trips or limits.single_events
-    can_anneal = fits_flows(start.plan.day) and not limits.single_events
-    if strategy.method == "auto":
-        plain = strategy.use_oracle and not (strategy.accept or single)
-        method = "anneal" if start.source.feed and can_anneal and plain else "local"
-        strategy = replace(strategy, method=method)
-    elif strategy.method == "anneal" and not can_anneal:
-        raise InputError(
-            f"{start.source.name}: anneal moves no single events, and takes at most "
-            f"{LATEST_SECOND // 3600} hours and {MOST_DEPARTURES:,} departures a station"
+def _say_what_falls_short(result: Improvement, limits: Limits, aim: str) -> None:
+    """Give notice if nothing was found, or if the holdout does not bear the choice out."""
+    fresh = result.fresh
+    if not result.changes:
+        cause = "pays for its passengers" if limits.no_net_loss else "is better within the limits"
+        notice(f"Found no plan that {cause}: the improved plan is the start.")
+    elif (-fresh.balance.net_minutes if aim == "passengers" else fresh.gain_percent) <= 0:
+        notice("The gain does not hold on fresh departures and delays: do not rely on it.")
+    if fresh.slowdown_percent > (limits.max_slowdown or 0):
+        notice(
+            f"On fresh departures the slowdown is {fresh.slowdown_percent:.1f}%: past the limit."
         )
-    if strategy.method == "anneal" and strategy.steps is None:
-        share = min(defaults.LARGE_DAY / start.plan.day.drive_count, 1) ** 0.6
-        strategy = replace(strategy, steps=round(share * most_steps(strategy)))
-    if strategy.method != "anneal" and start.source.feed and not single:
-        notice(f"The {strategy.method} search moves single trips, so the timetable loses its form.")
-        limits = replace(limits, single_trips=True)
-    return limits, strategy
+    if limits.no_net_loss and fresh.balance.net_minutes > 0:
+        notice(
+            f"On fresh departures and delays the plan is a net loss of "
+            f"{fresh.balance.net_minutes:,.0f} minutes a day, with a standard error of "
+            f"{result.standard_errors['net_minutes']:,.0f}."
+        )

@@ -1,123 +1,109 @@
-"""From a draft's flows to what annealing weighs: the oracle's score, and the cost to passengers."""
-
-from typing import NamedTuple
+"""One cost from a change's outcomes and its trouble, for an aim and within the limits."""
 
 import numpy as np
 
 from ..common.arrays import Array
-from ..features.exposure import BY_TEST
-from ..features.flows.exposure import Assigned, FlowExposure
-from ..features.flows.slopes import Slopes
-from ..simulation.robustness_tests import TESTS
-from .moves.lines import Draft
-from .objective import AIMS
-from .run import Search
+from ..planning.editing.limits import Limits
+from ..planning.table.draft import Draft
+from ..planning.table.trouble import TROUBLES
+from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN
+from .tuning import Tuning
 
-# A change must be worth its trouble. These are shares of the start's score: for all of a
-# timetable's even gaps, for twice its sets of running times, and for a change to every section.
-_UNEVEN_GAPS, _MORE_SETS, _CHANGES = 0.3, 0.1, 0.02
-_NUDGE = 0.1
-
-
-class Priced(NamedTuple):
-    """Estimates: the mean `score` and `untidy` in points, the rest in percent of travel time."""
-
-    score: float
-    untidy: float
-    slowdown: float
-    net: float
+# Beyond so many tolerances over a limit, its price rises no further.
+_STEEPEST = 3
+_PRICE_RANGE = 100
+# In percent of the travel time, and in points of the on-time share.
+_LEAST_TO_SPEND, _ON_TIME_TO_SPEND = 0.1, 1.0
+# About so much of the score, or of the late minutes, can be saved.
+_USUAL_GAIN = 1 / 3
+# A plan that is no feed is nobody's trouble to retime, but a change must still gain something.
+_WITHOUT_BANDS = 0.01
 
 
 class Pricing:
-    """Prices drafts on one draw of delays, sizes and, in a large network, destinations.
+    """Costs in points: the `worth` of each outcome, and a price for coming near its `limit`.
 
-    The oracle says what a late minute and a missed one of each test are worth near the plan that
-    was simulated last, which accounts for what flows leave out: rerouting, crowding and headways.
+    That price grows exponentially, and is `prices` at the limit. It rises while the plan is over
+    the limit and falls while it is under, so the search finds the price that just spends it.
+    The start has a `score`, and its late minutes count as `late_percent` of its travel time.
     """
 
-    def __init__(self, search: Search, random: np.random.Generator) -> None:
-        self._search, self._limits, start = (
-            search,
-            search.constraints.limits,
-            search.constraints.start,
-        )
-        self._flows = FlowExposure(
-            search.route(search.state.plans[0]), random, bool(search.objective.aims), search.riders
-        )
-        self._start = self._flows.of(start.plan.day.time, start.plan.vehicles)
-        verified = search.state.plans[0]
-        there = self._flows.of(verified.day.time, verified.vehicles)
-        self._points, self._base = _worth(search, there)
-        aims = np.array([search.objective.aims.get(aim, 0) for aim in AIMS])
-        self._for_measures = 100 * aims / np.maximum(self._start.measures, 1e-9)
-        self._first_score = search.state.history[0].estimated_score + 1e-6
-        late = self._percent(self._limits.lateness_factor * _random_days(self._start))
-        most = self._limits.max_slowdown or 0
-        budget = max(min(most, late / 3) if self._limits.no_net_loss else most, 0.01)
-        self.first_price, self.tolerance = self._first_score / 6 / budget, budget / 10
+    def __init__(
+        self,
+        aim: str,
+        limits: Limits,
+        tuning: Tuning,
+        draft: Draft,
+        score: float,
+        late_percent: float,
+    ) -> None:
+        self._tuning, percent = tuning, max(score, 1e-6) / 100
+        self.worth, self.limit = np.zeros(OUTCOMES), np.full(OUTCOMES, np.inf)
+        self.limit[SLOWDOWN] = limits.max_slowdown or 0
+        self.limit[NET] = 0 if limits.no_net_loss else np.inf
+        if aim == "passengers":
+            self.worth[NET] = 100 * percent / max(late_percent, _LEAST_TO_SPEND)
+        else:
+            self.worth[SCORE] = 1
+            self.worth[NET] = tuning.net_price * percent * bool(limits.no_net_loss)
+            self.worth[OFF_TIME_SHARE] = tuning.on_time_price * percent * draft.banded
+            self.limit[OFF_TIME_SHARE] = 0
+        self._limited = np.flatnonzero(np.isfinite(self.limit))
+        self._opens = not limits.no_net_loss
+        to_spend = 1, self.limit[SLOWDOWN], _USUAL_GAIN * late_percent, _ON_TIME_TO_SPEND
+        to_spend = np.maximum(to_spend, _LEAST_TO_SPEND)
+        self._tolerance = tuning.tolerance * to_spend
+        self._first_prices = 100 * percent * _USUAL_GAIN / 2 / to_spend
+        self._first_prices[OFF_TIME_SHARE] = percent
+        self.prices = self._first_prices.copy()
+        self._trouble = percent * _trouble_prices(draft, tuning)
 
-    def _percent(self, minutes: float) -> float:
-        return float(self._search.budget.in_percent(60 * minutes))
+    def merit(self, outcomes: Array) -> float:
+        """What plans within the limits are chosen by. Lower is better."""
+        return float((outcomes * self.worth).sum())
 
-    def of(self, draft: Draft) -> Priced:
-        """Safe to call from several threads at once."""
-        found = self._flows.of(draft.time, draft.vehicles)
-        score = self._base + float(self._points @ np.append(found.late, found.missed))
-        score += float(self._for_measures @ found.measures)
-        planned, late = (
-            found.planned - self._start.planned,
-            _random_days(found) - _random_days(self._start),
-        )
-        net = planned + self._limits.lateness_factor * late
-        untidy = self._first_score * float(draft.untidy @ (_UNEVEN_GAPS, _MORE_SETS, _CHANGES))
-        return Priced(score, untidy, self._percent(planned), self._percent(net))
+    def costs(self, now: Array, effects: Array, trouble: Array, progress: float) -> Array:
+        """What changes with these `effects` and `trouble` add to the cost of a plan's outcomes."""
+        limited, usable = self._limited, np.isfinite(effects).all(axis=1)
+        effects = np.where(usable[:, None], effects, 0)
+        if self._tuning.hard_limits:
+            # Before anything is saved, a first move needs a little credit.
+            over = now + effects - self.limit > self._tolerance * (np.arange(OUTCOMES) == NET)
+            usable &= ~(over & (effects > 0)).any(axis=1)
+            aimed_at = effects[:, SCORE] if self.worth[SCORE] else effects[:, NET]
+            return np.where(usable, aimed_at, np.inf)
+        over, tolerance = self._overrun(now, progress)[limited], self._tolerance[limited]
+        rise = _penalty(over + effects[:, limited] / tolerance) - _penalty(over)
+        costs = (effects * self.worth).sum(axis=1) + (trouble * self._trouble).sum(axis=1)
+        costs += (rise * self.prices[limited] * tolerance).sum(axis=1)
+        return np.where(usable, costs, np.inf)
 
-    def slopes(self, draft: Draft, price: float) -> tuple[Slopes, float]:
-        """The slopes of `cost` for the smallest move, and what that costs for each who rides on."""
-        step, a_minute = self._search.constraints.sizes[0], price * self._percent(1)
-        worth = np.append(self._points[: len(TESTS)], self._for_measures[:2])
-        worth[len(TESTS) - 1] += (
-            a_minute * self._limits.lateness_factor * bool(self._limits.no_net_loss)
-        )
-        return self._flows.slopes(draft.time, draft.vehicles, worth, step), a_minute * step / 60
+    def adjust(self, now: Array, progress: float) -> None:
+        """Move the prices after a step that led to these outcomes."""
+        factor = np.exp(self._tuning.price_step * self._overrun(now, progress).clip(-1, 1))
+        first = self._first_prices
+        self.prices = np.clip(self.prices * factor, first / _PRICE_RANGE, first * _PRICE_RANGE)
 
-    def cost(self, priced: Priced, price: float) -> float:
-        """In points, at a `price` for each percent of the net, or of a limited slowdown."""
-        spent = priced.net if self._limits.no_net_loss else priced.slowdown
-        return priced.score + priced.untidy + price * spent
-
-    def overrun(self, priced: Priced, more_slowdown: float, more_net: float) -> float:
-        """By how many percent a draft is over its budget, once its estimates are corrected."""
-        over = priced.slowdown + more_slowdown - (self._limits.max_slowdown or 0)
-        over = max(over, priced.net + more_net) if self._limits.no_net_loss else over
-        return over + self.tolerance / 4
+    def _overrun(self, now: Array, progress: float) -> Array:
+        """By how many tolerances each outcome is over its aim, which lies a little inside."""
+        limit = self.limit.copy()
+        if self._opens:
+            limit[SLOWDOWN] *= min(0.1 + progress / self._tuning.limit_reached_at, 1)
+        return (now - limit) / self._tolerance + 0.25
 
 
-def _random_days(found: Assigned) -> float:
-    return float(found.late[-1] + found.missed[-1])
+def _penalty(over: Array) -> Array:
+    return np.exp(np.minimum(over, _STEEPEST)) * (1 + np.maximum(over - _STEEPEST, 0))
 
 
-def _worth(search: Search, there: Assigned) -> tuple[Array, float]:
-    """The points for each of the flows' late and missed minutes by test, and the points besides.
-
-    The oracle is asked about the last simulated plan with a little more of each. One that lacks
-    some of the exposure cannot tell, so its scores then go in proportion to the minutes.
-    """
-    evaluator, minutes = search.evaluator, np.append(there.late, there.missed)
-    features, count = evaluator.last_features, len(TESTS)
-    more = 1 + _NUDGE * np.eye(2 * count + 1)[:, :-1]
-    nudged = {name: features[name] * more[:, count:] for name in BY_TEST}
-    nudged["late_minutes"] = features["late_minutes"] * more[:, :count]
-    scores = evaluator.of_features(features | nudged)
-    known = np.append(features["late_minutes"], features["missed_minutes"])
-    plain = np.tile([search.objective.worth.get(test, 0) for test in TESTS], 2)
-    if evaluator.oracle._knows_exposure:
-        points = (scores[:-1] - scores[-1]) / _NUDGE / np.maximum(known, 1e-9)
-        # A fit on few plans may share the worth out oddly among features that go together.
-        points = np.clip(points, plain / 2, 2 * plain) if plain.any() else np.maximum(points, 0)
-        # Flows know waiting and crowding only roughly, so their changes count in proportion.
-        both = [np.add(*np.split(of, 2)) + 1e-9 for of in (known, minutes)]
-        points = points * np.tile(np.clip(both[0] / both[1], 0.4, 2.5), 2)
-    else:
-        points = plain * scores[-1] / max(plain @ minutes, 1e-9)
-    return points, float(scores[-1] - points @ minutes)
+def _trouble_prices(draft: Draft, tuning: Tuning) -> Array:
+    """The price of one of each of the `TROUBLES`, in percent of the start's score."""
+    layout, day = draft.layout, draft.table.day
+    stretches = np.diff(day.first_drive)[layout.trip]
+    cells = np.maximum.reduceat(stretches + 1, np.unique(layout.band[:, 0])).sum()
+    # Of a day with many kinds of date, a change may count on each.
+    sets = max(draft.form.start[:, 1].sum(), tuning.few_sets)
+    prices = tuning.all_trips, tuning.all_cells, tuning.all_even_gaps, tuning.twice_the_sets
+    found = np.divide(prices, (day.trip_count, cells, day.drive_count, sets))
+    assert len(found) == TROUBLES
+    return found if draft.banded else found * _WITHOUT_BANDS

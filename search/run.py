@@ -1,4 +1,4 @@
-"""One run of a search: it simulates the method's plans, keeps the best, and refits the oracle."""
+"""One run of a search: what its rounds share, and simulating the plans that they lead to."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,33 +7,35 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.arrays import digest
+from ..common.arrays import Array, digest
+from ..common.messages import notice
 from ..features.extract import extract_features, own_features, own_functions
-from ..features.flows.exposure import Riders
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
-from ..simulation.instance import Instance, rerouted, route
+from ..planning.table.draft import Draft
+from ..planning.table.table import Table
+from ..simulation.instance import Instance, rerouted
 from ..simulation.punctuality import punctuality_of
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
-from .budget import Budget
-from .conditions import crowd_of, resampled_conditions
-from .evaluators import ByFeatures, BySimulation, ByUpdates
-from .feedback import OWN_FEATURES, features_in, refitted
+from .budget import SCORE, SLOWDOWN, Budget
+from .feedback import OWN_FEATURES, Row, features_in, refitted
 from .moves.neighbourhood import Neighbourhood
 from .objective import Objective
+from .passengers import Crowd
+from .pricing import Pricing
 from .state import Found, State, Step, load_state, save_state
-from .strategy import Strategy, most_steps, strategy_to_json
-
-VERIFY_EVERY = 10
+from .strategy import Strategy, strategy_to_json
+from .tuning import tuned
 
 
 class Search:
-    """What all methods share: the constraints, the evaluator, the history and the best plans.
+    """The draft, the budget, the history and the best plans of a search.
 
-    `elapsed` gives the share of the time limit that is used up. The state is kept in the file
-    `checkpoint`, and taken from there if it belongs to the same search.
+    The `guide` is the `oracle` as it has been refitted. `elapsed` gives the share of the time limit
+    that is used up. The state is kept in the file `checkpoint`, and taken from there if it belongs
+    to the same search. So far, this run has `scored` so many changes.
     """
 
     def __init__(
@@ -47,54 +49,48 @@ class Search:
         elapsed: Callable[[], float],
         workers: int | None,
     ) -> None:
-        self.oracle, self.objective, self.constraints, self.strategy = (
-            oracle,
-            objective,
-            constraints,
-            strategy,
-        )
-        self.seed, self._checkpoint, self.elapsed = seed, checkpoint, elapsed
-        start, self.workers = constraints.start, workers
-        simulated = constraints.limits.no_net_loss or strategy.method == "anneal"
-        self.budget = Budget(
-            start, constraints.limits, objective if simulated else None, seed, workers
-        )
-        # A feature function needs the whole plan, so it cannot follow a move by updates.
-        by_updates = oracle._knows_exposure and not own_functions(oracle.features)
-        evaluator = ByUpdates if by_updates else ByFeatures
-        self.evaluator = (evaluator if strategy.use_oracle else BySimulation)(
-            oracle, objective, self.budget
-        )
-        estimate = float(self.evaluator.of_features(oracle._vectors_of(start))[0])
-        options = repr(
-            (
-                constraints.limits,
-                strategy_to_json(strategy),
-                objective.weights | objective.aims,
-                seed,
-                estimate,
-            )
-        )
-        self._digest = digest(
-            options, start.plan.day.time, start.plan.vehicles.next_trip, constraints.begin.day.time
-        )
+        start, limits = constraints.start, constraints.limits
+        self.oracle = self.guide = oracle
+        self.objective = objective
+        self.constraints = constraints
+        self.strategy = strategy
+        self.seed = seed
+        self.workers = workers
+        self.scored = 0
+        self._checkpoint = checkpoint
+        self._elapsed = elapsed
+        # A feature function needs the whole plan, so it cannot follow a change to the table.
+        by_evaluator = oracle._knows_exposure and not own_functions(oracle.features)
+        is_feed = start.source.feed is not None
+        self.tuning = tuned(strategy, start.plan.day, is_feed, by_evaluator and strategy.use_oracle)
+        self.draft = Draft(constraints, Table(start.plan))
+        self.crowd = Crowd(start, self.tuning, seed, workers)
+        self.budget = Budget(start, limits, objective, seed, workers)
+        at_start, late = self.budget.at_start.outcomes[SCORE], self.budget.late_percent
+        self.pricing = Pricing(objective.aim, limits, self.tuning, self.draft, at_start, late)
+        options = limits, strategy_to_json(strategy), objective.to_json(), seed, at_start
+        plans = start.plan.day.time, start.plan.vehicles.next_trip, constraints.begin.day.time
+        self._digest = digest(repr(options), oracle.model, str(oracle.instances), *plans)
+        self._routed = start
         stored = load_state(checkpoint, self._digest, constraints) if checkpoint else None
-        self.state = stored or State([], [Step(0, estimate, 0)], [start.plan])
-        if not stored:
-            self.verify(start)
-            if constraints.begin is not start.plan:
-                # The start may lack what is to be kept, so it is no longer a choice.
-                self.state.front, self.state.plans = [], [constraints.begin]
-                self.note(estimate, 0)
-                self.state.begun = self.verify(self.route(constraints.begin))
-        elif stored.learnt:
-            self.evaluator.oracle = refitted(oracle, stored.rows[: stored.learnt])
-        self.evaluator.last_features = features_in(self.state.rows[-1])
+        self.state = stored or self._first_state()
+        if self.state.learnt:
+            self.guide = refitted(oracle, self.state.rows[: self.state.learnt])
+        if self.state.prices is not None:
+            self.pricing.prices = self.state.prices
+
+    def _first_state(self) -> State:
+        start, begin = self.constraints.start, self.constraints.begin
+        rows, history = list[Row](), list[Step]()
+        # The start may lack what is to be kept, so only the plan begun at is a choice.
+        for plan in dict.fromkeys((start.plan, begin)):
+            found, step = self._simulated(self.route(plan), len(history), rows)
+            history.append(replace(step, kept=True))
+        return State(found, found, [found], history, rows, [found])
 
     @cached_property
-    def riders(self) -> Riders | None:
-        """Very many groups on the start, if flows take only a sample of the destinations."""
-        return crowd_of(self.constraints.start, self.seed, self.workers)
+    def neighbourhood(self) -> Neighbourhood:
+        return Neighbourhood(self.draft, self.strategy, self.workers)
 
     @property
     def step(self) -> int:
@@ -103,121 +99,129 @@ class Search:
     @property
     def progress(self) -> float:
         """The share of the steps, or of the time limit, that is used up."""
-        return min(max(self.step / max(most_steps(self.strategy), 1), self.elapsed()), 1)
+        return min(max(self.step / max(self.tuning.steps, 1), self._elapsed()), 1)
 
     def continues(self) -> bool:
         """Whether the steps, the time limit and the user's stop rule allow another step."""
-        if self.step >= most_steps(self.strategy) or self.elapsed() >= 1:
+        if self.step >= self.tuning.steps or self._elapsed() >= 1:
             return False
         return not (self.strategy.stop and self.strategy.stop(tuple(self.state.history)))
 
-    def random(self) -> np.random.Generator:
+    def random(self, stream: int = 0) -> np.random.Generator:
         """The next step's own random numbers, so that a resumed search draws the same."""
-        return np.random.default_rng([self.seed, 6, self.step])
+        return np.random.default_rng([self.seed, 6, stream, self.step])
 
     def route(self, plan: Plan) -> Instance:
         """The plan with the journeys of the start's passengers."""
-        return rerouted(self.constraints.start, plan, self.workers)
-
-    def neighbourhood(self, instance: Instance) -> Neighbourhood:
-        return Neighbourhood(self.constraints, instance, self.objective.worth)
-
-    def is_verification_due(self, every: int = VERIFY_EVERY) -> bool:
-        return self.step % every == 0 or not self.continues()
-
-    def resampled(self, plan: Plan, draw: int = 0) -> Neighbourhood:
-        """The plan's neighbourhood under passengers and block times drawn for this step alone.
-
-        So the search cannot fit itself to one sample. `draw` 1 has the opposite sizes of the tests.
-        """
         start = self.constraints.start
-        if type(self.evaluator) is ByFeatures:
-            # Its features would make other passengers look like another plan.
-            return self.neighbourhood(self.route(plan))
-        groups, settings = resampled_conditions(start, self.seed, self.step)[draw]
-        return self.neighbourhood(route(start.source, plan, groups, settings, self.workers))
+        if plan is not self._routed.plan:
+            self._routed = start if plan is start.plan else rerouted(start, plan, self.workers)
+        return self._routed
 
-    def note(self, estimate: float, slowdown: float) -> None:
-        """Add a step to the history, with its estimated mean score and slowdown in percent."""
-        self.state.history.append(Step(self.step + 1, estimate, slowdown))
+    def features(self, found: Found) -> dict[str, Array]:
+        """The feature vectors of a simulated plan."""
+        return features_in(self.state.rows[found.row])
 
-    def serves_all(self, instance: Instance) -> bool:
-        """Whether the plan leaves no more passengers unserved than the start."""
-        return instance.unserved <= self.constraints.start.unserved
+    def estimate(self, row: int) -> float:
+        """A simulated plan's mean score by the oracle as it was given, before any refitting."""
+        simulated = self.state.rows[row]
+        scores = self.oracle._fitted.scores(features_in(simulated))
+        measures = self._simulated_step(row).simulated_score or 0
+        measures -= self.objective.of_values(simulated)
+        return float(self.objective.of_scores(scores)[0]) + measures
 
-    @property
-    def admissible(self) -> list[Found]:
-        """The simulated plans within the budget, best first: the start, or those that beat it."""
-        within = filter(self.is_within_budget, self.state.front)
-        return sorted(within, key=lambda found: found.merit)
+    def slowdown(self, row: int) -> float:
+        """A simulated plan's slowdown for the start's own groups, in percent."""
+        return self._simulated_step(row).slowdown_percent
 
-    def is_within_budget(self, found: Found) -> bool:
-        """Whether a simulated plan keeps the limit on travel time, and is no net loss."""
-        return found.slowdown <= (self.constraints.limits.max_slowdown or 0) and found.net <= 0
+    def _simulated_step(self, row: int) -> Step:
+        return [step for step in self.state.history if step.simulated_score is not None][row]
 
-    @property
-    def unchanged(self) -> Found:
-        """The plan that the search began at, as it was simulated."""
-        if self.state.begun:
-            return self.state.begun
-        first = self.state.history[0]
-        return Found(
-            self.constraints.start.plan, first.simulated_score or 0, 0, first.estimated_score
-        )
+    def is_within_limits(self, found: Found) -> bool:
+        """Whether a simulated plan keeps the limits on travel time, the net and punctuality."""
+        return bool((found.measured.outcomes <= self.pricing.limit).all())
 
     @property
     def best(self) -> Found:
-        return next(iter(self.admissible), self.unchanged)
+        """The simulated plan of most merit within the limits, or else the one begun at."""
+        within = filter(self.is_within_limits, self.state.front)
+        return min(within, key=lambda found: found.merit, default=self.state.first)
 
-    @property
-    def allowed(self) -> float:
-        """The slowdown to aim at, in percent: the limit, or what the late minutes saved pay for."""
-        limits = self.constraints.limits
-        paid_for = max((found.slowdown - found.net for found in self.state.front), default=0)
-        # Before anything is saved, the search must be lent a little to start with.
-        lent = limits.lateness_factor * self.budget.late_percent / 10
-        most = limits.max_slowdown or 0
-        return min(most, max(paid_for, lent)) if limits.no_net_loss else most
+    def begin_round(self, found: Found) -> Instance:
+        """Let the draft go to a simulated plan, and give that plan with its journeys."""
+        state = self.state
+        recent = [*state.recent.items(), (self.step, found.plan)]
+        state.current, state.recent = found, dict(recent[-self.tuning.rounds_pooled :])
+        self.draft.go_to(found.plan)
+        return self.route(found.plan)
 
-    def verify(self, instance: Instance) -> Found:
-        """Simulate the last step's plan, and keep it if no other beats it.
+    def note(self, now: Array) -> None:
+        """Add a step that led to these estimated outcomes to the history."""
+        state, begun = self.state, self.state.current
+        score = begun.score + now[SCORE] - begun.measured.outcomes[SCORE]
+        state.history.append(Step(self.step + 1, max(float(score), 0), float(now[SLOWDOWN])))
+        self.pricing.adjust(now + state.optimism, self.progress)
+        state.prices = self.pricing.prices
+
+    def end_round(self, estimated: Array) -> None:
+        """Simulate the draft's plan, go on from it unless it fails, and save the state."""
+        state, plan = self.state, self.draft.plan()
+        was = state.current.plan
+        is_new = (plan.day.time != was.day.time).any()
+        is_new |= (plan.vehicles.next_trip != was.vehicles.next_trip).any()
+        found = self._verified(plan) if is_new else None
+        if found:
+            over = np.maximum(found.measured.outcomes - estimated, 0)
+            over[SCORE] = 0
+            state.current, state.optimism = found, (state.optimism + over) / 2
+        if self.tuning.population > 1:
+            members = dict.fromkeys((*state.population, state.current))
+            state.population = sorted(members, key=self._unfitness)[: self.tuning.population]
+        if self.tuning.tightest:
+            # The paper's search has no check. Ours goes back to its best plan after a setback.
+            state.setbacks = 0 if found is self.best else state.setbacks + 1
+            state.current = self.best
+        if self._checkpoint:
+            save_state(self._checkpoint, self._digest, state)
+
+    def _unfitness(self, found: Found) -> tuple[bool, float]:
+        return not self.is_within_limits(found), found.merit
+
+    def _verified(self, plan: Plan) -> Found | None:
+        """Simulate a plan, and add it to the front. None if it leaves more passengers unserved.
 
         The oracle is refitted if the simulation lies outside its interval.
         """
-        state, evaluator, objective = self.state, self.evaluator, self.objective
-        if instance is not self.constraints.start:
-            self.constraints.check(instance.plan)
-        features, own = extract_features(instance), own_features(instance, self.oracle.features)
-        scores = evaluator.oracle._fitted.scores(features | own)
-        values = simulate(instance, objective.tests, workers=self.workers).values
-        aims = objective.of_punctuality(punctuality_of(instance) if objective.aims else None)
-        estimate = float(objective.of_scores(scores)[0]) + aims
-        score = objective.of_values(values) + aims
-        slowdown, net, controlled = self.budget.costs(instance)
-        by_flows = self.strategy.method == "anneal"
-        found = Found(
-            instance.plan, score, slowdown, estimate, net, controlled if by_flows else None
-        )
-        if self.serves_all(instance) and not any(known.beats(found) for known in state.front):
+        state = self.state
+        for breach in self.constraints.breaches(plan)[:1]:
+            notice(f"Dropped a round of the search, as trip {breach.trip} {breach.message}.")
+            return None
+        instance = self.route(plan)
+        found, step = self._simulated(instance, self.step, state.rows)
+        serves_all = instance.unserved <= self.constraints.start.unserved
+        if serves_all and not any(known.beats(found) for known in state.front):
             state.front = [*(known for known in state.front if not found.beats(known)), found]
-        state.history[-1] = replace(
-            state.history[-1],
-            estimated_score=estimate,
-            slowdown_percent=self.budget.measured(instance),
-            simulated_score=score,
-            kept=self.best is found,
-        )
-        number = -1 - int(self._digest[:12], 16)
-        row = plan_row(instance, number, f"search, step {self.step}", self.strategy.method)
-        state.rows.append(row | values | features | {OWN_FEATURES: own})
-        evaluator.last_features = features | own
-        drifted = abs(estimate - score) > objective.of_scores(
-            evaluator.oracle._uncertainty.half_width(scores)
-        )
-        if drifted[0] and self.strategy.feedback and self.strategy.use_oracle:
-            evaluator.oracle, state.learnt = refitted(self.oracle, state.rows), len(state.rows)
-        return found
+        state.history[-1] = replace(step, kept=self.best is found)
+        scores = self.guide._fitted.scores(self.features(found))
+        interval = self.objective.of_scores(self.guide._uncertainty.half_width(scores))[0]
+        has_drifted = abs(step.estimated_score - found.score) > interval
+        if has_drifted and self.strategy.feedback and self.strategy.use_oracle:
+            self.guide, state.learnt = refitted(self.oracle, state.rows), len(state.rows)
+        return found if serves_all else None
 
-    def save(self) -> None:
-        if self._checkpoint:
-            save_state(self._checkpoint, self._digest, self.state)
+    def _simulated(self, instance: Instance, step: int, rows: list[Row]) -> tuple[Found, Step]:
+        """Simulate a plan on its own groups and on the controls, and add its row to `rows`."""
+        objective = self.objective
+        features, own = extract_features(instance), own_features(instance, self.oracle.features)
+        values = simulate(instance, objective.tests, workers=self.workers).values
+        measures = objective.of_punctuality(
+            punctuality_of(instance) if objective.measures else None
+        )
+        estimate = float(objective.of_scores(self.guide._fitted.scores(features | own))[0])
+        score, measured = objective.of_values(values) + measures, self.budget.of(instance)
+        number = -1 - int(self._digest[:12], 16)
+        row = plan_row(instance, number, f"search, step {step}", self.strategy.method)
+        rows.append(row | values | features | {OWN_FEATURES: own})
+        merit = self.pricing.merit(measured.outcomes)
+        found = Found(instance.plan, score, len(rows) - 1, measured, merit)
+        return found, Step(step, estimate + measures, self.budget.slowdown(instance), score)

@@ -4,14 +4,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..common.arrays import Array
 from ..common.messages import notice
 from ..formats.archive import read_archive, write_archive
 from ..network.day import Vehicles
 from ..network.plan import Plan
 from ..planning.editing.constraints import Constraints
+from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SLOWDOWN, Measured
 from .feedback import Row
 
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -30,32 +34,25 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A simulated plan. `slowdown` and `net` are the most that they are likely to be, in percent.
+    """A simulated plan, with its mean `score` on the start's own groups, and its `row`'s number.
 
-    Annealing's moves are too small for the search's own groups to judge, so its plans also have the
-    control groups' score.
+    Plans are chosen by their `merit`, which follows from what was `measured` on the controls.
     """
 
     plan: Plan
     score: float
-    slowdown: float
-    estimate: float
-    net: float = 0.0
-    control_score: float | None = None
-
-    @property
-    def merit(self) -> float:
-        """The mean score that plans are chosen by."""
-        return self.score if self.control_score is None else self.control_score
+    row: int
+    measured: Measured
+    merit: float
 
     def beats(self, other: "Found") -> bool:
-        """Whether it is no worse in score, slowdown, net loss and vehicles."""
-        fewer = self.plan.vehicles.count <= other.plan.vehicles.count
-        return (
-            fewer
+        """Whether it is no worse in merit, slowdown, net loss, lost punctuality and vehicles."""
+        own, theirs = self.measured.outcomes, other.measured.outcomes
+        return bool(
+            self.plan.vehicles.count <= other.plan.vehicles.count
             and self.merit <= other.merit
-            and self.slowdown <= other.slowdown
-            and max(self.net, 0) <= max(other.net, 0)
+            and own[SLOWDOWN] <= theirs[SLOWDOWN]
+            and all(own[at] <= max(theirs[at], 0) for at in (NET, OFF_TIME_SHARE))
         )
 
 
@@ -63,54 +60,84 @@ class Found:
 class State:
     """All that a search needs to resume.
 
-    `front` holds the simulated plans that no other beats, and `rows` all simulated plans, of which
-    the oracle knows the first `learnt`. `plans` and `memory` belong to the method. `begun` is
-    the plan that the search began at, if that is not the start.
+    first, current: the plans that the search and the next round begin at.
+    front: the simulated plans that no other beats. population: the fittest, in order.
+    recent: the plans of the last rounds, by the step at which they began.
+    rows: all simulated plans, of which the oracle knows the first `learnt`.
+    prices: as in `Pricing`, if they have moved. optimism: by how much the costs of the last rounds
+        exceeded their estimates. Both go by outcome.
+    fruitless, setbacks: the last steps in a row that made no move, and rounds that gained nothing.
     """
 
+    first: Found
+    current: Found
     front: list[Found]
     history: list[Step]
-    plans: list[Plan]
-    memory: dict[str, Any] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
+    rows: list[Row]
+    population: list[Found] = field(default_factory=list)
+    recent: dict[int, Plan] = field(default_factory=dict)
     learnt: int = 0
-    begun: Found | None = None
+    prices: Array | None = None
+    optimism: Array = field(default_factory=lambda: np.zeros(OUTCOMES))
+    fruitless: int = 0
+    setbacks: int = 0
+
+
+_PLAIN = "rows", "learnt", "prices", "optimism", "fruitless", "setbacks"
 
 
 def save_state(path: Path, search: str, state: State) -> None:
     """Write the state. `search` is a digest of the oracle, the start and the options."""
-
-    def stored(plan: Plan) -> dict[str, Any]:
-        return {"time": plan.day.time, **vars(plan.vehicles)}
-
-    content = {name: getattr(state, name) for name in ("memory", "rows", "learnt")} | {
+    found = list(dict.fromkeys((state.first, state.current, *state.front, *state.population)))
+    plans = list(dict.fromkeys((*(one.plan for one in found), *state.recent.values())))
+    content = {name: getattr(state, name) for name in _PLAIN} | {
         "search": search,
-        "front": [vars(found) | {"plan": stored(found.plan)} for found in state.front],
-        "begun": state.begun and vars(state.begun) | {"plan": stored(state.begun.plan)},
         "course": [vars(step) for step in state.history],
-        "plans": list(map(stored, state.plans)),
+        "plans": [
+            {"time": plan.day.time.astype(np.int32), **vars(plan.vehicles)} for plan in plans
+        ],
+        "found": [
+            vars(one) | {"plan": plans.index(one.plan), "measured": one.measured._asdict()}
+            for one in found
+        ],
+        "first": found.index(state.first),
+        "current": found.index(state.current),
+        "front": list(map(found.index, state.front)),
+        "population": list(map(found.index, state.population)),
+        "recent": [[step, plans.index(plan)] for step, plan in state.recent.items()],
     }
     write_archive(path, "search", _VERSION, content)
 
 
 def load_state(path: Path, search: str, constraints: Constraints) -> State | None:
-    """The stored state, or None if there is none or its digest is another search's."""
+    """The stored state, or None if there is none or it is another search's.
+
+    Version 1 holds the state of methods that the one loop has replaced, so it is another search's.
+    """
 
     def plan(stored: dict[str, Any]) -> Plan:
         vehicles = Vehicles(stored["next_trip"], stored["min_turnaround"])
-        return constraints.check(constraints.plan(stored["time"], vehicles))
+        return constraints.plan(stored["time"].astype(np.int64), vehicles).check()
 
     def build(stored: dict[str, Any]) -> State | None:
-        if stored["search"] != search:
+        if stored["search"] != search or stored["version"] < _VERSION:
             notice(f"{path} is from another search: starting afresh.")
             return None
-        front = [Found(**found | {"plan": plan(found["plan"])}) for found in stored["front"]]
-        course, plans = [Step(**step) for step in stored["course"]], map(plan, stored["plans"])
-        if begun := stored.get("begun"):
-            begun = Found(**begun | {"plan": plan(begun["plan"])})
+        plans = list(map(plan, stored["plans"]))
+        found = [
+            Found(**one | {"plan": plans[one["plan"]], "measured": Measured(**one["measured"])})
+            for one in stored["found"]
+        ]
+        course = [Step(**step) for step in stored["course"]]
         notice(f"Resuming the search after step {course[-1].step}.")
         return State(
-            front, course, list(plans), stored["memory"], stored["rows"], stored["learnt"], begun
+            first=found[stored["first"]],
+            current=found[stored["current"]],
+            front=[found[at] for at in stored["front"]],
+            history=course,
+            population=[found[at] for at in stored["population"]],
+            recent={step: plans[at] for step, at in stored["recent"]},
+            **{name: stored[name] for name in _PLAIN},
         )
 
     return read_archive(path, "search", _VERSION, build) if path.exists() else None

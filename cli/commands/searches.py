@@ -30,7 +30,12 @@ if TYPE_CHECKING:
     from ...simulation import Instance
 
 _STEPS = ", ".join(f"{steps} for {method}" for method, steps in defaults.SEARCH_STEPS.items())
-Steps = Annotated[int | None, Option(metavar="N", help=f"The most steps.  [default: {_STEPS}]")]
+Steps = Annotated[
+    int | None,
+    Option(
+        metavar="N", help=f"The most steps.  [default: {_STEPS}; fewer on a feed or a large day]"
+    ),
+]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="Where the plans and the report go.")]
 _CHANGES_SHOWN = 3
 
@@ -58,6 +63,14 @@ def improve(
     out: OutFolder,
     oracle: OracleOrInput,
     input: InputAfterOracle = None,
+    aim: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="robustness lowers the four scores, passengers the net, and punctuality raises "
+            "the on-time share and lowers lateness.",
+        ),
+    ] = defaults.AIM,
     max_slowdown: Annotated[
         float | None,
         Option(
@@ -86,7 +99,7 @@ def improve(
     ] = False,
     method: Annotated[
         str,
-        Option(metavar="NAME", help="anneal, local, genetic or algorithm1; auto anneals a feed."),
+        Option(metavar="NAME", help="anneal, local, genetic or algorithm1; auto anneals."),
     ] = defaults.SEARCH_METHOD,
     moves: Annotated[
         str | None,
@@ -104,6 +117,20 @@ def improve(
         ),
     ] = None,
     steps: Steps = None,
+    neighbourhood: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="The moves that a step tries; for algorithm1, those of each kind of activity.",
+        ),
+    ] = None,
+    reroute_every: Annotated[
+        int | None,
+        Option(metavar="N", help="Route the passengers anew, and simulate, every so many steps."),
+    ] = None,
+    feedback: Annotated[
+        bool, Option("--feedback/--no-feedback", help="Refit the oracle with the simulated plans.")
+    ] = True,
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Take no new step after so many seconds.")
     ] = None,
@@ -143,7 +170,15 @@ def improve(
             lateness_factor=lateness_factor,
             rules=shared.rules(),
         ),
-        "strategy": Strategy(method=method, steps=steps, moves=moves),
+        "strategy": Strategy(
+            method=method,
+            steps=steps,
+            moves=moves,
+            neighbourhood=neighbourhood,
+            reroute_every=reroute_every,
+            feedback=feedback,
+        ),
+        "aim": aim,
         "weights": None if weights is None else assignments("--weights", weights.split(",")),
         "time_limit": time_limit,
         "study": study,
@@ -174,7 +209,8 @@ def _taken(start: "Instance", limits: "Limits", earlier: Path, packages: str | N
         Proposal.load(earlier / PROPOSAL),
         replace(limits, keep_lines=(), keep_stations=()),
     )
-    constraints = Constraints(start, free, day_rules(start, limits._operating_rules()))
+    rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
+    constraints = Constraints(start, free, rules)
     with naming(earlier):
         return proposal.taken(constraints, map(int, packages.split(",")) if packages else None)
 

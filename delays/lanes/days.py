@@ -75,3 +75,23 @@ def drawn_days(model: DelayModel, day: Day, sample: Sample) -> Days:
     drives = new_table(bundles, day.drive_count)
     drives[:] = drawn[1]
     return Days(starts, drives, weight.reshape(-1, WIDTH).astype(np.float32))
+
+
+def summed_days(model: DelayModel, day: Day, sample: Sample, stretch: Array) -> Days:
+    """As `drawn_days`, with the delays of the drives summed over each `stretch` (drives).
+
+    The sample must fill its bundles.
+    """
+    first, events, seconds = model._draw(day, sample)
+    bundles, stretches = sample.days // WIDTH, int(stretch[-1]) + 1
+    starts = np.zeros((bundles, day.trip_count, WIDTH), np.int16)
+    drives = new_table(bundles, stretches)
+    for number in range(sample.days):
+        bundle, lane = divmod(number, WIDTH)
+        at, delay = (column[first[number] : first[number + 1]] for column in (events, seconds))
+        arrives = at & 1 == 1
+        summed = np.bincount(stretch[at[arrives] >> 1], delay[arrives], stretches)
+        drives[bundle, :, lane] = np.minimum(np.rint(summed), MOST_IN_16_BITS)
+        late = np.minimum(np.rint(delay[~arrives]), MOST_IN_16_BITS)
+        starts[bundle, day.drive_trip[at[~arrives] >> 1], lane] = late
+    return Days(starts, drives, np.full((bundles, WIDTH), 1 / sample.days, np.float32))

@@ -208,7 +208,7 @@ def _held(
         if order.holds[index, KNOCK_ON] and not holds_up(sources, bundle):
             continue
         tail = order.holds[index, TAIL]
-        spare = planned - order.planned[tail] - order.holds[index, LOWER]
+        spare = max(planned - order.planned[tail] - order.holds[index, LOWER], 0)
         ready = late_at(lanes, sources.day_bundles, tail, bundle) - spare
         late = where(ready <= order.holds[index, LATEST] - planned, maximum(late, ready), late)
     return late

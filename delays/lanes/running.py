@@ -89,9 +89,16 @@ def unblocked(order: Precedence, sources: Sources, bundle: int, event: int, late
     for start in range(len(disruptions.block_starts)):
         if own == start * disruptions.block_bundles + lane // WIDTH:
             here = only(lane % WIDTH)
-            time = order.planned[unsigned(event)] + wide(total(where(here, late, 0)))
+            time = _block_time(order, sources, event) + wide(total(where(here, late, 0)))
             return late + where(here, _blocked_for(sources, station, start, time), 0)
     return late
+
+
+@inlined
+def _block_time(order: Precedence, sources: Sources, event: int) -> int:
+    """The second at which an event that is on time meets the blocks."""
+    clock = sources.disruptions.block_clock
+    return wide(clock[unsigned(event)] if len(clock) else order.planned[unsigned(event)])
 
 
 @inlined
@@ -118,7 +125,7 @@ def activate_sources(order: Precedence, sources: Sources, lanes: Lanes, event: i
         return bit_of(wide(bundle))
     if order.before[unsigned(event)] < 0:
         activate(lanes, _start_bundle(sources, sources.trip_starting[drive]))
-    station, time = unsigned(order.station[unsigned(event)]), order.planned[unsigned(event)]
+    station, time = unsigned(order.station[unsigned(event)]), _block_time(order, sources, event)
     if not disruptions.blocks_begin <= time < disruptions.blocks_end:
         return 0
     for start in range(len(disruptions.block_starts)):

@@ -11,18 +11,16 @@ from ...common.arrays import Array
 from ...common.compiling import NEVER, Flat, compiled
 from ...common.vectors import WIDTH
 from ...network.plan import Plan
-from ..holding import Hold, waiting_events
 from ..models import DelayModel
 from .days import Days
 
 LATE_STARTS, SLOW_SECTIONS, BLOCKED_STATIONS, RANDOM_DAYS = range(4)
 """The tests' numbers."""
 
-SIZE_SPREAD = 0.25
-"""Where lanes are shared, a test's size is varied by up to this share either way."""
-BLOCK_EVERY = 2 * 3600
-"""Where lanes are shared, a station's block comes again after so many seconds."""
-_SHARED_LANES = 2 * WIDTH
+BLOCK_EVERY = 2 * 3600 + 450
+"""Where lanes are shared, a block comes again after so many seconds: at another minute."""
+# A block reaches more vehicles than the other tests, so its lanes cost more.
+_SHARED_LANES, _SHARED_BLOCK_LANES = 4 * WIDTH, 2 * WIDTH
 
 
 class Sizes(NamedTuple):
@@ -43,6 +41,7 @@ class Disruptions(NamedTuple):
         `block_starts` has `block_bundles` bundles for these lanes. A block begins at its start plus
         the station's `block_phase`, and again every `block_every` seconds unless that is 0.
         All blocks lie between the times `blocks_begin` and `blocks_end`.
+    By event, or empty: the `block_clock`, by which blocks go in place of the planned times.
     """
 
     bundles: Flat
@@ -59,6 +58,7 @@ class Disruptions(NamedTuple):
     block_every: int
     blocks_begin: int
     blocks_end: int
+    block_clock: Flat
 
 
 class Sources(NamedTuple):
@@ -87,9 +87,12 @@ class Sources(NamedTuple):
 
 
 def sources_of(
-    plan: Plan, disruptions: Disruptions, days: Days, model: DelayModel, hold: Hold | None
+    plan: Plan, disruptions: Disruptions, days: Days, model: DelayModel, waits: Array
 ) -> Sources:
-    """The disruptions and the model's random days together, for the plan's trips at any times."""
+    """The disruptions and the model's random days together, for the plan's trips at any times.
+
+    `waits` is the mask of the `waiting_events`.
+    """
     day, day_bundles = plan.day, len(days.weight)
     if days.drives.shape[1] != day.drive_count or len(disruptions.late_start) != day.trip_count:
         raise ValueError("the delays are not those of this day's trips")
@@ -110,7 +113,7 @@ def sources_of(
         trip_starting=trip_starting,
         random_start=days.starts.reshape(-1, WIDTH),
         random_drive=days.drives.reshape(-1, WIDTH),
-        early=~waiting_events(model, day, hold),
+        early=~waits,
         turnaround=model._turnaround,
         knock_on=model._knock_on,
     )
@@ -141,46 +144,39 @@ def one_to_a_lane(plan: Plan, sizes: Sizes, block_starts: list[int]) -> Disrupti
         block_every=0,
         blocks_begin=min(block_starts, default=0),
         blocks_end=max(block_starts, default=0) + sizes.block,
+        block_clock=np.zeros(0, np.int32),
     )
 
 
-def sharing_lanes(
-    plan: Plan, sizes: Sizes, alone: bool, random: np.random.Generator
-) -> Disruptions:
-    """Disruptions of varied sizes and at all hours, so that a search cannot learn the tests.
+def sharing_lanes(plan: Plan, sizes: Sizes, random: np.random.Generator) -> Disruptions:
+    """RT-1 to RT-3 in few lanes, which places that lie far apart share.
 
-    Places that lie far apart share a lane. Where vehicles never wait for each other, each stands
-    `alone`, and all start late in every lane of RT-1.
+    Blocks come at all hours, and move with the events, so that a search cannot dodge them.
     """
-
-    def varied(seconds: int, count: int) -> Array:
-        evenly = (random.permutation(count) + random.random(count)) / count
-        return np.rint(seconds * (1 + SIZE_SPREAD * (2 * evenly - 1))).astype(np.int32)
-
-    day, vehicle = plan.day, plan.vehicles.of_trips()
-    sections, stations = plan.network.section_count, plan.network.station_count
+    day, stations = plan.day, plan.network.station_count
+    sections = int(day.section.max()) + 1
+    vehicle = plan.vehicles.of_trips() % _SHARED_LANES
     late_start = np.zeros((day.trip_count, WIDTH), np.float32)
-    if alone:
-        late_start[:] = varied(sizes.late_start, WIDTH)
-    else:
-        by_vehicle = varied(sizes.late_start, plan.vehicles.count)
-        late_start[np.arange(day.trip_count), vehicle % WIDTH] = by_vehicle[vehicle]
-    shared = _bundles(_SHARED_LANES)
+    late_start[np.arange(day.trip_count), vehicle % WIDTH] = sizes.late_start
+    slow_lane = _along_the_trips(day.section.copy(), sections) % _SHARED_LANES
+    block_lane = _along_the_trips(day.station[::2].copy(), stations) % _SHARED_BLOCK_LANES
+    bundles = [_bundles(int(lane.max()) + 1) for lane in (vehicle, slow_lane, block_lane)]
     return Disruptions(
-        bundles=np.array([1, shared, shared]),
-        weights=np.array([1 / WIDTH if alone else 1.0, 1, 1]),
-        start_bundle=np.zeros(day.trip_count, np.int32),
+        bundles=np.array(bundles),
+        weights=np.ones(3),
+        start_bundle=(vehicle // WIDTH).astype(np.int32),
         late_start=late_start,
-        slow_lane=_along_the_trips(day.section.copy(), sections) % _SHARED_LANES,
-        slowed=varied(sizes.slow_section, sections),
-        block_lane=_along_the_trips(day.station[::2].copy(), stations) % _SHARED_LANES,
-        block_seconds=varied(sizes.block, stations),
+        slow_lane=slow_lane,
+        slowed=np.full(sections, sizes.slow_section, np.int32),
+        block_lane=block_lane,
+        block_seconds=np.full(stations, sizes.block, np.int32),
         block_phase=random.integers(BLOCK_EVERY, size=stations, dtype=np.int32),
         block_starts=np.zeros(1, np.int64),
-        block_bundles=shared,
+        block_bundles=bundles[BLOCKED_STATIONS],
         block_every=BLOCK_EVERY,
         blocks_begin=0,
         blocks_end=NEVER,
+        block_clock=day.time.astype(np.int32),
     )
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import offsets, ranges
 from ...common.compiling import Flat, inlined, unsigned, wide
 from ...common.vectors import Vector, any_of, load, new_table, store
 
@@ -57,6 +58,26 @@ def with_more_space(lanes: Lanes) -> Lanes:
     late[:used] = lanes.late[:used]
     bundle[:used] = lanes.bundle[:used]
     return lanes._replace(late=late, bundle=bundle)
+
+
+def compacted(lanes: Lanes) -> Lanes:
+    """A copy without the rows that updates have left behind, and with as much space again."""
+    begin, end = lanes.rows.astype(np.int64).T
+    used = np.append(ON_TIME, ranges(begin, end))
+    late, bundle = new_table(2 * len(used)), np.empty(2 * len(used), np.uint32)
+    lanes.late.take(used, axis=0, out=late[: len(used)], mode="clip")
+    bundle[: len(used)] = lanes.bundle[used]
+    first = ON_TIME + 1 + offsets(end - begin)
+    return Lanes(
+        kept=lanes.kept.copy(),
+        rows=np.column_stack((first[:-1], first[1:])).astype(np.uint32),
+        late=late,
+        bundle=bundle,
+        went_first=lanes.went_first.copy(),
+        active=np.empty_like(lanes.active),
+        is_active=np.zeros_like(lanes.is_active),
+        counts=np.array([len(used), 0]),
+    )
 
 
 @inlined

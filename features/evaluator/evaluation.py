@@ -9,6 +9,7 @@ from ...common.arrays import Array, nothing, owners
 from ...common.compiling import Flat
 from ...common.vectors import WIDTH
 from ...delays.draws import Sample
+from ...delays.holding import waiting_events
 from ...delays.lanes.days import Days
 from ...delays.lanes.passing import passed
 from ...delays.lanes.sources import RANDOM_DAYS, Sizes, Sources, one_to_a_lane, sources_of
@@ -76,7 +77,8 @@ def evaluated(
     kept = _kept_connections(settings.waiting, plan, travel)
     order = precedence(plan, kept, seconds(settings.very_late_minutes))
     disruptions = one_to_a_lane(plan, sizes_of(settings), block_starts(instance))
-    sources = sources_of(plan, disruptions, days, settings.delays, settings.hold)
+    waits = waiting_events(settings.delays, plan.day, settings.hold)
+    sources = sources_of(plan, disruptions, days, settings.delays, waits)
     lanes = passed(order, sources, np.append(watched_events(travel, sources.early), watching))
     losses, by_lane = losses_of(order.planned, sources, lanes, travel, prices)
     now = Evaluation(

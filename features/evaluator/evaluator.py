@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy, deepcopy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,8 +15,8 @@ from ...delays.lanes.sources import RANDOM_DAYS
 from ...delays.lanes.state import USED, with_more_space
 from ...delays.lanes.updating import NO_SPACE, NOT_LOCAL
 from ...network.plan import Plan
+from ...planning.editing.change import ARRIVAL, DEPARTURE, Change, checked_change, relinked
 from ...simulation.instance import Instance
-from .change import ARRIVAL, DEPARTURE, Change, checked_change, relinked
 from .choices import Routes, routes_of
 from .evaluation import Evaluation, evaluated, own_sample, plan_of
 from .losses import QUANTITIES, Travel, expose, followed_by, totals_of, travel_of
@@ -129,7 +130,8 @@ class Evaluator:
         if traded and ended != NOT_LOCAL:
             self._open = change
             return
-        plan = relinked(plan_of(self.now, self.instance.plan), change.links)
+        plan = plan_of(self.now, self.instance.plan)
+        plan = replace(plan, vehicles=relinked(plan.day, plan.vehicles, change.links))
         whole = self._again(plan, self._days)
         end_change(self.now, routes, log, local, True)
         self._open = self.now, log

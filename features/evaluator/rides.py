@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import owners, sorted_by_all
-from ...common.compiling import NEVER, Flat, inlined, wide
+from ...common.compiling import NEVER, Flat, in_place, inlined, wide
 from ...network.plan import Plan
 
 NO_RIDE = -1
@@ -66,6 +66,26 @@ def next_ride(
             best, earliest = other, wide(time[other])
         place += 1
     return best
+
+
+@in_place
+def find_neighbours(rides: Rides, departs: Flat, arrives: Flat, earlier: Flat, later: Flat) -> None:
+    """Fill in the departures just before and after each leg's own that serve it, or `NO_RIDE`."""
+    for leg in range(len(departs)):
+        own, end = wide(departs[leg]), wide(arrives[leg])
+        earlier[leg], later[leg] = _neighbour(rides, own, end, -1), _neighbour(rides, own, end, 1)
+
+
+@inlined
+def _neighbour(rides: Rides, departs: int, arrives: int, step: int) -> int:
+    own = wide(rides.place[departs >> 1])
+    place = own + step
+    while 0 <= place < len(rides.way) and rides.way[place] == rides.way[own]:
+        other = 2 * wide(rides.drive[place])
+        if rides.leaves[place] != rides.leaves[own] and _serves(rides, other, departs, arrives):
+            return other
+        place += step
+    return wide(NO_RIDE)
 
 
 @inlined

@@ -19,7 +19,7 @@ from ...delays.lanes.updating import (
     queue_stretch,
 )
 from ...delays.precedence import Precedence
-from .change import ARRIVAL, DEPARTURE, LEAST, Change
+from ...planning.editing.change import ARRIVAL, DEPARTURE, LEAST, Change
 from .choices import Routes, best_route
 from .evaluation import Evaluation
 from .losses import QUANTITIES, Travel, add_route, add_up, expose

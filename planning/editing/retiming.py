@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,10 +45,13 @@ class Retimer:
     def __init__(self, instance: Instance) -> None:
         plan, self.instance = instance.plan, instance
         self.constraints = Constraints(instance)
-        self._activities = Activities(self.constraints, unrouted(instance, plan))
         self._find_station = station_finder(plan.network)
         self._turnarounds = plan.vehicles.turnarounds(plan.day)
         self._by_station = grouped(plan.day.station[::2], plan.network.station_count)
+
+    @cached_property
+    def _activities(self) -> Activities:
+        return Activities(self.constraints, unrouted(self.instance, self.instance.plan))
 
     def after(self, changes: Sequence[Retiming]) -> tuple[Array, Vehicles]:
         """The seconds by which each event moves under the changes in turn, and the vehicles."""
@@ -76,7 +80,7 @@ class Retimer:
 
     def _moved(self, activities: Activities, change: Retiming, step: int) -> Array:
         """A mask of the activities' nodes that move by the change's `step` of seconds."""
-        day, events = self.instance.plan.day, self._departures(change)
+        day, events = self.instance.plan.day, self.departures(change)
         trip = day.drive_trip[events // 2]
         seeds = activities.node[ranges(events, day.last_event[trip] + 1)]
         is_seed = np.zeros(activities.count, np.bool_)
@@ -88,7 +92,7 @@ class Retimer:
                     return moved
         raise InputError(f"line {change.line} cannot move that far within the hours of service")
 
-    def _departures(self, change: Retiming) -> Array:
+    def departures(self, change: Retiming) -> Array:
         """The events at which the change's trips leave its station."""
         day, find, (first, drives) = self.instance.plan.day, self._find_station, self._by_station
         try:

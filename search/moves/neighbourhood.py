@@ -1,128 +1,107 @@
-"""A routed plan, and the moves that lead from it to its neighbours."""
-
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+"""The changes that a step tries: all kinds of move, made within the rules, on all cores."""
 
 import numpy as np
+from numpy.random import Generator
 
-from ...common.arrays import Array, grouped, nothing, ranges
-from ...delays.precedence import within_tours
-from ...features.evaluator.change import NO_LINKS, Change
-from ...features.evaluator.evaluation import lost_by_leg
-from ...features.evaluator.evaluator import Evaluator
-from ...features.exposure import routed_evaluator
-from ...network.day import Vehicles
-from ...network.plan import Plan
-from ...planning.editing.constraints import Constraints
-from ...planning.editing.shift import Activities
-from ...simulation.instance import Instance
-from ...simulation.replay.tally import LOST
-from ...simulation.robustness_tests import TESTS
+from ...common.arrays import Array, nothing
+from ...common.checked import checked
+from ...common.messages import InputError, naming
+from ...common.threads import chunks, in_threads, worker_count
+from ...planning.editing.change import Change
+from ...planning.editing.retiming import Retimer
+from ...planning.table.draft import Candidate, Draft, Moves
+from ...settings.settings import seconds
+from ...simulation.instance import Instance, checked_changes
+from ..strategy import MOVES, SWAP_VEHICLES, OwnMove, Strategy
+from .cells import CellMoves, from_there_on
+from .vehicles import VehicleMoves
 
-
-@dataclass(frozen=True, eq=False)
-class Move:
-    """Each of `nodes` (events of the period or the day) moves by its `seconds`, and each of `trips`
-    hands its vehicle on to its `onward` trip.
-    """
-
-    nodes: Array = field(default_factory=nothing)
-    seconds: Array = field(default_factory=nothing)
-    trips: Array = field(default_factory=nothing)
-    onward: Array = field(default_factory=nothing)
-
-    def __add__(self, other: "Move") -> "Move":
-        nodes, place = np.unique(np.append(self.nodes, other.nodes), return_inverse=True)
-        seconds = np.bincount(place, np.append(self.seconds, other.seconds)).astype(np.int64)
-        trips, onward = np.append(self.trips, other.trips), np.append(self.onward, other.onward)
-        return Move(nodes[seconds != 0], seconds[seconds != 0], trips, onward)
+# These are proposed in Python, one by one, so a step has few of them.
+_MOST_TRADES, _MOST_OF_AN_OWN_MOVE, _PATTERNS_FOR_A_VEHICLE = 6, 16, 12
+_MOVES_A_TRADE = 16
 
 
 class Neighbourhood:
-    """What proposing, testing and scoring moves on one instance needs, each computed once.
+    """Proposes changes to a draft, mostly where the passengers of `instance` are."""
 
-    `worth` is what a passenger-minute of each test adds to the mean score.
-    """
+    def __init__(self, draft: Draft, strategy: Strategy, workers: int | None) -> None:
+        self._draft, self._workers = draft, worker_count(workers)
+        chosen = strategy.moves or MOVES
+        self._own = [move for move in chosen if not isinstance(move, str)]
+        self._kinds = [move for move in chosen if isinstance(move, str) and move != SWAP_VEHICLES]
+        self._swaps = SWAP_VEHICLES in chosen
+        self._cells, self._vehicles = CellMoves(draft), VehicleMoves(draft)
+        self.look_at(draft.constraints.start)
 
-    def __init__(
-        self, constraints: Constraints, instance: Instance, worth: Mapping[str, float]
-    ) -> None:
-        self.constraints, self.instance, self.day = constraints, instance, instance.plan.day
-        # Tests of the user's own have no exposure, so all four then show the weak points.
-        self._worth = np.array([worth.get(test, 0) for test in TESTS])
+    def look_at(self, instance: Instance) -> None:
+        """Go by this routed plan from now on."""
+        table, day = self._draft.table, instance.plan.day
+        self.instance = instance
+        self._carried = np.add.reduceat(instance.loads, day.first_drive[:-1])
+        # A line's load says more than one trip's, which has few groups or none.
+        by_section = np.bincount(day.section, instance.loads) / np.bincount(day.section).clip(1)
+        riding = np.sqrt(by_section[day.section[table.events[::2] >> 1]] + 0.1)
+        changing = table.stops.stretch[np.concatenate(instance.transfers[:2])]
+        changing = np.bincount(changing, minlength=len(riding))
+        self._stake = np.cumsum(riding / riding.sum() + changing / max(2 * changing.sum(), 1))
 
-    @cached_property
-    def evaluator(self) -> Evaluator:
-        return routed_evaluator(self.instance)
+    def random_moves(self, count: int, random: Generator) -> Moves | None:
+        """So many moves of the table's cells, if the strategy has any such kind."""
+        return self._cells.drawn(self._kinds, count, self._stake, random) if self._kinds else None
 
-    @cached_property
-    def before(self) -> Array:
-        """Each event's vehicle's event before it, or -1."""
-        return within_tours(self.day, self.instance.plan.vehicles).before
+    def candidates(self, count: int, random: Generator, is_new_round: bool) -> list[Candidate]:
+        """What comes of about so many random moves."""
+        found = self.made(self.random_moves(count, random))
+        for move in self._own:
+            tries = [self._tried(move, random) for _ in range(min(count, _MOST_OF_AN_OWN_MOVE))]
+            found += self.made(from_there_on(self._draft, tries))
+        if self._swaps:
+            trades = min(-(-count // _MOVES_A_TRADE), _MOST_TRADES)
+            found += self.allowed(self._vehicles.trades(self._carried, trades, random))
+            found += self.allowed(self._vehicles.first_in_first_out() if is_new_round else [])
+        return found
 
-    @cached_property
-    def activities(self) -> Activities:
-        return Activities(self.constraints, self.instance)
+    def with_one_more_vehicle(self) -> list[Candidate]:
+        """The likeliest uses for another vehicle."""
+        return self.allowed(self._vehicles.with_one_more(self._carried, _PATTERNS_FOR_A_VEHICLE))
 
-    @cached_property
-    def weak_legs(self) -> Array:
-        """The running sum of what the passengers lose at the end of each leg."""
-        worth = self._worth if self._worth.any() else np.ones(len(TESTS))
-        losses = lost_by_leg(self.evaluator.now)[..., LOST] @ worth
-        return np.cumsum((losses + 1e-12) * self.instance.journeys.leg_passengers)
+    def allowed(self, changes: list[Change]) -> list[Candidate]:
+        """Those of the changes that keep the rules as they are."""
+        some = (change for change in changes if len(change.events) or len(change.links))
+        return list(filter(None, map(self._draft.allowed, some)))
 
-    @cached_property
-    def spare_activities(self) -> tuple[Array, Array]:
-        """The running sum of the slack that passengers sit through, and an event that ends each."""
-        activities, ends = self.activities, np.zeros(self.activities.count, np.int64)
-        ends[activities.node] = np.arange(len(activities.node))
-        return np.cumsum(activities.passengers * np.clip(activities.slack, 0, 300) + 1e-9), ends
+    def made(self, moves: Moves | None) -> list[Candidate]:
+        """The different changes that the moves come to."""
+        if moves is None:
+            return []
+        spans = chunks(len(moves.since), self._workers)
+        parts = in_threads(
+            lambda _, span: self._draft.made(moves, *span), spans, lambda: None, self._workers
+        )
+        made = [candidate for part in parts for candidate in part if candidate]
+        return list({_key(candidate.change): candidate for candidate in made}.values())
 
-    @cached_property
-    def _events_by_node(self) -> tuple[Array, Array]:
-        return grouped(self.activities.node, self.activities.count)
+    def _tried(self, move: OwnMove, random: Generator) -> tuple[Array, Array]:
+        """The table's events from which a move of the user's own shifts trips, and the seconds."""
+        name = getattr(move, "__name__", type(move).__name__)
+        try:
+            given = move(self.instance, random)
+        except Exception as error:
+            raise InputError(f"the move {name} failed: {error!r}") from error
+        events, shifts = [nothing()], [nothing()]
+        with naming(f"the move {name}"):
+            for retiming in checked_changes(given):
+                leaves = Retimer(self.instance).departures(retiming)
+                step = seconds(checked("minutes", retiming.minutes, -60, 60))
+                events.append(self._draft.table.around(leaves)[1])
+                shifts.append(np.full(len(leaves), step))
+        return np.concatenate(events), np.concatenate(shifts)
 
-    def change(self, move: Move) -> Change:
-        """The move as changed events and turnarounds of the day, for the `evaluator`."""
-        first, events = self._events_by_node
-        begin, end = first[move.nodes], first[move.nodes + 1]
-        links = NO_LINKS
-        if len(move.trips):
-            departure = np.where(move.onward >= 0, self.day.first_event[move.onward], -1)
-            links = np.column_stack(
-                (self.day.last_event[move.trips], departure, self._needed(move))
-            )
-        return Change(events[ranges(begin, end)], move.seconds.repeat(end - begin), links)
 
-    def _needed(self, move: Move) -> Array:
-        return self.constraints.least_turnaround(move.trips, move.onward)
-
-    def _shift(self, move: Move) -> Array:
-        shift = np.zeros(self.activities.count, np.int64)
-        shift[move.nodes] = move.seconds
-        return shift
-
-    def touched(self, move: Move) -> Array:
-        """Which activities' slack it changes."""
-        shift = self._shift(move)
-        return shift[self.activities.tail] != shift[self.activities.head]
-
-    def allows(self, move: Move) -> bool:
-        """Whether the move keeps the constraints."""
-        shift, node = self._shift(move), self.activities.node
-        if len(move.trips):
-            links = self.change(Move(trips=move.trips, onward=move.onward)).links
-            tail, head, needed = links[move.onward >= 0].T
-            gap = self.day.time[head] + shift[node[head]] - self.day.time[tail] - shift[node[tail]]
-            if (gap < np.maximum(needed, 1)).any() or len(set(move.trips)) < len(move.trips):
-                return False
-        return self.activities.allows(shift)
-
-    def plan(self, move: Move) -> Plan:
-        """The plan after the move."""
-        vehicles = self.instance.plan.vehicles
-        next_trip, needed = vehicles.next_trip.copy(), vehicles.min_turnaround.copy()
-        next_trip[move.trips], needed[move.trips] = move.onward, self._needed(move)
-        time = self.day.time + self._shift(move)[self.activities.node]
-        return self.constraints.plan(time, Vehicles(next_trip, needed))
+def _key(change: Change) -> tuple[int, int, int]:
+    """The same for equal changes, and seldom for others."""
+    return (
+        len(change.events),
+        int(change.events @ change.events),
+        int(change.events @ change.seconds),
+    )

@@ -1,24 +1,26 @@
-"""Simulating what a search has found, also under conditions that it never saw."""
+"""Simulating the plan that a search has chosen, on conditions that had no part in the choice."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
 
 from ...common.messages import Progress
 from ...network.plan import Plan
-from ...simulation.instance import route
+from ...simulation.instance import rerouted, route
 from ..conditions import holdout_conditions
 from ..figures import (
-    BeforeAfter,
     Figures,
     Scores,
     balance_of,
     before_after,
     figures_of,
+    mean_of,
+    on_each_draw,
     percent_change,
     scores_of,
+    standard_errors,
     unserved_minutes,
 )
 from ..run import Search
@@ -30,41 +32,36 @@ from .packages import MOST_PACKAGES, Package, proposal_of
 
 MOST_ON_FRONT = 8
 _MOST_SIMULATIONS = MOST_SIMULATED + MOST_PACKAGES + 1
+# Beyond so many drives, simulating and writing all the parts and choices would take many minutes.
+_LARGE_DAY = 500_000
+_TUNED = "steps", "neighbourhood", "reroute_every"
 
 
 def result_of(search: Search, held_back: str | None, progress: Progress) -> Improvement:
     """A finished search's best plan, simulated under its own and under holdout conditions."""
     constraints, objective, state = search.constraints, search.objective, search.state
     start, workers, task = constraints.start, search.workers, "Simulating the result"
-    simulated = count()
+    simulated, chosen = count(), search.best
     holdout, limits = holdout_conditions(start, search.seed), constraints.limits
     worth = limits.lateness_factor, unserved_minutes(start)
-
-    def on_holdout(plan: Plan) -> Figures:
-        routed = [route(start.source, plan, *both, workers) for both in holdout]
-        return figures_of(routed, objective, workers)
-
-    def on_one_draw(plan: Plan) -> Scores:
-        return scores_of([route(start.source, plan, *holdout[0], workers)], objective, workers)
-
-    before = figures_of([start], objective, workers), on_holdout(start.plan)
+    is_large = start.plan.day.drive_count > _LARGE_DAY
+    front = _front(search, chosen, 0 if is_large else MOST_ON_FRONT)
 
     @cache
-    def compared(found: Found) -> list[BeforeAfter]:
-        instance = search.route(found.plan.in_trip_order())
-        after = figures_of([instance], objective, workers), on_holdout(instance.plan)
-        return [before_after(*both, *worth) for both in zip(before, after, strict=True)]
+    def on_holdout(plan: Plan) -> list[Figures]:
+        measure = partial(figures_of, objective=objective, workers=1)
+        return on_each_draw(start, plan, holdout, measure, workers)
 
-    # The holdout has a veto: a plan that is a net loss there gives way to the next best.
-    paying = (
-        found
-        for found in search.admissible
-        if not limits.no_net_loss or compared(found)[1].balance.net_minutes <= 0
-    )
-    chosen = next(paying, None) or search.unchanged
-    front, whole = _front(search, chosen), cache(lambda: on_one_draw(chosen.plan))
+    def on_one_draw(plan: Plan) -> Scores:
+        if plan is chosen.plan:
+            return whole()
+        return scores_of(route(start.source, plan, *holdout[0], workers), objective, workers)
 
-    at_start = cache(lambda: on_one_draw(start.plan))
+    def whole() -> Scores:
+        return on_holdout(front[chosen].instance.plan)[0]
+
+    progress(task, 0, _MOST_SIMULATIONS)
+    own_before, at_start = figures_of(start, objective, workers), on_holdout(start.plan)[0]
 
     def loss(plan: Plan) -> tuple[float, tuple[float, float, float]]:
         progress(task, next(simulated), _MOST_SIMULATIONS)
@@ -82,40 +79,44 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
         return Package(
             name,
             tuple(day.line_ids[line] for line in lines),
-            0.0 - percent_change(at_start().mean_score, alone.mean_score),
-            balance_of(at_start(), alone, *worth),
+            0.0 - percent_change(at_start.mean_score, alone.mean_score),
+            balance_of(at_start, alone, *worth),
         )
 
     def choose(index: int) -> Improvement:
         return best if (found := list(front)[index]) is chosen else choosing(found)
 
     def choosing(found: Found) -> Improvement:
-        searched, fresh = compared(found)
-        estimated = percent_change(state.history[0].estimated_score, found.estimate)
+        improved, is_chosen = front[found].instance, found is chosen
+        before, after = on_holdout(start.plan), on_holdout(improved.plan)
+        draws = [before_after(*both, *worth) for both in zip(before, after, strict=True)]
+        estimated = percent_change(search.estimate(0), search.estimate(found.row))
         options = (
             vars(limits)
             | {"rules": limits._operating_rules().to_json()}
             | strategy_to_json(search.strategy)
-            | {"weights": objective.weights | objective.aims}
+            | {name: getattr(search.tuning, name) for name in _TUNED}
+            | objective.to_json()
         )
-        proposal, plans = proposal_of(constraints, found.plan)
+        proposal, plans = proposal_of(search.draft, found.plan, 1 if is_large else MOST_PACKAGES)
         return Improvement(
             start=start,
-            improved=front[found].instance,
-            searched=searched,
-            fresh=fresh,
+            improved=improved,
+            searched=before_after(own_before, figures_of(improved, objective, workers), *worth),
+            fresh=before_after(mean_of(before), mean_of(after), *worth),
+            standard_errors=standard_errors(draws),
             estimated_gain_percent=0.0 - estimated,
-            changes=tuple(changes(start, found.plan, loss if found is chosen else None)),
-            packages=tuple(package(*named) for named in plans.items() if found is chosen),
+            changes=tuple(changes(start, found.plan, loss if is_chosen and not is_large else None)),
+            packages=tuple(package(*named) for named in plans.items() if is_chosen),
             _proposal=proposal,
             _constraints=constraints,
             front=tuple(replace(plan, chosen=one is found) for one, plan in front.items()),
             course=tuple(state.history),
             options=options,
             rules=constraints.rules.inferred if constraints.rules else (),
-            held_back=held_back if found is chosen else None,
+            held_back=held_back if is_chosen else None,
             _retimed=found.plan,
-            _recommended=found is chosen,
+            _recommended=is_chosen,
             _limits=limits,
             _oracle=search.oracle,
             _rows=state.rows,
@@ -127,20 +128,26 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
     return best
 
 
-def _front(search: Search, chosen: Found) -> dict[Found, FrontPlan]:
-    """By the slowdown as it is shown, which is without the margin for other passengers."""
-    plans, shown = {}, {}
-    for found in dict.fromkeys((*search.state.front, chosen)):
-        instance = search.route(found.plan.in_trip_order())
-        shown[found] = replace(
-            found, slowdown=search.budget.measured(instance), net=0, control_score=None
+def _front(search: Search, chosen: Found, most: int) -> dict[Found, FrontPlan]:
+    """The chosen plan, and at `most` so many that no other beats in the figures that are shown."""
+    shown = {
+        found: (found.plan.vehicles.count, search.slowdown(found.row), found.score)
+        for found in (*search.state.front, chosen)
+    }
+
+    def is_beaten(own: tuple[float, ...]) -> bool:
+        return any(other != own and np.less_equal(other, own).all() for other in shown.values())
+
+    front = [found for found in shown if found is chosen or not is_beaten(shown[found])]
+    front.sort(key=shown.__getitem__)
+    spread, start = np.linspace(0, len(front) - 1, most).round(), search.constraints.start
+    return {
+        found: FrontPlan(
+            rerouted(start, found.plan.in_trip_order(), search.workers),
+            found.score,
+            shown[found][1],
+            found is chosen,
         )
-        plans[found] = FrontPlan(instance, found.score, shown[found].slowdown, False)
-    front = [
-        found
-        for found, own in shown.items()
-        if found is chosen or not any(one.beats(own) for one in shown.values() if one is not own)
-    ]
-    front.sort(key=lambda found: (found.plan.vehicles.count, shown[found].slowdown))
-    spread = np.linspace(0, len(front) - 1, MOST_ON_FRONT).round()
-    return {one: plans[one] for at, one in enumerate(front) if at in spread or one is chosen}
+        for at, found in enumerate(front)
+        if at in spread or found is chosen
+    }

@@ -63,11 +63,11 @@ def _undone(start: Instance, improved: Plan) -> Iterator[tuple[str, list[str], P
     felt = np.abs(day.time - before.day.time) * (start.loads.repeat(2) + 1)
     moved = {one: total for one in directions(before) if (total := felt[one.events(day)].sum())}
     for rank, direction in enumerate(sorted(moved, key=lambda one: -moved[one])):
-        time, events = day.time.copy(), direction.events(day)
-        time[events] = before.day.time[events]
+        time, lower, events = day.time.copy(), day.lower.copy(), direction.events(day)
+        time[events], lower[events] = before.day.time[events], before.day.lower[events]
         most = _MOST_NAMED if rank < MOST_SIMULATED else _MOST_NAMED_OF_SMALL
         details = _details(start, improved, direction, most)
-        yield direction.name, details, replace(improved, day=replace(day, time=time))
+        yield direction.name, details, replace(improved, day=replace(day, time=time, lower=lower))
 
 
 def _details(start: Instance, improved: Plan, direction: Direction, most: int) -> list[str]:

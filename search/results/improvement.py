@@ -36,6 +36,7 @@ class FrontPlan:
 class Improvement:
     """A search's result. `fresh` has the gain and the balance to quote, on conditions it never saw.
 
+    It had no part in choosing the plan, and its main figures have their `standard_errors`.
     All else is under the search's own conditions. `rules` says which operating rules were kept, and
     `held_back` which of them is estimated to hold back most of a further gain.
     """
@@ -44,6 +45,7 @@ class Improvement:
     improved: Instance
     searched: BeforeAfter
     fresh: BeforeAfter
+    standard_errors: dict[str, float]
     estimated_gain_percent: float
     changes: tuple[Change, ...]
     packages: tuple[Package, ...]
@@ -82,6 +84,7 @@ class Improvement:
         return self.searched.to_json() | {
             "balance": vars(self.fresh.balance),
             "fresh": self.fresh.to_json(),
+            "standard_errors": self.standard_errors,
             "rules": list(self.rules),
             "held_back": self.held_back,
             "estimated_gain_percent": self.estimated_gain_percent,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,13 @@ from ...common.messages import InputError
 from ...formats.archive import read_archive, write_archive
 from ...network.day import Vehicles
 from ...network.plan import Plan
+from ...planning.editing.change import Change
 from ...planning.editing.constraints import Constraints
 from ...planning.editing.directions import Direction, directions, line_name
+from ...planning.editing.termini import vehicles_for
+from ...planning.table.draft import Draft
 from ...simulation.instance import Instance, rerouted
 from ..figures import Balance
-from ..moves.closure import ties_of
-from ..moves.termini import Termini
 from .wording import counted
 
 _VERSION = 1
@@ -94,52 +95,45 @@ class Proposal:
         return read_archive(path, "proposal", _VERSION, build)
 
 
-def vehicles_for(constraints: Constraints, time: Array, *preferred: Vehicles) -> Vehicles | None:
-    """The first vehicles that can run these times: those given, the start's, or new ones."""
-    start = constraints.start.plan
-    for vehicles in (*preferred, start.vehicles):
-        if (vehicles.turnarounds(constraints.plan(time, vehicles).day)[2] >= 0).all():
-            return vehicles
-    termini = Termini(constraints)
-    stock, order = termini.stock(start.vehicles), np.arange(termini.count)
-    chained = termini.chained(time, stock, constraints.most_vehicles, order)
-    return chained and chained[0]
-
-
 def plan_within_rules(constraints: Constraints, time: Array, *preferred: Vehicles) -> Plan:
     """The start with these times and `vehicles_for` them, or an InputError on what they break."""
     if (vehicles := vehicles_for(constraints, time, *preferred)) is None:
         raise InputError("these changes need another vehicle")
-    if constraints.rules and (broken := constraints.rules.broken(time)):
-        raise InputError(f"these changes break the rule on {min(broken).words}")
     return constraints.check(constraints.plan(time, vehicles))
 
 
-def proposal_of(constraints: Constraints, plan: Plan) -> tuple[Proposal, dict[str, Plan]]:
-    """The plan in packages, and each package's plan by its name.
+def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str, Plan]]:
+    """The plan in at `most` so many packages, and each package's plan by its name.
 
     A part is what moves later, or earlier, in one direction of a line. Under bounds between two
-    events, all that moves one way is valid without the rest, so parts need few others.
+    events, all that moves one way is valid without the rest, so parts need few others. A direction
+    with ordinary stops is one part, as those have their share of both.
     """
+    constraints, events = draft.constraints, draft.table.events
     start, ways = constraints.start, directions(constraints.start.plan)
     day, shift = start.plan.day, plan.day.time - start.plan.day.time
-    part = (shift < 0).astype(np.int64)
+    part = np.zeros(len(shift), np.int64)
     for number, way in enumerate(ways):
-        part[way.events(day)] += 2 * number
+        own = way.events(day)
+        part[own] = 2 * number + (shift[own] < 0) * day.at_timepoint[own].all()
     felt = sums(part, np.abs(shift) * (start.loads.repeat(2) + 1), 2 * len(ways))
     line = np.unique([way.line for way in ways], return_inverse=True)[1].repeat(2)
-    needs, chosen = _needs(constraints, shift, part, len(felt)), list[Array]()
+    needs, chosen = _needs(draft, plan, shift[events], part[events], len(felt)), list[Array]()
+    # The draft rules most choices out at once. Vehicles are for the checker to judge.
+    draft.go_to(replace(start.plan, vehicles=Vehicles.one_each(day.trip_count)))
     # What was changed before, and then locked, is in every package.
     locked = (day.time < constraints.earliest) | (day.time > constraints.latest)
     always = needs[np.unique(part[locked])].any(axis=0)
     plans, left = dict[str, Plan](), (felt > 0) & ~always
 
-    def completed(seeds: Array, most: float) -> tuple[Array, Plan] | None:
+    def completed(seeds: Array, share: float) -> tuple[Array, Plan] | None:
         """The parts that the seeds need. Vehicles or the form may take one more, with its own."""
         needed = (needs[seeds].any(axis=0) | always) & (felt > 0)
         larger = np.unique(needed | needs[felt > 0] & (felt > 0), axis=0)
         for own in (needed, *larger[(larger @ felt).argsort(kind="stable")][:_MOST_TRIED]):
-            if felt[own].sum() <= most * felt.sum():
+            moved = np.flatnonzero(shift[events] * own[part[events]])
+            is_small = felt[own].sum() <= share * felt.sum()
+            if is_small and draft.allowed(Change(moved, shift[events[moved]])):
                 with suppress(InputError):
                     time = day.time + shift * own[part]
                     return own, plan_within_rules(constraints, time, plan.vehicles)
@@ -155,24 +149,31 @@ def proposal_of(constraints: Constraints, plan: Plan) -> tuple[Proposal, dict[st
     for group in (line, np.arange(len(line)) // 2, np.arange(len(line))):
         for number in np.argsort(-sums(group, felt, len(group)), kind="stable")[:_MOST_TRIED]:
             seeds = (group == number) & (felt > 0)
-            wanted = len(chosen) < MOST_PACKAGES - 1 and (seeds & left).any()
+            wanted = len(chosen) < most - 1 and (seeds & left).any()
             found = completed(seeds, _LARGEST) if wanted else None
             if found and felt[found[0] & left].sum() > _SMALLEST * felt.sum():
                 add(*found)
     if left.any():
-        add(*completed(left, 1) or (felt > 0, plan))
+        add(*(completed(left, 1) if chosen else None) or (felt > 0, plan))
     packages = np.array(chosen, np.bool_).reshape(len(chosen), len(felt))
     return Proposal(digest(day.time), shift, plan.vehicles, part, packages), plans
 
 
-def _needs(constraints: Constraints, shift: Array, part: Array, count: int) -> Array:
-    """For each part, the parts without which it would break a bound, and all that those need."""
-    ties, time = ties_of(constraints, Termini(constraints).kept), constraints.start.plan.day.time
-    event = owners(ties.first_tie)
-    apart = time[ties.other] - time[event] - shift[event]
+def _needs(draft: Draft, plan: Plan, shift: Array, part: Array, count: int) -> Array:
+    """For each part, the parts without which it would break a bound, and all that those need.
+
+    `shift` and `part` go by the table's events.
+    """
+    ties, day, start = draft.graph.ties, draft.table.day, draft.table.plan.vehicles
+    event = owners(ties.first)
+    apart = day.time[ties.other] - day.time[event] - shift[event]
     broken = (apart < ties.least) | (apart > ties.most)
-    ends = part[event[broken]], part[ties.other[broken]]
-    graph: Any = coo_array((np.ones(broken.sum()), ends), (count, count)).tocsr()
+    tail, head, slack = start.turnarounds(day)
+    kept = (start.next_trip == plan.vehicles.next_trip)[start.next_trip >= 0]
+    pushes, pulls = kept & (shift[tail] > slack), kept & (-shift[head] > slack)
+    needing = np.concatenate((event[broken], tail[pushes], head[pulls]))
+    ends = part[needing], part[np.concatenate((ties.other[broken], head[pushes], tail[pulls]))]
+    graph: Any = coo_array((np.ones(len(needing)), ends), (count, count)).tocsr()
     return np.isfinite(shortest_path(graph, unweighted=True))
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from transit_oracle import Limits, Waiting, simulate
 from transit_oracle.delays.draws import Sample
 from transit_oracle.delays.lanes.state import USED
-from transit_oracle.features.evaluator.change import Change, links_between
+from transit_oracle.planning.editing.change import Change, links_between
 from transit_oracle.features.evaluator.evaluator import Evaluator
 from transit_oracle.features.evaluator.first_prices import first_prices
 from transit_oracle.features.evaluator.losses import BROKEN, LATE

@@ -1,13 +1,12 @@
-"""A change as the evaluator takes it: other times for some events, and other turnarounds."""
+"""The one form of a change: other times for some events, and other turnarounds."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, nothing
+from ...common.arrays import Array, nothing, offsets
 from ...network.day import Day, Vehicles
-from ...network.plan import Plan
 
 # Columns of Change.links.
 ARRIVAL, DEPARTURE, LEAST = range(3)
@@ -23,6 +22,23 @@ class Change(NamedTuple):
     events: Array = nothing()
     seconds: Array = nothing()
     links: Array = NO_LINKS
+
+
+class Changes(NamedTuple):
+    """Changes one after the other, for a kernel. Each begins at its `first` and `first_link`."""
+
+    first: Array
+    events: Array
+    seconds: Array
+    first_link: Array
+    links: Array
+
+    @staticmethod
+    def of(changes: Sequence[Change]) -> "Changes":
+        """These changes, in one batch."""
+        events, seconds, links = map(np.concatenate, zip(Change(), *changes, strict=True))
+        first = offsets([len(change.events) for change in changes])
+        return Changes(first, events, seconds, offsets([len(c.links) for c in changes]), links)
 
 
 def checked_change(change: Change, day: Day) -> Change:
@@ -50,10 +66,10 @@ def links_between(day: Day, old: Vehicles, new: Vehicles) -> Array:
     return np.column_stack((day.last_event[trips], departure, new.min_turnaround[trips]))
 
 
-def relinked(plan: Plan, links: Array) -> Plan:
-    """The plan with these turnarounds."""
-    trip, onward = plan.day.drive_trip[links[:, [ARRIVAL, DEPARTURE]].T >> 1]
-    next_trip, needed = plan.vehicles.next_trip.copy(), plan.vehicles.min_turnaround.copy()
+def relinked(day: Day, vehicles: Vehicles, links: Array) -> Vehicles:
+    """A day's vehicles with these turnarounds."""
+    trip, onward = day.drive_trip[links[:, [ARRIVAL, DEPARTURE]].T >> 1]
+    next_trip, needed = vehicles.next_trip.copy(), vehicles.min_turnaround.copy()
     next_trip[trip] = np.where(links[:, DEPARTURE] >= 0, onward, -1)
     needed[trip] = links[:, LEAST]
-    return replace(plan, vehicles=Vehicles(next_trip, needed))
+    return Vehicles(next_trip, needed)

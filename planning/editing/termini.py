@@ -1,11 +1,13 @@
 """Chaining the trips that have no block, first in, first out at each terminus."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...common.arrays import Array, grouped
 from ...common.compiling import Flat, in_place
 from ...network.day import Vehicles
-from ...planning.editing.constraints import Constraints
+from .constraints import Constraints
 
 
 class Termini:
@@ -79,6 +81,18 @@ class Termini:
         )
         next_trip[before], needed[before] = leaving[place >= 0], self._turnaround[terminus]
         return Vehicles(next_trip, needed), stock
+
+
+def vehicles_for(constraints: Constraints, time: Array, *preferred: Vehicles) -> Vehicles | None:
+    """The first vehicles that can run these times: those given, the start's, or new ones."""
+    start = constraints.start.plan
+    for vehicles in (*preferred, start.vehicles):
+        if (vehicles.turnarounds(replace(start.day, time=time))[2] >= 0).all():
+            return vehicles
+    termini = Termini(constraints)
+    stock, order = termini.stock(start.vehicles), np.arange(termini.count)
+    chained = termini.chained(time, stock, constraints.most_vehicles, order)
+    return chained and chained[0]
 
 
 @in_place

@@ -1,1 +1,0 @@
-"""Exposure without sampling noise: every pair of stations at every departure time, as flows."""

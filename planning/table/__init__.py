@@ -1,0 +1,1 @@
+"""The table that a scheduler changes, and changing it within the rules."""

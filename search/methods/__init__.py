@@ -1,1 +1,0 @@
-"""The search methods. Each takes a `Search` and yields after every step."""
