@@ -7,7 +7,8 @@ import numpy as np
 
 from ..common.arrays import Array, sums
 from ..network.plan import Plan
-from ..simulation.punctuality import COUNTED, LATE, OVER_FIVE, Operation
+from ..simulation.punctuality import Operation
+from ..simulation.punctuality_sums import COUNTED, LATE, OVER_FIVE
 from .real_days import RealDays
 
 _BAND_DRAWS = 4000

@@ -16,7 +16,8 @@ from ..loading.variant import with_passengers_of
 from ..settings.settings import Settings
 from ..simulation.instance import Instance
 from ..simulation.outcome import outcome
-from ..simulation.punctuality import COUNTED, LATE, Operation, Punctuality, simulated_operation
+from ..simulation.punctuality import Operation, Punctuality, simulated_operation
+from ..simulation.punctuality_sums import COUNTED, LATE
 from ..simulation.replay.driver import play
 from ..simulation.replay.tally import LOST, Tally
 from ..simulation.robustness_tests import random_days

@@ -10,14 +10,22 @@ from ..delays.propagation import actual_times
 from ..delays.scenarios import Scenarios
 from ..network.day import Day
 from .instance import Instance
+from .punctuality_sums import (
+    COUNTED,
+    EARLY,
+    LATE,
+    ON_TIME,
+    OVER_FIVE,
+    Judged,
+    add_calls,
+    gap_sums,
+    holding_seconds,
+)
 from .replay.driver import precedence_of
 from .robustness_tests import random_days
 
-LATE_SECONDS = 300
 FREQUENT_SECONDS = 600
 """Passengers come at random to a line with at least six departures an hour."""
-# Rows of Operation.totals and columns of Operation.by_day.
-COUNTED, LATE, OVER_FIVE, ON_TIME, EARLY = range(5)
 
 
 @dataclass(frozen=True)
@@ -69,39 +77,39 @@ class Operation:
     """
 
     def __init__(self, day: Day, on_time: tuple[float, float], weight: Array | None = None) -> None:
-        self._day, self._on_time = day, on_time
-        self._weight = np.ones(day.drive_count) if weight is None else weight
+        weight = np.ones(day.drive_count) if weight is None else weight
+        self._day = day
+        self._judged = Judged(
+            planned=day.time.astype(np.int32),
+            leaving=judged_early_at(day),
+            at_timepoint=day.at_timepoint[1::2].copy(),
+            weight=_for_kernel(weight, np.float64, day.drive_count),
+            earliest=60.0 * on_time[0],
+            latest=60.0 * on_time[1],
+        )
         self.totals, self.driven = np.zeros((5, day.drive_count)), np.zeros((2, day.drive_count))
         self.by_day, self.holding = list[Array](), list[float]()
         self._departures, self._series = frequent_gaps(day)
         self._waits = np.zeros((2, 2))
-        self._leaving = judged_early_at(day)
-        self._at_timepoint = day.at_timepoint[1::2].astype(np.float64)
+        self._planned_gaps = gap_sums(self._judged.planned[self._departures], self._series)
+        self._all_seen = np.ones(len(day.time), np.bool_)
 
     def add(self, time: Array, seen: Array | None = None, ran: Array | None = None) -> None:
         """Count a day's `time` at the events that were `seen`, of trips that `ran` (by event)."""
-        day, (earliest, latest) = self._day, self._on_time
-        deviation = time - day.time
-        late = deviation[1::2]
-        too_late = late > 60 * latest
-        too_early = (deviation[self._leaving] < -60 * earliest) & ~too_late
-        counted = self._weight if seen is None else self._weight * seen[1::2]
-        parts = counted * np.array(
-            [late * 0 + 1, late.clip(0), late > LATE_SECONDS, ~too_late & ~too_early, too_early]
-        )
-        self.totals += parts
-        self.by_day.append(np.einsum("md,d->m", parts, self._at_timepoint))
-        whole = np.ones(day.drive_count) if seen is None else seen[::2] & seen[1::2]
-        self.driven += whole, whole * (time[1::2] - time[::2])
+        count, of_day = len(self._day.time), np.zeros(len(self.totals))
+        time = _for_kernel(time, np.int32, count)
+        seen = self._all_seen if seen is None else _for_kernel(seen, np.bool_, count)
+        add_calls(self._judged, time, seen, self.totals, self.driven, of_day)
+        self.by_day.append(of_day)
         events, series = self._departures, self._series
         there = slice(None) if ran is None else ran[events]
-        self._waits += _gaps(time[events][there], series[there]), _gaps(day.time[events], series)
+        self._waits += gap_sums(time[events[there]], series[there]), self._planned_gaps
 
     def by_line(self) -> Array:
         """The `totals` at timepoints, as (lines, 5)."""
-        day = self._day
+        day, at_timepoint = self._day, self._judged.at_timepoint
         line, count = day.trip_line[day.drive_trip], len(day.line_ids)
-        return np.column_stack([sums(line, row * self._at_timepoint, count) for row in self.totals])
+        return np.column_stack([sums(line, row * at_timepoint, count) for row in self.totals])
 
     def punctuality(self) -> Punctuality:
         """The figures over all days so far."""
@@ -131,11 +139,11 @@ def _shares(totals: Array) -> dict[str, float]:
     }
 
 
-def _gaps(time: Array, series: Array) -> tuple[float, float]:
-    """The sum of the gaps within each series, and that of their squares."""
-    keys = np.sort(series << 32 | time)
-    gaps = np.diff(keys)[np.diff(keys >> 32) == 0].astype(np.float64)
-    return float(gaps.sum()), float(gaps @ gaps)
+def _for_kernel(values: Array, dtype: type, count: int) -> Array:
+    """The values in the one form that a kernel is compiled for. There must be `count` of them."""
+    if values.shape != (count,):
+        raise ValueError("these values are not of this day")
+    return np.require(values, dtype, ["C", "W"])
 
 
 def punctuality_of(instance: Instance) -> Punctuality:
@@ -151,12 +159,14 @@ def simulated_operation(
     operation = Operation(day, instance.settings.on_time, weight)
     aboard = instance.loads.repeat(2).astype(np.float64)
     aboard[::2] -= sums(journeys.board, journeys.passengers[journeys.leg_journey], day.drive_count)
+    count = len(day.time)
+    if len(test.events) and not 0 <= test.events.min() <= test.events.max() < count:
+        raise ValueError("these scenarios are not of this day")
+    planned, lower = day.time.astype(np.int32), day.lower.astype(np.int32)
+    slowed = np.zeros(count, np.int32)
     for number, time in enumerate(actual_times(precedence_of(instance), day, test)):
         span = slice(*test.first[number : number + 2])
-        standing = np.diff(time, prepend=0) - day.lower
-        standing[1::2] -= sums(test.events[span], test.delays[span], len(time))[1::2].astype(
-            np.int64
-        )
         operation.add(time)
-        operation.holding.append(float((standing * (time <= day.time)).clip(0) @ aboard))
+        sources = test.events[span], test.delays[span]
+        operation.holding.append(holding_seconds(planned, lower, aboard, time, *sources, slowed))
     return operation

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..common.arrays import sums
 from ..network.plan import Plan
-from .punctuality import COUNTED, LATE, ON_TIME, Operation
+from .punctuality import Operation
+from .punctuality_sums import COUNTED, LATE, ON_TIME
 
 PERIOD_HOURS = (0, 6, 9, 15, 19)
 

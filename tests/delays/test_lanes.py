@@ -17,7 +17,8 @@ from transit_oracle.delays.propagation import actual_times
 from transit_oracle.features.evaluator.evaluation import sizes_of
 from transit_oracle.features.flows.costs import LATENESS, OFF_TIME, add_measures
 from transit_oracle.features.flows.exposure import _judging
-from transit_oracle.simulation.punctuality import COUNTED, LATE, ON_TIME, Operation
+from transit_oracle.simulation.punctuality import Operation
+from transit_oracle.simulation.punctuality_sums import COUNTED, LATE, ON_TIME
 from transit_oracle.simulation.replay.driver import precedence_of
 from transit_oracle.simulation.robustness_tests import TESTS, block_starts
 

@@ -10,6 +10,7 @@ from transit_oracle.delays.precedence import within_trips
 from transit_oracle.delays.propagation import actual_times
 from transit_oracle.delays.sources import source_samples
 from transit_oracle.simulation.punctuality import Operation
+from transit_oracle.simulation.punctuality_sums import gap_sums
 
 
 def every_ten_minutes(folder, minutes=10, stops=1):
@@ -62,3 +63,16 @@ def test_usual_delays_give_the_published_punctuality_on_an_hour_s_trip(tmp_path)
     assert (late("rail") < 60).mean() == pytest.approx(0.648, abs=0.03)
     assert (late("rail")[:, :, -1] < 300).mean() == pytest.approx(0.862, abs=0.04)
     assert (late("bus") < 360).mean() == pytest.approx(0.829, abs=0.04)
+
+
+def test_gaps_are_between_vehicles_in_the_order_in_which_they_came():
+    random = np.random.default_rng(0)
+    series, time = np.sort(random.integers(0, 5, 60)), random.integers(0, 9000, 60, np.int32)
+    gaps = np.concatenate([np.diff(np.sort(time[series == one])) for one in range(5)])
+    assert gap_sums(time, series) == (gaps.sum(), (gaps**2).sum())
+
+
+def test_times_of_another_day_are_refused(tmp_path):
+    day = every_ten_minutes(tmp_path)
+    with pytest.raises(ValueError, match="not of this day"):
+        Operation(day, (1, 5)).add(day.time[:-2])
