@@ -77,8 +77,8 @@ class Spans(Frozen):
     ) -> "Spans":
         """Spans that may get so many seconds shorter and longer (None: any) than in `time`."""
         lasts = time[head] - np.where(tail == MIDNIGHT, 0, time[tail])
-        most = np.full(len(head), UNBOUNDED) if longer is None else lasts + longer
-        return Spans(tail, head, lasts - shorter, most, np.full(len(head), rule))
+        most = np.broadcast_to(UNBOUNDED, len(head)) if longer is None else lasts + longer
+        return Spans(tail, head, lasts - shorter, most, np.broadcast_to(int(rule), len(head)))
 
     @staticmethod
     def joined(batches: list["Spans"]) -> "Spans":
@@ -88,6 +88,8 @@ class Spans(Frozen):
 
     def take(self, which: Array) -> "Spans":
         """The spans that a mask or a list of positions picks."""
+        if which.dtype == bool and which.all():
+            return self
         return Spans(*(column[which] for column in vars(self).values()))
 
     def longer_by(self, seconds: Array) -> "Spans":
@@ -100,5 +102,5 @@ class Spans(Frozen):
 
     def broken(self, time: Array) -> Array:
         """Which spans these times of the events do not keep."""
-        lasts = time[self.head] - np.append(time, 0)[self.tail]
+        lasts = time[self.head] - np.where(self.tail == MIDNIGHT, 0, time[self.tail])
         return (lasts < self.least) | (lasts > self.most)

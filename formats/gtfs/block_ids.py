@@ -98,7 +98,7 @@ class BlockIds:
         leading = leaders(named[open_trips[named]], tour)
         led_before = np.isin(leading, leaders(named, self._published.of_trips()))
         for trip in leading[led_before].tolist():
-            if fits(trip, block[trip]):
+            if fits(trip, int(block[trip])):
                 of_tour[tour[trip]] = block[trip]
         taken = np.append(of_tour, block[~open_trips])
         free = np.setdiff1d(block[open_trips & (block >= 0)], taken).tolist()

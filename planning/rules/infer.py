@@ -1,6 +1,8 @@
 """The operating rules as they bind the day that a search changes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -76,15 +78,16 @@ def day_rules(start: Instance, rules: OperatingRules, extra_vehicles: int = 0) -
 def _spans(start: Instance, placing: Placing, checker: Checker) -> Spans:
     """What the checker asks, and what a search needs besides, on the day's events."""
     schedule, blocks, day = placing.schedule, checker.inference.blocks, start.plan.day
-    batches = [spans for _, spans in checker.spans]
-    batches += [blocks.spans(date) for date in schedule.service_days]
-    batches.append(_longer_turnarounds(start, blocks, placing.own, placing.trips))
-    batches += _beside_blanks(schedule), checker.ordinary_stops.spans()
+    batches = chain(
+        (spans for _, spans in checker.spans),
+        map(blocks.spans, schedule.service_days),
+        [_longer_turnarounds(start, blocks, placing.own, placing.trips)],
+        [_beside_blanks(schedule), checker.ordinary_stops.spans()],
+    )
     position, time = np.append(placing.position, MIDNIGHT), np.append(schedule.time, 0)
-    batches = [_on_day(at_timepoints(spans, schedule), time, position) for spans in batches]
-    if start.source.feed or len(day.untimed):
-        batches.append(_lower_bounds(day))
-    return _binding(batches, len(day.time))
+    on_day = (_on_day(at_timepoints(spans, schedule), time, position) for spans in batches)
+    bounds = [_lower_bounds(day)] if start.source.feed or len(day.untimed) else []
+    return _binding(chain(on_day, bounds), len(day.time))
 
 
 def _units(day: Day, placing: Placing, inference: Inference) -> Array:
@@ -154,12 +157,12 @@ def _on_day(spans: Spans, time: Array, position: Array) -> Spans:
     return on_day.longer_by(np.where(position[tail] < 0, time[tail], 0))
 
 
-def _binding(batches: list[Spans], events: int) -> Spans:
+def _binding(batches: Iterator[Spans], events: int) -> Spans:
     """The largest shift, which is the first batch, and the other spans that it does not imply.
 
     Of those with one rule and pair of events, only the tightest is left.
     """
-    shift = batches[0]
+    shift = next(batches)
     earliest, latest = np.append(np.full((2, events), [[0], [UNBOUNDED // 2]]), [[0], [0]], axis=1)
     earliest[shift.head], latest[shift.head] = shift.least, shift.most
 
@@ -167,7 +170,7 @@ def _binding(batches: list[Spans], events: int) -> Spans:
         too_short = earliest[spans.head] - latest[spans.tail] < spans.least
         return too_short | (latest[spans.head] - earliest[spans.tail] > spans.most)
 
-    spans = Spans.joined([spans.take(binds(spans)) for spans in batches[1:]])
+    spans = Spans.joined([spans.take(binds(spans)) for spans in batches])
     key = (spans.head * (events + 1) + spans.tail + 1) * len(Rule) + spans.rule
     _, first, same = np.unique(key, return_index=True, return_inverse=True)
     least, most = spans.least[first], spans.most[first]

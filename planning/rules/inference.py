@@ -50,10 +50,15 @@ class Inference:
                 yield date.date, self.track.headways(date)
                 yield date.date, self.track.single_track(date)
                 yield date.date, timed_transfers(self.scope, date)
+        least = np.full(len(schedule.time), -1, np.int32)
         for date in schedule.service_days:
             if date.today[services].any():
                 yield date.date, meets(self.scope, date)
-                yield date.date, running_times(self.scope, self.reading, date)
+                # Most dates ask of a stretch only what an earlier one has asked.
+                running = running_times(self.scope, self.reading, date)
+                running = running.take(running.least > least[running.head])
+                least[running.head] = running.least
+                yield date.date, running
                 yield date.date, self._first_and_last(date)
 
     @cached_property
@@ -194,5 +199,5 @@ class Inference:
         )
 
     def _near_their_time(self, events: Array, reach: Array | int, rule: Rule) -> Spans:
-        midnight = np.full(len(events), MIDNIGHT)
+        midnight = np.broadcast_to(MIDNIGHT, len(events))
         return Spans.around(self.schedule.time, midnight, events, reach, reach, rule)

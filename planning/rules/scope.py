@@ -47,11 +47,6 @@ class Scope:
         """A mask of the `events` at which the rule is on."""
         return ~np.isnan(self.values(rule, events, 1, inferred))
 
-    def is_set(self, rule: Rule) -> bool:
-        """Whether the user set the rule anywhere."""
-        key = KEYS[rule]
-        return getattr(self.rules, key) is not None or any(key in e for e, _ in self._entries)
-
     def _events(self, entry: dict[str, Any]) -> Array:
         """A mask of the events that an entry of `where` names."""
         schedule = self.schedule

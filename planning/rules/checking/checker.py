@@ -48,10 +48,8 @@ class Checker:
 
     def _of_spans(self, after: Schedule) -> Iterator[Breach]:
         before, seen = self.inference.schedule, set()
-        time = np.append(after.time, 0)
         for date, spans in self.spans:
-            lasts = time[spans.head] - time[spans.tail]
-            broken = _worst_shifts(spans.take((lasts < spans.least) | (lasts > spans.most)), after)
+            broken = _worst_shifts(spans.take(spans.broken(after.time)), after)
             columns = (column.tolist() for column in vars(broken).values())
             for tail, head, least, most, rule in zip(*columns, strict=True):
                 if (rule, tail, head) not in seen:
@@ -85,7 +83,7 @@ class Checker:
                     f"is {duration(abs(off[at]))} {'after' if off[at] > 0 else 'before'} its share "
                     f"of the time between timepoints; at most {duration(SHARE_SECONDS)}"
                 )
-            yield breach_at(after, stops.arrival[at], Rule.ORDINARY_STOPS, message)
+            yield breach_at(after, int(stops.arrival[at]), Rule.ORDINARY_STOPS, message)
 
 
 def _first_of_trips(schedule: Schedule, events: Array) -> Array:

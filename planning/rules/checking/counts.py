@@ -30,8 +30,8 @@ def form_breaches(days: RouteDays, before: Schedule, after: Schedule) -> Iterato
         for day in routes.tolist():
             name = f"route {after.route_labels[days.route[day]]}"
             counts = (one[day, column] for one in (index.start, worse, index.allowed))
-            message = _message(column, name, days.pairs[day], *counts)
-            yield breach(column, day, index.date[index.first_date[day]], message)
+            message = _message(column, name, int(days.pairs[day]), *counts)
+            yield breach(column, day, int(index.date[index.first_date[day]]), message)
         excess = (worse_by_date - index.allowed_by_date)[:, column]
         if not len(routes) and (excess > 0).any():
             date = int(excess.argmax())
@@ -39,7 +39,7 @@ def form_breaches(days: RouteDays, before: Schedule, after: Schedule) -> Iterato
             by_date = days.start_by_date, worse_by_date, index.allowed_by_date
             counts = (one[date, column] for one in by_date)
             message = _message(column, "the whole date", days.pairs_by_date[date], *counts)
-            yield breach(column, own[worse[own, column].argmax()], date, message)
+            yield breach(column, int(own[worse[own, column].argmax()]), date, message)
 
 
 def _message(column: int, name: str, pairs: int, start: int, worse: int, allowed: int) -> str:

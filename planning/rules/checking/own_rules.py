@@ -57,7 +57,7 @@ def fleet_breaches(start: Plan, after: Schedule, vehicles: Vehicles, most: int) 
     if vehicles.count > most:
         trip = np.setdiff1d(vehicles.first_trips, start.vehicles.first_trips)[0]
         message = f"needs a vehicle of its own, which makes {vehicles.count:,}; at most {most:,}"
-        yield breach_at(after, after.first_event[trip], FLEET, message)
+        yield breach_at(after, int(after.first_event[trip]), FLEET, message)
 
 
 def _of_period(timetable: Timetable, periodic_event: Array, after: Schedule) -> Iterator[Breach]:
