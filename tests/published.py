@@ -1,6 +1,6 @@
 """Two GTFS zips compared as a scheduler would, with the standard library and none of our code.
 
-A section is a pair of stops in one direction. Calls without times are passed over.
+A section is the way from one timepoint to the next. Calls without times are passed over.
 """
 
 import csv
@@ -76,6 +76,11 @@ class Timetable:
                 pairs |= {(one[2], other[2]) for one, other in pairwise(sorted(block))}
         return [(self.trips[one], self.trips[other]) for one, other in pairs]
 
+    def keep_calls(self, kept):
+        """Drop each trip's calls whose stop sequence is not in its set in `kept`."""
+        for id, trip in self.trips.items():
+            trip.calls[:] = [call for call in trip.calls if call.sequence in kept[id]]
+
     def station(self, call):
         return self.parent[call.stop] or call.stop
 
@@ -120,6 +125,15 @@ def timed_transfers(timetable, day):
     return found
 
 
+def _timepoints(old, new):
+    """By trip, the stop sequences with a time in both, and that neither feed marks as ordinary."""
+    kept = {}
+    for id, trip in old.trips.items():
+        own, other = ({c.sequence for c in one.calls if c.exact} for one in (trip, new.trips[id]))
+        kept[id] = own & other | {trip.calls[0].sequence, trip.calls[-1].sequence}
+    return kept
+
+
 def figures(before, after, day):
     """The figures of the zip `after` on a date like `2018-05-29`, against the zip `before`.
 
@@ -129,9 +143,12 @@ def figures(before, after, day):
     old, new, day = Timetable(before), Timetable(after), date.fromisoformat(day)
     if old.trips.keys() != new.trips.keys() or old.services != new.services:
         raise ValueError("the feeds differ in their trips or dates")
-    trips, timed, turns = list(new.on(day).values()), timed_transfers(old, day), new.turns()
-    rail = drives(trip for trip in trips if trip.rail).values()
     call = {(id, one.sequence): one for id, trip in new.trips.items() for one in trip.calls}
+    timed, kept = timed_transfers(old, day), _timepoints(old, new)
+    old.keep_calls(kept)
+    new.keep_calls(kept)
+    trips, turns = list(new.on(day).values()), new.turns()
+    rail = drives(trip for trip in trips if trip.rail).values()
     gaps = [
         [second[0] - first[0] for first, second in pairwise(times)]
         for times in drives(trips, lambda trip: trip.route).values()

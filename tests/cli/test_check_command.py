@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-from timetables import feed_of, moved, trip
+from timetables import feed_of, in_block, moved, trip
 from transit_oracle import InputError, OperatingRules, Settings
 from transit_oracle.cli.app import app
 from transit_oracle.network.day_rules import Rule
@@ -15,7 +15,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text()
 
 
 def test_the_command_s_status_table_and_flags(tmp_path):
-    trips = {f"t{n}": moved(trip("b1", "A 06:00, B 06:10"), 15 * n) for n in range(12)}
+    trips = {f"t{n}": moved(trip("b1", "A 06:00, B 06:10"), 14 * n + n * n) for n in range(12)}
     late = {name: moved(trips[name], 7) for name in list(trips)[1:-1]}
     before = feed_of(tmp_path / "before.zip", trips)
     (tmp_path / "out" / "improved" / "basis").mkdir(parents=True)
@@ -39,10 +39,24 @@ def test_the_command_s_status_table_and_flags(tmp_path):
         "time": "06:22",
         "date": None,
         "message": "moves by 7 min from 06:15; at most 5 min",
+        "route": "One [b1]",
+        "station": "Ash",
     }
     for flags in (["--max-shift", 7], ["--single-trips"], ["--settings", tmp_path / "s.toml"]):
         assert json.loads(run(*flags, "--json").stdout)["broken"] == []
         assert run(*flags).exit_code == 0
+
+
+def test_extra_vehicles_let_a_block_be_split(tmp_path):
+    out, back = trip("b1", "A 06:00, B 06:10", block="k"), trip("b1", "B 06:20, A 06:30", block="k")
+    before = feed_of(tmp_path / "before.zip", {"out": out, "back": back})
+    after = feed_of(tmp_path / "after.zip", {"out": out, "back": in_block(back, "l")})
+
+    def run(*flags):
+        return CliRunner().invoke(app, ["check", str(before), str(after), "--json", *flags])
+
+    assert json.loads(run().stdout)["counts"] == {"kept_blocks": 1, "fleet": 1}
+    assert run("--extra-vehicles", "1").exit_code == 0
 
 
 def test_the_manual_s_settings_file_is_read(tmp_path):

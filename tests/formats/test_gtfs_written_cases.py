@@ -111,7 +111,7 @@ def test_a_link_follows_only_the_run_that_makes_it(tmp_path):
     ("change", "times"),
     [
         (("r2", "C", 1), ["- -"] * 3),
-        (("r1", "A", 1), ["- -"] * 3),
+        (("r1", "A", 1), ["- 0"] * 3),
         (("r1", "B", 1), ["08:11:00 0", "08:31:00 0", "08:51:00 0"]),
     ],
 )
@@ -132,7 +132,7 @@ def test_other_dates_keep_their_least_times(tmp_path):
         feed = written(start, tmp_path / f"{day}.zip", ("r1", "B", 1))
     for day, drive in (("2026-01-05", 540), ("2026-01-10", 480)):
         assert case("minimum-times", feed, date=day).plan.day.lower.tolist() == [0, drive] * 2
-    assert cells(feed, "trips", "block_id") == ["vehicle-1", "vehicle-1+"]
+    assert cells(feed, "trips", "block_id") == ["vehicle-1", "vehicle-2"]
 
 
 def test_a_turnaround_holds_only_before_the_trip_it_was_written_for(tmp_path):
@@ -158,18 +158,23 @@ def test_a_block_keeps_its_id_on_hidden_trips(tmp_path, part):
     assert cells(new, "trips", "block_id") == ["k"] * 9
 
 
-def test_only_blocks_whose_links_changed_get_new_ids(tmp_path):
+@pytest.mark.parametrize(
+    ("links", "blocks"),
+    [
+        ({"out": "back"}, "back v1, early v2, late vehicle-1, out v1"),
+        ({"out": "early"}, "back v2, early v1, late vehicle-1, out v1"),
+        ({}, "back vehicle-2, early v2, late vehicle-1, out v1"),
+    ],
+)
+def test_only_an_added_vehicle_gets_a_new_id(tmp_path, links, blocks):
     start = loaded(tmp_path, trips=FEED["trips"].replace("v3", "vehicle-1"))
-    out, _, early, _ = start.source.feed.row[start.plan.day.trip_key].argsort()
-    onward = np.where(np.arange(4) == out, early, -1)
+    position = start.source.feed.row[start.plan.day.trip_key].argsort()
+    number, onward = dict(zip(("out", "back", "early"), position, strict=False)), np.full(4, -1)
+    for trip, then in links.items():
+        onward[number[trip]] = number[then]
     plan = replace(start.plan, vehicles=Vehicles(onward, 180 * (onward >= 0)))
     new = written(rerouted(start, plan, 1), tmp_path / "new.zip")
-    assert cells(new, "trips", "trip_id", "block_id") == [
-        "back vehicle-2",
-        "early vehicle-1+",
-        "late vehicle-1",
-        "out vehicle-1+",
-    ]
+    assert cells(new, "trips", "trip_id", "block_id") == blocks.split(", ")
 
 
 def test_assumed_blocks_read_back_alike_across_midnight(tmp_path):

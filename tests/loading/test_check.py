@@ -165,6 +165,7 @@ def test_no_drive_beats_the_fastest_near_its_time(tmp_path):
 
 
 EVEN = {f"t{n}": moved(trip("b1", "A 06:00, B 06:10, C 06:20"), 15 * n) for n in range(30)}
+OTHERS = {f"o{n}": moved(trip("b2", "C 06:00, D 06:10"), 5 * n) for n in range(150)}
 
 
 @pytest.mark.parametrize(
@@ -183,7 +184,9 @@ EVEN = {f"t{n}": moved(trip("b1", "A 06:00, B 06:10, C 06:20"), 15 * n) for n in
     ],
 )
 def test_the_form_holds_unless_single_trips_are_freed(tmp_path, changes, expected):
-    assert named(breaches(tmp_path, EVEN, changes, None)) == [expected] * bool(expected)
+    rules = OperatingRules(clock_face=False)
+    found = breaches(tmp_path, EVEN | OTHERS, changes, rules)
+    assert named(found) == [expected] * bool(expected)
     assert not breaches(tmp_path, EVEN, changes, NO_FORM)
 
 
@@ -218,7 +221,7 @@ def test_runs_by_frequency_may_be_written_out(tmp_path):
     runs = {"T": first, "T@08:05:00": moved(first, 5), "T@08:10:00": moved(first, 10)}
     assert not check(before, feed_of(tmp_path / "same.zip", runs)).broken
     late = feed_of(tmp_path / "late.zip", runs | {"T@08:05:00": moved(first, 8)})
-    assert {(one.rule, one.trip) for one in check(before, late).broken} == {
+    assert {(one.rule, one.trip) for one in check(before, late, rules=NO_FORM).broken} == {
         ("headway", "T@08:10:00")
     }
 
@@ -279,9 +282,9 @@ def test_a_plan_is_held_to_its_own_rules(town, tmp_path):
     events, alone = np.arange(len(day.time)), Vehicles.one_each(day.trip_count)
     late = day.time + 1200 * (events == day.last_event[0])
     assert rules_broken(day.time + 60, vehicles) == set()
-    assert rules_broken(late, alone) == {"bounds", "period"}
-    assert rules_broken(late, alone, single_events=True) == set()
-    assert rules_broken(day.time + 60, alone, rules=NO_FORM._with_largest_shift(0)) == {
+    assert rules_broken(late, alone) == {"bounds", "period", "fleet"}
+    assert rules_broken(late, alone, single_events=True, extra_vehicles=day.trip_count) == set()
+    assert rules_broken(day.time + 60, vehicles, rules=NO_FORM._with_largest_shift(0)) == {
         "largest_shift"
     }
     tail, head, _ = vehicles.turnarounds(day)

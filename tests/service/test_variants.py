@@ -49,7 +49,7 @@ def test_a_bad_edit_is_named_and_changes_nothing(server, tmp_path, edit, cause):
 def test_an_edit_that_strands_a_vehicle_breaks_a_rule_and_can_be_simulated(server, tmp_path):
     slower = LATER | {"line": "1", "section": ["A", "B"], "minutes": 6}
     judged = server.post("variants", input=uploaded(server, tmp_path), edits=[slower])
-    assert "the vehicles' turnarounds" in [one["rule"] for one in judged["broken"]]
+    assert "the number of vehicles" in [one["rule"] for one in judged["broken"]]
     simulated = server.post(f"variants/{judged['variant']['id']}/simulate")["variant"]["simulated"]
     assert (simulated["start"]["vehicles"], simulated["improved"]["vehicles"]) == (3, 4)
     answer = server.client.get(f"variants/{judged['variant']['id']}/timetable")
@@ -80,5 +80,8 @@ def test_a_stored_data_folder_with_variants_opens_whole(tmp_path):
         (variant,) = server.get("variants")
         assert [edit["kind"] for edit in variant["edits"]] == ["take", "wait"]
         judged = server.get(f"variants/{variant['id']}")
-        assert judged["broken"] == [] and judged["estimated"]["percent"]["rt4"] < 0
+        # Its search knew neither the clock face nor a limit on a whole date's even gaps.
+        broken = {one["rule"] for one in judged["broken"]}
+        assert broken == {"starts on the clock face", "even gaps"}
+        assert judged["estimated"]["percent"]["rt4"] < 0
         assert server.client.delete(f"jobs/{variant['edits'][0]['job']}").status_code == 409

@@ -82,7 +82,7 @@ def test_the_check_does_not_believe_a_changed_plan_s_own_bounds(example):
     earlier = plan.day.time - 180 * np.isin(np.arange(8), [2, 3])
     excused = Vehicles(plan.vehicles.next_trip, 0 * plan.vehicles.min_turnaround)
     constraints = Constraints(start, Limits(max_shift_minutes=3))
-    with pytest.raises(InputError, match="08:10 arrival at B has too short a turnaround"):
+    with pytest.raises(InputError, match=r"the vehicles' turnarounds: .* starts 2 min after"):
         constraints.check(constraints.plan(earlier, excused))
     with pytest.raises(InputError, match="outside its time window"):
         constraints.check(constraints.plan(plan.day.time + 240, plan.vehicles))
