@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from ...common.arrays import Array, find_keys
 from ...common.clock import DAY, LATEST_TIME
@@ -13,7 +14,7 @@ from ...network.demand import MOST_PASSENGERS
 from ...network.network import NO_CHANGE, Line, Network, Walks
 from ...network.plan import Source
 from ...network.transfers import USUAL, TransferRules
-from ..files import as_written, write_csv
+from ..files import as_written, write_csv, write_text
 from ..reading import MODES
 from ..text.named import read_named
 from ..text.table import Table
@@ -53,6 +54,11 @@ def write_extras(folder: Path, source: Source) -> Source:
         if rows := list(zip(*columns, strict=True)):  # pyright: ignore
             write_csv(folder / "extras" / file[0], file[1], rows)
 
+    def write_numbers(file: _File, *columns: Array) -> None:
+        if len(columns[0]):
+            frame = pl.DataFrame(dict(zip(file[1], columns, strict=True)))
+            write_text(folder / "extras" / file[0], frame.write_csv())
+
     stations, lines = _numbers(network.station_ids, in_order=True), _numbers(_line_ids(source))
     ids = np.array([*stations.values(), ""])
     if list(stations) != list(stations.values()):
@@ -71,7 +77,6 @@ def write_extras(folder: Path, source: Source) -> Source:
         write(
             _LINES, lines.values(), lines, *([own.get(line, "") for line in lines] for own in known)
         )
-    write(_CLOSED, day.closed + 1 if day else ())
     names = network.station_codes, network.station_names
     if any(lintim_name(name) != name for column in names for name in column):
         write(_NAMES, stations.values(), *names)
@@ -81,13 +86,14 @@ def write_extras(folder: Path, source: Source) -> Source:
     ).any():
         write(_BOUNDS, network.section_ids, network.section_lower, network.section_upper)
     if day:
-        write(_UNTIMED, day.untimed + 1)
+        write_numbers(_CLOSED, day.closed + 1)
+        write_numbers(_UNTIMED, day.untimed + 1)
         if day.line_modes:
             headways = day.line_headway if len(day.line_headway) else [0] * len(day.line_ids)
             write(_MODES, [lines[line] for line in day.line_ids], day.line_modes, headways)
         write(_CHANGES, stations.values(), source.change_time)
         place, *rules = vars(day.transfers).values()
-        write(_PLACES, np.flatnonzero(place >= 0) + 1, place[place >= 0])
+        write_numbers(_PLACES, np.flatnonzero(place >= 0) + 1, place[place >= 0])
         write(_RULES, *rules)
         seated = np.flatnonzero(day.goes_on >= 0)
         write(_SEATED, day.first_event[seated] + 1, day.first_event[day.goes_on[seated]] + 1)

@@ -1,16 +1,23 @@
 """Where LinTim keeps each table and what its columns are, for reading and writing alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
+import polars as pl
 
 from ...common.arrays import Array
 from ...common.clock import LATEST_TIME
 from ...network.periodic import Activity
 from ..text.fixed import read_fixed
 from ..text.table import Table
+
+_SEPARATOR = "; "
+# So many rows are turned into text at a time, which bounds the memory that it takes.
+_ROWS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
@@ -40,11 +47,26 @@ class LintimFile:
 
     def write(self, folder: Path, rows: Iterable[Iterable[object]]) -> None:
         """Write rows as this table in a dataset folder (not atomically)."""
+        with self._begun(folder) as file:
+            file.writelines((_SEPARATOR.join(map(str, row)) + "\n").encode() for row in rows)
+
+    def write_columns(self, folder: Path, columns: Sequence[Array | pl.Series]) -> None:
+        """As `write`, and far faster, for columns of whole numbers or of texts."""
+        frame = pl.DataFrame(dict(zip(self.columns.split(), columns, strict=True)))
+        with self._begun(folder) as file:
+            for rows in frame.iter_slices(_ROWS_AT_ONCE):
+                lines = rows.select(pl.concat_str(pl.all(), separator=_SEPARATOR))
+                lines.write_csv(file, include_header=False, quote_style="never")
+
+    @contextmanager
+    def _begun(self, folder: Path) -> Iterator[BinaryIO]:
+        """The table's new file, with its header written."""
         path = folder / self.path
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("w", encoding="utf-8", newline="\n") as file:
-            file.write("# " + "; ".join(self.columns.split()) + "\n")
-            file.writelines("; ".join(map(str, row)) + "\n" for row in rows)
+        with path.open("wb") as file:
+            file.write(f"# {_SEPARATOR.join(self.columns.split())}\n".encode())
+            file.flush()
+            yield file
 
 
 _BOUNDED = "tail-event-id head-event-id lower-bound upper-bound"

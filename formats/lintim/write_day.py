@@ -1,16 +1,21 @@
 """Writing a day's events, activities, trips and vehicles. Event e gets the id e + 1."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
-from ...common.arrays import Array
+from ...common.arrays import Array, find_keys
 from ...common.clock import LATEST_TIME
 from ...network.day import Day, Vehicles
+from ...network.periodic import PeriodicNetwork
 from ...network.plan import Source
 from . import tables
+
+_KINDS = "wait", "drive", "turnaround", "headway", "change"
+_TURNAROUND, _HEADWAY, _CHANGE = map(_KINDS.index, ("turnaround", "headway", "change"))
 
 
 class Passengers(NamedTuple):
@@ -31,66 +36,62 @@ def write_day(folder: Path, source: Source, day: Day, passengers: Passengers | N
     at_events, on_board, changing = passengers or (0 * ids, 0 * ids, np.zeros((0, 4), np.int64))
     periodic = source.periodic
     periodic_ids = ids if periodic is None else periodic.event_ids[day.periodic_event]
-    stops = np.array(source.network.station_ids)[day.station]
-    kinds = ('"departure"', '"arrival"') * day.drive_count
-    tables.EVENTS.write(
-        folder, zip(ids, periodic_ids, kinds, day.time, at_events, stops, strict=True)
+    stops = pl.Series(source.network.station_ids).gather(day.station)
+    kinds = _quoted(tables.EVENT_TYPES).gather((ids - 1) % 2)
+    tables.EVENTS.write_columns(folder, (ids, periodic_ids, kinds, day.time, at_events, stops))
+
+    kind, tail, head, lower, upper, riders = _activities(source, day, on_board, changing)
+    numbers, repeated = np.arange(1, len(kind) + 1), _repeated(periodic, day, tail, head)
+    kinds = _quoted(_KINDS).gather(kind)
+    tables.ACTIVITIES.write_columns(
+        folder, (numbers, repeated, kinds, tail + 1, head + 1, lower, upper, riders)
     )
 
-    periodic_activity: dict[tuple[Any, Any], int] = {}
-    if periodic is not None:
-        ends = zip(
-            periodic.event_ids[periodic.tail], periodic.event_ids[periodic.head], strict=True
-        )
-        periodic_activity = dict(zip(ends, periodic.activity_ids, strict=True))
-    tables.ACTIVITIES.write(
-        folder,
-        (
-            (
-                number,
-                periodic_activity.get((periodic_ids[tail], periodic_ids[head]), -1),
-                *(f'"{kind}"', tail + 1, head + 1, lower, upper),
-                riders,
-            )
-            for number, (kind, tail, head, lower, upper, riders) in enumerate(
-                _activities(source, day, on_board, changing), 1
-            )
-        ),
-    )
-
-    def point(event: int) -> tuple[object, ...]:
-        return ids[event], periodic_ids[event], stops[event], day.time[event]
-
-    starts, ends = list(map(point, day.first_event)), list(map(point, day.last_event))
-    lines = [day.line_ids[line] for line in day.trip_line]
-    trips = [(*start, *end, line) for start, end, line in zip(starts, ends, lines, strict=True)]
+    ends = [
+        pl.Series(column[events]).to_list()
+        for events in (day.first_event, day.last_event)
+        for column in (ids, periodic_ids, stops, day.time)
+    ]
+    trips = list(zip(*ends, (day.line_ids[line] for line in day.trip_line), strict=True))
     tables.TRIPS.write(folder, trips)
     if source.vehicles is not None:
         tables.VEHICLES.write(folder, _tours(source.vehicles, trips))
 
 
-def _activities(
-    source: Source, day: Day, on_board: Array, changing: Array
-) -> Iterator[tuple[Any, ...]]:
-    for event in day.within_trip.tolist():
-        yield (
-            "drive" if event % 2 else "wait",
-            event - 1,
-            event,
-            day.lower[event],
-            day.upper[event],
-            on_board[event],
-        )
+def _quoted(names: Iterable[str]) -> pl.Series:
+    return pl.Series([f'"{name}"' for name in names])
+
+
+def _activities(source: Source, day: Day, on_board: Array, changing: Array) -> list[Array]:
+    """The columns of all activities: place in `_KINDS`, tail, head, two bounds and passengers."""
+    event, headways = day.within_trip, day.headways
+    parts = [(event % 2, event - 1, event, day.lower[event], day.upper[event], on_board[event])]
     if (vehicles := source.vehicles) is not None:
-        tails, heads, _ = vehicles.turnarounds(day)
-        lowers = vehicles.min_turnaround[vehicles.next_trip >= 0]
-        for tail, head, lower in zip(tails, heads, lowers, strict=True):
-            yield "turnaround", tail, head, lower, LATEST_TIME, 0
-    headways = day.headways
-    for tail, head, lower in zip(headways.tail, headways.head, headways.lower, strict=True):
-        yield "headway", tail, head, lower, LATEST_TIME, 0
-    for tail, head, lower, riders in changing.tolist():
-        yield "change", tail, head, lower, LATEST_TIME, riders
+        tail, head, _ = vehicles.turnarounds(day)
+        lower = vehicles.min_turnaround[vehicles.next_trip >= 0]
+        parts.append(_unbounded(_TURNAROUND, tail, head, lower, 0 * tail))
+    tail = headways.tail
+    parts.append(_unbounded(_HEADWAY, tail, headways.head, headways.lower, 0 * tail))
+    parts.append(_unbounded(_CHANGE, *changing.T))
+    return [np.concatenate(column) for column in zip(*parts, strict=True)]
+
+
+def _unbounded(
+    kind: int, tail: Array, head: Array, lower: Array, riders: Array
+) -> tuple[Array, Array, Array, Array, Array, Array]:
+    """The columns of activities of one kind that have no upper bound."""
+    return np.full(len(tail), kind), tail, head, lower, np.full(len(tail), LATEST_TIME), riders
+
+
+def _repeated(periodic: PeriodicNetwork | None, day: Day, tail: Array, head: Array) -> Array:
+    """The id of the last periodic activity between each two events of the day, or -1."""
+    if periodic is None:
+        return np.full(len(tail), -1)
+    count = periodic.event_count
+    event = day.periodic_event.astype(np.int64) % count
+    known = periodic.tail.astype(np.int64) * count + periodic.head
+    found = find_keys(known[::-1], event[tail] * count + event[head])
+    return np.append(periodic.activity_ids[::-1], -1)[found]
 
 
 def _tours(vehicles: Vehicles, trips: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
