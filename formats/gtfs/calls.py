@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Array, offsets
 from ...common.clock import DAY, clock, parse_clock
 from ...common.messages import notice
+from ..text.clocks import plain_seconds
 from ..text.numbers import integer, number
 from ..text.table import Table
 from .stops import Stops
@@ -57,7 +58,9 @@ def read_calls(
     some, trip = table.take(row), trip[row]
     stop = some.references("stop_id", stops.ids, "stops.txt", _GONE, blank=-1, unknown=-2)
     sequence = some.parsed("stop_sequence", integer, -1, _GONE)
-    times = np.column_stack([some.parsed(name, _clock, -1, _GUESSED) for name in STOP_TIMES[3:]])
+    times = np.column_stack(
+        [some.parsed(name, _clock, -1, _GUESSED, at_once=plain_seconds) for name in STOP_TIMES[3:]]
+    )
     times = np.where(times < 0, times[:, ::-1], times)
     on_demand = (stop == -1) | some.array(DETAILS[-1], bool, bool) & (times[:, 0] < 0)
     if on_demand.any():

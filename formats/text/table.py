@@ -62,11 +62,20 @@ class Table:
         fallback: Any,
         remedy: str,
         kind: Any = np.int64,
+        at_once: Callable[[list[str]], Array] | None = None,
     ) -> Array:
-        """Return a column as `array` does, but with a text that cannot be parsed as a flaw."""
+        """Return a column as `array` does, but with a text that cannot be parsed as a flaw.
+
+        `at_once` is a faster way for the usual texts. It gives -1 for those left to `parse`.
+        """
         cells, causes = self.cells[column], {}
         values = np.full(len(cells.texts), fallback, kind)
-        for code in np.flatnonzero(np.bincount(cells.codes)).tolist():
+        left = np.bincount(cells.codes, minlength=len(cells.texts)) > 0
+        if at_once:
+            usual = at_once(cells.texts)
+            values[usual >= 0] = usual[usual >= 0]
+            left &= usual < 0
+        for code in np.flatnonzero(left).tolist():
             try:
                 values[code] = parse(cells.texts[code])
             except ValueError as error:

@@ -6,6 +6,7 @@ import polars as pl
 from ....common.arrays import Array, offsets, owners, ranges
 from ....common.clock import full_clock
 from ....network.day import Day
+from ...text.clocks import full_clocks
 from ..calls import STOP_TIMES, TIMEPOINT, Calls
 from ..frequencies import shifts
 from ..timepoints import UNSAID
@@ -75,7 +76,7 @@ class Runs:
         cells = {"trip_id": pl.Series(self.ids).gather(self.run[some])}
         frame, kept = frame_of(table), np.flatnonzero(~retimed[self.run[some]])
         for name, seconds in zip(STOP_TIMES[3:], self._times[:, some].clip(0), strict=True):
-            clocks = _clocks(np.where(blank, -1, seconds))
+            clocks = full_clocks(np.where(blank, -1, seconds))
             cells[name] = clocks.scatter(kept, frame[name].gather(row[kept]))
         # A time that was only guessed is no timepoint's, and a trip with one needs all its marks.
         mark = self._timepoint[some]
@@ -106,9 +107,3 @@ def _still_blank(timed: Array, moved: Array) -> Array:
     stretch = timed.cumsum()
     unlike = (moved[1] != np.roll(moved[0], -1)) | ~timed & (moved[0] != moved[1])
     return ~timed & ~np.isin(stretch, stretch[unlike])
-
-
-def _clocks(seconds: Array) -> pl.Series:
-    distinct, index = np.unique(seconds, return_inverse=True)
-    texts = [full_clock(one) if one >= 0 else "" for one in distinct]
-    return pl.Series(texts, dtype=pl.String).gather(index)

@@ -1,5 +1,6 @@
 """A feed's tables as frames of text, to be changed and written."""
 
+import io
 from collections.abc import Mapping
 from itertools import count
 
@@ -17,7 +18,8 @@ def frame_of(table: Table) -> pl.DataFrame:
 
 def as_csv(frame: pl.DataFrame) -> bytes:
     """Return a frame of texts as a file in UTF-8."""
-    return frame.select(pl.all().replace("", None)).write_csv().encode()
+    frame.select(pl.all().replace("", None)).write_csv(file := io.BytesIO())
+    return file.getvalue()
 
 
 def replaced(
@@ -30,7 +32,7 @@ def replaced(
     new = frame[rows].with_columns(
         pl.Series(name, values, pl.String) for name, values in cells.items()
     )
-    kept = np.setdiff1d(np.arange(len(frame)), rows)
+    kept = np.flatnonzero(np.bincount(rows, minlength=len(frame)) == 0)
     return pl.concat((frame[kept], new))[np.append(kept, place).argsort()]
 
 
