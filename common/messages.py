@@ -13,6 +13,7 @@ SYNTHETIC = "The demand is synthetic. Pass --demand for real figures."
 ESTIMATED = "The journeys are estimated from counts of boardings."
 
 log = logging.getLogger("transit_oracle")
+_thread = threading.local()
 
 
 class InputError(ValueError):
@@ -53,16 +54,19 @@ class Listener(logging.Handler):
 @contextmanager
 def unheard() -> Iterator[None]:
     """Drop this thread's notices, where they would only repeat earlier ones."""
-    thread = threading.get_ident()
-
-    def of_others(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    log.addFilter(of_others)
+    before, _thread.unheard = _is_unheard(), True
     try:
         yield
     finally:
-        log.removeFilter(of_others)
+        _thread.unheard = before
+
+
+def _is_unheard() -> bool:
+    return getattr(_thread, "unheard", False)
+
+
+# One filter for good, as a list of filters must not change while another thread goes through it.
+log.addFilter(lambda record: not _is_unheard())
 
 
 def no_progress(task: str, done: int, total: int) -> None:

@@ -8,6 +8,7 @@ from ..network.plan import Source
 from .files import atomically, check_writable
 from .gtfs.files import write_feed
 from .gtfs.writing.export import exported
+from .gtfs.writing.published import PublishedFeed
 from .gtfs.writing.rewrite import rewritten
 from .lintim.config import WRITTEN_BY
 from .lintim.write import write_lintim
@@ -38,8 +39,23 @@ def remove_plan_folder(folder: Path) -> None:
         shutil.rmtree(folder)
 
 
-def write_source(folder: Path, source: Source, passengers: Passengers | None = None) -> None:
-    """Write a source atomically as a LinTim folder, with a copy in its own format inside."""
+def copy_plan_folder(written: Path, folder: Path) -> None:
+    """Copy a written plan atomically."""
+    check_plan_folder(folder, ())
+    with atomically(folder.resolve()) as draft:
+        shutil.copytree(written, draft)
+
+
+def write_source(
+    folder: Path,
+    source: Source,
+    passengers: Passengers | None = None,
+    published: PublishedFeed | None = None,
+) -> None:
+    """Write a source atomically as a LinTim folder, with a copy in its own format inside.
+
+    Sources from one feed can share it as `published`, so that it is read only once.
+    """
     check_plan_folder(folder, source.paths)
     with atomically(folder.resolve()) as draft:
         write_lintim(draft, source, passengers)
@@ -48,15 +64,18 @@ def write_source(folder: Path, source: Source, passengers: Passengers | None = N
         elif source.format == "netzgrafik" and source.timetable:
             write_netzgrafik(draft / "netzgrafik.json", source.paths[0], source.timetable)
         elif source.feed and source.day and len(source.day.trip_key):
-            write_gtfs(draft / "gtfs.zip", source)
+            write_gtfs(draft / "gtfs.zip", source, published)
 
 
-def write_gtfs(target: Path, source: Source) -> None:
+def write_gtfs(target: Path, source: Source, published: PublishedFeed | None = None) -> None:
     """Write the source's day as GTFS: into a copy of its own feed, or else as a new feed."""
     is_zip, day = target.suffix.casefold() == ".zip", source.day
     check_writable(target, folder=not is_zip, inputs=source.paths)
     if not is_zip and target.exists() and any(target.iterdir()):
         raise InputError(f"{target}: holds other files, which would be lost; choose another place")
     assert day
-    from_feed = source.feed if len(day.trip_key) else None
-    write_feed(target, rewritten(source, from_feed, day) if from_feed else exported(source, day))
+    if source.feed and len(day.trip_key):
+        files = rewritten(published or PublishedFeed(source.paths[0]), source, source.feed, day)
+    else:
+        files = exported(source, day)
+    write_feed(target, files)

@@ -1,6 +1,7 @@
 """Writing a result's report, and a search's folder."""
 
 import json
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,12 @@ from ..analysis.compare import Comparison
 from ..analysis.evaluation import Evaluation
 from ..calibration.replay import Replay
 from ..common.messages import InputError, notice, unheard
+from ..common.threads import worker_count
 from ..formats.files import check_writable, write_text
-from ..formats.outputs import check_plan_folder, remove_plan_folder
+from ..formats.gtfs.writing.published import PublishedFeed
+from ..formats.outputs import check_plan_folder, copy_plan_folder, remove_plan_folder
 from ..loading.check import Check, check
-from ..loading.save import save_plan
+from ..loading.save import save_plan_folder
 from ..loading.stages.recoverable import Recoverable
 from ..loading.stages.rotations import Rotations
 from ..search.results.assemble import MOST_ON_FRONT
@@ -29,6 +32,8 @@ from .simulation import simulation_view
 from .workbook.sheets import save_workbook
 
 PROPOSAL = "packages.proposal"
+# Plans are written side by side while they have so many drives in all, which bounds the memory.
+_DRIVES_AT_ONCE = 400_000
 _VIEWS: dict[type, Any] = {
     Simulation: simulation_view,
     Replay: replay_view,
@@ -54,21 +59,43 @@ def save_improvement(result: Improvement, folder: str | Path) -> Check:
     """
     folder = Path(folder)
     check_improvement_folder(folder, result.start.source.paths)
-    save_plan(result.start, folder / "start")
-    save_plan(result.improved, folder / "improved")
-    for number in range(1, MOST_ON_FRONT + 2):
-        place = folder / "front" / str(number)
-        if number <= len(result.front):
-            save_plan(result.front[number - 1].instance, place)
-        else:
-            remove_plan_folder(place)
-    checked = check_written(result, folder / "start", folder / "improved")
-    content = result.to_json() | {"broken": checked.to_json()["broken"]}
+    room = max(_DRIVES_AT_ONCE // result.start.plan.day.drive_count, 1)
+    pool = ThreadPoolExecutor(min(worker_count(None), room))
+    try:
+        start, improved, *front = _begin_plans(result, folder, pool)
+        start.result()
+        improved.result()
+        checked = check_written(result, folder / "start", folder / "improved")
+        content = result.to_json() | {"broken": checked.to_json()["broken"]}
+        result._proposal.save(folder / PROPOSAL)
+        save_report(result, folder / "report.html")
+        save_workbook(result, folder / "changes.xlsx")
+        for written in front:
+            written.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
     write_text(folder / "result.json", json.dumps(content, indent=1) + "\n")
-    result._proposal.save(folder / PROPOSAL)
-    save_report(result, folder / "report.html")
-    save_workbook(result, folder / "changes.xlsx")
     return checked
+
+
+def _begin_plans(result: Improvement, folder: Path, pool: Executor) -> list[Future[None]]:
+    """Have the pool write the start, the improved plan and then the front's plans."""
+    source = result.start.source
+    published = PublishedFeed(source.paths[0]) if source.feed else None
+    start = pool.submit(save_plan_folder, result.start, folder / "start", published)
+    improved = pool.submit(save_plan_folder, result.improved, folder / "improved", published)
+
+    def save_on_front(number: int) -> None:
+        place = folder / "front" / str(number)
+        if number > len(result.front):
+            remove_plan_folder(place)
+        elif (instance := result.front[number - 1].instance) is result.improved:
+            improved.result()
+            copy_plan_folder(folder / "improved", place)
+        else:
+            save_plan_folder(instance, place, published)
+
+    return [start, improved, *(pool.submit(save_on_front, n) for n in range(1, MOST_ON_FRONT + 2))]
 
 
 def check_written(result: Improvement, start: Path, improved: Path) -> Check:

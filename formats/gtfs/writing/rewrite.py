@@ -15,27 +15,26 @@ from ...text.table import Table
 from .. import minimum_times
 from ..block_ids import BlockIds, assumed_vehicles, new_block_ids
 from ..calendar import Calendar
-from ..calls import DETAILS, STOP_TIMES, read_calls
+from ..calls import STOP_TIMES
 from ..files import FeedFiles
 from ..frequencies import Frequencies
 from ..service import TRIPS
-from ..stops import read_stops
+from .published import PublishedFeed
 from .references import with_new_ids
 from .runs import Runs
 from .tables import as_csv, frame_of, replaced
 
 
-def rewritten(source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
+def rewritten(published: PublishedFeed, source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
     """Return the source's feed with the day's times and blocks, as file contents by name.
 
     A feed in which nothing was changed or assumed is copied. Any other is all in UTF-8, and has the
     day's trips by frequency written out one by one.
     """
-    files = FeedFiles(source.paths[0])
-    files.check_whole()
     # What reading the feed has to say was said when it was first read.
-    with unheard():
-        tables, unknown = _changed_tables(files, feed, day, source.vehicles)
+    with published.lock, unheard():
+        files = published.files
+        tables, unknown = _changed_tables(published, feed, day, source.vehicles)
     contents, recoded = {}, 0
     for name, entry in files.entries.items():
         if name not in tables:
@@ -58,9 +57,10 @@ def rewritten(source: Source, feed: Feed, day: Day) -> dict[str, bytes]:
 
 
 def _changed_tables(
-    files: FeedFiles, feed: Feed, day: Day, vehicles: Vehicles | None
+    published: PublishedFeed, feed: Feed, day: Day, vehicles: Vehicles | None
 ) -> tuple[dict[str, pl.DataFrame], list[str]]:
     """Return the files that differ from the feed's, and those that `with_new_ids` cannot mend."""
+    files = published.files
     trips = files.table("trips.txt", TRIPS, ["block_id"], whole=True)
     ids = trips.keys("trip_id")
     stop_times = files.table("stop_times.txt", STOP_TIMES, whole=True)
@@ -72,7 +72,7 @@ def _changed_tables(
     own = np.flatnonzero(~feed.overnight[day.trip_key])
     key, in_plan = day.trip_key[own], np.zeros(len(ids), bool)
     in_plan[feed.row[key]] = True
-    calls = read_calls(stop_times.with_blank(DETAILS), ids, in_plan, read_stops(files))
+    calls = published.calls(stop_times, ids, in_plan)
     runs = Runs(replace(calls, table=stop_times), *frequencies.runs(in_plan, calls), ids)
     run = find_keys(runs.trip << 32 | runs.start + 1, feed.row[key] << 32 | feed.start[key] + 1)
     retimed = runs.retime(run, day, own)
