@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ...common.arrays import Array, sums
+from ...common.arrays import Array, ranges, sums
 from ...common.clock import clock
 from ...network.network import Line
 from ...network.plan import Plan
@@ -48,21 +48,26 @@ def _paths(plan: Plan, line: Line, way: Array, trips: Array) -> list[tuple[Any, 
     places: dict[int, list[int]] = {}
     for index, station in enumerate(line.stations):
         places.setdefault(station, []).append(index)
-    drawn = np.isin(day.station, line.stations)
-    both_ends = (drawn[::2] & drawn[1::2]).repeat(2)
-    for trip in trips.tolist():
-        id, at = day.line_ids[day.trip_line[trip]], 0
-        events = np.arange(int(day.first_event[trip]), int(day.last_event[trip]) + 1)
-        own = id == line.id
-        events = events[(drawn if own else both_ends)[events]]
-        for stretch in np.split(events, [] if own else np.flatnonzero(np.diff(events) > 1) + 1):
-            for event in stretch:
-                station, time = int(day.station[event]), int(day.time[event])
-                # A loop calls at a station twice: the nearer place counts.
-                at = min(places[station], key=lambda index, at=at: abs(index - at))
-                label = f"{names[station]} {clock(time)}" + f", {line_name(id)}" * (not own)
-                points.append((time, round(float(way[at]), 2), as_text(label)))
-            points += [(None, None, "")] * bool(len(stretch))
+    events = ranges(day.first_event[trips], day.last_event[trips] + 1)
+    trip, own_line = day.drive_trip[events // 2], day.line_ids.index(line.id)
+    drawn = np.isin(day.station[events], line.stations)
+    drawn &= (day.trip_line[trip] == own_line) | (drawn[::2] & drawn[1::2]).repeat(2)
+    events, trip = events[drawn], trip[drawn]
+    distances, at = [round(one, 2) for one in way.tolist()], 0
+    ends = np.diff(trip, append=-1) != 0
+    gaps = ends | (np.diff(events, append=-1) > 1) & (day.trip_line[trip] != own_line)
+    columns = day.station[events], day.time[events], day.trip_line[trip], gaps, ends
+    for station, time, number, gap, end in zip(*(one.tolist() for one in columns), strict=True):
+        # A loop calls at a station twice: the nearer place counts.
+        at = min(places[station], key=lambda index, at=at: abs(index - at))
+        label = f"{names[station]} {clock(time)}"
+        if number != own_line:
+            label += f", {line_name(day.line_ids[number])}"
+        points.append((time, distances[at], as_text(label)))
+        if gap:
+            points.append((None, None, ""))
+        if end:
+            at = 0
     return points
 
 
@@ -80,7 +85,8 @@ def _chart(start: Plan, improved: Plan, line: Line, hour: int) -> go.Figure:
         shown = (day.time[day.last_event] >= begin) & (day.time[day.first_event] <= end)
         shown &= (day.trip_line == day.line_ids.index(line.id)) == own
         if points := _paths(plan, line, way, np.flatnonzero(shown)):
-            x, y, text = zip(*points, strict=True)
+            # Plotly checks a sequence item by item, but takes an array as it is.
+            x, y, text = np.array(points, object).T
             figure.add_scatter(
                 x=x, y=y, name=name, mode="lines", line=style, hovertext=text, hoverinfo="text+name"
             )
