@@ -47,3 +47,13 @@ def running_times(
         columns[f"{name}_minutes_late"] = mean(totals[LATE], totals[COUNTED], 60)
         columns[f"{name}_on_time_share"] = mean(totals[ON_TIME], totals[COUNTED], 1)
     return list(columns), list(map(list, zip(*columns.values(), strict=True)))
+
+
+def side_by_side(named: Mapping[str, tuple[Plan, Operation]]) -> tuple[list[str], list[list[Any]]]:
+    """Several plans' simulated running times in one table, whose first column names the plan."""
+    header, rows = [], []
+    for name, (plan, operation) in named.items():
+        header, own = running_times(plan, {"simulated": operation})
+        rows += [[name, *row] for row in own]
+    first = {tuple(row[1:5]): at for at, row in reversed(list(enumerate(rows)))}
+    return ["plan", *header], sorted(rows, key=lambda row: first[tuple(row[1:5])])

@@ -24,7 +24,7 @@ from .punctuality import Operation, Punctuality, simulated_operation
 from .replay.driver import play
 from .replay.tally import Tally
 from .robustness_tests import block_starts, chosen_tests, random_days
-from .running_times import running_times
+from .running_times import running_times, side_by_side
 from .warm_up import warm_up
 from .weak_points import WeakPoint, weak_points
 
@@ -99,12 +99,7 @@ class Simulation:
 
 def running_times_of(named: Mapping[str, Simulation]) -> tuple[list[str], list[list[Any]]]:
     """Several plans' running times in one table, whose first column names the plan."""
-    header, rows = [], []
-    for name, result in named.items():
-        header, own = running_times(result.instance.plan, {"simulated": result._operation})
-        rows += [[name, *row] for row in own]
-    first = {tuple(row[1:5]): at for at, row in reversed(list(enumerate(rows)))}
-    return ["plan", *header], sorted(rows, key=lambda row: first[tuple(row[1:5])])
+    return side_by_side({name: (one.instance.plan, one._operation) for name, one in named.items()})
 
 
 def simulate(

@@ -57,19 +57,26 @@ class Direction:
         """Its starts, waits and drives, in order along the line."""
         events = self.events(day)
         times = self.times.repeat(2 * np.diff(day.first_drive)[self.trips])
-        kind = np.where(events % 2, 2, ~np.isin(events, day.first_event))
+        kind = np.where(events % 2, 2, events != day.first_event[day.drive_trip[events // 2]])
         # Trips that start at one station count together, wherever they call next.
         onward = np.where(kind == 0, 0, day.station[events | 1])
         keys = (day.station[events & ~1].astype(np.int64) << 32 | onward) * 3 + kind
         order = keys.argsort(kind="stable")
-        found = []
-        for own in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-            departures, number = events[own] & ~1, int(kind[own[0]])
-            ends = day.station[departures[0] : departures[0] + 2].tolist()
-            along = float(np.median(day.time[departures] - times[own]))
-            activity = Activity(_KINDS[number], ends[0], ends[1], events[own], times[own])
-            found.append(((along, own[0]), activity))
-        return [activity for _, activity in sorted(found, key=lambda pair: pair[0])]
+        first = np.append(0, np.flatnonzero(np.diff(keys[order])) + 1)
+        along = _medians((day.time[events & ~1] - times)[order], first)
+        owns, found = np.split(order, first[1:]), []
+        for own in (owns[at] for at in np.lexsort((order[first], along))):
+            departure = events[own[0]] & ~1
+            station, onward = day.station[departure : departure + 2].tolist()
+            found.append(Activity(_KINDS[kind[own[0]]], station, onward, events[own], times[own]))
+        return found
+
+
+def _medians(values: Array, first: Array) -> Array:
+    """The median of each block of consecutive values, given where each starts."""
+    end = np.append(first[1:], len(values))
+    ordered = values[np.lexsort((values, first.repeat(end - first)))]
+    return (ordered[(first + end - 1) // 2] + ordered[(first + end) // 2]) / 2
 
 
 def line_name(id: str) -> str:

@@ -1,21 +1,27 @@
 """The sheets of `changes.xlsx`: the balance, the changes, running times, trips and blocks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.threads import in_threads
+from ...delays.propagation import actual_times
 from ...formats.gtfs.files import FeedFiles
 from ...network.plan import Plan
 from ...planning.editing.directions import Activity, directions
-from ...search.results.adjustments import adjustments
+from ...planning.table.table import Table
+from ...search.results.adjustments import adjustments, at_timepoints
 from ...search.results.changes import SEE_WORKBOOK
 from ...search.results.improvement import Improvement
 from ...search.results.wording import in_words
 from ...simulation.instance import Instance
-from ...simulation.robustness_tests import title
-from ...simulation.simulate import running_times_of, simulate
+from ...simulation.punctuality import Operation
+from ...simulation.replay.driver import precedence_of
+from ...simulation.robustness_tests import random_days, title
+from ...simulation.running_times import side_by_side
 from ..improvement import balance_in_words, gain_sentence
 from ..page import named
 from .xlsx import Cell, Kind, Sheet, write_workbook
@@ -50,11 +56,21 @@ def _lines(result: Improvement) -> Sheet:
 
 
 def _punctuality(result: Improvement) -> Sheet:
-    both = {"before": result.start, "after": result.improved}
-    header, rows = running_times_of({name: simulate(one, ["rt4"]) for name, one in both.items()})
+    both = result.start, result.improved
+    before, after = in_threads(lambda _, one: _run_by_timepoints(one), both, lambda: None, None)
+    header, rows = side_by_side({"before": before, "after": after})
     titles = [name.replace("_", " ").capitalize() for name in header]
     kinds: list[Kind] = ["text" if at < 5 else "number" for at in range(len(titles))]
     return Sheet("Simulated running", dict(zip(titles, kinds, strict=True)), rows)
+
+
+def _run_by_timepoints(instance: Instance) -> tuple[Plan, Operation]:
+    """The plan at its timepoints alone, and what its vehicles do there on the random days."""
+    plan, table = instance.plan, Table(instance.plan)
+    operation = Operation(table.day, instance.settings.on_time)
+    for time in actual_times(precedence_of(instance), plan.day, random_days(instance)):
+        operation.add(time[table.events])
+    return replace(plan, day=table.day), operation
 
 
 def _summary(result: Improvement) -> Sheet:
@@ -123,13 +139,14 @@ def _changes(result: Improvement) -> Sheet:
 
 
 class _Timetables:
-    """The sheets that compare two plans with their trips in the same order."""
+    """The sheets that compare two plans with their trips in the same order, by timepoints."""
 
-    def __init__(self, start: Instance, after: Plan) -> None:
-        self.before, self.after = start.plan, after
-        self.day, self.names = start.plan.day, start.plan.network.station_names
-        self.times = self.day.time.tolist(), after.day.time.tolist()
-        self.directions = directions(self.before)
+    def __init__(self, start: Instance, changed: Plan) -> None:
+        self.before, after = at_timepoints(Table(start.plan), changed)
+        self.after = after
+        self.day, self.names = self.before.day, start.plan.network.station_names
+        self.times = self.day.time, after.day.time
+        self.directions = directions(start.plan)
         self.way = {trip: one for one in self.directions for trip in one.trips.tolist()}
         self.changed = {
             one: adjustments(self.before, after, one)
@@ -205,7 +222,7 @@ class _Timetables:
                 note = "runs in from the day before" if self.overnight[trip] else own
                 row = self._trip(trip)
                 for event in (day.first_event[trip], day.last_event[trip]):
-                    before, after = (times[event] for times in self.times)
+                    before, after = (int(times[event]) for times in self.times)
                     row += [before, after, _minutes(after - before)]
                 rows.append([*row, _minutes(largest[trip]), vehicle[trip], note])
         columns: dict[str, Kind] = {
@@ -249,12 +266,11 @@ class _Timetables:
         day, end = self.day, self.day.last_event[trip]
         was, now = (int(plan.vehicles.next_trip[trip]) for plan in (self.before, self.after))
         before, after = (
-            times[day.first_event[onward]] - times[end] if onward >= 0 else None
+            int(times[day.first_event[onward]] - times[end]) if onward >= 0 else None
             for times, onward in zip(self.times, (was, now), strict=True)
         )
         return [
-            self.times[1][day.first_event[trip]],
-            self.times[1][end],
+            *self.times[1][[day.first_event[trip], end]].tolist(),
             *_compared(before, after),
             _minutes(int(self.after.vehicles.min_turnaround[trip])) if now >= 0 else None,
             None if was == now else self.ids[was] if was >= 0 else "none",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
 from textwrap import wrap
 from typing import Any, Literal, NamedTuple
@@ -76,13 +77,14 @@ def _add(book: Workbook, sheet: Sheet) -> None:
         page.write_string(0, column, title, book.add_format(header | {"valign": "top"}))
         # The filter's button takes a line of its own.
         lines[0] = max(lines[0], _lines(title, width) + (not sheet.plain))
+        lines_of = cache(partial(_lines, width=width))
         for row, cell in enumerate(cells, 1):
             if cell is None or cell == "":
                 continue
             if isinstance(cell, str):
                 _write_text(page, row, column, cell, style)
                 if len(cell) > width - 2 or "\n" in cell:
-                    lines[row] = max(lines[row], _lines(cell, width))
+                    lines[row] = max(lines[row], lines_of(cell))
             else:
                 value = cell / DAY if kind == "time" else cell
                 page.write_number(row, column, value, style if value % 1 else whole)

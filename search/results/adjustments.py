@@ -1,15 +1,18 @@
 """The shifts of a direction's events as adjustments by period, and the trips that fit none."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array
 from ...common.clock import clock
+from ...common.compiling import Flat, compiled
 from ...network.day import Day
 from ...network.plan import Plan
 from ...planning.editing.directions import Activity, Direction
+from ...planning.table.table import Table
 
 # A period's boundary costs as much as so many exceptions. So three trips at an end of the day make
 # a period, and five within it.
@@ -41,6 +44,15 @@ class Adjustment(NamedTuple):
     events: Array
 
 
+def at_timepoints(table: Table, changed: Plan) -> tuple[Plan, Plan]:
+    """The table's plan and a changed one at their timepoints alone, to tell their times apart.
+
+    Both have their trips in the same order. Ordinary stops merely get their share of a change.
+    """
+    day = replace(table.day, time=changed.day.time[table.events])
+    return replace(table.plan, day=table.day), replace(changed, day=day)
+
+
 def adjustments(
     before: Plan, after: Plan, direction: Direction
 ) -> tuple[list[Adjustment], dict[int, list[Adjustment]]]:
@@ -48,7 +60,7 @@ def adjustments(
 
     Both plans have their trips in the same order. Adjustments are in order along the line.
     """
-    day, shift = before.day, after.day.time - before.day.time
+    day, time = before.day, after.day.time
     activities, boundaries = direction.activities(day), []
     found: dict[int, list[Adjustment]] = {}
     odd: dict[int, list[Adjustment]] = {}
@@ -56,10 +68,12 @@ def adjustments(
     for number in sorted(range(len(activities)), key=lambda at: -len(activities[at].events)):
         activity = activities[number]
         events = activity.events
-        seconds = shift[events] - (0 if activity.kind == "start" else shift[events - 1])
+        seconds = time[events] - day.time[events]
+        if activity.kind != "start":
+            seconds -= time[events - 1] - day.time[events - 1]
         of_its_own = seconds
         if activity.kind == "start" and activity.station != direction.origin:
-            of_its_own = np.where(_in_step(activity, activities, day, shift), 0, seconds)
+            of_its_own = np.where(_in_step(activity, activities, day, time), 0, seconds)
         if not of_its_own.any():
             continue
         if before.timetable and after.timetable:
@@ -81,8 +95,8 @@ def adjustments(
     return [one for number in sorted(found) for one in found[number]], singles
 
 
-def _in_step(start: Activity, activities: list[Activity], day: Day, shift: Array) -> Array:
-    """Whether each of the starts moves as the through trip before or after it does."""
+def _in_step(start: Activity, activities: list[Activity], day: Day, time: Array) -> Array:
+    """Whether each of the starts moves as the through trip before or after it does, to `time`."""
     waits = [
         one.events for one in activities if one.kind == "wait" and one.station == start.station
     ]
@@ -93,7 +107,8 @@ def _in_step(start: Activity, activities: list[Activity], day: Day, shift: Array
     following = day.time[through].searchsorted(day.time[start.events])
     beside = through[np.clip([following - 1, following], 0, len(through) - 1)]
     near = np.abs(day.time[beside] - day.time[start.events]) <= _NEAR
-    return np.any(near & (shift[beside] == shift[start.events]), axis=0)
+    alike = time[beside] - day.time[beside] == time[start.events] - day.time[start.events]
+    return np.any(near & alike, axis=0)
 
 
 def _regular(seconds: Array) -> Array:
@@ -103,16 +118,27 @@ def _regular(seconds: Array) -> Array:
         return seconds
     # The smallest value comes first, so that a tie goes to "no change".
     values = values[np.abs(values).argsort(kind="stable")]
-    cost, stay, came_from = np.zeros(len(values)), np.arange(len(values)), []
-    for value in seconds:
-        best = cost.argmin()
-        switched = cost[best] + _BOUNDARY_COST
-        came_from.append(np.where(cost <= switched, stay, best))
-        cost = np.minimum(cost, switched) + (values != value)
-    path = [cost.argmin()]
-    for origins in came_from[:0:-1]:
-        path.append(origins[path[-1]])
-    return values[path[::-1]]
+    return values[_cheapest_path(values.astype(np.int64), seconds.astype(np.int64))]
+
+
+@compiled
+def _cheapest_path(values: Flat, seconds: Flat) -> Flat:
+    """For each of `seconds`, the place in `values` of its regular value, by dynamic programming."""
+    cost, path = np.zeros(len(values)), np.empty(len(seconds), np.int64)
+    stays = np.empty((len(seconds), len(values)), np.bool_)
+    for at in range(len(seconds)):
+        # Until the way back, the path holds the value from which it is cheapest to switch.
+        path[at] = cost.argmin()
+        switched = cost[path[at]] + _BOUNDARY_COST
+        for own in range(len(values)):
+            stays[at, own] = cost[own] <= switched
+            cost[own] = min(cost[own], switched) + (values[own] != seconds[at])
+    own = cost.argmin()
+    for at in range(len(seconds) - 1, -1, -1):
+        before = own if stays[at, own] else path[at]
+        path[at] = own
+        own = before
+    return path
 
 
 def _by_time(

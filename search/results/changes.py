@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ...common.arrays import Array, means
 from ...common.clock import clock
 from ...network.plan import Plan
 from ...planning.editing.directions import Direction, directions
 from ...planning.editing.edits import made_to_fit
+from ...planning.table.table import Table
 from ...simulation.instance import Instance
-from .adjustments import Adjustment, adjustments
+from .adjustments import Adjustment, adjustments, at_timepoints
 from .wording import counted, in_words, listed
 
 MOST_SIMULATED = 12
@@ -47,33 +50,66 @@ def changes(start: Instance, improved: Plan, loss: Loss | None) -> list[Change]:
     planned, late and net minutes of the improved plan against that one.
     """
     found = []
-    for index, (subject, details, plan) in enumerate(_undone(start, improved)):
-        plan, separable = made_to_fit(plan)
-        gain, minutes = loss(plan) if loss and index < MOST_SIMULATED else (None, ())
+    for index, (subject, details, separable, undo) in enumerate(_undoable(start, improved)):
+        gain, minutes = None, ()
+        if loss and index < MOST_SIMULATED:
+            gain, minutes = loss(made_to_fit(undo())[0])
         found.append(Change(subject, tuple(details), gain, separable, *minutes))
     return sorted(found, key=lambda c: np.inf if c.gain_points is None else -c.gain_points)
 
 
-def _undone(start: Instance, improved: Plan) -> Iterator[tuple[str, list[str], Plan]]:
-    """Each change's subject and details, and the plan without it. Those felt most come first."""
+def _undoable(
+    start: Instance, improved: Plan
+) -> Iterator[tuple[str, list[str], bool, Callable[[], Plan]]]:
+    """Each change's subject, details, whether it is separable, and what makes the plan without it.
+
+    Those felt most come first.
+    """
     before, day = start.plan, improved.day
     if traded := int((before.vehicles.next_trip != improved.vehicles.next_trip).sum()):
         details = [f"at the end of {counted(traded, 'trip')}, the vehicle goes on differently"]
-        yield "Vehicles", details, replace(improved, vehicles=before.vehicles)
-    felt = np.abs(day.time - before.day.time) * (start.loads.repeat(2) + 1)
+        undo = partial(replace, improved, vehicles=before.vehicles)
+        yield "Vehicles", details, made_to_fit(undo())[1], undo
+    table, shift = Table(before), day.time - before.day.time
+    plans = at_timepoints(table, improved)
+    loads = means(table.stops.stretch[::2], start.loads, table.day.drive_count)
+    felt = np.abs(shift) * (start.loads.repeat(2) + 1)
     moved = {one: total for one in directions(before) if (total := felt[one.events(day)].sum())}
     for rank, direction in enumerate(sorted(moved, key=lambda one: -moved[one])):
-        time, lower, events = day.time.copy(), day.lower.copy(), direction.events(day)
-        time[events], lower[events] = before.day.time[events], before.day.lower[events]
         most = _MOST_NAMED if rank < MOST_SIMULATED else _MOST_NAMED_OF_SMALL
-        details = _details(start, improved, direction, most)
-        yield direction.name, details, replace(improved, day=replace(day, time=time, lower=lower))
+        details = _details(*plans, loads, direction, most)
+        undo = partial(_without, before, improved, direction)
+        yield direction.name, details, _is_separable(improved, shift, direction), undo
 
 
-def _details(start: Instance, improved: Plan, direction: Direction, most: int) -> list[str]:
-    """A line for each period, with the `most` adjustments felt most, and a count of the rest."""
-    day, names = start.plan.day, start.plan.network.station_names
-    regular, singles = adjustments(start.plan, improved, direction)
+def _without(before: Plan, improved: Plan, direction: Direction) -> Plan:
+    """The improved plan with a direction's trips as they were before."""
+    day = improved.day
+    time, lower, events = day.time.copy(), day.lower.copy(), direction.events(day)
+    time[events], lower[events] = before.day.time[events], before.day.lower[events]
+    return replace(improved, day=replace(day, time=time, lower=lower))
+
+
+def _is_separable(improved: Plan, shift: Array, direction: Direction) -> bool:
+    """Whether all turnarounds and headways hold with the `shift` of a direction's events undone."""
+    day, headways = improved.day, improved.day.headways
+    is_own = np.bincount(direction.trips, minlength=day.trip_count) > 0
+
+    def holds(tail: Array, head: Array, slack: Array) -> bool:
+        undone = [shift[events] * is_own[day.drive_trip[events // 2]] for events in (tail, head)]
+        return bool((slack + undone[0] - undone[1] >= 0).all())
+
+    spare = day.time[headways.head] - day.time[headways.tail] - headways.lower
+    return holds(*improved.vehicles.turnarounds(day)) and holds(headways.tail, headways.head, spare)
+
+
+def _details(before: Plan, after: Plan, loads: Array, direction: Direction, most: int) -> list[str]:
+    """A line for each period, with the `most` adjustments felt most, and a count of the rest.
+
+    `loads` has the passengers on each drive.
+    """
+    day, names = before.day, before.network.station_names
+    regular, singles = adjustments(before, after, direction)
     if not regular and sum(map(len, singles.values())) <= most:
         starts = {trip: int(day.time[day.first_event[trip]]) for trip in singles}
         return [
@@ -82,7 +118,7 @@ def _details(start: Instance, improved: Plan, direction: Direction, most: int) -
         ]
 
     def felt(one: Adjustment) -> float:
-        return abs(one.seconds) * float((start.loads[one.events // 2] + 1).sum())
+        return abs(one.seconds) * float((loads[one.events // 2] + 1).sum())
 
     largest = sorted(range(len(regular)), key=lambda at: -felt(regular[at]))[:most]
     named = [regular[at] for at in sorted(largest)]

@@ -2,11 +2,13 @@ import zipfile
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from fastexcel import read_excel
-from feeds import FEED, calls, loaded
+from feeds import CALLS, FEED, calls, loaded
 from transit_oracle import InputError, save_improvement
 from transit_oracle.network.day import Vehicles
+from transit_oracle.planning.table.table import Table
 from transit_oracle.report.workbook.sheets import save_workbook
 from transit_oracle.report.workbook.xlsx import Sheet, write_workbook
 from transit_oracle.search.results.changes import changes
@@ -68,6 +70,28 @@ def test_a_feeds_workbook_has_hand_computed_times(improvement, tmp_path):
     save_workbook(replace(result, _retimed=replace(after, vehicles=parted)), path)
     (out,) = (row for row in rows(path, "Blocks") if row["trip_id"] == "out")
     assert out["Next trip before, if another"] == "back"
+
+
+def test_a_bus_is_told_from_timepoint_to_timepoint(improvement, tmp_path):
+    stop_times = CALLS.strip() + ",timepoint\n"
+    for number, (stop, time) in enumerate((("A", "08:00"), ("B", "08:10"), ("C", "08:30"))):
+        stop_times += f"out,{time}:00,{time}:00,{stop},{number},{int(stop != 'B')}\n"
+    trips = "route_id,service_id,trip_id\n1,week,out\n"
+    start = loaded(tmp_path, trips=trips, stop_times=stop_times)
+    table = Table(start.plan)
+    time = table.times(table.day.time + np.array([0, 180]))
+    after = replace(start.plan, day=replace(start.plan.day, time=time))
+    (change,) = changes(start, after, None)
+    assert change.details == ("all day: 3 min more from Ash to Cedar",)
+    result = replace(improvement, start=start, improved=start, _retimed=after)
+    save_workbook(result, path := tmp_path / "changes.xlsx")
+    for sheet, column, value in (
+        ("Changes by section", "Longer or later by (min)", 3),
+        ("Running times", "After (min)", 33),
+        ("Simulated running", "Scheduled minutes", 30),
+    ):
+        found = {(row["From"], row["To"], row[column]) for row in rows(path, sheet)}
+        assert found == {("Ash", "Cedar", value)}
 
 
 def test_a_searchs_workbook_has_its_balance_and_every_trip_once(improvement, tmp_path):
