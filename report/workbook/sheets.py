@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.threads import in_threads
 from ...delays.propagation import actual_times
 from ...formats.gtfs.files import FeedFiles
 from ...network.plan import Plan
@@ -56,9 +55,8 @@ def _lines(result: Improvement) -> Sheet:
 
 
 def _punctuality(result: Improvement) -> Sheet:
-    both = result.start, result.improved
-    before, after = in_threads(lambda _, one: _run_by_timepoints(one), both, lambda: None, None)
-    header, rows = side_by_side({"before": before, "after": after})
+    both = {"before": result.start, "after": result.improved}
+    header, rows = side_by_side({name: _run_by_timepoints(one) for name, one in both.items()})
     titles = [name.replace("_", " ").capitalize() for name in header]
     kinds: list[Kind] = ["text" if at < 5 else "number" for at in range(len(titles))]
     return Sheet("Simulated running", dict(zip(titles, kinds, strict=True)), rows)
