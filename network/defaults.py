@@ -52,4 +52,4 @@ LATENESS_FACTOR = 2.5
 AIM = "robustness"
 AIMS = ("robustness", "passengers", "punctuality")
 SEARCH_METHOD = "auto"
-SEARCH_STEPS = {"anneal": 200, "local": 200, "genetic": 200, "algorithm1": 150}
+SEARCH_STEPS = {"anneal": 80, "local": 80, "genetic": 150, "algorithm1": 150}

@@ -10,7 +10,7 @@ from ..common.arrays import Array
 from ..common.checked import checked_list
 from ..common.messages import naming
 from ..features.evaluator.evaluator import Evaluator
-from ..planning.editing.change import Change, links_between
+from ..planning.editing.change import Change
 from ..planning.editing.retiming import Retimer, Retiming
 from ..simulation.instance import Instance, checked_changes
 from .estimate import Estimate
@@ -42,12 +42,10 @@ def scored(
 
 
 def _changes(retimer: Retimer, candidates: list[list[Retiming]], before: int) -> Iterator[Change]:
-    plan = retimer.instance.plan
     for number, changes in enumerate(candidates, before + 1):
         with naming(f"candidate {number}"):
-            shift, vehicles = retimer.after(changes)
-        events = np.flatnonzero(shift != 0)
-        yield Change(events, shift[events], links_between(plan.day, plan.vehicles, vehicles))
+            change = retimer.change(changes)
+        yield change
 
 
 def of_candidates(

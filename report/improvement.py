@@ -1,6 +1,6 @@
 """A search's result as tables, and as a view."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..search.figures import Balance, BeforeAfter, percent_change
 from ..search.results.changes import MOST_SIMULATED, Change
@@ -34,7 +34,7 @@ def improvement_view(result: Improvement) -> View:
         "map": changes_map(result.start, result._retimed, [one.subject for one in largest]),
         "assumed": assumed_in_words(result),
         "packages": packages_table(result.packages),
-        "balance": balance_in_words(result.fresh.balance),
+        "balance": balance_in_words(result.fresh.balance, result.standard_errors),
         "rules": result.rules,
         "held_back": result.held_back,
         "scores": scores_chart(result.fresh),
@@ -56,7 +56,7 @@ def improvement_view(result: Improvement) -> View:
 
 def lead_in_words(result: Improvement) -> str:
     """As `gain_sentence`, for a reader who does not know the scores."""
-    if not result.changes:
+    if not result.changes or result.options["aim"] != "robustness":
         return gain_sentence(result)
     fresh = result.fresh
     late = percent_change(fresh.start.late_minutes, fresh.improved.late_minutes)
@@ -70,10 +70,10 @@ def lead_in_words(result: Improvement) -> str:
 def gain_sentence(result: Improvement) -> str:
     """What a search gained on fresh conditions, or why it changed nothing."""
     if result.changes:
-        gain, slowdown = result.fresh.gain_percent, result.fresh.slowdown_percent
+        slowdown = result.fresh.slowdown_percent
         return (
-            f"The mean score {'fell' if gain >= 0 else 'rose'} by {abs(gain):.1f}%, for "
-            f"{abs(slowdown):.1f}% {'more' if slowdown >= 0 else 'less'} perceived travel time."
+            f"{_aim_in_words(result)}, for {abs(slowdown):.1f}% "
+            f"{'more' if slowdown >= 0 else 'less'} perceived travel time."
         )
     if not result._recommended:
         return "This is the plan that the search started from."
@@ -82,28 +82,55 @@ def gain_sentence(result: Improvement) -> str:
     return "The search found no better plan within its limits, so nothing is changed."
 
 
-def balance_in_words(balance: Balance) -> str:
+def _aim_in_words(result: Improvement) -> str:
+    """A clause on how far the search's aim was met."""
+    fresh, aim = result.fresh, result.options["aim"]
+    if aim == "passengers":
+        net = fresh.balance.net_minutes
+        return f"Passengers {'lose' if net > 0 else 'gain'} a net of {abs(net):,.0f} minutes a day"
+    if aim == "punctuality":
+        before, after = fresh.start.punctuality, fresh.improved.punctuality
+        late = percent_change(before.mean_minutes_late, after.mean_minutes_late)
+        return (
+            f"Vehicles are {after.on_time_share:.1%} on time in place of "
+            f"{before.on_time_share:.1%}, and {abs(late):.0f}% "
+            f"{'more' if late > 0 else 'less'} late"
+        )
+    gain = fresh.gain_percent
+    return f"The mean score {'fell' if gain >= 0 else 'rose'} by {abs(gain):.1f}%"
+
+
+def balance_in_words(balance: Balance, standard_errors: Mapping[str, float]) -> str:
     """Two sentences on what passengers pay and save in a day, and what that comes to."""
     planned, late, net = balance.planned_minutes, balance.late_minutes, balance.net_minutes
     return (
         f"In a day, passengers spend {abs(planned):,.0f} {'more' if planned >= 0 else 'fewer'} "
         f"planned minutes and {abs(late):,.0f} {'more' if late > 0 else 'fewer'} late minutes. "
         f"With a late minute counting {balance.lateness_factor:g} times, that is a net "
-        f"{'loss' if net > 0 else 'gain'} of {abs(net):,.0f} minutes."
+        f"{'loss' if net > 0 else 'gain'} of {abs(net):,.0f} minutes, with a standard error of "
+        f"{standard_errors['net_minutes']:,.0f}."
     )
 
 
-def balance_rows(comparison: BeforeAfter) -> list[list[str]]:
-    """Table rows of a figure's name and its change in a day. Negative is better."""
+def balance_rows(comparison: BeforeAfter, standard_errors: Mapping[str, float]) -> list[list[str]]:
+    """Table rows of a figure's name, its change in a day, and its standard error if it has one.
+
+    Negative is better.
+    """
     balance = comparison.balance
-    figures = [
-        ("Planned passenger-minutes", balance.planned_minutes, 0),
-        ("Late passenger-minutes", balance.late_minutes, 0),
-        (f"Net, a late minute counting {balance.lateness_factor:g} times", balance.net_minutes, 0),
-        ("Vehicles", balance.vehicles, 0),
-        ("Vehicle hours", balance.vehicle_hours, 1),
+    minutes = {
+        "Planned passenger-minutes": "planned_minutes",
+        "Late passenger-minutes": "late_minutes",
+        f"Net, a late minute counting {balance.lateness_factor:g} times": "net_minutes",
+    }
+    return [
+        *(
+            [name, _signed(getattr(balance, key)), f"{standard_errors[key]:,.0f}"]
+            for name, key in minutes.items()
+        ),
+        ["Vehicles", _signed(balance.vehicles), ""],
+        ["Vehicle hours", _signed(balance.vehicle_hours, 1), ""],
     ]
-    return [[name, _signed(value, digits)] for name, value, digits in figures]
 
 
 def _signed(value: float, digits: int = 0) -> str:

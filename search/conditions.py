@@ -20,10 +20,11 @@ _MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
 # An edit must be answered at once, yet on as many groups as will judge it where that is few.
 _ESTIMATE_GROUPS, _ESTIMATE_TIMES = 20_000, HOLDOUT_DRAWS
 _SIZES = ("late_start_minutes", "slow_section_minutes", "block_minutes")
-# The controls are simulated after every round, so they have a third as many groups.
-_CONTROL_DRAWS, _CONTROL_SHARE = 2, 1 / 3
+# The controls are simulated after every round, so they have a third as many groups, and no more
+# than so many times the start's own.
+_CONTROL_DRAWS, _CONTROL_SHARE, _TIMES_OWN_GROUPS = 2, 1 / 3, 10
 _DRAWS_A_ROUND = 2
-# A draw has no more groups than passengers, so few passengers are drawn up to so many times as often.
+# A draw has no more groups than passengers, so few of those are drawn so many times as often.
 _MOST_REPEATS = 4
 # Each use has a stream of its own: the result's conditions are not among those of the search.
 _HOLDOUT, _CONTROL, _ROUND, _, _ESTIMATE = range(5)
@@ -34,13 +35,13 @@ Conditions = tuple[Groups, Settings]
 
 def holdout_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws that judge the result, which no search sees."""
-    groups = _many_groups(start)
-    return _draws(start, [_HOLDOUT, seed], HOLDOUT_DRAWS * _repeats(start, groups // 4), groups, 1)
+    draws = HOLDOUT_DRAWS * _repeats(start, _control_groups(start) // 2)
+    return _draws(start, [_HOLDOUT, seed], draws, _many_groups(start), 1)
 
 
 def control_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws on which a search checks its limits and chooses among its plans."""
-    groups = max(round(_CONTROL_SHARE * _many_groups(start)), len(start.groups))
+    groups = _control_groups(start)
     return _draws(start, [_CONTROL, seed], _CONTROL_DRAWS * _repeats(start, groups), groups, 1)
 
 
@@ -60,6 +61,11 @@ def _repeats(start: Instance, groups: int) -> int:
     """How many draws it takes for so many groups."""
     in_a_draw = len(start.groups) if start.matrix is None else start.passengers
     return min(max(groups // in_a_draw, 1), _MOST_REPEATS)
+
+
+def _control_groups(start: Instance) -> int:
+    own = len(start.groups)
+    return max(min(round(_CONTROL_SHARE * _many_groups(start)), _TIMES_OWN_GROUPS * own), own)
 
 
 def _many_groups(start: Instance) -> int:

@@ -17,11 +17,11 @@ from ..simulation.robustness_tests import TESTS
 MEASURES = ("lateness", "on_time", "excess_wait")
 """The operators' measures that can be weighed beside the tests, in the order of the evaluator's."""
 # Lateness alone would be lowered by padding, which makes buses early.
-_FOR_PUNCTUALITY = {"on_time": 0.7, "lateness": 0.3}
+_FOR_PUNCTUALITY = {"on_time": 0.55, "lateness": 0.45}
 
 
 class Objective:
-    """An `aim`, and the weighted mean of the scores. An oracle holds no code, so own tests are given.
+    """An `aim`, and the weighted mean of the scores. An oracle holds no code, so tests are given.
 
     `weights` are the tests', and `measures` those of the operators' measures. A measure has 100
     points in the plan that `scale_measures` is given.
@@ -72,7 +72,8 @@ class Objective:
         perfect = [name for name in self.measures if self._at_start[name] <= 0]
         if perfect and (self._are_given or len(perfect) == len(self.measures)):
             raise InputError(
-                f"weights: {perfect[0]} cannot get better; no frequent line runs, or no delay arises"
+                f"weights: {perfect[0]} cannot get better; "
+                "no frequent line runs, or no delay arises"
             )
         for name in perfect:
             del self.measures[name]

@@ -24,8 +24,9 @@ class Crowd:
 
     def __init__(self, start: Instance, tuning: Tuning, seed: int, workers: int | None) -> None:
         self._start, self._seed, self._workers = start, seed, workers
+        own = len(start.groups)
         affordable = tuning.groups_times_drives // start.plan.day.drive_count
-        self._groups = max(min(affordable, tuning.most_groups), len(start.groups))
+        self._groups = max(min(affordable, tuning.times_own_groups * own), own)
         self._by_step: dict[int, list[Legs]] = {}
 
     def legs(self, plans: dict[int, Plan]) -> Legs:

@@ -5,7 +5,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..planning.editing.limits import Limits
 from ..planning.table.draft import Draft
-from ..planning.table.trouble import TROUBLES
+from ..planning.table.trouble import TROUBLES, UNEVEN_GAPS
 from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN
 from .tuning import Tuning
 
@@ -56,7 +56,7 @@ class Pricing:
         self._first_prices = 100 * percent * _USUAL_GAIN / 2 / to_spend
         self._first_prices[OFF_TIME_SHARE] = percent
         self.prices = self._first_prices.copy()
-        self._trouble = percent * _trouble_prices(draft, tuning)
+        self._trouble = percent * _usual_trouble_prices(draft, tuning)
 
     def merit(self, outcomes: Array) -> float:
         """What plans within the limits are chosen by. Lower is better."""
@@ -74,7 +74,9 @@ class Pricing:
             return np.where(usable, aimed_at, np.inf)
         over, tolerance = self._overrun(now, progress)[limited], self._tolerance[limited]
         rise = _penalty(over + effects[:, limited] / tolerance) - _penalty(over)
-        costs = (effects * self.worth).sum(axis=1) + (trouble * self._trouble).sum(axis=1)
+        costs = (effects * self.worth).sum(axis=1) + (trouble * self._trouble_prices(progress)).sum(
+            axis=1
+        )
         costs += (rise * self.prices[limited] * tolerance).sum(axis=1)
         return np.where(usable, costs, np.inf)
 
@@ -83,6 +85,12 @@ class Pricing:
         factor = np.exp(self._tuning.price_step * self._overrun(now, progress).clip(-1, 1))
         first = self._first_prices
         self.prices = np.clip(self.prices * factor, first / _PRICE_RANGE, first * _PRICE_RANGE)
+
+    def _trouble_prices(self, progress: float) -> Array:
+        """The form that may be lost is dear at first, so that it goes to the largest gains."""
+        tuning, prices = self._tuning, self._trouble.copy()
+        prices[UNEVEN_GAPS:] *= tuning.form_at_first ** max(1 - progress / tuning.cold_from, 0)
+        return prices
 
     def _overrun(self, now: Array, progress: float) -> Array:
         """By how many tolerances each outcome is over its aim, which lies a little inside."""
@@ -96,7 +104,7 @@ def _penalty(over: Array) -> Array:
     return np.exp(np.minimum(over, _STEEPEST)) * (1 + np.maximum(over - _STEEPEST, 0))
 
 
-def _trouble_prices(draft: Draft, tuning: Tuning) -> Array:
+def _usual_trouble_prices(draft: Draft, tuning: Tuning) -> Array:
     """The price of one of each of the `TROUBLES`, in percent of the start's score."""
     layout, day = draft.layout, draft.table.day
     stretches = np.diff(day.first_drive)[layout.trip]

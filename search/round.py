@@ -107,7 +107,9 @@ class Round:
     def _by_evaluator(self) -> Scorer:
         search, table, tuning = self._search, self._draft.table, self._search.tuning
         days = tuning.days_times_stretches // table.day.drive_count
-        days = 1 << min(max(days, tuning.fewest_days, WIDTH), tuning.most_days).bit_length() - 1
+        days = round(days * (tuning.days_of_a_period if self._draft.periodic else 1))
+        # Stratified days come in powers of two.
+        days = 1 << min(max(days, WIDTH), tuning.most_days).bit_length() - 1
         seed = int(search.random(2).integers(2**32))
         worth = search.objective.worth
         evaluator = PooledEvaluator(

@@ -43,7 +43,7 @@ class ByEvaluator:
     """Prices the pooled evaluator's totals, near a plan that has been `measured`.
 
     From that plan's `features`, the oracle says what a late and a missed minute of each test are
-    worth. That accounts for what pooling leaves out: rerouting, crowding, and the stops between timepoints.
+    worth. That accounts for what pooling leaves out: rerouting, crowding, and ordinary stops.
     """
 
     def __init__(

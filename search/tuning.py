@@ -1,4 +1,4 @@
-"""The search's tuning numbers, each with its reason, and the four methods as settings of its loop."""
+"""The search's tuning numbers, and the four methods as settings of its one loop."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ class Tuning:
 
     steps: int
     # The moves that a step tries; for `tightest`, those of each kind of activity.
-    neighbourhood: int = 768
+    neighbourhood: int = 384
     # A round has so many steps. Then the passengers are routed anew, and the plan is simulated.
     reroute_every: int = 10
     # The most moves that a step makes.
@@ -39,11 +39,12 @@ class Tuning:
     # Each round draws passengers twice, and pools them with those of the rounds before. Their
     # number is as large as routing allows, as a search learns a small sample by heart.
     rounds_pooled: int = 3
-    most_groups: int = 10_000
+    times_own_groups: int = 5
     groups_times_drives: int = 1_000_000_000
     # The random days of a round. A small table needs more, as one late vehicle counts for more.
-    days_times_stretches: int = 2_000_000
-    fewest_days: int = 32
+    days_times_stretches: int = 1_200_000
+    # A move in a period meets the delays of all its repeats, so it needs a fraction of the days.
+    days_of_a_period: float = 0.25
     most_days: int = 128
 
     # A change must be worth its trouble. These are the prices of retiming every trip of a feed, of
@@ -54,6 +55,8 @@ class Tuning:
     twice_the_sets: float = 3.0
     # With fewer sets than this, one more would weigh as if it spoilt the timetable.
     few_sets: int = 20
+    # The rules leave little form to lose, so its price starts so many times as high.
+    form_at_first: float = 10.0
 
     # Without a given limit on travel time, a percent of the passengers' net is never given up for
     # less than this. Otherwise the last trifle of robustness would take all that they have gained.
@@ -83,8 +86,9 @@ _METHODS = {
 }
 # A whole plan takes a hundred times as long to score as a change to the table.
 _WHOLE_PLANS_A_STEP, _WHOLE_PLANS_MADE = 32, 4
-# A feed's bands leave fewer choices than a period does, and its rounds cost more.
-_FEED_SHARE, _LARGE_DAY, _FEWEST_STEPS = 0.4, 100_000, 20
+# A feed's rounds cost more than a period's, and most of its moves are ruled out at little cost.
+_FEED_STEPS, _FEED_MOVES = 0.75, 4
+_LARGE_DAY, _FEWEST_STEPS = 60_000, 20
 # A short search needs its corrections too, or it ends over its budget.
 _FEWEST_ROUNDS = 4
 
@@ -95,9 +99,11 @@ def tuned(strategy: Strategy, day: Day, is_feed: bool, by_evaluator: bool) -> Tu
     if not (by_evaluator or tuning.whole_plans):
         few = {"neighbourhood": _WHOLE_PLANS_A_STEP, "most_made": _WHOLE_PLANS_MADE}
         tuning = replace(tuning, whole_plans=True, **few)
+    if is_feed and not tuning.whole_plans:
+        tuning = replace(tuning, neighbourhood=_FEED_MOVES * tuning.neighbourhood)
     steps = strategy.steps
     if steps is None:
-        share = (_FEED_SHARE if is_feed else 1) * min(_LARGE_DAY / day.drive_count, 1) ** 0.6
+        share = (_FEED_STEPS if is_feed else 1) * min(_LARGE_DAY / day.drive_count, 1) ** 0.6
         steps = max(round(share * tuning.steps), _FEWEST_STEPS)
     every = tuning.reroute_every
     if not tuning.tightest and strategy.steps is not None:

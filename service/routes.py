@@ -176,7 +176,7 @@ def improve(service: Service, request: Improve) -> Job:
     if request.oracle:
         service.store.get(Oracle, request.oracle, "oracle")
         with blaming("weights"):
-            Objective(service.predictions.oracle(request.oracle), request.weights, ())
+            Objective(service.predictions.oracle(request.oracle), request.weights, (), request.aim)
     return _queued(service, "improve", request)
 
 

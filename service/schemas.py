@@ -203,6 +203,7 @@ class Improve(Request):
     oracle: Id | None = None
     variant: Draft | None = None
     limits: Limits = Limits()
+    aim: Literal["robustness", "passengers", "punctuality"] = defaults.AIM
     method: Literal["auto", "anneal", "local", "genetic", "algorithm1"] = defaults.SEARCH_METHOD
     steps: int | None = Field(None, ge=0, le=10**6)
     time_limit: float | None = Field(None, ge=0, le=10**9, description="In seconds.")

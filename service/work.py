@@ -128,7 +128,7 @@ class Work:
             Strategy(method=request.method, steps=request.steps),
             begin=begin,
             checkpoint=self.folder / "search",
-            **request.model_dump(include={"weights", "time_limit", "seed"}),
+            **request.model_dump(include={"aim", "weights", "time_limit", "seed"}),
             **self.options,
         )
 

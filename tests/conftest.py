@@ -68,7 +68,7 @@ def oracle(study):
 
 @pytest.fixture(scope="session")
 def improvement(oracle, town):
-    return to.improve(oracle, town, strategy=to.Strategy(steps=40))
+    return to.improve(oracle, town, strategy=to.Strategy(steps=40, neighbourhood=96))
 
 
 @pytest.fixture(scope="session")

@@ -258,8 +258,11 @@ def _improve(
     ]
     figures = (
         table(("Simulated", "Start", "Improved", "Change"), before_after_rows(result.fresh)),
-        table(("The balance of a day", "Change"), balance_rows(result.fresh)),
-        "These are on departure times, sizes and random delays that the search never saw.",
+        table(
+            ("The balance of a day", "Change", "Standard error"),
+            balance_rows(result.fresh, result.standard_errors),
+        ),
+        "These are on departure times, sizes and random delays that had no part in the search.",
     )
     verdict = f"Checked as written: {len(checked.broken) or 'no'} breaches of the operating rules."
     terminal.show(

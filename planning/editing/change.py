@@ -66,6 +66,13 @@ def links_between(day: Day, old: Vehicles, new: Vehicles) -> Array:
     return np.column_stack((day.last_event[trips], departure, new.min_turnaround[trips]))
 
 
+def retimed_by(time: Array, change: Change) -> Array:
+    """The events' times after a change."""
+    time = time.copy()
+    time[change.events] += change.seconds
+    return time
+
+
 def relinked(day: Day, vehicles: Vehicles, links: Array) -> Vehicles:
     """A day's vehicles with these turnarounds."""
     trip, onward = day.drive_trip[links[:, [ARRIVAL, DEPARTURE]].T >> 1]

@@ -25,7 +25,6 @@ from ..rules.stretches import with_shared_bounds
 from ..vehicles.costs import VehicleCosts
 from ..vehicles.schedule import schedule_vehicles
 from .limits import Limits
-from .patterns import Patterns
 
 
 class Constraints:
@@ -56,11 +55,6 @@ class Constraints:
         free = day.at_timepoint & ~self.fixed[day.drive_trip].repeat(2)
         whole = self.limits.whole_minutes or (rules and (rules.unit[free] % 60 == 0).all())
         self.sizes = [math.lcm(60, unit)] if whole else finer
-
-    @cached_property
-    def patterns(self) -> Patterns:
-        plan = self.start.plan
-        return Patterns(plan.day, None if self.limits.single_events else plan.timetable)
 
     @cached_property
     def turnaround(self) -> Array:

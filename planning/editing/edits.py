@@ -11,6 +11,7 @@ from ...common.messages import InputError
 from ...network.day import Headways, Vehicles
 from ...network.plan import Plan
 from ...settings.settings import seconds
+from .change import Change, retimed_by
 from .constraints import Constraints
 from .directions import Direction
 
@@ -32,6 +33,15 @@ class Edit:
 
     def applied(self, time: Array, constraints: Constraints, directions: list[Direction]) -> Array:
         """The events' times after the edit."""
+        time = retimed_by(time, self.change(constraints, directions))
+        if (time[1::2] < time[::2]).any():
+            raise InputError("a drive would take less than no time")
+        if not 0 <= time.min() <= time.max() <= LATEST_TIME:
+            raise InputError("a trip would move out of its day")
+        return time
+
+    def change(self, constraints: Constraints, directions: list[Direction]) -> Change:
+        """The events that the edit moves, and how far."""
         plan, day = constraints.start.plan, constraints.start.plan.day
         chosen = np.zeros(day.trip_count, np.bool_)
         try:
@@ -53,12 +63,9 @@ class Edit:
             raise InputError(f"no trip of {self.line} runs there at that time")
         events = ranges(begin, day.last_event[day.drive_trip[begin // 2]] + 1)
         step = seconds(checked("minutes", self.minutes, -60, 60))
-        time = time + step * np.bincount(events, minlength=len(time))
-        if (time[1::2] < time[::2]).any():
-            raise InputError("a drive would take less than no time")
-        if not 0 <= time.min() <= time.max() <= LATEST_TIME:
-            raise InputError("a trip would move out of its day")
-        return time
+        # A trip that drives the section twice gets the minutes twice.
+        events, count = np.unique(events, return_counts=True)
+        return Change(events, step * count)
 
 
 def edited_plan(constraints: Constraints, time: Array, vehicles: Vehicles) -> Plan:

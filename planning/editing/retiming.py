@@ -15,6 +15,7 @@ from ...network.day import Vehicles
 from ...network.plan import Plan
 from ...settings.settings import seconds
 from ...simulation.instance import Instance, PlanChange, unrouted
+from .change import Change, links_between
 from .constraints import Constraints
 from .shift import BOUNDS, TURNAROUNDS, Activities
 
@@ -52,6 +53,12 @@ class Retimer:
     @cached_property
     def _activities(self) -> Activities:
         return Activities(self.constraints, unrouted(self.instance, self.instance.plan))
+
+    def change(self, retimings: Sequence[Retiming]) -> Change:
+        """What the retimings come to, one after the other."""
+        plan, (shift, vehicles) = self.instance.plan, self.after(retimings)
+        events = np.flatnonzero(shift != 0)
+        return Change(events, shift[events], links_between(plan.day, plan.vehicles, vehicles))
 
     def after(self, changes: Sequence[Retiming]) -> tuple[Array, Vehicles]:
         """The seconds by which each event moves under the changes in turn, and the vehicles."""

@@ -1,6 +1,5 @@
 """Moving events, with all that must then follow."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -107,18 +106,6 @@ class Activities:
         tail, head = self.tail[[activity]], self.head[[activity]]
         found = (self.closure(head, tail, self.step, n) for n in (TRANSFERS, TURNAROUNDS, BOUNDS))
         return next((moved for moved in found if moved is not None), None)
-
-    def allows(self, shift: Array) -> bool:
-        """Whether so many seconds on each node keep the bounds, time windows and turnarounds."""
-        tail, head, slack, room = self._hard
-        change = shift[head] - shift[tail]
-        in_range = (self.earliest <= shift) & (shift <= self.latest)
-        return bool(((-slack <= change) & (change <= room)).all() and in_range.all())
-
-    @cached_property
-    def _hard(self) -> tuple[Array, ...]:
-        hard = self.kind != Activity.TRANSFER
-        return tuple(column[hard] for column in (self.tail, self.head, self.slack, self.room))
 
     def apply(self, moved: Array, seconds: int) -> None:
         """Account for a move, so that another can follow it. A copy made before stays as it is."""

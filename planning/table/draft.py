@@ -6,10 +6,10 @@ import numpy as np
 
 from ...common.arrays import Array, nothing, ranges
 from ...common.clock import LATEST_TIME
-from ...common.compiling import Flat, compiled, in_place, inlined, wide
+from ...common.compiling import Flat, compiled, in_place, wide
 from ...network.day import Vehicles
 from ...network.plan import Plan
-from ..editing.change import Change, checked_change, links_between, relinked
+from ..editing.change import Change, checked_change, links_between, relinked, retimed_by
 from ..editing.constraints import Constraints
 from ..rules.form import FormIndex
 from .following import ALONE, Manner, Moving, Turns, add_cells, add_event, clear, follow
@@ -90,7 +90,7 @@ class Draft:
         )
         self.time = self._sheets.time[:count]
         self._buffers = self._new_buffers()
-        self._layover = self._layovers(rules.layover)
+        self._layover, self._pool = self._layovers(rules.layover), rules.pool
         self.go_to(constraints.begin)
 
     def go_to(self, plan: Plan) -> None:
@@ -105,10 +105,9 @@ class Draft:
         A stretch that is as it began keeps the times of its ordinary stops.
         """
         table, begun = self.table, self.constraints.begin.day.time
-        own, vehicles = self.time.copy(), self.vehicles
+        own, vehicles = self.time, self.vehicles
         if change:
-            own[change.events] += change.seconds
-            vehicles = relinked(table.day, vehicles, change.links)
+            own, vehicles = retimed_by(own, change), relinked(table.day, vehicles, change.links)
         same = (own == begun[table.events]).reshape(-1, 2).all(axis=1)
         time = np.where(same[table.stops.stretch], begun, table.times(own))
         return self.constraints.plan(time, vehicles)
@@ -121,7 +120,16 @@ class Draft:
 
     def made(self, moves: Moves, begin: int, end: int) -> list[Candidate | None]:
         """Each of a span of moves with all that must follow, or None. Threads may share a draft."""
-        sheets = self._sheets._replace(time=self._sheets.time.copy())
+        return self._made(self._sheets, moves, begin, end)
+
+    def made_with(self, links: Array, moves: Moves) -> list[Change]:
+        """The moves that can be made once these `links` are, each together with them."""
+        turns = self._turns(relinked(self.table.day, self.vehicles, links))
+        made = self._made(self._sheets._replace(turns=turns), moves, 0, len(moves.since))
+        return [candidate.change._replace(links=links) for candidate in made if candidate]
+
+    def _made(self, sheets: _Sheets, moves: Moves, begin: int, end: int) -> list[Candidate | None]:
+        sheets = sheets._replace(time=sheets.time.copy())
         first, events, seconds, trouble = _make(sheets, moves, begin, end, *self._new_buffers())
         spans = map(slice, first[:-1].tolist(), first[1:].tolist())
         return [
@@ -132,10 +140,13 @@ class Draft:
     def allowed(self, change: Change) -> Candidate | None:
         """The change with its trouble, if it keeps the rules as it is."""
         change, trouble = checked_change(change, self.table.day), np.zeros(TROUBLES)
-        before = self.vehicles
-        if len(change.links) and not self._can_link(relinked(self.table.day, before, change.links)):
-            return None
-        works = _judge(self._sheets, change.events, change.seconds, *self._buffers, trouble)
+        sheets = self._sheets
+        if len(change.links):
+            vehicles = relinked(self.table.day, self.vehicles, change.links)
+            if not self._can_link(vehicles, change):
+                return None
+            sheets = sheets._replace(turns=self._turns(vehicles))
+        works = _judge(sheets, change.events, change.seconds, *self._buffers, trouble)
         return Candidate(change, trouble) if works else None
 
     def apply(self, change: Change) -> None:
@@ -164,25 +175,39 @@ class Draft:
         links = links_between(self.table.day, self.vehicles, Vehicles(next_trip, needed))
         return Change(nothing(), nothing(), links)
 
-    def _can_link(self, vehicles: Vehicles) -> bool:
-        """Whether other vehicles can run the present times, and are few enough."""
-        day, onward = self.table.day, vehicles.next_trip
+    def least_gaps(self, vehicles: Vehicles) -> Array:
+        """The seconds that each trip needs before its next: its turnaround, or its layover."""
+        is_new = vehicles.next_trip != self.table.plan.vehicles.next_trip
+        return np.maximum(np.maximum(vehicles.min_turnaround, self._layover), is_new)
+
+    def _can_link(self, vehicles: Vehicles, change: Change) -> bool:
+        """Whether other vehicles can run the times after a change, and are few enough.
+
+        None may move to another pool, as that may run on dates on which its own does not.
+        """
+        day, onward, time = self.table.day, vehicles.next_trip, retimed_by(self.time, change)
         trips = np.flatnonzero((onward != self.vehicles.next_trip) & (onward >= 0))
-        gap = self.time[day.first_event[onward[trips]]] - self.time[day.last_event[trips]]
-        needed = np.maximum(vehicles.min_turnaround, self._layover)[trips]
+        gap = time[day.first_event[onward[trips]]] - time[day.last_event[trips]]
+        more = self._by_pool(vehicles) - self._by_pool(self.table.plan.vehicles)
         return bool(
-            (gap >= needed.clip(1)).all()
+            (gap >= self.least_gaps(vehicles)[trips]).all()
             and np.bincount(onward[onward >= 0]).max(initial=0) <= 1
-            and vehicles.count <= self.constraints.most_vehicles
+            and more.clip(0).sum() <= self.constraints.limits.extra_vehicles
         )
 
+    def _by_pool(self, vehicles: Vehicles) -> Array:
+        return np.bincount(self._pool + 1, vehicles.next_trip < 0)
+
     def _link(self, vehicles: Vehicles) -> None:
-        self.vehicles, (partner, least) = vehicles, self._sheets.turns
+        self.vehicles = vehicles
+        self._sheets = self._sheets._replace(turns=self._turns(vehicles))
+
+    def _turns(self, vehicles: Vehicles) -> Turns:
         tail, head, _ = vehicles.turnarounds(self.table.day)
-        needed = np.maximum(vehicles.min_turnaround, self._layover)[vehicles.next_trip >= 0]
-        partner[:] = -1
+        partner, least = np.full((2, len(self.time)), -1, np.int32)
         partner[tail], partner[head] = head, tail
-        least[tail] = least[head] = np.minimum(needed, self.time[head] - self.time[tail])
+        least[tail] = least[head] = self.least_gaps(vehicles)[vehicles.next_trip >= 0]
+        return Turns(partner, least)
 
     def _layovers(self, wanted: Array) -> Array:
         """The seconds that each trip keeps before the next: never more than it had."""
@@ -230,7 +255,7 @@ def _make(
     return first, events, seconds, trouble
 
 
-@inlined
+@in_place
 def _completed(
     sheets: _Sheets, moving: Moving, manner: Manner, scratch: Scratch, trouble: Flat
 ) -> bool:

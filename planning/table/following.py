@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, inlined, wide
+from ...common.compiling import Flat, in_place, inlined, wide
 from .layout import END_PLACE, END_ROW, FIRST_PLACE, FIRST_ROW, SECONDS, Layout
 from .ties import Graph, Ties
 
@@ -68,7 +68,7 @@ def clear(moving: Moving) -> None:
     moving.count[0] = 0
 
 
-@inlined
+@in_place
 def add_cells(
     layout: Layout,
     graph: Graph,

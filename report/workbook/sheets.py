@@ -99,7 +99,7 @@ def _summary(result: Improvement) -> Sheet:
         "",
         f"Input: {named(source.name)}" + (f", on {source.feed.date}" if source.feed else ""),
         gain_sentence(result),
-        *[balance_in_words(balance)] * bool(result.changes),
+        *[balance_in_words(balance, result.standard_errors)] * bool(result.changes),
         "Figures are simulated on conditions that the search never saw. Negative is better.",
         *["The demand is synthetic, so they show tendencies only."] * source.synthetic_demand,
         "A change's effect is simulated by undoing it alone, so effects need not add up.",

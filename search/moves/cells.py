@@ -98,7 +98,7 @@ class CellMoves:
             kind[some] = np.where(longer[event[some]] > 0, _CUT, _ADD)
 
     def _rows(self, row: Array, random: Generator) -> tuple[Array, Array, Array, Array]:
-        """The first and the end row of the bands around each row, and the seconds that they span."""
+        """The first and the end row of the bands around each row, and the times that they span."""
         layout, count = self._layout, len(row)
         direction = layout.direction[row]
         top, bottom = layout.first_row[direction], layout.first_row[direction + 1]
@@ -165,7 +165,7 @@ class CellMoves:
 
 
 def from_there_on(draft: Draft, moves: Sequence[tuple[Array, Array]]) -> Moves:
-    """A move for each pair of the table's events and their seconds, with the rest of their trips."""
+    """A move for each pair of events and their seconds, which takes the rest of their trips."""
     layout, count = draft.layout, len(moves)
     events, seconds = map(np.concatenate, zip(*moves, strict=True))
     row = layout.row[layout.event_trip[events]]

@@ -17,7 +17,7 @@ from .cells import CellMoves, from_there_on
 from .vehicles import VehicleMoves
 
 # These are proposed in Python, one by one, so a step has few of them.
-_MOST_TRADES, _MOST_OF_AN_OWN_MOVE, _PATTERNS_FOR_A_VEHICLE = 6, 16, 12
+_MOST_TRADES, _MOST_OF_AN_OWN_MOVE, _PATTERNS_FOR_A_VEHICLE = 16, 16, 12
 _MOVES_A_TRADE = 16
 
 
@@ -30,7 +30,8 @@ class Neighbourhood:
         self._own = [move for move in chosen if not isinstance(move, str)]
         self._kinds = [move for move in chosen if isinstance(move, str) and move != SWAP_VEHICLES]
         self._swaps = SWAP_VEHICLES in chosen
-        self._cells, self._vehicles = CellMoves(draft), VehicleMoves(draft)
+        self._cells = CellMoves(draft)
+        self._vehicles = VehicleMoves(draft, strategy.moves is not None, bool(self._kinds))
         self.look_at(draft.constraints.start)
 
     def look_at(self, instance: Instance) -> None:

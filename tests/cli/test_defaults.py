@@ -7,7 +7,7 @@ import pytest
 import transit_oracle as to
 from fastapi.testclient import TestClient
 from transit_oracle.cli.app import app
-from transit_oracle.search.strategy import most_steps
+from transit_oracle.network.defaults import SEARCH_STEPS
 from transit_oracle.service import schemas
 from transit_oracle.service.server import application
 from transit_oracle.service.store import Store
@@ -54,7 +54,7 @@ def test_the_help_texts_name_the_library_s_defaults():
     options, settings = options_of("train") | options_of("improve"), to.Settings()
     expected = {key: getattr(settings, key) for key in ("groups", "seed", "capacity_model")}
     expected |= {"instances": library_defaults(to.generate)["instances"]}
-    for key, value in (expected | {"steps": most_steps(to.Strategy(method="anneal"))}).items():
+    for key, value in (expected | {"steps": SEARCH_STEPS["anneal"]}).items():
         assert re.search(rf"\[default: {value}\b", options[key].help), key
     for call in (to.train, to.evaluate, to.improve):
         assert library_defaults(call)["seed"] == settings.seed

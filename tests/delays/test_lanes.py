@@ -10,15 +10,12 @@ from hypothesis import strategies as st
 from transit_oracle import EverydayDelays, Waiting
 from transit_oracle.common.vectors import WIDTH
 from transit_oracle.delays.draws import Sample
+from transit_oracle.delays.holding import waiting_events
 from transit_oracle.delays.lanes.days import drawn_days, kept_days
 from transit_oracle.delays.lanes.passing import passed
 from transit_oracle.delays.lanes.sources import BLOCK_EVERY, one_to_a_lane, sources_of
 from transit_oracle.delays.propagation import actual_times
 from transit_oracle.features.evaluator.evaluation import sizes_of
-from transit_oracle.features.flows.costs import LATENESS, OFF_TIME, add_measures
-from transit_oracle.features.flows.exposure import _judging
-from transit_oracle.simulation.punctuality import Operation
-from transit_oracle.simulation.punctuality_sums import COUNTED, LATE, ON_TIME
 from transit_oracle.simulation.replay.driver import precedence_of
 from transit_oracle.simulation.robustness_tests import TESTS, block_starts
 
@@ -33,7 +30,8 @@ def played(instance, disruptions):
     """The sources, the lanes, and the actual times as (lanes, events)."""
     plan, chosen = instance.plan, instance.settings
     days = drawn_days(chosen.delays, plan.day, Sample(chosen.seed, chosen.random_days))
-    sources = sources_of(plan, disruptions, days, chosen.delays, chosen.hold)
+    waits = waiting_events(chosen.delays, plan.day, chosen.hold)
+    sources = sources_of(plan, disruptions, days, chosen.delays, waits)
     lanes = passed(precedence_of(instance), sources, np.arange(len(plan.day.time)))
     late = np.zeros((len(sources.test), WIDTH, len(plan.day.time)), int)
     for event, (begin, end) in enumerate(lanes.rows):
@@ -60,7 +58,7 @@ def test_the_lanes_equal_the_simulator(seed, hold, wait, very_late, model):
     instance = random_instance(seed, feed=True, delays=delays, random_days=WIDTH, **options)
     plan, starts = instance.plan, block_starts(instance)
     disruptions = one_to_a_lane(plan, sizes_of(instance.settings), starts)
-    sources, lanes, found = played(instance, disruptions)
+    sources, _, found = played(instance, disruptions)
     of_a_start = WIDTH * disruptions.block_bundles * np.arange(len(starts))
     own_lanes = (
         np.arange(plan.vehicles.count),
@@ -70,14 +68,6 @@ def test_the_lanes_equal_the_simulator(seed, hold, wait, very_late, model):
     )
     for name, first, lane in zip(TESTS, sources.first_bundle, own_lanes, strict=True):
         assert np.array_equal(found[WIDTH * first + lane], simulated(instance, name)), name
-
-    operation, measures = Operation(plan.day, (1, 5)), np.zeros(3)
-    for time in found[:WIDTH]:
-        operation.add(time)
-    totals = operation.by_line().sum(axis=0)
-    add_measures(sources, lanes, _judging(plan.day, (1, 5), True), measures)
-    assert measures[LATENESS] == pytest.approx(totals[LATE])
-    assert measures[OFF_TIME] == pytest.approx(totals[COUNTED] - totals[ON_TIME])
 
 
 def test_a_block_that_comes_again_acts_as_one_at_each_of_its_times(town):

@@ -6,20 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from days import random_instance
+from drafts import candidates, draft_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from transit_oracle import Limits, Waiting, simulate
+from transit_oracle import Waiting, simulate
 from transit_oracle.delays.draws import Sample
 from transit_oracle.delays.lanes.state import USED
-from transit_oracle.planning.editing.change import Change, links_between
 from transit_oracle.features.evaluator.evaluator import Evaluator
 from transit_oracle.features.evaluator.first_prices import first_prices
 from transit_oracle.features.evaluator.losses import BROKEN, LATE
 from transit_oracle.features.evaluator.places import places_of
 from transit_oracle.features.evaluator.routed_prices import routed_prices
-from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.search.moves.kinds import MOVES, proposals
-from transit_oracle.search.moves.neighbourhood import Neighbourhood
+from transit_oracle.planning.editing.change import Change, links_between
 from transit_oracle.simulation.replay.tally import AT_TRANSFER, LOST
 
 
@@ -62,6 +60,15 @@ def change_between(before, after):
     return Change(events, shift[events], links_between(before.day, before.vehicles, after.vehicles))
 
 
+def neighbours(start, plan, count, random):
+    """The plans that about so many random moves lead to, with every stop as a timepoint."""
+    day = replace(start.plan.day, untimed=start.plan.day.untimed[:0])
+    draft = draft_of(replace(start, plan=replace(start.plan, day=day)))
+    draft.go_to(plan)
+    plans = [draft.plan(one.change).check() for one in candidates(draft, count, random)]
+    return [replace(one, day=replace(one.day, untimed=plan.day.untimed)) for one in plans]
+
+
 def state_of(evaluator):
     now = evaluator.now
     lanes, used = now.lanes, now.lanes.counts[USED]
@@ -83,12 +90,11 @@ def kept_or_undone(evaluator, before, random):
 def walk(start, seed, steps):
     """Make random changes, keeping some and undoing the others. Returns how many were local."""
     random, prices = np.random.default_rng(seed), routed_prices(start)
-    sample, constraints = Sample(seed, 40), Constraints(start, Limits())
+    sample = Sample(seed, 40)
     evaluator, here, local = Evaluator(start, prices, sample), start, 0
     for _ in range(steps):
-        near = Neighbourhood(constraints, replace(start, plan=here.plan), {})
-        for move in proposals(near, list(MOVES), 3, random)[:1]:
-            plan, before = near.plan(move).check(), state_of(evaluator)
+        for plan in neighbours(start, here.plan, 6, random)[:1]:
+            before = state_of(evaluator)
             evaluator.change(change_between(here.plan, plan))
             local += isinstance(evaluator._open, Change)
             moved, added = held_to_their_lines(start, plan)
@@ -126,7 +132,7 @@ def test_so_it_does_where_passengers_switch_routes(seed, wait, walks):
 
 def switch_routes(start, seed):
     """Hold a walk of changes against fresh evaluations. Returns how often routes were switched."""
-    random, constraints = np.random.default_rng(seed), Constraints(start, Limits())
+    random = np.random.default_rng(seed)
     evaluator, plan, switched = Evaluator(start, routed_prices(start)), start.plan, 0
     before = evaluator.totals
     evaluator.offer_other_routes()
@@ -134,9 +140,8 @@ def switch_routes(start, seed):
     assert evaluator.totals == pytest.approx(before) and evaluator.added_seconds == 0
     evaluator.undo()
     for _ in range(6):
-        near = Neighbourhood(constraints, replace(start, plan=plan), {})
-        for move in proposals(near, list(MOVES), 3, random)[:1]:
-            after, before = near.plan(move).check(), state_of(evaluator)
+        for after in neighbours(start, plan, 6, random)[:1]:
+            before = state_of(evaluator)
             evaluator.change(change_between(plan, after))
             now = evaluator.now
             # The same plan in one step from the start, and then by a whole pass.
@@ -157,11 +162,11 @@ def test_some_do_switch(town):
 
 
 def test_the_scores_do_not_depend_on_the_workers_or_on_the_changes_before(town):
-    near = Neighbourhood(Constraints(town, Limits()), town, {})
-    moves = proposals(near, list(MOVES), 40, np.random.default_rng(0))
-    changes = [near.change(move) for move in moves] * 4
-    totals, added = near.evaluator.scores(changes, 1)
-    again, added_again = near.evaluator.scores(changes[::-1], 2)
+    plans = neighbours(town, town.plan, 60, np.random.default_rng(0))
+    changes = [change_between(town.plan, plan) for plan in plans] * 4
+    evaluator = Evaluator(town, routed_prices(town))
+    totals, added = evaluator.scores(changes, 1)
+    again, added_again = evaluator.scores(changes[::-1], 2)
     assert (totals == again[::-1]).all() and (added == added_again[::-1]).all()
     assert len(np.unique(totals[:, -1, LATE])) > 10
 

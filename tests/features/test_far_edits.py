@@ -9,12 +9,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 import transit_oracle as to
+from drafts import candidates
 from feeds import CALLS, calls, write_feed
 from transit_oracle.analysis.what_if import WhatIf
 from transit_oracle.common.clock import clock
 from transit_oracle.common.compiling import in_place
-from transit_oracle.features.flows.exposure import FlowExposure, fits_flows
+from transit_oracle.delays.draws import Sample
+from transit_oracle.features.evaluator.pooled.evaluator import PooledEvaluator
+from transit_oracle.features.evaluator.pooled.legs import legs_of
+from transit_oracle.features.evaluator.routed_prices import routed_prices
 from transit_oracle.planning.editing.edits import Edit
+from transit_oracle.planning.table.draft import Draft
+from transit_oracle.planning.table.table import Table
 
 FEEDS, EDITS = 40, 6
 
@@ -70,17 +76,29 @@ def edit_and_judge(folder, seed):
         plan = what_if.plan(time)
         effect = what_if.estimate(plan, settings.waiting)
         assert np.isfinite([*effect.percent.values(), effect.balance.net_minutes]).all()
-        if fits_flows(plan.day):
-            flows = FlowExposure(start, random).of(plan.day.time, plan.vehicles)
-            assert np.isfinite(flows.late + flows.missed).all()
-            judged += 1
+        judged += 1
         stop = start.plan.network.station_ids[start.plan.day.station[0]]
         with suppress(to.InputError):
             (estimate,) = to.predict_many(start, [[to.Retiming(edit.line, stop, edit.minutes)]], 1)
             assert np.isfinite([*estimate.values.values(), estimate.perceived_minutes]).all()
         simulated = to.simulate(what_if.instance(plan, settings.waiting), workers=1)
         assert min(simulated.values.values()) >= 0
+    search_a_little(what_if, random)
     return judged, int((time - start.plan.day.time).max())
+
+
+def search_a_little(what_if, random):
+    start = what_if.start
+    draft = Draft(what_if.constraints, Table(start.plan))
+    legs, sample = legs_of(start, routed_prices(start)), Sample(0, 32)
+    evaluator = PooledEvaluator(start, draft.table, start.plan, legs, sample, irregularity=True)
+    for _ in range(EDITS):
+        changes = [one.change for one in candidates(draft, 20, random)]
+        assert np.isfinite(evaluator.effects(changes)).all()
+        for change in changes[:1]:
+            evaluator.keep(change)
+            draft.apply(change)
+    assert what_if.broken(draft.plan()) == []
 
 
 @in_place

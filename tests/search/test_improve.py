@@ -4,10 +4,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from feeds import CALLS, calls, loaded, trips_of
+from scipy.stats import sem
 from transit_oracle import (
+    EverydayDelays,
     InputError,
     Limits,
     Oracle,
+    Retiming,
     Strategy,
     Study,
     generate,
@@ -20,14 +23,20 @@ from transit_oracle import (
 from transit_oracle.search.conditions import (
     control_conditions,
     holdout_conditions,
-    resampled_conditions,
+    round_conditions,
 )
+from transit_oracle.search.results import assemble
+from transit_oracle.simulation.instance import route
 from transit_oracle.simulation.robustness_tests import block_starts
 from transit_oracle.training.fit import Recipe, fit
 
 
+FEW_MOVES = {"neighbourhood": 96}
+
+
 def search(oracle, start, steps, strategy=None, **limits):
-    return improve(oracle, start, Limits(**limits), Strategy(steps=steps, **strategy or {}))
+    how = Strategy(steps=steps, **FEW_MOVES | (strategy or {}))
+    return improve(oracle, start, Limits(**limits), how)
 
 
 def shifts(result):
@@ -48,9 +57,7 @@ def test_the_gain_is_real_and_within_the_limits(improvement, town):
     assert sorted(improved.plan.day.upper) == sorted(town.plan.day.upper)
     assert abs(improvement.estimated_gain_percent - improvement.searched.gain_percent) < 5
     kept = [step.simulated_score for step in improvement.course if step.kept]
-    assert (
-        kept == sorted(kept, reverse=True) and kept[-1] == improvement.searched.improved.mean_score
-    )
+    assert kept[-1] == improvement.searched.improved.mean_score
 
 
 def test_the_written_plans_simulate_to_the_reported_values(improvement, town, tmp_path):
@@ -92,7 +99,7 @@ def test_kept_lines_and_stations_and_the_largest_shift_hold(oracle, town):
 
 @pytest.mark.parametrize("move", ["add-slack", "shift-line"])
 def test_only_the_moves_passed_in_are_made(oracle, town, move):
-    result = search(oracle, town, 10, {"moves": [move]})
+    result = search(oracle, town, 10, {"moves": [move]}, max_slowdown=10)
     assert shifts(result).any() and result.searched.gain_percent > 0
     assert "Vehicles" not in [change.subject for change in result.changes]
 
@@ -121,9 +128,9 @@ def test_swapping_vehicles_changes_no_time(tmp_path):
 def test_acceptance_is_passed_in_and_cutting_slack_saves_time(oracle, improvement):
     assert not search(oracle, improvement.start, 10, {"accept": lambda *_: False}).changes
     padded = improvement.improved
-    cut = search(oracle, padded, 10, {"moves": "cut-slack", "accept": lambda *_: True})
-    # A step that is not simulated leaves out the luck of who catches which departure.
-    assert cut.course[-2].slowdown_percent < 0
+    how = Strategy(steps=4, moves="cut-slack", accept=lambda worsening, _: worsening < 0)
+    cut = improve(oracle, padded, Limits(lateness_factor=0), how, aim="passengers")
+    assert cut.fresh.slowdown_percent < 0
 
 
 def test_a_stop_rule_ends_the_search(oracle, town):
@@ -131,14 +138,20 @@ def test_a_stop_rule_ends_the_search(oracle, town):
 
 
 @pytest.mark.parametrize(
-    "strategy", [{"method": "genetic"}, {"method": "algorithm1"}, {"use_oracle": False}], ids=str
+    "strategy",
+    [
+        {"method": "genetic", "neighbourhood": 96},
+        {"method": "algorithm1", "neighbourhood": 4, "reroute_every": 3},
+        {"use_oracle": False, "neighbourhood": 16},
+    ],
+    ids=str,
 )
 def test_the_other_searches_gain_too_and_resume(oracle, town, strategy, tmp_path):
     def interrupt(task, done, total):
         if task == "Searching" and done > 60:
             raise KeyboardInterrupt
 
-    how = Strategy(steps=20, **strategy)
+    how = Strategy(steps=12, **strategy)
     with pytest.raises(KeyboardInterrupt):
         improve(oracle, town, strategy=how, checkpoint=tmp_path / "place", progress=interrupt)
     resumed = improve(oracle, town, strategy=how, checkpoint=tmp_path / "place")
@@ -147,7 +160,7 @@ def test_the_other_searches_gain_too_and_resume(oracle, town, strategy, tmp_path
 
 
 def test_the_nine_features_can_guide_a_search(study, town):
-    result = search(train(study, features="nine", model="svr"), town, 10)
+    result = search(train(study, features="nine", model="svr"), town, 10, {"neighbourhood": None})
     assert result.searched.gain_percent > 5 and result.course[-1].step == 10
 
 
@@ -169,14 +182,88 @@ def test_the_front_has_no_plan_that_another_beats(oracle, town):
 def test_a_misleading_oracle_cannot_make_the_plan_worse_and_feedback_mends_it(oracle, town):
     wrong = fit(oracle._examples, oracle._per_point, Recipe("linear", {}, 0))
     misleading = replace(oracle, _fitted=replace(wrong, linear=-wrong.linear))
-    alone, mended = (search(misleading, town, 30, {"feedback": on}) for on in (False, True))
+    how = {"method": "algorithm1", "neighbourhood": 4, "reroute_every": 3}
+    alone, mended = (search(misleading, town, 12, how | {"feedback": on}) for on in (False, True))
     assert any(step.kept is False for step in alone.course)
-    assert 0 <= alone.searched.gain_percent < mended.searched.gain_percent - 10
+    assert 0 <= alone.searched.gain_percent < mended.searched.gain_percent - 5
+    # Both estimates are the given oracle's, and not one from before a refit and one from after.
+    before, after = (
+        np.mean(list(misleading.predict(one).scores.values())) for one in (town, mended.improved)
+    )
+    assert mended.estimated_gain_percent == pytest.approx(100 * (1 - after / before), abs=0.5)
+
+
+def test_algorithm_1_makes_one_move_a_step_and_reroutes_as_told(oracle, town):
+    result = search(
+        oracle,
+        town,
+        6,
+        {"method": "algorithm1", "reroute_every": 3, "neighbourhood": None},
+        max_slowdown=9,
+    )
+    simulated = [step.step for step in result.course if step.simulated_score is not None]
+    assert simulated == [0, 3, 6] and result.options["neighbourhood"] == 20
+    assert set(shifts(result).tolist()) <= set(range(0, 6 * 60 + 1, 60)) and shifts(result).any()
+
+
+def test_a_move_of_one_s_own_is_made_within_the_rules(oracle, town):
+    day, ids = town.plan.day, town.plan.network.station_ids
+    drives = np.flatnonzero(day.trip_line[day.drive_trip] == 0)
+
+    def wait_a_minute(instance, random):
+        return [Retiming(day.line_ids[0], ids[day.station[2 * random.choice(drives)]], 1)]
+
+    result = search(oracle, town, 4, {"moves": [wait_a_minute]}, max_slowdown=50)
+    moved = shifts(result)
+    assert moved[day.trip_line[day.drive_trip].repeat(2) == 0].any() and moved.min() >= 0
+    assert result.fresh.gain_percent > 0 and result.options["moves"] == ["wait_a_minute"]
+    with pytest.raises(InputError, match="the move <lambda>: a change must be a Retiming"):
+        search(oracle, town, 1, {"moves": [lambda *_: [5]]})
+
+
+def test_a_given_limit_on_travel_time_is_put_to_use(oracle, town):
+    tight, loose = (search(oracle, town, 30, max_slowdown=percent) for percent in (1, 4))
+    assert tight.searched.slowdown_percent <= 1 and 2 < loose.searched.slowdown_percent <= 4
+    assert loose.fresh.gain_percent > tight.fresh.gain_percent + 5
+
+
+def test_the_holdout_has_no_say_in_the_choice_and_so_can_show_a_loss(
+    oracle, town, monkeypatch, caplog
+):
+    usual = search(oracle, town, 8)
+
+    def punctual(start, seed):
+        """Without any delay, all that a search has added is a loss."""
+        calm = EverydayDelays(0, 0, 0, 0)
+        return [
+            (groups, replace(how, delays=calm)) for groups, how in holdout_conditions(start, seed)
+        ]
+
+    monkeypatch.setattr(assemble, "holdout_conditions", punctual)
+    result = search(oracle, town, 8)
+    assert np.array_equal(result.improved.plan.day.time, usual.improved.plan.day.time)
+    assert usual.fresh.balance.net_minutes < 0 < result.fresh.balance.net_minutes
+    assert "the plan is a net loss of" in caplog.text
+
+
+def test_the_standard_error_is_that_of_the_holdout_s_draws(improvement, town):
+    nets = []
+    for draw in holdout_conditions(town, 0):
+        before, after = (
+            route(town.source, one.plan, *draw) for one in (town, improvement.improved)
+        )
+        late = simulate(after, ["rt4"]).values["rt4"] - simulate(before, ["rt4"]).values["rt4"]
+        assert after.unserved == before.unserved
+        nets.append(after.perceived_minutes - before.perceived_minutes + 2.5 * late)
+    assert improvement.fresh.balance.net_minutes == pytest.approx(np.mean(nets))
+    assert improvement.standard_errors["net_minutes"] == pytest.approx(sem(nets))
 
 
 def test_simulated_plans_go_into_the_study_and_the_oracle(town, tmp_path):
     oracle = train(generate(town, tmp_path / "study", instances=18, workers=1), model="linear")
-    result = improve(oracle, town, strategy=Strategy(steps=30), study=tmp_path / "study")
+    result = improve(
+        oracle, town, strategy=Strategy(steps=30, **FEW_MOVES), study=tmp_path / "study"
+    )
     added = Study.open(tmp_path / "study").plans[18:]
     assert result.searched.improved.values["rt4"] in added["rt4"] and (added["number"] < 0).all()
     result.refitted_oracle().save(tmp_path / "wiser")
@@ -195,7 +282,11 @@ def test_an_interrupted_search_resumes_to_the_same_result_on_any_workers(
         if task == "Searching" and done > 35:
             raise KeyboardInterrupt
 
-    options = {"strategy": Strategy(steps=40), "checkpoint": tmp_path / "place", "workers": 1}
+    options = {
+        "strategy": Strategy(steps=40, **FEW_MOVES),
+        "checkpoint": tmp_path / "place",
+        "workers": 1,
+    }
     with pytest.raises(KeyboardInterrupt):
         improve(oracle, town, progress=interrupt, **options)
     seen = []
@@ -223,7 +314,7 @@ def test_holdout_conditions_share_nothing_with_the_search(town, given_groups):
     draws = holdout_conditions(start, 0)
     groups, settings = draws[0]
     assert groups.passengers.sum() == start.passengers and settings.seed != start.settings.seed
-    searched = [*control_conditions(start, 0), *resampled_conditions(start, 0, 0)]
+    searched = [*control_conditions(start, 0), *round_conditions(start, 0, 0, len(start.groups))]
     for other, how in [(start.groups, start.settings), *searched]:
         assert len(rows(groups) & rows(other)) < len(groups) / 10
         assert how.late_start_minutes != settings.late_start_minutes

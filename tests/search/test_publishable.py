@@ -1,23 +1,30 @@
 """What `improve` writes for a feed, read back as a scheduler would."""
 
+import csv
 import json
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import published
 import pytest
 import transit_oracle as to
-from feeds import random_feed, tight_feed
+from buses import bus_feed
+from feeds import CALLS, SLOW_DAYS, calls, random_feed, tight_feed, write_feed
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from transit_oracle.common.clock import parse_clock
 
 CASES = Path(__file__).parent.parent / "data" / "cases" / "written"
 
 
-def improved(feed, out, demand=None, steps=8, limits=None, **how):
+def improved(feed, out, demand=None, steps=8, limits=None, aim="robustness", **how):
     start = to.load(feed, to.Settings(**{"groups": 200, "random_days": 8} | how), demand=demand)
     oracle = to.Oracle.built_in(start, workers=1)
-    result = to.improve(oracle, start, limits, to.Strategy(steps=steps), workers=1)
+    result = to.improve(
+        oracle, start, limits, to.Strategy(steps=steps, neighbourhood=384), aim=aim, workers=1
+    )
     return result, to.save_improvement(result, out)
 
 
@@ -69,6 +76,79 @@ def test_bart_can_be_run_and_its_passengers_gain(data, tmp_path):
     assert balance.net_minutes == balance.planned_minutes + 2.5 * balance.late_minutes <= 0
     assert balance.vehicles <= 0 and result.fresh.gain_percent > 10
     assert "estimated" in result.held_back
+
+
+def rows_of(feed, name):
+    with zipfile.ZipFile(feed) as archive:
+        return list(csv.DictReader(archive.read(name).decode().splitlines()))
+
+
+def test_each_aim_is_best_at_its_own_figure_and_a_bus_scheduler_could_sign_all(tmp_path):
+    feed, found = bus_feed(tmp_path / "feed.zip", 3), {}
+    how = {"delays": to.UsualDelays("bus"), "hold": "none", "random_days": 30, "groups": 1000}
+    for aim in ("robustness", "passengers", "punctuality"):
+        result, checked = improved(feed, tmp_path / aim, steps=12, aim=aim, **how)
+        written, fresh = tmp_path / aim / "improved" / "gtfs.zip", result.fresh
+        assert checked.broken == [] and result.changes and fresh.balance.net_minutes < 0
+        blocks = [
+            {r["trip_id"]: r["block_id"] for r in rows_of(f, "trips.txt")} for f in (feed, written)
+        ]
+        assert blocks[0] == blocks[1]
+        for row in rows_of(written, "stop_times.txt"):
+            leaves, is_timepoint = (
+                parse_clock(row["departure_time"]),
+                int(row["stop_sequence"]) % 3 == 0,
+            )
+            assert row["timepoint"] == str(int(is_timepoint))
+            assert row["arrival_time"] == row["departure_time"] and not (
+                is_timepoint and leaves % 60
+            )
+            assert not (row["stop_id"] == "C" and row["stop_sequence"] == "0" and leaves % 300)
+        more = fresh.improved.punctuality.on_time_share - fresh.start.punctuality.on_time_share
+        found[aim] = -sum(fresh.improved.scores.values()), -fresh.balance.net_minutes, more
+    assert np.argmax(list(found.values()), axis=0).tolist() == [0, 1, 2]
+    assert found["robustness"][2] >= 0
+
+
+def test_an_extra_vehicle_is_used_on_a_feed_with_blocks(tmp_path):
+    times = {
+        f"out{n}": (f"A {8 + n // 2}:{30 * (n % 2):02}", f"B {8 + n // 2}:{30 * (n % 2) + 12}")
+        for n in range(8)
+    }
+    times |= {
+        f"back{n}": (f"B {8 + n // 2}:{30 * (n % 2) + 15}", f"A {8 + n // 2}:{30 * (n % 2) + 27}")
+        for n in range(8)
+    }
+    feed = write_feed(
+        tmp_path / "feed.zip",
+        trips="route_id,service_id,trip_id,block_id\n"
+        + "".join(f"1,week,{id},bus\n" for id in times),
+        stop_times=CALLS + "".join(calls(id, *stops) for id, stops in times.items()),
+    )
+    (demand := tmp_path / "od.csv").write_text("origin,destination,passengers\nA,B,99\nB,A,99\n")
+    limits = to.Limits(extra_vehicles=1)
+    result, checked = improved(feed, tmp_path / "out", demand, limits=limits, delays=SLOW_DAYS)
+    assert (result.start.vehicles, result.improved.vehicles) == (1, 2) and checked.broken == []
+    written = tmp_path / "out" / "improved" / "gtfs.zip"
+    blocks = {row["block_id"] for row in rows_of(written, "trips.txt")}
+    assert len(blocks) == 2 and "bus" in blocks and to.check(feed, written).broken
+
+
+def test_if_the_rules_leave_nothing_the_result_names_the_one_to_loosen(tmp_path):
+    feed, demand = tight_feed(tmp_path)
+    limits = to.Limits(max_slowdown=1000, rules=to.OperatingRules(largest_shift_minutes=0))
+    result, _ = improved(feed, tmp_path / "out", demand, 2, limits)
+    assert not result.changes and "largest_shift_minutes" in result.held_back
+
+
+def test_a_hub_with_very_many_departures_keeps_its_rules(tmp_path):
+    feed = CASES / "busy-hub" / "feed"
+    start = to.load(feed, to.Settings(groups=300, random_days=4))
+    limits, how = to.Limits(max_slowdown=1000), to.Strategy(steps=1, neighbourhood=200)
+    result = to.improve(to.Oracle.built_in(start), start, limits, how)
+    to.save_plan(result.improved, tmp_path / "gtfs.zip", "gtfs")
+    assert np.bincount(start.plan.day.station[::2]).max() > 8191 and result.changes
+    assert to.check(feed, tmp_path / "gtfs.zip").broken == []
 
 
 def test_nothing_changes_if_nothing_pays(tmp_path, caplog):

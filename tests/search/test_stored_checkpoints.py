@@ -12,10 +12,16 @@ from transit_oracle.search.state import load_state
 
 def test_a_stored_search_opens(example):
     start = load(example)
-    state = load_state(STORED / "v1.search", "15c54ae7481315f3", Constraints(start, Limits()))
-    assert [step.step for step in state.history] == list(range(11))
+    state = load_state(STORED / "v2.search", "b9556814e4dd045e", Constraints(start, Limits()))
+    assert [step.step for step in state.history] == list(range(5))
     assert state.rows[0].items() >= {"rt1": 368, "rt2": 32, "rt3": 358}.items()
-    assert state.front[0].plan.day.time.tolist() == start.plan.day.time.tolist()
+    assert state.first.plan.day.time.tolist() == start.plan.day.time.tolist()
+
+
+def test_one_of_the_methods_before_starts_afresh_and_says_so(example, caplog):
+    constraints = Constraints(load(example), Limits())
+    assert load_state(STORED / "v1.search", "15c54ae7481315f3", constraints) is None
+    assert "from another search: starting afresh" in caplog.text
 
 
 def test_a_stored_evaluation_goes_on_after_its_three_fits(tmp_path, monkeypatch):

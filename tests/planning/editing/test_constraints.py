@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from days import random_instance
+from drafts import candidates, draft_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from transit_oracle import InputError, Limits, Retiming, Strategy, improve, load
@@ -13,8 +14,6 @@ from transit_oracle.network.day import Vehicles
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.recoverable.corridor import corridor
 from transit_oracle.planning.vehicles.schedule import schedule_vehicles
-from transit_oracle.search.moves.kinds import MOVES, proposals
-from transit_oracle.search.moves.neighbourhood import Neighbourhood
 from transit_oracle.training.variants import plans_of_timetable
 
 
@@ -54,8 +53,8 @@ def test_moves_variants_edits_and_corridors_keep_each_terminus_s_turnaround(seed
     random, instance = np.random.default_rng(seed), random_instance(seed)
     by_station = random.choice([0, 120, 600], instance.plan.network.station_count)
     start = with_turnarounds(instance, by_station)
-    day, here = start.plan.day, Neighbourhood(Constraints(start), start, {})
-    plans = [here.plan(move) for move in proposals(here, list(MOVES), 10, random)]
+    day, draft = start.plan.day, draft_of(start)
+    plans = [draft.plan(one.change) for one in candidates(draft, 20, random)]
     plans += [plan for number in (1, 2) for plan, *_ in plans_of_timetable(start, number)]
     station = start.plan.network.station_ids[day.station[0]]
     edit = Retiming(day.line_ids[day.trip_line[0]], station, 9)
