@@ -1,7 +1,5 @@
-"""Delays learned from real days, on days that they never saw; and a search judged on those."""
+"""Delays learned from real days, on days that they never saw."""
 
-import sys
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,13 +9,9 @@ import numpy as np
 import transit_oracle as to
 from scipy.stats import spearmanr
 from transit_oracle.calibration.cleaning import RealDays, real_days
-from transit_oracle.calibration.observations import places_of
 from transit_oracle.calibration.replay import Replay
 from transit_oracle.common.messages import no_progress
 from transit_oracle.formats.records.read import read_records
-from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.editing.edits import edited_plan
-from transit_oracle.simulation.instance import rerouted
 from transit_oracle.simulation.punctuality import Punctuality
 
 from common import DATA, print_table
@@ -36,8 +30,6 @@ CASES = {
     "Washington": {"fit": (WASHINGTON / "feed.zip", [WASHINGTON / "visits.csv.gz"])},
 }
 PART = {"Washington": {"date": "2026-02-16", "hours": "10:30-16:00"}}
-PUNCTUAL = {"lateness": 1, "on_time": 1}
-PERCENTILE, PERIODS = 40, 3600 * np.array([6, 9, 15, 19])
 
 
 def recorded(instance: to.Instance, records: list[Path]) -> RealDays:
@@ -88,58 +80,6 @@ def foresight() -> Iterator[tuple[str, ...]]:
             )
 
 
-def by_percentile(start: to.Instance) -> to.Instance:
-    """Each route's time from its start to each stop, by period, as the fit days' percentile."""
-    real, day = recorded(start, FIT), start.plan.day
-    times, usable = map(np.array, zip(*map(real.filled, range(len(real))), strict=True))
-    late, known = (times - day.time)[:, 1::2], usable[:, 1::2]
-    period = PERIODS.searchsorted(day.time[day.first_event])[day.drive_trip]
-    kind, shift = places_of(day).served * (len(PERIODS) + 1) + period, np.zeros(day.drive_count)
-    for one in np.unique(kind[known.any(axis=0)]):
-        own = kind == one
-        shift[own] = 60 * round(np.percentile(late[:, own][known[:, own]], PERCENTILE) / 60)
-    moved = np.roll(shift.repeat(2), 1).astype(np.int64)
-    moved[day.first_event] = 0
-    # No trip runs backwards.
-    apart = day.drive_trip.repeat(2) << 32
-    time = np.maximum.accumulate(day.time + moved + apart) - apart
-    plan = edited_plan(Constraints(start), time, start.plan.vehicles)
-    return rerouted(start, plan.in_trip_order(), None)
-
-
-def timetables(folder: Path) -> Iterator[tuple[str, ...]]:
-    settings = to.Settings(delays=to.calibrate(SUNDAY, FIT).delays)
-    start = to.load(SUNDAY, settings)
-    oracle = to.Oracle.built_in(start)
-    plans = {
-        "Our search": lambda: to.improve(oracle, start).improved,
-        "Ours, aimed at punctuality": lambda: (
-            to.improve(oracle, start, strategy=to.Strategy(steps=600), weights=PUNCTUAL).improved
-        ),
-        f"The {PERCENTILE}th percentile": lambda: by_percentile(start),
-    }
-    for number, (name, make) in enumerate(plans.items()):
-        if sys.argv[2:] and str(number) not in sys.argv[2:]:
-            continue
-        to.save_plan(make(), feed := folder / f"{number}.zip", "gtfs")
-        found = to.replay(SUNDAY, CHECK, replace(settings, random_days=2), timetable=feed)
-        before, after = found.observed, found.changed
-        late, on_time = (
-            [getattr(one.punctuality, key) for one in (before, after)]
-            for key in ("mean_minutes_late", "on_time_share")
-        )
-        yield (
-            name,
-            f"{late[1] / late[0] - 1:+.1%}",
-            f"{on_time[0]:.1%} to {on_time[1]:.1%}",
-            f"{after.vehicle_hours / before.vehicle_hours - 1:+.1%}",
-            f"{before.vehicles} to {after.vehicles}",
-            f"{after.late_minutes - before.late_minutes:+,.0f} of {before.late_minutes:,.0f}",
-            f"{after.planned_minutes - before.planned_minutes:+,.0f}",
-            f"{len(to.check(SUNDAY, feed, settings).broken):,}",
-        )
-
-
 def holding() -> Iterator[tuple[str, ...]]:
     """The published timetable on the check days, as they were and with buses held."""
     settings = to.Settings(delays=to.calibrate(SUNDAY, FIT).delays)
@@ -160,23 +100,10 @@ def holding() -> Iterator[tuple[str, ...]]:
 
 
 def main() -> None:
-    if "search" not in sys.argv[1:2]:
-        header = "Days", "Records", "The model", "Its 90% band", "One distribution", "The fit days"
-        print_table(header, foresight())
-        header = (
-            "On time",
-            "Early",
-            "Late",
-            "Minutes late",
-            "Passengers' late minutes",
-            "Left behind",
-        )
-        print_table(("Boston", *header), holding())
-    if "model" not in sys.argv[1:2]:
-        header = "Minutes late", "On time", "Vehicle hours", "Vehicles", "Passengers' late minutes"
-        with tempfile.TemporaryDirectory() as folder:
-            rows = timetables(Path(folder))
-            print_table(("Timetable", *header, "Their planned minutes", "Breaches"), rows)
+    header = "Days", "Records", "The model", "Its 90% band", "One distribution", "The fit days"
+    print_table(header, foresight())
+    header = "On time", "Early", "Late", "Minutes late", "Passengers' late minutes", "Left behind"
+    print_table(("Boston", *header), holding())
 
 
 if __name__ == "__main__":

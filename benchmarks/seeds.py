@@ -61,21 +61,20 @@ def judged(name: str, folder: Path) -> tuple[float, float]:
 
 
 def cell(revision: str, name: str) -> str:
-    gains, slowdowns, times = [], [], []
+    gains, slowdowns = [], []
     for seed in range(SEEDS):
         flags = "--max-slowdown", SLOWDOWN, "--seed", seed, "--workers", 1
-        folder, seconds = improved(revision, f"{name}-{seed}", PERIODIC[name], *flags)
+        folder, _ = improved(revision, f"{name}-{seed}", PERIODIC[name], *flags)
         gain, slowdown = judged(name, folder)
         gains.append(gain)
         slowdowns.append(slowdown)
-        times.append(seconds)
     spread = f"{min(gains):.1f} to {max(gains):.1f}"
-    return f"{mean(gains):.1f}% ({spread}) | {mean(slowdowns):.1f}% | {mean(times):.0f} s"
+    return f"{mean(gains):.1f}% ({spread}) | {mean(slowdowns):.1f}%"
 
 
 def main() -> None:
     revisions = sys.argv[1], TODAY
-    header = [word for one in revisions for word in (f"Gain, {one}", "Slowdown", "Took")]
+    header = [word for one in revisions for word in (f"Gain, {one}", "Slowdown")]
     names = sys.argv[2:] or PERIODIC
     rows = ((name, *(cell(revision, name) for revision in revisions)) for name in names)
     print_table(("Network", *header), rows)

@@ -17,7 +17,7 @@ from ..simulation.robustness_tests import TESTS
 MEASURES = ("lateness", "on_time", "excess_wait")
 """The operators' measures that can be weighed beside the tests, in the order of the evaluator's."""
 # Lateness alone would be lowered by padding, which makes buses early.
-_FOR_PUNCTUALITY = {"on_time": 0.55, "lateness": 0.45}
+_FOR_PUNCTUALITY = {"on_time": 0.56, "lateness": 0.44}
 
 
 class Objective:

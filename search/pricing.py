@@ -5,7 +5,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..planning.editing.limits import Limits
 from ..planning.table.draft import Draft
-from ..planning.table.trouble import TROUBLES, UNEVEN_GAPS
+from ..planning.table.trouble import UNEVEN_GAPS
 from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN
 from .tuning import Tuning
 
@@ -56,7 +56,7 @@ class Pricing:
         self._first_prices = 100 * percent * _USUAL_GAIN / 2 / to_spend
         self._first_prices[OFF_TIME_SHARE] = percent
         self.prices = self._first_prices.copy()
-        self._trouble = percent * _usual_trouble_prices(draft, tuning)
+        self._trouble = percent * _usual_trouble_prices(draft, tuning, late_percent)
 
     def merit(self, outcomes: Array) -> float:
         """What plans within the limits are chosen by. Lower is better."""
@@ -104,7 +104,7 @@ def _penalty(over: Array) -> Array:
     return np.exp(np.minimum(over, _STEEPEST)) * (1 + np.maximum(over - _STEEPEST, 0))
 
 
-def _usual_trouble_prices(draft: Draft, tuning: Tuning) -> Array:
+def _usual_trouble_prices(draft: Draft, tuning: Tuning, late_percent: float) -> Array:
     """The price of one of each of the `TROUBLES`, in percent of the start's score."""
     layout, day = draft.layout, draft.table.day
     stretches = np.diff(day.first_drive)[layout.trip]
@@ -113,5 +113,9 @@ def _usual_trouble_prices(draft: Draft, tuning: Tuning) -> Array:
     sets = max(draft.form.start[:, 1].sum(), tuning.few_sets)
     prices = tuning.all_trips, tuning.all_cells, tuning.all_even_gaps, tuning.twice_the_sets
     found = np.divide(prices, (day.trip_count, cells, day.drive_count, sets))
-    assert len(found) == TROUBLES
-    return found if draft.banded else found * _WITHOUT_BANDS
+    if not draft.banded:
+        return found * _WITHOUT_BANDS
+    # A percent of the score stands for a percent of what the late minutes count as.
+    minutes = max(late_percent / 100 * draft.constraints.start.perceived_minutes / 100, 1e-9)
+    least = np.array((tuning.minutes_a_trip, tuning.minutes_a_cell, 0, 0)) / minutes
+    return least.clip(found, tuning.most_times_the_share * found)

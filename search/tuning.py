@@ -20,7 +20,7 @@ class Tuning:
     # A round has so many steps. Then the passengers are routed anew, and the plan is simulated.
     reroute_every: int = 10
     # The most moves that a step makes.
-    most_made: int = 96
+    most_made: int = 256
     # How much worse a move may make the plan at first, as a share of what moves usually change.
     heat: float = 0.0
     # With more than one plan in it, each round begins with a child of two.
@@ -50,13 +50,18 @@ class Tuning:
     # A change must be worth its trouble. These are the prices of retiming every trip of a feed, of
     # changing every cell of its table, of losing all even gaps, and of doubling its sets of times.
     all_trips: float = 1.5
-    all_cells: float = 15.0
-    all_even_gaps: float = 30.0
-    twice_the_sets: float = 3.0
+    all_cells: float = 10.0
+    all_even_gaps: float = 15.0
+    twice_the_sets: float = 1.5
+    # Where few travel, those shares are trifles. So a trip and a cell also cost so many weighted
+    # passenger-minutes a day, if that is not over so many times as much.
+    minutes_a_trip: float = 1.0
+    minutes_a_cell: float = 2.0
+    most_times_the_share: float = 5.0
     # With fewer sets than this, one more would weigh as if it spoilt the timetable.
     few_sets: int = 20
     # The rules leave little form to lose, so its price starts so many times as high.
-    form_at_first: float = 10.0
+    form_at_first: float = 20.0
 
     # Without a given limit on travel time, a percent of the passengers' net is never given up for
     # less than this. Otherwise the last trifle of robustness would take all that they have gained.
@@ -87,7 +92,7 @@ _METHODS = {
 # A whole plan takes a hundred times as long to score as a change to the table.
 _WHOLE_PLANS_A_STEP, _WHOLE_PLANS_MADE = 32, 4
 # A feed's rounds cost more than a period's, and most of its moves are ruled out at little cost.
-_FEED_STEPS, _FEED_MOVES = 0.75, 4
+_FEED_STEPS, _FEED_MOVES = 0.75, 10
 _LARGE_DAY, _FEWEST_STEPS = 60_000, 20
 # A short search needs its corrections too, or it ends over its budget.
 _FEWEST_ROUNDS = 4

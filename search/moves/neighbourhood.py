@@ -99,10 +99,5 @@ class Neighbourhood:
         return np.concatenate(events), np.concatenate(shifts)
 
 
-def _key(change: Change) -> tuple[int, int, int]:
-    """The same for equal changes, and seldom for others."""
-    return (
-        len(change.events),
-        int(change.events @ change.events),
-        int(change.events @ change.seconds),
-    )
+def _key(change: Change) -> bytes:
+    return change.events.tobytes() + change.seconds.tobytes()

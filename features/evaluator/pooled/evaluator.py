@@ -136,7 +136,13 @@ class PooledEvaluator:
         return copy
 
     def _checked(self, changes: Sequence[Change]) -> Changes:
-        return Changes.of([checked_change(change, self._day) for change in changes])
+        """The changes as a batch. All their events are checked at once, which saves much time."""
+        batch = Changes.of(changes)
+        events, seconds, _ = checked_change(Change(batch.events, batch.seconds), self._day)
+        for change in changes:
+            if len(change.links):
+                checked_change(change, self._day)
+        return batch._replace(events=events, seconds=seconds)
 
 
 def _kept_connections(start: Instance, table: Table, plan: Plan, transfers: Transfers) -> Array:
