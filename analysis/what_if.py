@@ -1,7 +1,7 @@
 """What a planner's own changes do: estimated at once, or simulated, and the rules they break."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from ..common.arrays import Array
@@ -23,9 +23,8 @@ from ..search.figures import (
     BeforeAfter,
     Figures,
     before_after,
-    figures_of,
+    figures_on,
     mean_of,
-    on_each_draw,
     percent_change,
     unserved_minutes,
 )
@@ -129,5 +128,4 @@ class WhatIf:
     def _figures(self, plan: Plan, waiting: Waiting) -> Figures:
         (objective, draws), plan = self._judging, plan.in_trip_order()
         draws = [(groups, replace(settings, waiting=waiting)) for groups, settings in draws]
-        measure = partial(figures_of, objective=objective, workers=1)
-        return mean_of(on_each_draw(self.start, plan, draws, measure, self.workers))
+        return mean_of(figures_on(self.start, plan, draws, objective, self.workers))

@@ -8,11 +8,11 @@ import transit_oracle as to
 from scipy.stats import spearmanr
 from transit_oracle.oracle.correction import exposure_of, unfitted
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.search.budget import Budget
-from transit_oracle.search.evaluators import ByFeatures, BySimulation, ByUpdates
-from transit_oracle.search.moves.kinds import MOVES, proposals
-from transit_oracle.search.moves.neighbourhood import Neighbourhood
+from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.search.budget import SCORE
 from transit_oracle.search.objective import Objective
+from transit_oracle.search.round import Round
+from transit_oracle.search.run import Search
 from transit_oracle.simulation.instance import rerouted
 from transit_oracle.training.variants import plans_of_timetable
 
@@ -56,21 +56,17 @@ def ranking(oracle: to.Oracle, start: to.Instance) -> dict[str, list[float]]:
         number = next(numbers)
         plan = plans_of_timetable(start, number)[0][0]
         instance = rerouted(start, plan, None)
-        constraints, limit = (
-            Constraints(instance, to.Limits()),
-            Budget(instance, to.Limits(), None, 0, None),
-        )
-        at = Neighbourhood(constraints, instance, objective.worth)
-        moves = proposals(at, list(MOVES), NEIGHBOURS, np.random.default_rng(number))
-        whole, quick, truth = (
-            evaluator(oracle, objective, limit)
-            for evaluator in (ByFeatures, ByUpdates, BySimulation)
-        )
-        quick.last_features = to.extract_features(instance)
-        neighbours = [rerouted(instance, at.plan(move), None) for move in moves]
-        simulated = list(map(truth.of_instance, neighbours))
-        found["predict"].append(spearmanr(simulated, list(map(whole.of_instance, neighbours)))[0])
-        found["updates"].append(spearmanr(simulated, quick.of_moves(at, moves)[0])[0])
+        constraints = Constraints(instance, None, day_rules(instance, to.OperatingRules()))
+        how = to.Strategy(method="local")
+        search = Search(oracle, objective, constraints, how, number, None, lambda: 0, None)
+        scorer = Round(search, search.state.first).scorer
+        tried = search.neighbourhood.candidates(2 * NEIGHBOURS, search.random(), False)
+        changes = [candidate.change for candidate in tried[:NEIGHBOURS]]
+        neighbours = [rerouted(instance, search.draft.plan(one), None) for one in changes]
+        simulated = [objective.of_values(to.simulate(one).values) for one in neighbours]
+        predicted = [objective.of_values(oracle.predict(one).values) for one in neighbours]
+        found["predict"].append(spearmanr(simulated, predicted)[0])
+        found["updates"].append(spearmanr(simulated, scorer.effects(changes)[:, SCORE])[0])
         noise = to.simulate(instance, ["rt4"]).tests["rt4"].standard_error
         found["noise"].append(100 * noise / oracle.worst["rt4"])
     return found

@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -15,9 +14,8 @@ from searches import even_slack, searched, without_correction
 from transit_oracle.analysis.search_times import search_times
 from transit_oracle.formats.files import atomically
 
-from common import DATA, dataset, print_table
+from common import DATA, RESULTS, dataset, print_table
 
-RESULTS = Path("benchmark-results")
 TRAINED, TESTED, MOST_SECONDS = 500, 400, 240
 PAPER = {"lowersaxony": 0.36, "grid": 0.72, "ring": 0.29, "goevb": 0.86}
 PUBLISHED = {"athens": dataset("athens")} | {

@@ -1,53 +1,70 @@
-"""`improve FEED --delays usual`, from the bare feed to a checked one, with the built-in oracle."""
+"""`improve FEED`, from the bare feed to a checked one, with the built-in oracle and both cores.
+
+    python benchmarks/published.py [CASE ...] [REVISION]
+
+With a git revision such as 49c0d50, its command is timed too. The results stay, so it resumes.
+"""
 
 import json
 import resource
-import subprocess
 import sys
-import time
-from pathlib import Path
 
-from common import DATA, print_table
+from revisions import python
+from seeds import TODAY, improved
+
+from calibration import FIT, SUNDAY
+from common import DATA, RESULTS, print_table
 
 FEEDS = DATA.resolve() / "gtfs"
-RIDERSHIP = "--demand", str(FEEDS / "bart_od.csv")
+BART = FEEDS / "bart.zip", "--demand", FEEDS / "bart_od.csv"
+LEARNED = (RESULTS / "boston.delays").resolve()
 CASES = {
-    "bart": ("bart", *RIDERSHIP),
-    "bart-never-waiting": ("bart", *RIDERSHIP, "--wait", "never"),
-    "hart": ("hart",),
-    "hart-7-16": ("hart", "--route", "7", "--route", "16"),
-    **{name: (name,) for name in ("caltrain", "cairns", "emery", "cdmx")},
+    "bart": (*BART, "--delays", "everyday"),
+    "bart-passengers": (*BART, "--delays", "everyday", "--aim", "passengers"),
+    "bart-usual": (*BART, "--delays", "usual"),
+    "boston": (SUNDAY.resolve(), "--delays", LEARNED),
+    "hart": (FEEDS / "hart.zip", "--delays", "bus"),
+    **{
+        name: (FEEDS / f"{name}.zip", "--delays", "usual")
+        for name in ("caltrain", "cairns", "emery", "cdmx")
+    },
 }
 
 
-def measured(name: str, flags: list[str]) -> tuple[str, ...]:
-    """The result stays in `benchmark-results/`. The memory is the most of any run so far."""
-    feed, *own = CASES[name]
-    out, started = Path("benchmark-results") / name, time.perf_counter()
-    command = [sys.executable, "-m", "transit_oracle", "improve", str(FEEDS / f"{feed}.zip")]
-    command += ["--delays", "usual", *own, *flags, "--out", str(out), "--json"]
-    done = subprocess.run(command, capture_output=True)
-    if not done.stdout:
-        raise SystemExit(done.stderr.decode())
-    seconds, result = time.perf_counter() - started, json.loads(done.stdout)
+def measured(name: str, revisions: list[str]) -> tuple[str, ...]:
+    """The memory is the most of any run so far."""
+    if name == "boston" and not LEARNED.exists():
+        records = (path.resolve() for path in (SUNDAY, *FIT))
+        python(LEARNED.parent, "-m", "transit_oracle", "calibrate", *records, "--out", LEARNED)
+    folder, seconds = improved(TODAY, name, *CASES[name])
+    memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
+    result = json.loads((folder / "result.json").read_text())
     fresh, balance = result["fresh"], result["balance"]
-    before, after = (fresh[plan]["values"] for plan in ("start", "improved"))
+    before, after = fresh["start"], fresh["improved"]
+    falls = (1 - after["values"][test] / value for test, value in before["values"].items())
+    weighted = before["perceived_minutes"] + balance["lateness_factor"] * before["late_minutes"]
+    net, error = balance["net_minutes"], result["standard_errors"]["net_minutes"]
     return (
         name,
         f"{fresh['gain_percent']:.1f}%",
-        ", ".join(f"{100 * (1 - after[test] / before[test]):.0f}" for test in before),
-        *(f"{balance[f'{kind}_minutes']:+,.0f}" for kind in ("planned", "late", "net")),
+        ", ".join(f"{100 * fall:.0f}" for fall in falls),
+        " to ".join(f"{one['punctuality']['on_time_share']:.1%}" for one in (before, after)),
+        *(f"{balance[f'{kind}_minutes']:+,.0f}" for kind in ("planned", "late")),
+        f"{net:+,.0f} ± {error:,.0f} ({net / weighted:+.1%})",
         f"{balance['vehicles']:+}, {balance['vehicle_hours']:+.1f}",
         str(len(result["broken"])),
-        f"{seconds:.0f} s, {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6:.1f} GB",
+        f"{seconds:.0f} s, {memory:.1f} GB",
+        *(f"{improved(revision, name, *CASES[name])[1]:.0f} s" for revision in revisions),
     )
 
 
 def main() -> None:
-    flags = [word for word in sys.argv[1:] if word not in CASES]
+    RESULTS.mkdir(exist_ok=True)
+    revisions = [word for word in sys.argv[1:] if word not in CASES]
     names = [word for word in sys.argv[1:] if word in CASES] or CASES
-    header = "Gain", "By test (%)", "Planned", "Late", "Net", "Vehicles, hours", "Breaches", "Took"
-    print_table(("Feed", *header), (measured(name, flags) for name in names))
+    header = "Gain", "By test (%)", "On time", "Planned", "Late", "Net", "Vehicles, hours"
+    rows = (measured(name, revisions) for name in names)
+    print_table(("Feed", *header, "Breaches", "Took", *revisions), rows)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import transit_oracle as to
 from transit_oracle.network.plan import Plan
 from transit_oracle.oracle.regressors import Net
 from transit_oracle.search.conditions import HOLDOUT_DRAWS, conditions
-from transit_oracle.search.figures import before_after, figures_of
+from transit_oracle.search.figures import before_after, figures_of, mean_of
 from transit_oracle.search.objective import Objective
 from transit_oracle.simulation.instance import route
 
@@ -70,10 +70,9 @@ def even_slack(oracle: to.Oracle, start: to.Instance, seconds: float) -> dict[st
 def judged(oracle: to.Oracle, start: to.Instance, plan: Plan) -> dict[str, float]:
     """On fresh groups, block times and random days, but at the tests' own sizes."""
     draws = [conditions(start, [0, 0, n], len(start.groups), 1) for n in range(HOLDOUT_DRAWS)]
+    objective = Objective(oracle, None, ())
     before, after = (
-        figures_of(
-            [route(start.source, one, *both) for both in draws], Objective(oracle, None, ()), None
-        )
+        mean_of([figures_of(route(start.source, one, *both), objective, None) for both in draws])
         for one in (start.plan, plan)
     )
     fresh = before_after(before, after, 0, 0)

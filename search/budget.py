@@ -101,8 +101,8 @@ class Budget:
         return Measured(np.array(outcomes), figures.late_minutes, points)
 
     def _controlled(self, plan: Plan) -> tuple[Array, Figures]:
-        def measure(instance: Instance) -> tuple[Array, Figures]:
-            return seconds_by_group(instance), figures_of(instance, self._objective, 1)
+        def measure(instance: Instance, cores: int | None) -> tuple[Array, Figures]:
+            return seconds_by_group(instance), figures_of(instance, self._objective, cores)
 
         found = on_each_draw(self.start, plan, self._controls, measure, self.workers)
         return np.concatenate([seconds for seconds, _ in found]), mean_of([one for _, one in found])

@@ -14,6 +14,8 @@ from ..simulation.instance import Instance
 from ..simulation.robustness_tests import block_starts
 
 HOLDOUT_DRAWS = 4
+# Beyond so many drives, one simulation takes many seconds and much memory.
+_LARGE_DAY, _LARGE_HOLDOUT_DRAWS = 500_000, 3
 _SHIFT = 900
 # So many groups that a minute's change shows; fewer in a large network, where each costs more.
 _MANY_GROUPS, _GROUPS_TIMES_STATIONS = 60_000, 3_000_000
@@ -33,16 +35,23 @@ _HOLDOUT, _CONTROL, _ROUND, _, _ESTIMATE = range(5)
 Conditions = tuple[Groups, Settings]
 
 
+def is_large(start: Instance) -> bool:
+    """Whether a search must spare simulations, and run them one at a time."""
+    return start.plan.day.drive_count > _LARGE_DAY
+
+
 def holdout_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws that judge the result, which no search sees."""
     draws = HOLDOUT_DRAWS * _repeats(start, _control_groups(start) // 2)
+    draws = _LARGE_HOLDOUT_DRAWS if is_large(start) else draws
     return _draws(start, [_HOLDOUT, seed], draws, _many_groups(start), 1)
 
 
 def control_conditions(start: Instance, seed: int) -> list[Conditions]:
     """The draws on which a search checks its limits and chooses among its plans."""
     groups = _control_groups(start)
-    return _draws(start, [_CONTROL, seed], _CONTROL_DRAWS * _repeats(start, groups), groups, 1)
+    draws = 1 if is_large(start) else _CONTROL_DRAWS * _repeats(start, groups)
+    return _draws(start, [_CONTROL, seed], draws, groups, 1)
 
 
 def estimating_conditions(start: Instance) -> Conditions:

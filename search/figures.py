@@ -12,7 +12,7 @@ from ..network.plan import Plan
 from ..simulation.instance import Instance, route
 from ..simulation.punctuality import Punctuality
 from ..simulation.simulate import Simulation, simulate
-from .conditions import Conditions
+from .conditions import Conditions, is_large
 from .objective import Objective
 
 Measure = TypeVar("Measure")
@@ -141,15 +141,32 @@ def on_each_draw(
     start: Instance,
     plan: Plan,
     draws: Sequence[Conditions],
-    measure: Callable[[Instance], Measure],
+    measure: Callable[[Instance, int | None], Measure],
     workers: int | None,
 ) -> list[Measure]:
-    """Route a plan of the start's trips under each of the draws, and `measure` it on one core."""
+    """Route a plan of the start's trips under each draw, and `measure` it on so many cores.
+
+    The draws go side by side, unless the day is large.
+    """
+    across, each = (1, workers) if is_large(start) else (workers, 1)
     return in_threads(
-        lambda _, conditions: measure(route(start.source, plan, *conditions, 1)),
+        lambda _, conditions: measure(route(start.source, plan, *conditions, each), each),
         draws,
         lambda: None,
-        workers,
+        across,
+    )
+
+
+def figures_on(
+    start: Instance,
+    plan: Plan,
+    draws: Sequence[Conditions],
+    objective: Objective,
+    workers: int | None,
+) -> list[Figures]:
+    """A plan's simulated figures on each of the draws."""
+    return on_each_draw(
+        start, plan, draws, lambda one, cores: figures_of(one, objective, cores), workers
     )
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from ..network.day_rules import UNBOUNDED, Rule
 from ..planning.editing.constraints import Constraints
 from ..planning.rules.form import GAPS, SETS
-from ..planning.table.draft import Draft
+from ..planning.table.draft import Candidate, Draft
 from ..settings.operating_rules import KEYS
 from .budget import SCORE
+from .conditions import is_large
 from .round import Round
 from .run import Search
 
@@ -25,7 +26,11 @@ def held_back(search: Search) -> str | None:
 
     Only a feed has such rules. The moves are scored by the evaluator, so the figure is an estimate.
     """
-    if search.tuning.whole_plans or not search.step or not search.constraints.start.source.feed:
+    start = search.constraints.start
+    if search.tuning.whole_plans or not search.step or not start.source.feed:
+        return None
+    # On a large day this takes a minute, which is worth it only if nothing was found.
+    if is_large(start) and search.best is not search.state.first:
         return None
     this, count = Round(search, search.best), _STEPS_OF_MOVES * search.tuning.neighbourhood
     moves = search.neighbourhood.random_moves(count, search.random(3))
@@ -33,7 +38,7 @@ def held_back(search: Search) -> str | None:
         return None
     allowed, gains = search.draft.made(moves, 0, count), {}
 
-    def gain(candidates: list) -> float:
+    def gain(candidates: list[Candidate]) -> float:
         costs = this.costs(candidates)[1] if candidates else np.zeros(0)
         return float(-np.unique(costs[costs < 0])[:_BEST].sum())
 

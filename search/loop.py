@@ -1,10 +1,10 @@
 """The one loop of all methods: propose, score, accept; then reroute, simulate and refit."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
-from numpy.random import Generator
 
+from ..common.arrays import Array
 from ..planning.table.draft import Candidate
 from .moves.crossover import crossovers
 from .moves.tightest import tightest
@@ -20,17 +20,24 @@ _FIRST_VEHICLE_AT, _LAST_VEHICLE_AT = 0.2, 0.6
 def steps_of(search: Search) -> Iterator[None]:
     """Run the search to its end, and yield after each step."""
     while _continues(search):
-        this = _begun(search)
-        for number in range(search.tuning.reroute_every):
-            random = search.random()
-            _add_vehicles(search, this, random)
-            made = this.make_best(_proposed(search, this, random, number == 0), random)
-            search.state.fruitless = 0 if made else search.state.fruitless + 1
-            search.note(this.now)
-            yield
-            if not _continues(search):
-                break
-        search.end_round(this.now)
+        # The round's lanes are gone before its plan is simulated, which saves memory.
+        estimated = yield from _steps_of_a_round(search)
+        search.end_round(estimated)
+
+
+def _steps_of_a_round(search: Search) -> Generator[None, None, Array]:
+    """Yield after each step, and return the estimated outcomes of the plan that they lead to."""
+    this = _begun(search)
+    for number in range(search.tuning.reroute_every):
+        random = search.random()
+        _add_vehicles(search, this, random)
+        made = this.make_best(_proposed(search, this, random, number == 0), random)
+        search.state.fruitless = 0 if made else search.state.fruitless + 1
+        search.note(this.now)
+        yield
+        if not _continues(search):
+            break
+    return this.now
 
 
 def _continues(search: Search) -> bool:
@@ -54,7 +61,9 @@ def _begun(search: Search) -> Round:
     return this
 
 
-def _proposed(search: Search, this: Round, random: Generator, is_first: bool) -> list[Candidate]:
+def _proposed(
+    search: Search, this: Round, random: np.random.Generator, is_first: bool
+) -> list[Candidate]:
     count = search.tuning.neighbourhood
     if search.tuning.tightest:
         passed_over = count * (search.state.fruitless + search.state.setbacks)
@@ -62,7 +71,7 @@ def _proposed(search: Search, this: Round, random: Generator, is_first: bool) ->
     return search.neighbourhood.candidates(count, random, is_first)
 
 
-def _add_vehicles(search: Search, this: Round, random: Generator) -> None:
+def _add_vehicles(search: Search, this: Round, random: np.random.Generator) -> None:
     """Put the extra vehicles that are due to use, each where it gains most."""
     constraints = search.constraints
     share = (search.progress - _FIRST_VEHICLE_AT) / (_LAST_VEHICLE_AT - _FIRST_VEHICLE_AT)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..common.arrays import Array, numbered, sums
-from ..common.threads import in_threads
 from ..features.context import context_of
 from ..features.evaluator.losses import travel_of
 from ..features.evaluator.pooled.legs import Legs, legs_of
@@ -14,8 +13,9 @@ from ..network.plan import Plan
 from ..oracle.shipped import shipped
 from ..planning.table.draft import Draft
 from ..planning.table.ties import Ties
-from ..simulation.instance import Instance, route
-from .conditions import Conditions, round_conditions
+from ..simulation.instance import Instance
+from .conditions import round_conditions
+from .figures import on_each_draw
 from .tuning import Tuning
 
 
@@ -37,12 +37,14 @@ class Crowd:
         return Legs.mean_of([legs for draws in self._by_step.values() for legs in draws])
 
     def _drawn(self, step: int, plan: Plan) -> list[Legs]:
-        def priced(_: None, conditions: Conditions) -> Legs:
-            instance = route(self._start.source, plan, *conditions, 1)
-            return legs_of(instance, learned_prices(instance))
-
         draws = round_conditions(self._start, self._seed, step, self._groups)
-        return in_threads(priced, draws, lambda: None, self._workers)
+        return on_each_draw(
+            self._start,
+            plan,
+            draws,
+            lambda one, _: legs_of(one, learned_prices(one)),
+            self._workers,
+        )
 
 
 def learned_prices(instance: Instance) -> Prices:

@@ -21,6 +21,8 @@ BLOCK_EVERY = 2 * 3600 + 450
 """Where lanes are shared, a block comes again after so many seconds: at another minute."""
 # A block reaches more vehicles than the other tests, so its lanes cost more.
 _SHARED_LANES, _SHARED_BLOCK_LANES = 4 * WIDTH, 2 * WIDTH
+# Beyond so many drives, memory allows each test only one bundle.
+_MANY_DRIVES = 200_000
 
 
 class Sizes(NamedTuple):
@@ -155,11 +157,13 @@ def sharing_lanes(plan: Plan, sizes: Sizes, random: np.random.Generator) -> Disr
     """
     day, stations = plan.day, plan.network.station_count
     sections = int(day.section.max()) + 1
-    vehicle = plan.vehicles.of_trips() % _SHARED_LANES
+    is_large = day.drive_count > _MANY_DRIVES
+    lanes, block_lanes = (WIDTH, WIDTH) if is_large else (_SHARED_LANES, _SHARED_BLOCK_LANES)
+    vehicle = plan.vehicles.of_trips() % lanes
     late_start = np.zeros((day.trip_count, WIDTH), np.float32)
     late_start[np.arange(day.trip_count), vehicle % WIDTH] = sizes.late_start
-    slow_lane = _along_the_trips(day.section.copy(), sections) % _SHARED_LANES
-    block_lane = _along_the_trips(day.station[::2].copy(), stations) % _SHARED_BLOCK_LANES
+    slow_lane = _along_the_trips(day.section.copy(), sections) % lanes
+    block_lane = _along_the_trips(day.station[::2].copy(), stations) % block_lanes
     bundles = [_bundles(int(lane.max()) + 1) for lane in (vehicle, slow_lane, block_lane)]
     return Disruptions(
         bundles=np.array(bundles),

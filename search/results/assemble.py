@@ -1,7 +1,7 @@
 """Simulating the plan that a search has chosen, on conditions that had no part in the choice."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from itertools import count
 
 import numpy as np
@@ -9,15 +9,15 @@ import numpy as np
 from ...common.messages import Progress
 from ...network.plan import Plan
 from ...simulation.instance import rerouted, route
-from ..conditions import holdout_conditions
+from ..conditions import holdout_conditions, is_large
 from ..figures import (
     Figures,
     Scores,
     balance_of,
     before_after,
     figures_of,
+    figures_on,
     mean_of,
-    on_each_draw,
     percent_change,
     scores_of,
     standard_errors,
@@ -32,8 +32,6 @@ from .packages import MOST_PACKAGES, Package, proposal_of
 
 MOST_ON_FRONT = 8
 _MOST_SIMULATIONS = MOST_SIMULATED + MOST_PACKAGES + 1
-# Beyond so many drives, simulating and writing all the parts and choices would take many minutes.
-_LARGE_DAY = 500_000
 _TUNED = "steps", "neighbourhood", "reroute_every"
 
 
@@ -44,13 +42,13 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
     simulated, chosen = count(), search.best
     holdout, limits = holdout_conditions(start, search.seed), constraints.limits
     worth = limits.lateness_factor, unserved_minutes(start)
-    is_large = start.plan.day.drive_count > _LARGE_DAY
-    front = _front(search, chosen, 0 if is_large else MOST_ON_FRONT)
+    # On a large day, simulating and writing all the parts and choices would take many minutes.
+    in_full = not is_large(start)
+    front = _front(search, chosen, MOST_ON_FRONT if in_full else 0)
 
     @cache
     def on_holdout(plan: Plan) -> list[Figures]:
-        measure = partial(figures_of, objective=objective, workers=1)
-        return on_each_draw(start, plan, holdout, measure, workers)
+        return figures_on(start, plan, holdout, objective, workers)
 
     def on_one_draw(plan: Plan) -> Scores:
         if plan is chosen.plan:
@@ -98,7 +96,7 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             | {name: getattr(search.tuning, name) for name in _TUNED}
             | objective.to_json()
         )
-        proposal, plans = proposal_of(search.draft, found.plan, 1 if is_large else MOST_PACKAGES)
+        proposal, plans = proposal_of(search.draft, found.plan, MOST_PACKAGES if in_full else 1)
         return Improvement(
             start=start,
             improved=improved,
@@ -106,7 +104,7 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             fresh=before_after(mean_of(before), mean_of(after), *worth),
             standard_errors=standard_errors(draws),
             estimated_gain_percent=0.0 - estimated,
-            changes=tuple(changes(start, found.plan, loss if is_chosen and not is_large else None)),
+            changes=tuple(changes(start, found.plan, loss if is_chosen and in_full else None)),
             packages=tuple(package(*named) for named in plans.items() if is_chosen),
             _proposal=proposal,
             _constraints=constraints,

@@ -30,7 +30,6 @@ from transit_oracle.simulation.instance import route
 from transit_oracle.simulation.robustness_tests import block_starts
 from transit_oracle.training.fit import Recipe, fit
 
-
 FEW_MOVES = {"neighbourhood": 96}
 
 

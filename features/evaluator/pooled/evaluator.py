@@ -37,11 +37,15 @@ class _Copy:
     """One thread's lanes and buffers. It has been through the first `kept` changes."""
 
     def __init__(self, now: Pooled, kept: int) -> None:
-        names = "planned", "before", "after", "lower", "holds"
+        self.now, self.log, self.kept = now, new_log(now), kept
+        self._rows_in_use = int(now.lanes.counts[USED])
+
+    def twin(self) -> "_Copy":
+        """Another one, which shares only what no change alters."""
+        now, names = self.now, ("planned", "before", "after", "lower", "holds")
         order = now.order._replace(**{name: getattr(now.order, name).copy() for name in names})
-        self.now = now._replace(order=order, lanes=compacted(now.lanes), costs=now.costs.copy())
-        self.log, self.kept = new_log(self.now), kept
-        self._rows_in_use = int(self.now.lanes.counts[USED])
+        own = now._replace(order=order, lanes=compacted(now.lanes), costs=now.costs.copy())
+        return _Copy(own, self.kept)
 
     def work_in(self, changes: Changes, span: tuple[int, int], keep: bool, effects: Array) -> None:
         begin, end = span
@@ -107,7 +111,7 @@ class PooledEvaluator:
         own = self._copies[0]
         most = max(_MOST_BYTES_OF_COPIES // own.now.lanes.late.nbytes, 2)
         threads = max(min(worker_count(workers), len(changes) // _CHUNKS_A_THREAD, most), 1)
-        self._copies += [_Copy(own.now, own.kept) for _ in range(threads - len(self._copies))]
+        self._copies += [own.twin() for _ in range(threads - len(self._copies))]
         idle: SimpleQueue[_Copy] = SimpleQueue()
         for copy in self._copies:
             idle.put(copy)
