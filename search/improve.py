@@ -23,7 +23,7 @@ from .loop import steps_of
 from .objective import Objective
 from .results.assemble import result_of
 from .results.improvement import Improvement
-from .results.packages import plan_within_rules
+from .results.packages import plan_to_begin_at
 from .run import Search
 from .strategy import Strategy
 
@@ -72,7 +72,7 @@ def improve(
         if not np.array_equal(begin.plan.day.station, start.plan.day.station):
             raise InputError("the plan to begin at has other trips than the input")
         with naming("the plan to begin at"):
-            plan = plan_within_rules(
+            plan = plan_to_begin_at(
                 Constraints(start, replace(limits, keep_lines=(), keep_stations=()), rules),
                 begin.plan.day.time,
                 begin.plan.vehicles,

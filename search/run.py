@@ -1,5 +1,6 @@
 """One run of a search: what its rounds share, and simulating the plans that they lead to."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from ..features.extract import extract_features, own_features, own_functions
 from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
+from ..planning.rules.breaches import WORDS
 from ..planning.table.draft import Draft
 from ..planning.table.table import Table
 from ..simulation.instance import Instance, rerouted
@@ -72,6 +74,12 @@ class Search:
         plans = start.plan.day.time, start.plan.vehicles.next_trip, constraints.begin.day.time
         self._digest = digest(repr(options), oracle.model, str(oracle.instances), *plans)
         self._routed = start
+        is_begun = constraints.begin is not start.plan
+        self._begun_with = self._breaches(constraints.begin) if is_begun else Counter[str]()
+        if count := self._begun_with.total():
+            notice(
+                f"The plan to begin at has {count:,} breaches of the rules. The search adds none."
+            )
         stored = load_state(checkpoint, self._digest, constraints) if checkpoint else None
         self.state = stored or self._first_state()
         if self.state.learnt:
@@ -184,17 +192,20 @@ class Search:
         if self._checkpoint:
             save_state(self._checkpoint, self._digest, state)
 
+    def _breaches(self, plan: Plan) -> Counter[str]:
+        return Counter(breach.rule for breach in self.constraints.breaches(plan))
+
     def _unfitness(self, found: Found) -> tuple[bool, float]:
         return not self.is_within_limits(found), found.merit
 
     def _verified(self, plan: Plan) -> Found | None:
-        """Simulate a plan, and add it to the front. None if it leaves more passengers unserved.
+        """Simulate a plan, and add it to the front. None if it fails a rule or a passenger.
 
         The oracle is refitted if the simulation lies outside its interval.
         """
         state = self.state
-        for breach in self.constraints.breaches(plan)[:1]:
-            notice(f"Dropped a round of the search, as trip {breach.trip} {breach.message}.")
+        for rule in self._breaches(plan) - self._begun_with:
+            notice(f"Dropped a round of the search, as it broke the rule on {WORDS[rule]}.")
             return None
         instance = self.route(plan)
         found, step = self._simulated(instance, self.step, state.rows)

@@ -1,6 +1,7 @@
 """The one description of what a changed plan must keep. Whatever changes a plan asks it."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
@@ -120,9 +121,12 @@ class Constraints:
             return plan
         return replace(plan, vehicles=self.new_vehicles(plan.day))
 
-    def check(self, plan: Plan) -> Plan:
-        """Return a plan of the start's trips if it keeps all this, and raise InputError if not."""
-        for breach in self.breaches(plan)[:1]:
+    def check(self, plan: Plan, excused: Collection[str] = ()) -> Plan:
+        """Return a plan of the start's trips if it keeps all this, and raise InputError if not.
+
+        It may break the rules with the names in `excused`.
+        """
+        for breach in [one for one in self.breaches(plan) if one.rule not in excused][:1]:
             raise InputError(
                 f"these changes break the rule on {WORDS[breach.rule]}: {breach.trip} at "
                 f"{breach.station}, {breach.time}, {breach.message}"

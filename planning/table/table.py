@@ -13,6 +13,8 @@ from ...network.plan import Plan
 from ...network.transfers import TransferRules
 
 _MINUTE = 60
+# The bounds of a stretch's many hops would together let a bus stand for minutes on the way.
+_MOST_ADDED_SECONDS, _MOST_ADDED_SHARE = 180, 0.25
 
 
 class Stops(NamedTuple):
@@ -77,6 +79,14 @@ class Table:
         kept = np.where(np.arange(len(whole.time)) % 2, 0, whole.slack)
         kept[self.events] = 0
         return self.day.lower + self._summed(kept)
+
+    @cached_property
+    def longest(self) -> Array:
+        """The most seconds that the table may give each event since the one before it."""
+        lasts = np.diff(self.day.time, prepend=0)
+        added = np.maximum((_MOST_ADDED_SHARE * lasts).astype(np.int64), _MOST_ADDED_SECONDS)
+        has_stops = np.diff(self.events, prepend=0) > 1
+        return np.where(has_stops, np.minimum(self.day.upper, lasts + added), self.day.upper)
 
     def _summed(self, by_event: Array) -> Array:
         """Sums from one of the table's events to the next, of what leads to each plan's event."""

@@ -55,7 +55,7 @@ def graph_of(constraints: Constraints, table: Table) -> Graph:
     """All that the constraints ask of the table's times, but for turnarounds and counts."""
     day, begun = table.day, constraints.begin.day.time[table.events]
     inner = day.within_trip
-    upper = LATEST_TIME if constraints.limits.single_events else day.upper[inner]
+    upper = LATEST_TIME if constraints.limits.single_events else table.longest[inner]
     parts = [(inner - 1, inner, table.shortest[inner], upper), *_between_events(constraints, table)]
     columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
     tail, head, least, most = map(np.concatenate, columns)

@@ -144,14 +144,17 @@ def keeps_form(
 def _within_allowance(
     form: FormIndex, counts: Counts, scratch: Scratch, count: int, trouble: Flat
 ) -> bool:
-    """Whether each of the `count` route days found, and each whole date, keeps its allowance."""
+    """Whether each of the `count` route days found, and each whole date, keeps its allowance.
+
+    One that is past it already only must not get worse.
+    """
     keeps = True
     for kind in (_EVEN, _SETS):
         sign = -1 if kind == _EVEN else 1
         for index in range(count):
             day, found = scratch.days[index], scratch.found[index, kind]
             more = sign * (found - counts.now[day, kind])
-            keeps &= sign * (found - form.start[day, kind]) <= form.allowed[day, kind]
+            keeps &= more <= 0 or sign * (found - form.start[day, kind]) <= form.allowed[day, kind]
             for at in range(form.first_date[day], form.first_date[day + 1]):
                 scratch.more[form.date[at], kind] += more
             # Nothing is gained by a form that is better than the timetable's own.
@@ -160,7 +163,7 @@ def _within_allowance(
             trouble[UNEVEN_GAPS + kind] += lost - lost_before
         for date in range(len(scratch.more)):
             lost = counts.lost_by_date[date, kind] + scratch.more[date, kind]
-            keeps &= lost <= form.allowed_by_date[date, kind]
+            keeps &= scratch.more[date, kind] <= 0 or lost <= form.allowed_by_date[date, kind]
             scratch.more[date, kind] = 0
     return keeps
 

@@ -28,6 +28,11 @@ _VERSION = 1
 MOST_PACKAGES, _MOST_NAMED, _MOST_TRIED = 6, 3, 18
 # As shares of all passenger-seconds moved. The last package, with all the rest, may be larger.
 _SMALLEST, _LARGEST = 0.03, 0.75
+# The rules that are new or stricter since packages were first stored.
+_EXCUSED = (
+    *("whole_minutes", "even_gaps", "running_time_sets", "running_time", "clock_face"),
+    *("layover", "meet", "ordinary_stops", "kept_blocks", "fleet"),
+)
 
 
 @dataclass(frozen=True)
@@ -73,9 +78,9 @@ class Proposal:
         return start.day.time + self.shift * chosen[self.part]
 
     def taken(self, constraints: Constraints, numbers: Iterable[int] | None) -> Instance:
-        """The start with these packages, routed. It must keep the rules."""
+        """The start with these packages, routed."""
         start = constraints.start
-        plan = plan_within_rules(constraints, self.time(start.plan, numbers), self.vehicles)
+        plan = plan_to_begin_at(constraints, self.time(start.plan, numbers), self.vehicles)
         return rerouted(start, plan, None)
 
     def save(self, path: Path) -> None:
@@ -95,11 +100,18 @@ class Proposal:
         return read_archive(path, "proposal", _VERSION, build)
 
 
-def plan_within_rules(constraints: Constraints, time: Array, *preferred: Vehicles) -> Plan:
-    """The start with these times and `vehicles_for` them, or an InputError on what they break."""
-    if (vehicles := vehicles_for(constraints, time, *preferred)) is None:
+def plan_to_begin_at(constraints: Constraints, time: Array, vehicles: Vehicles) -> Plan:
+    """The start with these times and `vehicles_for` them, or an InputError if it cannot be run.
+
+    It may break a rule in `_EXCUSED`, as the packages of an earlier release do.
+    """
+    return constraints.check(_with_vehicles(constraints, time, vehicles), _EXCUSED)
+
+
+def _with_vehicles(constraints: Constraints, time: Array, preferred: Vehicles) -> Plan:
+    if (vehicles := vehicles_for(constraints, time, preferred)) is None:
         raise InputError("these changes need another vehicle")
-    return constraints.check(constraints.plan(time, vehicles))
+    return constraints.plan(time, vehicles)
 
 
 def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str, Plan]]:
@@ -136,7 +148,7 @@ def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str
             if is_small and draft.allowed(Change(moved, shift[events[moved]])):
                 with suppress(InputError):
                     time = day.time + shift * own[part]
-                    return own, plan_within_rules(constraints, time, plan.vehicles)
+                    return own, constraints.check(_with_vehicles(constraints, time, plan.vehicles))
         return None
 
     def add(own: Array, alone: Plan) -> None:

@@ -7,7 +7,11 @@ import pytest
 import transit_oracle as to
 from feeds import tight_feed
 from transit_oracle.cli.app import app
+from transit_oracle.common.arrays import digest
+from transit_oracle.planning.editing.constraints import Constraints
+from transit_oracle.planning.rules.infer import day_rules
 from transit_oracle.search.conditions import holdout_conditions
+from transit_oracle.search.results.packages import Proposal
 from transit_oracle.simulation.instance import route
 from typer.testing import CliRunner
 
@@ -66,3 +70,22 @@ def test_the_command_takes_packages_and_keeps_a_line_as_they_have_it(tmp_path, m
     assert further["broken"] == [] and further["gain_percent"] > chosen["gain_percent"]
     assert "another timetable" in run("--from all --hours 07:00-12:00 --out no", 2)
     assert "needs --from" in run("--packages 1 --out no", 2)
+
+
+def test_a_package_from_before_the_bus_rules_keeps_its_times_and_gets_no_more_breaches(
+    tmp_path, caplog
+):
+    feed, demand = tight_feed(tmp_path)
+    start = to.load(feed, FEW, demand=demand)
+    day, limits = start.plan.day, to.Limits(max_slowdown=1000)
+    on_first_line = (day.trip_line[day.drive_trip] == 0).repeat(2)
+    # Each arrival is 15 s later, which takes it off the whole minute.
+    shift, one_part = 15 * on_first_line * (np.arange(len(day.time)) % 2), np.ones((1, 1), bool)
+    stored = Proposal(digest(day.time), shift, start.plan.vehicles, 0 * shift, one_part)
+    begin = stored.taken(Constraints(start, limits, day_rules(start, limits.rules)), [1])
+    assert np.array_equal(begin.plan.day.time, day.time + shift)
+    result = to.improve(to.Oracle.built_in(start), start, limits, to.Strategy(steps=5), begin=begin)
+    assert "has 12 breaches" in caplog.text and "Dropped" not in caplog.text
+    assert (result._retimed.day.time != begin.plan.day.time).any()
+    broken = to.save_improvement(result, tmp_path / "out").broken
+    assert [breach.rule for breach in broken] == 12 * ["whole_minutes"]

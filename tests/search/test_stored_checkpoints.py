@@ -14,7 +14,7 @@ def test_a_stored_search_opens(example):
     start = load(example)
     state = load_state(STORED / "v2.search", "b9556814e4dd045e", Constraints(start, Limits()))
     assert [step.step for step in state.history] == list(range(5))
-    assert state.rows[0].items() >= {"rt1": 368, "rt2": 32, "rt3": 358}.items()
+    assert state.rows[0].items() >= {"rt1": 368, "rt2": 32, "rt3": 105}.items()
     assert state.first.plan.day.time.tolist() == start.plan.day.time.tolist()
 
 
