@@ -6,11 +6,11 @@ from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
 from ..planning.rules.infer import day_rules
+from ..search.judging.objective import Objective
 from ..search.loop import steps_of
-from ..search.objective import Objective
 from ..search.round import Round
 from ..search.run import Search
-from ..search.scorers import ByWholePlans
+from ..search.scoring.scorers import ByWholePlans
 from ..search.strategy import Strategy
 from ..simulation.instance import Instance
 

@@ -17,8 +17,8 @@ from ..planning.editing.limits import Limits
 from ..planning.editing.termini import vehicles_for
 from ..planning.rules.breaches import WORDS, Breach
 from ..planning.rules.infer import day_rules
-from ..search.conditions import Conditions, estimating_conditions, holdout_conditions
-from ..search.figures import (
+from ..search.judging.conditions import Conditions, estimating_conditions, holdout_conditions
+from ..search.judging.figures import (
     Balance,
     BeforeAfter,
     Figures,
@@ -28,7 +28,7 @@ from ..search.figures import (
     percent_change,
     unserved_minutes,
 )
-from ..search.objective import Objective
+from ..search.judging.objective import Objective
 from ..settings.waiting import Waiting
 from ..simulation.instance import Instance, route
 from ..simulation.robustness_tests import TESTS

@@ -9,8 +9,8 @@ from scipy.stats import spearmanr
 from transit_oracle.oracle.correction import exposure_of, unfitted
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.rules.infer import day_rules
-from transit_oracle.search.budget import SCORE
-from transit_oracle.search.objective import Objective
+from transit_oracle.search.judging.budget import SCORE
+from transit_oracle.search.judging.objective import Objective
 from transit_oracle.search.round import Round
 from transit_oracle.search.run import Search
 from transit_oracle.simulation.instance import rerouted

@@ -13,12 +13,12 @@ import transit_oracle as to
 from scipy.stats import sem
 from searches import SLOWDOWN, without_correction
 from transit_oracle.features.evaluator.routed_prices import routed_prices
-from transit_oracle.search import passengers
+from transit_oracle.search.scoring import passengers
 
 from common import loaded, print_table
 
 SEEDS = 5
-NETWORKS = "grid", "lowersaxony", "emery", "caltrain"
+NETWORKS = "grid", "emery", "caltrain"
 
 
 def gains(start: to.Instance, oracle: to.Oracle, feedback: bool) -> np.ndarray:

@@ -8,9 +8,9 @@ import numpy as np
 import transit_oracle as to
 from transit_oracle.network.plan import Plan
 from transit_oracle.oracle.regressors import Net
-from transit_oracle.search.conditions import HOLDOUT_DRAWS, conditions
-from transit_oracle.search.figures import before_after, figures_of, mean_of
-from transit_oracle.search.objective import Objective
+from transit_oracle.search.judging.conditions import HOLDOUT_DRAWS, conditions
+from transit_oracle.search.judging.figures import before_after, figures_of, mean_of
+from transit_oracle.search.judging.objective import Objective
 from transit_oracle.simulation.instance import route
 
 SLOWDOWN = 5

@@ -15,12 +15,12 @@ from statistics import mean
 import numpy as np
 import transit_oracle as to
 from revisions import python, unpacked
-from transit_oracle.search.conditions import conditions
+from transit_oracle.search.judging.conditions import conditions
 from transit_oracle.simulation.instance import route
 
 from common import DATA, RESULTS, dataset, print_table
 
-SLOWDOWN, SEEDS, DRAWS = 5, 3, 4
+SLOWDOWN, SEEDS, DRAWS = 5, 3, 12
 TODAY = "today"
 PERIODIC = {name: dataset(name) for name in ("lowersaxony", "grid", "ring", "goevb", "athens")} | {
     name: DATA.resolve() / "timpasslib" / name

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..search.figures import Balance, BeforeAfter, percent_change
+from ..search.judging.figures import Balance, BeforeAfter, percent_change
 from ..search.results.changes import MOST_SIMULATED, Change
 from ..search.results.improvement import FrontPlan, Improvement
 from ..search.results.packages import Package

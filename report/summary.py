@@ -2,7 +2,7 @@
 
 from ..delays.calibrated import CalibratedDelays
 from ..delays.models import EverydayDelays, UsualDelays
-from ..search.figures import BeforeAfter, percent_change
+from ..search.judging.figures import BeforeAfter, percent_change
 from ..search.results.improvement import Improvement
 from ..search.results.wording import counted
 from ..simulation.instance import Instance

@@ -18,10 +18,10 @@ from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.punctuality import punctuality_of
 from .feedback import add_to_study, check_study
-from .held_back import held_back
+from .judging.objective import Objective
 from .loop import steps_of
-from .objective import Objective
 from .results.assemble import result_of
+from .results.held_back import held_back
 from .results.improvement import Improvement
 from .results.packages import plan_to_begin_at
 from .run import Search
@@ -109,6 +109,9 @@ def _say_what_falls_short(result: Improvement, limits: Limits, aim: str) -> None
         notice(
             f"On fresh departures the slowdown is {fresh.slowdown_percent:.1f}%: past the limit."
         )
+    before, after = (one.punctuality.on_time_share for one in (fresh.start, fresh.improved))
+    if aim != "passengers" and round(after, 3) < round(before, 3):
+        notice(f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}.")
     if limits.no_net_loss and fresh.balance.net_minutes > 0:
         notice(
             f"On fresh departures and delays the plan is a net loss of "

@@ -12,10 +12,10 @@ from ..features.evaluator.pooled.evaluator import PooledEvaluator
 from ..planning.editing.change import Change
 from ..planning.table.draft import Candidate
 from ..simulation.instance import Instance, retimed
-from .budget import SCORE
-from .passengers import keep_connections
+from .judging.budget import SCORE
 from .run import Search
-from .scorers import ByEvaluator, ByWholePlans, Scorer
+from .scoring.passengers import keep_connections
+from .scoring.scorers import ByEvaluator, ByWholePlans, Scorer
 from .state import Found
 
 _TRIFLE = 1e-9

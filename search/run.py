@@ -21,12 +21,12 @@ from ..simulation.instance import Instance, rerouted
 from ..simulation.punctuality import punctuality_of
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
-from .budget import SCORE, SLOWDOWN, Budget
 from .feedback import OWN_FEATURES, Row, features_in, refitted
+from .judging.budget import SCORE, SLOWDOWN, Budget
+from .judging.objective import Objective
 from .moves.neighbourhood import Neighbourhood
-from .objective import Objective
-from .passengers import Crowd
-from .pricing import Pricing
+from .scoring.passengers import Crowd
+from .scoring.pricing import Pricing
 from .state import Found, State, Step, load_state, save_state
 from .strategy import Strategy, strategy_to_json
 from .tuning import tuned

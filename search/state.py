@@ -12,8 +12,8 @@ from ..formats.archive import read_archive, write_archive
 from ..network.day import Vehicles
 from ..network.plan import Plan
 from ..planning.editing.constraints import Constraints
-from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SLOWDOWN, Measured
 from .feedback import Row
+from .judging.budget import NET, OFF_TIME_SHARE, OUTCOMES, SLOWDOWN, Measured
 
 _VERSION = 2
 

@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse
 
 from ..planning.editing.limits import Limits
-from ..search.objective import Objective
+from ..search.judging.objective import Objective
 from ..settings.settings import settings_from_json
 from ..training.train import check_training
 from .jobs import Jobs

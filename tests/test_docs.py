@@ -30,7 +30,10 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
 def run(line):
     """With less training and searching than the page asks for."""
     words = shlex.split(line, comments=True)[1:]
-    words += {"train": ["--instances", "12"], "improve": ["--steps", "2"]}.get(words[0], [])
+    words += {
+        "train": ["--instances", "12"],
+        "improve": ["--steps", "2", "--neighbourhood", "200"],
+    }.get(words[0], [])
     # Two steps may end over a budget, and then there is no package to take.
     words += ["--max-slowdown", "1000", "--set", "random_days=5"] * (words[0] == "improve")
     done = CliRunner().invoke(app, words)

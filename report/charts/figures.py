@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ...search.figures import BeforeAfter
+from ...search.judging.figures import BeforeAfter
 from ...search.results.improvement import FrontPlan
 from ...search.state import Step
 from ...simulation.robustness_tests import title

@@ -9,8 +9,8 @@ import numpy as np
 from ...common.messages import Progress
 from ...network.plan import Plan
 from ...simulation.instance import rerouted, route
-from ..conditions import holdout_conditions, is_large
-from ..figures import (
+from ..judging.conditions import holdout_conditions, is_large
+from ..judging.figures import (
     Figures,
     Scores,
     balance_of,

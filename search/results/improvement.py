@@ -12,7 +12,7 @@ from ...planning.editing.limits import Limits
 from ...simulation.instance import Instance
 from ...simulation.simulate import settings_used
 from ..feedback import Row, retrained
-from ..figures import BeforeAfter
+from ..judging.figures import BeforeAfter
 from ..state import Step
 from .changes import Change
 from .packages import Package, Proposal

@@ -21,7 +21,7 @@ from ...planning.editing.directions import Direction, directions, line_name
 from ...planning.editing.termini import vehicles_for
 from ...planning.table.draft import Draft
 from ...simulation.instance import Instance, rerouted
-from ..figures import Balance
+from ..judging.figures import Balance
 from .wording import counted
 
 _VERSION = 1

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from transit_oracle import save_improvement, save_report
 from transit_oracle.cli.app import app
 from transit_oracle.report.improvement import balance_in_words, balance_rows, improvement_view
-from transit_oracle.search.figures import Balance
+from transit_oracle.search.judging.figures import Balance
 from typer.testing import CliRunner
 
 

@@ -4,9 +4,9 @@ import statistics
 import pytest
 from days import replace_text
 from transit_oracle import Limits, Oracle, load
-from transit_oracle.search.budget import SLOWDOWN, Budget
-from transit_oracle.search.conditions import control_conditions
-from transit_oracle.search.objective import Objective
+from transit_oracle.search.judging.budget import SLOWDOWN, Budget
+from transit_oracle.search.judging.conditions import control_conditions
+from transit_oracle.search.judging.objective import Objective
 
 
 def test_the_margin_is_two_standard_errors_and_at_most_a_quarter_of_the_limit(example, tmp_path):

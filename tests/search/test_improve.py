@@ -20,7 +20,7 @@ from transit_oracle import (
     simulate,
     train,
 )
-from transit_oracle.search.conditions import (
+from transit_oracle.search.judging.conditions import (
     control_conditions,
     holdout_conditions,
     round_conditions,

@@ -10,7 +10,7 @@ from transit_oracle.cli.app import app
 from transit_oracle.common.arrays import digest
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.rules.infer import day_rules
-from transit_oracle.search.conditions import holdout_conditions
+from transit_oracle.search.judging.conditions import holdout_conditions
 from transit_oracle.search.results.packages import Proposal
 from transit_oracle.simulation.instance import route
 from typer.testing import CliRunner

@@ -132,7 +132,10 @@ def test_every_search_works_with_own_features(mixed, town, method):
 def test_a_search_resumes_refits_and_feeds_a_study_with_own_features(town, tmp_path):
     study = to.generate(town, tmp_path / "study", instances=12, workers=1)
     oracle = to.train(study, model=KNeighborsRegressor(1), features=[*LOSSES, effort])
-    options = {"strategy": to.Strategy(steps=2), "checkpoint": tmp_path / "place", "workers": 1}
+    # One neighbour cannot tell small moves apart, so all are made. Slack is sure to gain.
+    how = to.Strategy(steps=2, moves="add-slack", accept=lambda *_: True)
+    options = {"strategy": how, "limits": to.Limits(max_slowdown=1000), "workers": 1}
+    options["checkpoint"] = tmp_path / "place"
     found = to.improve(oracle, town, **options)
     resumed = to.improve(oracle, town, study=tmp_path / "study", **options)
     assert found.changes and resumed.course == found.course

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from ..common.arrays import Array, numbered, sums
-from ..features.context import context_of
-from ..features.evaluator.losses import travel_of
-from ..features.evaluator.pooled.legs import Legs, legs_of
-from ..features.evaluator.prices import Prices
-from ..features.evaluator.rides import NO_RIDE, find_neighbours, rides_of
-from ..network.day_rules import UNBOUNDED
-from ..network.plan import Plan
-from ..oracle.shipped import shipped
-from ..planning.table.draft import Draft
-from ..planning.table.ties import Ties
-from ..simulation.instance import Instance
-from .conditions import round_conditions
-from .figures import on_each_draw
-from .tuning import Tuning
+from ...common.arrays import Array, numbered, sums
+from ...features.context import context_of
+from ...features.evaluator.losses import travel_of
+from ...features.evaluator.pooled.legs import Legs, legs_of
+from ...features.evaluator.prices import Prices
+from ...features.evaluator.rides import NO_RIDE, find_neighbours, rides_of
+from ...network.day_rules import UNBOUNDED
+from ...network.plan import Plan
+from ...oracle.shipped import shipped
+from ...planning.table.draft import Draft
+from ...planning.table.ties import Ties
+from ...simulation.instance import Instance
+from ..judging.conditions import round_conditions
+from ..judging.figures import on_each_draw
+from ..tuning import Tuning
 
 
 class Crowd:

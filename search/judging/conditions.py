@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.checked import MOST_MINUTES
-from ..common.clock import clock
-from ..features.evaluator.pooled.costs import SIZE_SPREAD
-from ..network.demand import Groups
-from ..planning.demand.groups import draw_groups
-from ..settings.settings import Settings
-from ..simulation.instance import Instance
-from ..simulation.robustness_tests import block_starts
+from ...common.checked import MOST_MINUTES
+from ...common.clock import clock
+from ...features.evaluator.pooled.costs import SIZE_SPREAD
+from ...network.demand import Groups
+from ...planning.demand.groups import draw_groups
+from ...settings.settings import Settings
+from ...simulation.instance import Instance
+from ...simulation.robustness_tests import block_starts
 
 HOLDOUT_DRAWS = 4
 # Beyond so many drives, one simulation takes many seconds and much memory.

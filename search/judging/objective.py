@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.checked import checked
-from ..common.messages import InputError, suggestion_or_all
-from ..network.defaults import AIM, AIMS
-from ..oracle.oracle import Oracle
-from ..simulation.own_tests import RobustnessTest
-from ..simulation.punctuality import Punctuality
-from ..simulation.robustness_tests import TESTS
+from ...common.arrays import Array
+from ...common.checked import checked
+from ...common.messages import InputError, suggestion_or_all
+from ...network.defaults import AIM, AIMS
+from ...oracle.oracle import Oracle
+from ...simulation.own_tests import RobustnessTest
+from ...simulation.punctuality import Punctuality
+from ...simulation.robustness_tests import TESTS
 
 MEASURES = ("lateness", "on_time", "excess_wait")
 """The operators' measures that can be weighed beside the tests, in the order of the evaluator's."""

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..network.plan import Plan
-from ..planning.editing.limits import Limits
-from ..simulation.instance import Instance
-from ..simulation.punctuality import Punctuality
+from ...common.arrays import Array
+from ...network.plan import Plan
+from ...planning.editing.limits import Limits
+from ...simulation.instance import Instance
+from ...simulation.punctuality import Punctuality
 from .conditions import control_conditions
 from .figures import (
     Figures,

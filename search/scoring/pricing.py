@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..planning.editing.limits import Limits
-from ..planning.table.draft import Draft
-from ..planning.table.trouble import UNEVEN_GAPS
-from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN
-from .tuning import Tuning
+from ...common.arrays import Array
+from ...planning.editing.limits import Limits
+from ...planning.table.draft import Draft
+from ...planning.table.trouble import UNEVEN_GAPS
+from ..judging.budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN
+from ..tuning import Tuning
 
 # Beyond so many tolerances over a limit, its price rises no further.
 _STEEPEST = 3

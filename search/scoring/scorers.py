@@ -5,23 +5,23 @@ from typing import Protocol
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.threads import in_threads
-from ..delays.lanes.sources import RANDOM_DAYS
-from ..features.evaluator.pooled.costs import LATE, LATENESS, MISSED, OFF_TIME, PLANNED, TOTALS
-from ..features.evaluator.pooled.evaluator import PooledEvaluator
-from ..features.evaluator.prices import TESTS
-from ..features.exposure import BY_TEST
-from ..features.extract import extract_features
-from ..oracle.oracle import Oracle
-from ..planning.editing.change import Change
-from ..planning.table.draft import Draft
-from ..simulation.instance import Instance, rerouted, retimed
-from ..simulation.punctuality import punctuality_of
-from ..simulation.robustness_tests import TESTS as TEST_NAMES
-from ..simulation.simulate import simulate
-from .budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN, Budget, Measured
-from .objective import Objective
+from ...common.arrays import Array
+from ...common.threads import in_threads
+from ...delays.lanes.sources import RANDOM_DAYS
+from ...features.evaluator.pooled.costs import LATE, LATENESS, MISSED, OFF_TIME, PLANNED, TOTALS
+from ...features.evaluator.pooled.evaluator import PooledEvaluator
+from ...features.evaluator.prices import TESTS
+from ...features.exposure import BY_TEST
+from ...features.extract import extract_features
+from ...oracle.oracle import Oracle
+from ...planning.editing.change import Change
+from ...planning.table.draft import Draft
+from ...simulation.instance import Instance, rerouted, retimed
+from ...simulation.punctuality import punctuality_of
+from ...simulation.robustness_tests import TESTS as TEST_NAMES
+from ...simulation.simulate import simulate
+from ..judging.budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN, Budget, Measured
+from ..judging.objective import Objective
 
 _NUDGE = 0.1
 # Where a test is all but gone, the ratio of two small values would be noise.

@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network.day_rules import UNBOUNDED, Rule
-from ..planning.editing.constraints import Constraints
-from ..planning.rules.form import GAPS, SETS
-from ..planning.table.draft import Candidate, Draft
-from ..settings.operating_rules import KEYS
-from .budget import SCORE
-from .conditions import is_large
-from .round import Round
-from .run import Search
+from ...network.day_rules import UNBOUNDED, Rule
+from ...planning.editing.constraints import Constraints
+from ...planning.rules.form import GAPS, SETS
+from ...planning.table.draft import Candidate, Draft
+from ...settings.operating_rules import KEYS
+from ..judging.budget import SCORE
+from ..judging.conditions import is_large
+from ..round import Round
+from ..run import Search
 
-_BEST, _STEPS_OF_MOVES = 5, 2
+# So many moves are drawn for each step that the search took, up to a limit. Of those that a rule
+# alone forbids, so many are scored, and the best few count.
+_MOVES_A_STEP, _MOST_MOVES, _MOST_SCORED, _BEST = 200, 4000, 150, 5
 _OF_FORM = {Rule.EVEN_GAPS: GAPS, Rule.RUNNING_TIME_SETS: SETS}
 # Without these, a timetable could not be run or written.
 _NEVER_LOOSENED = Rule.BLOCK, Rule.ORDINARY_STOPS, Rule.RUNNING_TIME
@@ -32,14 +34,14 @@ def held_back(search: Search) -> str | None:
     # On a large day this takes a minute, which is worth it only if nothing was found.
     if is_large(start) and search.best is not search.state.first:
         return None
-    this, count = Round(search, search.best), _STEPS_OF_MOVES * search.tuning.neighbourhood
+    this, count = Round(search, search.best), min(_MOVES_A_STEP * search.step, _MOST_MOVES)
     moves = search.neighbourhood.random_moves(count, search.random(3))
     if moves is None:
         return None
     allowed, gains = search.draft.made(moves, 0, count), {}
 
     def gain(candidates: list[Candidate]) -> float:
-        costs = this.costs(candidates)[1] if candidates else np.zeros(0)
+        costs = this.costs(candidates[:_MOST_SCORED])[1] if candidates else np.zeros(0)
         return float(-np.unique(costs[costs < 0])[:_BEST].sum())
 
     for words, loose in _loosened(search):

@@ -6,12 +6,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..common.arrays import Array, sums
-from ..common.threads import in_threads
-from ..network.plan import Plan
-from ..simulation.instance import Instance, route
-from ..simulation.punctuality import Punctuality
-from ..simulation.simulate import Simulation, simulate
+from ...common.arrays import Array, sums
+from ...common.threads import in_threads
+from ...network.plan import Plan
+from ...simulation.instance import Instance, route
+from ...simulation.punctuality import Punctuality
+from ...simulation.simulate import Simulation, simulate
 from .conditions import Conditions, is_large
 from .objective import Objective
 

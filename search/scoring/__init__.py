@@ -1,0 +1,1 @@
+"""Scoring moves: their passengers, their estimated effects, and their cost."""
