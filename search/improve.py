@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.checked import check_type, checked, checked_seconds
+from ..common.memory import release_memory
 from ..common.messages import InputError, Progress, naming, no_progress, notice
 from ..network import defaults
 from ..oracle.oracle import Oracle
@@ -93,6 +94,7 @@ def improve(
     if study:
         add_to_study(Path(study), search.state.rows)
     result = result_of(search, held_back(search), progress)
+    release_memory()
     _say_what_falls_short(result, limits, aim)
     return result
 

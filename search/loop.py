@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.memory import release_memory
 from ..planning.table.draft import Candidate
 from .moves.crossover import crossovers
 from .moves.tightest import tightest
@@ -22,6 +23,7 @@ def steps_of(search: Search) -> Iterator[None]:
     while _continues(search):
         # The round's lanes are gone before its plan is simulated, which saves memory.
         estimated = yield from _steps_of_a_round(search)
+        release_memory()
         search.end_round(estimated)
 
 

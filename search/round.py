@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..common.arrays import Array
+from ..common.memory import release_memory
 from ..common.vectors import WIDTH
 from ..delays.draws import Sample
 from ..features.evaluator.pooled.evaluator import PooledEvaluator
@@ -112,16 +113,19 @@ class Round:
         days = 1 << min(max(days, WIDTH), tuning.most_days).bit_length() - 1
         seed = int(search.random(2).integers(2**32))
         worth = search.objective.worth
+        legs = search.crowd.legs(search.state.recent)
+        release_memory()
         evaluator = PooledEvaluator(
             search.constraints.start,
             table,
             self._instance.plan,
-            search.crowd.legs(search.state.recent),
+            legs,
             Sample(seed, days, True),
             disrupted=bool(search.pricing.worth[SCORE])
             and any(worth[t] for t in worth if t != "rt4"),
             irregularity="excess_wait" in search.objective.measures,
         )
+        release_memory()
         begin = search.state.current
         oracle = search.guide, search.features(begin)
         return ByEvaluator(evaluator, *oracle, search.objective, search.budget, begin.measured)

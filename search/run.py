@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Array, digest
+from ..common.memory import release_memory
 from ..common.messages import notice
 from ..features.extract import extract_features, own_features, own_functions
 from ..network.plan import Plan
@@ -223,6 +224,7 @@ class Search:
     def _simulated(self, instance: Instance, step: int, rows: list[Row]) -> tuple[Found, Step]:
         """Simulate a plan on its own groups and on the controls, and add its row to `rows`."""
         objective = self.objective
+        release_memory()
         features, own = extract_features(instance), own_features(instance, self.oracle.features)
         values = simulate(instance, objective.tests, workers=self.workers).values
         measures = objective.of_punctuality(

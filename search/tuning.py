@@ -93,7 +93,7 @@ _METHODS = {
 _WHOLE_PLANS_A_STEP, _WHOLE_PLANS_MADE = 32, 4
 # A feed's rounds cost more than a period's, and most of its moves are ruled out at little cost.
 _FEED_STEPS, _FEED_MOVES = 0.75, 10
-_LARGE_DAY, _FEWEST_STEPS = 60_000, 20
+_LARGE_DAY, _FEWEST_STEPS = 60_000, 10
 # A short search needs its corrections too, or it ends over its budget.
 _FEWEST_ROUNDS = 4
 

@@ -12,7 +12,7 @@ from ...network.day import Day
 from ..draws import Sample
 from ..models import DelayModel
 
-_MOST_KEPT, _MOST_BYTES_EACH = 4, 100_000_000
+_MOST_KEPT, _MOST_BYTES_EACH = 4, 50_000_000
 
 
 class Days(NamedTuple):

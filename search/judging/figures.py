@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ...common.arrays import Array, sums
+from ...common.memory import release_memory
 from ...common.threads import in_threads
 from ...network.plan import Plan
 from ...simulation.instance import Instance, route
@@ -148,6 +149,7 @@ def on_each_draw(
 
     The draws go side by side, unless the day is large.
     """
+    release_memory()
     across, each = (1, workers) if is_large(start) else (workers, 1)
     return in_threads(
         lambda _, conditions: measure(route(start.source, plan, *conditions, each), each),
