@@ -56,9 +56,8 @@ class Round:
             return 0
         (effects, costs), made = self.costs(candidates), 0
         allowance = self._heat(costs) * random.exponential(size=len(costs))
-        tried = [
-            at for at in costs.argsort(kind="stable") if self._accepts(costs[at], allowance[at])
-        ]
+        order: list[int] = costs.argsort(kind="stable").tolist()
+        tried = [at for at in order if self._accepts(costs[at], allowance[at])]
         for at in tried[: most or self._search.tuning.most_made]:
             change, effect = candidates[at].change, effects[at]
             if made:

@@ -91,9 +91,11 @@ class Search:
     def _first_state(self) -> State:
         start, begin = self.constraints.start, self.constraints.begin
         rows, history = list[Row](), list[Step]()
-        # The start may lack what is to be kept, so only the plan begun at is a choice.
-        for plan in dict.fromkeys((start.plan, begin)):
-            found, step = self._simulated(self.route(plan), len(history), rows)
+        found, step = self._simulated(start, 0, rows)
+        history.append(replace(step, kept=True))
+        if begin is not start.plan:
+            # The start may lack what is to be kept, so only the plan begun at is a choice.
+            found, step = self._simulated(self.route(begin), 1, rows)
             history.append(replace(step, kept=True))
         return State(found, found, [found], history, rows, [found])
 

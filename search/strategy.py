@@ -62,7 +62,7 @@ class Strategy:
 def _checked_moves(given: Any) -> tuple[str | OwnMove, ...]:
     """Kinds of move and functions, from a list, one function, or a text with commas."""
     listed = given.split(",") if isinstance(given, str) else [given] if callable(given) else given
-    moves = [
+    moves: list[Any] = [
         move if callable(move) else str(move).strip().casefold().replace("_", "-")
         for move in listed
     ]

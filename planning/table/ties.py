@@ -32,7 +32,8 @@ class Ties(NamedTuple):
         first, order = grouped(np.append(tail, head), events)
         both_ways = np.append(head, tail), np.append(least, -most), np.append(most, -least)
         columns = (column[order].astype(np.int32) for column in both_ways)
-        return Ties(first.astype(np.int32), *columns, np.tile(weight, 2)[order].astype(np.float32))
+        weight = np.tile(weight, 2)[order].astype(np.float32)
+        return Ties._make((first.astype(np.int32), *columns, weight))
 
     @staticmethod
     def none(events: int) -> "Ties":

@@ -177,7 +177,7 @@ def mean_of(draws: Sequence[Mean]) -> Mean:
     first: Any = draws[0]
     parts: Any = draws
     if is_dataclass(first):
-        return type(first)(**mean_of([vars(one) for one in parts]))
+        return type(parts[0])(**mean_of([vars(one) for one in parts]))
     if isinstance(first, dict):
         return cast(Mean, {key: mean_of([one[key] for one in parts]) for key in first})
     if isinstance(first, list):

@@ -64,7 +64,7 @@ class Pricing:
 
     def costs(self, now: Array, effects: Array, trouble: Array, progress: float) -> Array:
         """What changes with these `effects` and `trouble` add to the cost of a plan's outcomes."""
-        limited, usable = self._limited, np.isfinite(effects).all(axis=1)
+        limited, usable = self._limited, np.asarray(np.isfinite(effects).all(axis=1))
         effects = np.where(usable[:, None], effects, 0)
         if self._tuning.hard_limits:
             # Before anything is saved, a first move needs a little credit.
