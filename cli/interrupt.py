@@ -95,9 +95,17 @@ class _Interrupt:
         """
         if self.state is _State.RAISED:
             self._quiet_until = -math.inf
-            retry = threading.Timer(_SECONDS_TO_RETRY, _thread.interrupt_main)
+            retry = threading.Timer(_SECONDS_TO_RETRY, _press_again)
             retry.daemon = True
             retry.start()
+
+
+def _press_again() -> None:
+    """Interrupt the main thread. Only a real signal wakes it if it is waiting."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        _thread.interrupt_main()
 
 
 @contextmanager

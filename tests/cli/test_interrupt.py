@@ -26,7 +26,7 @@ def press():
 def work(shared, terminal):
     try:
 {work}
-        time.sleep(20)
+        threading.Event().wait()
     finally:
         {clean_up}
         print("cleaned up")
