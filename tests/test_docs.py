@@ -21,7 +21,9 @@ def blocks(page, language):
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks("python.md", "python")), names := {})
+    program = "\n".join(blocks("python.md", "python"))
+    # Only the first search must find something, as a package of it is taken.
+    exec(re.sub(r"Strategy\(steps=(?!10\b)\d+", "Strategy(steps=1", program), names := {})
     assert list(names["better"].fresh.improved.values) == ["rt4", "crawl"]
     assert names["after"] < names["before"]
     assert names["own"].model == "Pipeline" and names["effort"] in names["mixed"].features

@@ -66,11 +66,16 @@ def test_the_lead_says_why_nothing_changed(improvement):
 
 def test_the_balance_in_rows_and_words(improvement):
     balance = Balance(1200.4, -300, 2.5, 450.4, 0, -1.26)
-    rows = balance_rows(replace(improvement.fresh, balance=balance))
-    assert [change for _, change in rows] == ["+1,200", "-300", "+450", "0", "-1.3"]
-    assert balance_in_words(balance) == (
+    errors = {"planned_minutes": 1000.2, "late_minutes": 20, "net_minutes": 1030}
+    _, changes, spreads = zip(
+        *balance_rows(replace(improvement.fresh, balance=balance), errors), strict=True
+    )
+    assert changes == ("+1,200", "-300", "+450", "0", "-1.3")
+    assert spreads == ("1,000", "20", "1,030", "", "")
+    assert balance_in_words(balance, errors) == (
         "In a day, passengers spend 1,200 more planned minutes and 300 fewer late minutes. "
-        "With a late minute counting 2.5 times, that is a net loss of 450 minutes."
+        "With a late minute counting 2.5 times, that is a net loss of 450 minutes, with a "
+        "standard error of 1,030."
     )
 
 

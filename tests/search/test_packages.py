@@ -78,9 +78,9 @@ def test_a_package_from_before_the_bus_rules_keeps_its_times_and_gets_no_more_br
     feed, demand = tight_feed(tmp_path)
     start = to.load(feed, FEW, demand=demand)
     day, limits = start.plan.day, to.Limits(max_slowdown=1000)
-    on_first_line = (day.trip_line[day.drive_trip] == 0).repeat(2)
+    on_one_line = (day.trip_line[day.drive_trip] == 1).repeat(2)
     # Each arrival is 15 s later, which takes it off the whole minute.
-    shift, one_part = 15 * on_first_line * (np.arange(len(day.time)) % 2), np.ones((1, 1), bool)
+    shift, one_part = 15 * on_one_line * (np.arange(len(day.time)) % 2), np.ones((1, 1), bool)
     stored = Proposal(digest(day.time), shift, start.plan.vehicles, 0 * shift, one_part)
     begin = stored.taken(Constraints(start, limits, day_rules(start, limits.rules)), [1])
     assert np.array_equal(begin.plan.day.time, day.time + shift)
