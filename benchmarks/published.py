@@ -2,7 +2,8 @@
 
     python benchmarks/published.py [CASE ...] [REVISION]
 
-With a git revision such as 49c0d50, its command is timed too. The results stay, so it resumes.
+With a git revision such as 49c0d50, its command is timed too, on BART, Boston and hart. The results
+stay, so it resumes.
 """
 
 import json
@@ -29,6 +30,8 @@ CASES = {
         for name in ("caltrain", "cairns", "emery", "cdmx")
     },
 }
+# The other cases need flags or delays that 49c0d50 does not have.
+COMPARED = "bart", "boston", "hart"
 
 
 def measured(name: str, revisions: list[str]) -> tuple[str, ...]:
@@ -54,7 +57,10 @@ def measured(name: str, revisions: list[str]) -> tuple[str, ...]:
         f"{balance['vehicles']:+}, {balance['vehicle_hours']:+.1f}",
         str(len(result["broken"])),
         f"{seconds:.0f} s, {memory:.1f} GB",
-        *(f"{improved(revision, name, *CASES[name])[1]:.0f} s" for revision in revisions),
+        *(
+            f"{improved(revision, name, *CASES[name])[1]:.0f} s" if name in COMPARED else ""
+            for revision in revisions
+        ),
     )
 
 
