@@ -18,7 +18,7 @@ from transit_oracle.search.scoring import passengers
 from common import loaded, print_table
 
 SEEDS = 5
-NETWORKS = "grid", "emery", "caltrain"
+NETWORKS = "lowersaxony", "grid", "ring", "cairns", "emery", "caltrain"
 
 
 def gains(start: to.Instance, oracle: to.Oracle, feedback: bool) -> np.ndarray:
