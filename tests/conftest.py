@@ -18,14 +18,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 TESTS = Path(__file__).parent
-# These take minutes. Left to the end, they would keep one core busy while the other idles.
-SLOWEST = ("test_far_edits.py", "test_published.py", "test_docs.py")
+# These take longest. Left to the end, they would keep one core busy while the other idles.
+# The first two run side by side, so that only one process compiles the search.
+SLOWEST = (
+    *("test_far_edits.py", "test_docs.py", "test_published.py", "test_page.py"),
+    *("test_publishable.py", "test_jobs.py", "test_built_in.py", "test_routes.py"),
+)
 
 
 def pytest_collection_modifyitems(items):
     """The slowest files first, and then those with most tests."""
     sizes = Counter(item.path for item in items)
-    items.sort(key=lambda item: (item.path.name not in SLOWEST, -sizes[item.path], item.path))
+    place = {name: at - len(SLOWEST) for at, name in enumerate(SLOWEST)}
+    items.sort(key=lambda item: (place.get(item.path.name, 0), -sizes[item.path], item.path))
 
 
 def missing(reason):
