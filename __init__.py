@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .oracle import Estimate, Oracle, predict, predict_many
     from .planning import Limits, Retiming
     from .report import save_improvement, save_report
-    from .search import Improvement, Strategy, improve
+    from .search import Improvement, ServiceChange, Strategy, improve, improve_all_days
     from .settings import OperatingRules, Settings, Waiting
     from .simulation import Instance, RobustnessTest, Scenario, Simulation, simulate
     from .training import Study, generate, train
@@ -55,6 +55,7 @@ __all__ = [
     "Retiming",
     "RobustnessTest",
     "Scenario",
+    "ServiceChange",
     "Settings",
     "Simulation",
     "Strategy",
@@ -69,6 +70,7 @@ __all__ = [
     "extract_features",
     "generate",
     "improve",
+    "improve_all_days",
     "load",
     "plan_lines",
     "plan_recoverable",

@@ -22,11 +22,13 @@ from ..search.judging.figures import (
     Balance,
     BeforeAfter,
     Figures,
+    Totals,
+    balance_of,
     before_after,
     figures_on,
     mean_of,
     percent_change,
-    unserved_minutes,
+    totals_of,
 )
 from ..search.judging.objective import Objective
 from ..settings.waiting import Waiting
@@ -73,20 +75,16 @@ class WhatIf:
 
     def estimate(self, plan: Plan, waiting: Waiting) -> Effect:
         """The plan against the start, by the built-in oracle on the same passengers and days."""
-        (planned_before, old), (planned_after, new) = self._at_start, self._estimated(plan, waiting)
-        planned, late = planned_after - planned_before, new.values["rt4"] - old.values["rt4"]
-        factor = self.limits.lateness_factor
-        more = plan.vehicles.count - self.start.vehicles
-        hours = plan.vehicle_hours - self.start.plan.vehicle_hours
+        (before, old), (after, new) = self._at_start, self._estimated(plan, waiting)
         return Effect(
             {test: percent_change(old.values[test], new.values[test]) for test in TESTS},
-            Balance(planned, late, factor, planned + factor * late, more, hours),
+            balance_of(before, after, self.limits.lateness_factor),
         )
 
     def simulate(self, plan: Plan, waiting: Waiting) -> BeforeAfter:
         """The plan against the start, on the conditions that also judge a search."""
-        worth = self.limits.lateness_factor, unserved_minutes(self.start)
-        return before_after(self._simulated_start, self._figures(plan, waiting), *worth)
+        after = self._figures(plan, waiting)
+        return before_after(self._simulated_start, after, self.limits.lateness_factor)
 
     def broken(self, plan: Plan) -> list[Broken]:
         """The plan's breaches, summed up by rule."""
@@ -102,18 +100,19 @@ class WhatIf:
             for rule, own in by_rule.items()
         ]
 
-    def _estimated(self, plan: Plan, waiting: Waiting) -> tuple[float, Estimate]:
-        """A plan's planned minutes, with those who have no journey, and its estimate."""
+    def _estimated(self, plan: Plan, waiting: Waiting) -> tuple[Totals, Estimate]:
+        """A plan's totals, with the late minutes of its estimate, and that estimate."""
         start, (groups, settings) = self.start, self._estimating
         routed = route(start.source, plan, groups, replace(settings, waiting=waiting), self.workers)
-        return routed.perceived_minutes + routed.unserved * unserved_minutes(start), predict(routed)
+        estimate = predict(routed)
+        return totals_of(routed, start, estimate.values["rt4"]), estimate
 
     @cached_property
     def _estimating(self) -> Conditions:
         return estimating_conditions(self.start)
 
     @cached_property
-    def _at_start(self) -> tuple[float, Estimate]:
+    def _at_start(self) -> tuple[Totals, Estimate]:
         return self._estimated(self.start.plan, self.start.settings.waiting)
 
     @cached_property

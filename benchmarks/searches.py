@@ -72,10 +72,12 @@ def judged(oracle: to.Oracle, start: to.Instance, plan: Plan) -> dict[str, float
     draws = [conditions(start, [0, 0, n], len(start.groups), 1) for n in range(HOLDOUT_DRAWS)]
     objective = Objective(oracle, None, ())
     before, after = (
-        mean_of([figures_of(route(start.source, one, *both), objective, None) for both in draws])
+        mean_of(
+            [figures_of(route(start.source, one, *both), start, objective, None) for both in draws]
+        )
         for one in (start.plan, plan)
     )
-    fresh = before_after(before, after, 0, 0)
+    fresh = before_after(before, after, 0)
     return {
         "gain": fresh.gain_percent,
         "slowdown": fresh.slowdown_percent,

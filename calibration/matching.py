@@ -9,6 +9,7 @@ import numpy as np
 from ..common.arrays import Array, find_keys, offsets, owners, ranges
 from ..common.clock import DAY
 from ..formats.gtfs.calls import STOP_TIMES
+from ..formats.gtfs.dates.renewed import former_id
 from ..formats.gtfs.files import FeedFiles
 from ..formats.gtfs.service import trip_ids
 from ..formats.records.calls import CANCELLED, UNKNOWN, RecordedCalls, known
@@ -62,6 +63,9 @@ def match(records: RecordedCalls, source: Source, plan: Plan) -> Matches:
     own = ~source.feed.overnight[day.trip_key] if source.feed else row >= 0
     ids = trip_ids(FeedFiles(source.paths[0])) if source.feed else []
     position = {ids[at]: at for at in row[own].tolist() if ids}
+    # After a change from a date, the operator's own systems may go on using the former ids.
+    renewed = ((former_id(id), at) for id, at in position.items())
+    position = {former[0]: at for former, at in renewed if former} | position
     named = records.trip.mapped(lambda text: position.get(text, position.get(plain_id(text), -1)))
     station = _stations(records, source, plan, position)
     line = records.route.mapped(

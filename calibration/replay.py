@@ -13,6 +13,7 @@ from ..delays.scenarios import Running, Scenarios, no_blocks
 from ..formats.files import check_writable, write_csv
 from ..loading.load import load
 from ..loading.variant import with_passengers_of
+from ..network.costs import costs_of
 from ..settings.settings import Settings
 from ..simulation.instance import Instance
 from ..simulation.outcome import outcome
@@ -176,7 +177,7 @@ def _days(instance: Instance, operation: Operation, test: Scenarios, tally: Tall
         stranded=found.stranded,
         planned_minutes=instance.perceived_minutes,
         vehicles=instance.vehicles,
-        vehicle_hours=instance.plan.vehicle_hours,
+        vehicle_hours=costs_of(instance.source, instance.plan).vehicle_hours,
         transfers=[
             {"name": one.name, "minutes": one.minutes} for one, _ in points if one.by == "transfer"
         ],

@@ -8,6 +8,8 @@ LATEST_TIME = 30 * 86400
 
 DAY, WEEK = 86400, 7 * 86400
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY_TYPES = ("weekday",) * 5 + WEEKDAYS[5:]
+"""The type of each day of the week, as ridership and running times differ."""
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?\s*(?:([ap])\.?m\.?)?", re.I)
 

@@ -26,7 +26,7 @@ def atomically(target: Path) -> Iterator[Path]:
             target.rename(former)
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror or error})") from None
+        raise unwritable(target, error) from None
     finally:
         if former.exists() and not target.exists():
             former.rename(target)
@@ -35,6 +35,11 @@ def atomically(target: Path) -> Iterator[Path]:
                 shutil.rmtree(leftover, ignore_errors=True)
             elif leftover.exists():
                 leftover.unlink()
+
+
+def unwritable(target: Path, error: OSError) -> InputError:
+    """Return the error to raise when writing `target` has failed."""
+    return InputError(f"{target}: cannot be written ({error.strerror or error})")
 
 
 def check_writable(target: Path, *, folder: bool, inputs: Iterable[Path] = ()) -> None:

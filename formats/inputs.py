@@ -55,6 +55,16 @@ def read_input(
     ), given
 
 
+def feed_in(place: str | Path) -> FeedFiles | None:
+    """Return the feed that `read_input` would read at a place, if it would read one."""
+    path = Path(place)
+    if place == "demo" or (path / "basis").is_dir():
+        return None
+    if not (path.is_dir() or (path.is_file() and starts_like_a_zip(path))):
+        return None
+    return files if (files := FeedFiles(path)).entries else None
+
+
 def is_table(place: str | Path) -> bool:
     """Return whether `place` is a file that is neither a feed nor a Netzgrafik."""
     path = Path(place)

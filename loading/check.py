@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +11,19 @@ import numpy as np
 from ..common.messages import InputError, Progress, naming, no_progress, unheard
 from ..formats.gtfs.files import FeedFiles
 from ..formats.gtfs.minimum_times import kept_vehicles
-from ..formats.gtfs.schedule import other_dates, read_schedule
+from ..formats.gtfs.schedule import other_dates, read_schedule, service_date
 from ..formats.gtfs.service import trip_ids
-from ..formats.inputs import read_input
-from ..formats.text.decoding import starts_like_a_zip
+from ..formats.inputs import feed_in, read_input
+from ..formats.outputs import FEED
 from ..network.day import Vehicles
 from ..network.schedule import Schedule
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
 from ..planning.rules.breaches import TRIPS, Breach, breach_at
 from ..planning.rules.checking.checker import Checker
-from ..planning.rules.checking.matching import by_id, completed, laid_over, same_trips
+from ..planning.rules.checking.matching import completed, laid_over, same_trips
+from ..planning.rules.checking.vehicles import layover_overlaps
+from ..planning.rules.checking.versions import Versions
 from ..planning.rules.infer import day_rules
 from ..planning.rules.inference import Inference
 from ..settings.operating_rules import OperatingRules
@@ -105,37 +108,47 @@ def check(
 def _of_feeds(
     old: FeedFiles, new: FeedFiles, settings: Settings, limits: Limits, progress: Progress
 ) -> Check:
-    before, after, broken = _side_by_side(old, new, settings, progress)
-    inference = Inference(before, limits._operating_rules(), settings)
-    moved = np.logical_or.reduceat(after.time != before.time, before.first_event)
-    broken += Checker(inference, moved).breaches(after, limits.extra_vehicles)
-    result = Check(broken, inference.sentences(limits.extra_vehicles))
-    progress("Checking", 3, 3)
-    return result
-
-
-def _side_by_side(
-    old: FeedFiles, new: FeedFiles, settings: Settings, progress: Progress
-) -> tuple[Schedule, Schedule, list[Breach]]:
-    """Both feeds on the first one's trips and the same timepoints, and the trips that differ."""
+    """The breaches of each timetable in the new feed: its only one, or one from each change on."""
     progress("Checking", 0, 3)
-    before = read_schedule(old, settings)
+    published = read_schedule(old, settings)
     progress("Checking", 1, 3)
     after = read_schedule(new, replace(settings, timepoints=None), inferring=False)
     progress("Checking", 2, 3)
-    found = by_id(before, after)
     with unheard():
         assumed = kept_vehicles(new, trip_ids(new))[after.row]
-    before = completed(before, after, found, assumed)
-    changed, broken = laid_over(before, after, found)
-    kept = found >= 0
-    dates = other_dates(old, new, before.row[kept], after.row[found[kept]])
-    broken += [
-        breach_at(changed, event, TRIPS, "runs on other dates", date)
-        for event, date in zip(before.first_event[kept], dates, strict=True)
-        if date
+    versions, broken, rules = Versions(published, after), list[Breach](), tuple[str, ...]()
+    for since, found, in_force in versions.in_force():
+        before = completed(published, after, found, assumed)
+        changed, faults = laid_over(before, after, found, in_force)
+        kept = found[found >= 0]
+        windows = versions.since[kept], versions.until[kept]
+        dates = other_dates(old, new, before.row[found >= 0], after.row[kept], *windows)
+        faults += [
+            breach_at(changed, event, TRIPS, "runs on other dates", day)
+            for event, day in zip(before.first_event[found >= 0], dates, strict=True)
+            if day
+        ]
+        moved = np.logical_or.reduceat(changed.time != before.time, before.first_event)
+        if versions.changes and not since:
+            message = f"has other times before {date.fromordinal(versions.changes[0])}"
+            too_soon = before.first_event[moved & ~versions.is_renewed[found]]
+            broken += faults + [breach_at(changed, event, TRIPS, message) for event in too_soon]
+            continue
+        inference = Inference(before, limits._operating_rules(), settings)
+        checker, rules = Checker(inference, moved), inference.sentences(limits.extra_vehicles)
+        if since:
+            # Breaches name the trips as the new feed does.
+            ids = np.where(found >= 0, np.array(after.trip_ids, object)[found], before.trip_ids)
+            changed = changed.changed(trip_ids=tuple(ids))
+            faults += checker.of_first_night(changed, service_date(old, since))
+        broken += faults + checker.breaches(changed, limits.extra_vehicles)
+        broken += layover_overlaps(before, changed)
+    progress("Checking", 3, 3)
+    changes = [
+        f"The feed changes on {date.fromordinal(day)}, and no earlier date may."
+        for day in versions.changes
     ]
-    return before, changed, broken
+    return Check(list(dict.fromkeys(broken)) if changes else broken, (*rules, *changes))
 
 
 def _plan_in(place: str | Path, name: str) -> str | Path:
@@ -146,9 +159,5 @@ def _plan_in(place: str | Path, name: str) -> str | Path:
 
 def _feed_in(place: str | Path) -> FeedFiles | None:
     """The feed at a place, or in a written plan's folder; None if there is none."""
-    path = Path(place)
-    if (path / "basis").is_dir():
-        path /= "gtfs.zip"
-    if place == "demo" or not (path.is_dir() or (path.is_file() and starts_like_a_zip(path))):
-        return None
-    return files if (files := FeedFiles(path)).entries else None
+    is_plan = place != "demo" and (Path(place) / "basis").is_dir()
+    return feed_in(Path(place) / FEED if is_plan else place)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..common.arrays import sums
 from ..common.messages import InputError
-from ..formats.gtfs.writing.published import PublishedFeed
 from ..formats.lintim.write_day import Passengers
 from ..formats.outputs import write_gtfs, write_source
 from ..network.plan import Source
@@ -24,19 +23,13 @@ def save_plan(instance: Instance, path: str | Path, format: str = "lintim") -> N
     if format not in ("lintim", "gtfs"):
         raise InputError(f"the format must be lintim or gtfs, not '{format}'")
     if format == "gtfs":
-        write_gtfs(Path(path), _source_of(instance))
+        write_gtfs(Path(path), source_of(instance))
     else:
-        save_plan_folder(instance, Path(path))
+        write_source(Path(path), source_of(instance), passengers_of(instance))
 
 
-def save_plan_folder(
-    instance: Instance, folder: Path, published: PublishedFeed | None = None
-) -> None:
-    """As `save_plan` in the format `lintim`. Plans of one feed can share it as `published`."""
-    write_source(folder, _source_of(instance), _passengers_of(instance), published)
-
-
-def _source_of(instance: Instance) -> Source:
+def source_of(instance: Instance) -> Source:
+    """An instance's source with its plan and passengers, as it is written."""
     plan, pool = instance.plan, instance.source.pool
     in_pool = {line.id for line in pool or ()} >= {line.id for line in plan.lines}
     return replace(
@@ -47,7 +40,8 @@ def _source_of(instance: Instance) -> Source:
     )
 
 
-def _passengers_of(instance: Instance) -> Passengers:
+def passengers_of(instance: Instance) -> Passengers:
+    """The passengers at each event, on board and changing, as LinTim's files hold them."""
     plan, journeys = instance.plan, instance.journeys
     first, last = journeys.board[journeys.first_leg[:-1]], journeys.alight[journeys.last_leg]
     ends = np.append(2 * first, 2 * last + 1)

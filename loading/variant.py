@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.messages import InputError, Progress, naming, notice
-from ..formats.inputs import read_input
+from ..common.clock import parse_date
+from ..common.messages import InputError, Progress, naming, notice, unheard
+from ..formats.gtfs.dates.renewed import like_date_after_change
+from ..formats.inputs import feed_in, read_input
 from ..network.demand import Groups
 from ..network.plan import Source
+from ..settings.settings import Settings
 from ..simulation.instance import Instance, route
 from .load import complete
 from .tracks import with_tracks
@@ -21,12 +24,25 @@ def with_passengers_of(
     if isinstance(input, Instance):
         other = _routed_like(first, input, workers)
     else:
-        source = read_input(input, first.settings, None, int(first.groups.departure[0]))[0]
+        settings = _after_any_change(first, input)
+        source = read_input(input, settings, None, int(first.groups.departure[0]))[0]
         source = _marked_like(first, source)
         notice(f"{source.name} gets the passengers of {first.source.name}.")
         other = complete(source, first.settings, _groups_in(source, first), workers, progress)
     _note_unlike(first, other)
     return other
+
+
+def _after_any_change(first: Instance, input: str | Path) -> Settings:
+    """The first's settings, with a later date if the input is a feed that changes only later."""
+    feed, files = first.source.feed, feed_in(input)
+    if not (feed and files) or files.path.resolve() == first.source.paths[0].resolve():
+        return first.settings
+    with unheard():
+        later = like_date_after_change(files, parse_date(feed.date))
+    if later:
+        notice(f"{input} changes only after {feed.date}, so its like date {later} is read.")
+    return replace(first.settings, date=later.isoformat()) if later else first.settings
 
 
 def _routed_like(first: Instance, other: Instance, workers: int | None) -> Instance:

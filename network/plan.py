@@ -27,7 +27,10 @@ class Feed(Frozen):
 
     `empty_runs` has a row of (from station, to station, least gap in seconds) for each pair of
     termini that the feed's own vehicles join. `zone` names the time zone.
-    A feed that `has_least_times` states its lower bounds.
+    A feed that `has_least_times` states the day's lower bounds.
+
+    Where several kinds of day are changed together, this is number `kind` of them, from 0. Its
+    `shared` trips run on an earlier one too, which decides their times and vehicles.
     """
 
     digest: str
@@ -43,7 +46,14 @@ class Feed(Frozen):
     empty_runs: Array
     zone: str
     has_least_times: bool
+    shared: Array
+    kind: int = 0
     assumed: bool = False
+
+    @property
+    def own(self) -> Array:
+        """A mask of the trips that this day may change, and writes back."""
+        return ~self.overnight & ~self.shared
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +61,7 @@ class Source(Frozen):
     """Everything read from an input. Planning stages that the input lacks are None.
 
     `change_time` is in seconds by station. `paths` are the input's files, which are never written
-    to.
+    to. A `borrowed_demand` was given for another kind of day.
     """
 
     name: str
@@ -72,6 +82,7 @@ class Source(Frozen):
     feed: Feed | None = None
     synthetic_demand: bool = False
     estimated_demand: bool = False
+    borrowed_demand: bool = False
 
     def with_plan(self, plan: "Plan") -> "Source":
         """Return a copy whose network, rules, lines, timetable, day and vehicles are the plan's."""
@@ -89,13 +100,6 @@ class Plan(Frozen):
     day: Day
     vehicles: Vehicles
     timetable: Timetable | None = None
-
-    @property
-    def vehicle_hours(self) -> float:
-        """The hours from each vehicle's first departure to its last arrival, in all."""
-        day, vehicles = self.day, self.vehicles
-        ends, starts = day.last_event[vehicles.next_trip < 0], day.first_event[vehicles.first_trips]
-        return int(day.time[ends].sum() - day.time[starts].sum()) / 3600
 
     def transfer_seconds(self, arrival: Array, departure: Array) -> Array:
         """Return the least seconds for transfers between events: a rule's, or the change time or a

@@ -52,14 +52,15 @@ class Schedule(Frozen):
     """Trips with drives and events numbered as in a `Day`. Each run by frequency is a trip.
 
     By trip: `trip_ids`; `row` in trips.txt and `start` by frequency (or -1); `route`; `service`;
-        `direction_id`, a number for that column's text, and `direction`, which goes by the termini
+        `direction_id`, which indexes `direction_ids`, and `direction`, which goes by the termini
         where that is blank; `block` (negative for none), which indexes `block_ids`, and whether
-        it is only `assumed`; `first_dwell`, the seconds at its first stop; the `marks`' origin.
+        it is only `assumed`; `first_dwell` and `last_dwell`, the seconds at its termini; the
+        `marks`' origin.
     By event: `stop`; `time` in seconds; `blank` if the feed gives none, so that it is interpolated;
         `at_timepoint`, which all trips' ends are.
     By stop: `stop_ids`; `stop_station` in `network`, whose walks join what is one terminus; and
         `stop_centre`, a number that stops with one parent station, or else one name, share.
-    By route: `route_labels` and `modes`.
+    By route: `route_ids`, `route_labels` and `modes`.
     `dates` has one entry for each set of services that run together, the busiest first. `timed`
     are the timed transfers, and `linked` the pairs of trips that passengers stay on board between.
     """
@@ -75,6 +76,7 @@ class Schedule(Frozen):
     block: Array
     assumed: Array
     first_dwell: Array
+    last_dwell: Array
     marks: Array
     first_drive: Array
     stop: Array
@@ -84,9 +86,11 @@ class Schedule(Frozen):
     stop_ids: tuple[str, ...]
     stop_station: Array
     stop_centre: Array
+    route_ids: tuple[str, ...]
     route_labels: tuple[str, ...]
     modes: Array
     dates: tuple[ServiceDate, ...]
+    direction_ids: tuple[str, ...] = ()
     block_ids: tuple[str, ...] = ()
     timed: tuple[Transfer, ...] = ()
     linked: tuple[Transfer, ...] = ()
@@ -111,6 +115,7 @@ class Schedule(Frozen):
             block=np.full(len(trips), -1),
             assumed=np.zeros(len(trips), bool),
             first_dwell=0 * trips,
+            last_dwell=0 * trips,
             marks=np.full(len(trips), Marks.PUBLISHED),
             first_drive=day.first_drive,
             stop=day.station,
@@ -120,6 +125,7 @@ class Schedule(Frozen):
             stop_ids=network.station_ids,
             stop_station=np.arange(network.station_count),
             stop_centre=np.arange(network.station_count),
+            route_ids=day.line_ids,
             route_labels=day.line_ids,
             modes=np.full(len(day.line_ids), "other"),
             dates=(ServiceDate(None, once, ~once),),

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ..common.checked import check_type, checked, checked_seconds
 from ..common.memory import release_memory
 from ..common.messages import InputError, Progress, naming, no_progress, notice
+from ..loading.all_days import check_runs_from, effective_date
 from ..network import defaults
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
@@ -18,7 +20,9 @@ from ..planning.rules.infer import day_rules
 from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.punctuality import punctuality_of
+from .days.other_day import OtherDays
 from .feedback import add_to_study, check_study
+from .judging.figures import BeforeAfter
 from .judging.objective import Objective
 from .loop import steps_of
 from .results.assemble import result_of
@@ -37,6 +41,7 @@ def improve(
     *,
     aim: str = defaults.AIM,
     begin: Instance | None = None,
+    effective: str | date | None = None,
     weights: Mapping[str, float] | None = None,
     own_tests: Iterable[RobustnessTest] = (),
     time_limit: float | None = None,
@@ -54,6 +59,7 @@ def improve(
     The search takes no new step after `time_limit` seconds, and adds the plans that it simulates
     to the folder `study`. It keeps its place in the file `checkpoint`, and resumes from there.
     It may `begin` at what `Improvement.take` gave; gains and rules still go by the `input`.
+    A feed changes only from the date `effective` on, if that is given.
     """
     check_type("the oracle", oracle, Oracle, "an Oracle, as train or Oracle.load gives")
     limits, strategy = limits or Limits(), strategy or Strategy()
@@ -62,12 +68,10 @@ def improve(
     if study:
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
-    if strategy.method == "auto":
-        is_plain = strategy.use_oracle and not strategy.accept
-        strategy = replace(strategy, method="anneal" if is_plain else "local")
-    if objective.measures:
-        objective.scale_measures(punctuality_of(start))
-    rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
+    since = effective_date(effective)
+    if since:
+        check_runs_from(start, since)
+    rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles, None, bool(since))
     constraints = Constraints(start, limits, rules)
     if begin:
         if not np.array_equal(begin.plan.day.station, start.plan.day.station):
@@ -81,28 +85,58 @@ def improve(
         constraints = Constraints(start, limits, rules, plan)
     for sentence in rules.inferred:
         notice(sentence)
+    how = strategy, seed, Path(checkpoint) if checkpoint else None, seconds, workers, progress
+    search = finished_search(oracle, scaled(objective, start), constraints, *how)
+    if study:
+        add_to_study(Path(study), search.state.rows)
+    result = result_of(search, held_back(search), since, progress)
+    release_memory()
+    say_what_falls_short(result.fresh, result.standard_errors, bool(result.changes), limits, aim)
+    return result
+
+
+def scaled(objective: Objective, start: Instance) -> Objective:
+    """The objective, in which each of the operators' measures has 100 points at the start."""
+    if objective.measures:
+        objective.scale_measures(punctuality_of(start))
+    return objective
+
+
+def finished_search(
+    oracle: Oracle,
+    objective: Objective,
+    constraints: Constraints,
+    strategy: Strategy,
+    seed: int,
+    checkpoint: Path | None,
+    seconds: float | None,
+    workers: int | None,
+    progress: Progress,
+    other_days: OtherDays | None = None,
+) -> Search:
+    """Run a search to its last step, or for so many seconds."""
+    if strategy.method == "auto":
+        is_plain = strategy.use_oracle and not strategy.accept
+        strategy = replace(strategy, method="anneal" if is_plain else "local")
     started = time.monotonic()
 
     def elapsed() -> float:
         return 0 if seconds is None else (time.monotonic() - started + 1e-9) / (seconds + 1e-9)
 
-    place = Path(checkpoint) if checkpoint else None
-    search = Search(oracle, objective, constraints, strategy, seed, place, elapsed, workers)
+    search = Search(
+        oracle, objective, constraints, strategy, seed, checkpoint, elapsed, workers, other_days
+    )
     for _ in steps_of(search):
         progress("Searching", int(99 * search.progress), 100)
     progress("Searching", 100, 100)
-    if study:
-        add_to_study(Path(study), search.state.rows)
-    result = result_of(search, held_back(search), progress)
-    release_memory()
-    _say_what_falls_short(result, limits, aim)
-    return result
+    return search
 
 
-def _say_what_falls_short(result: Improvement, limits: Limits, aim: str) -> None:
+def say_what_falls_short(
+    fresh: BeforeAfter, errors: Mapping[str, float], is_changed: bool, limits: Limits, aim: str
+) -> None:
     """Give notice if nothing was found, or if the holdout does not bear the choice out."""
-    fresh = result.fresh
-    if not result.changes:
+    if not is_changed:
         cause = "pays for its passengers" if limits.no_net_loss else "is better within the limits"
         notice(f"Found no plan that {cause}: the improved plan is the start.")
     elif (-fresh.balance.net_minutes if aim == "passengers" else fresh.gain_percent) <= 0:
@@ -118,5 +152,5 @@ def _say_what_falls_short(result: Improvement, limits: Limits, aim: str) -> None
         notice(
             f"On fresh departures and delays the plan is a net loss of "
             f"{fresh.balance.net_minutes:,.0f} minutes a day, with a standard error of "
-            f"{result.standard_errors['net_minutes']:,.0f}."
+            f"{errors['net_minutes']:,.0f}."
         )

@@ -6,17 +6,13 @@ import numpy as np
 from numpy.random import Generator
 
 from ..common.arrays import Array
-from ..common.memory import release_memory
-from ..common.vectors import WIDTH
-from ..delays.draws import Sample
-from ..features.evaluator.pooled.evaluator import PooledEvaluator
 from ..planning.editing.change import Change
 from ..planning.table.draft import Candidate
 from ..simulation.instance import Instance, retimed
 from .judging.budget import SCORE
 from .run import Search
 from .scoring.passengers import keep_connections
-from .scoring.scorers import ByEvaluator, ByWholePlans, Scorer
+from .scoring.scorers import ByEvaluator, ByWholePlans, Scorer, pooled_evaluator
 from .state import Found
 
 _TRIFLE = 1e-9
@@ -31,7 +27,13 @@ class Round:
         self.now = begin.measured.outcomes
         search.neighbourhood.look_at(self._instance)
         keep_connections(self._draft, self._instance)
-        self.scorer = self._by_whole_plans() if search.tuning.whole_plans else self._by_evaluator()
+        worth = search.objective.worth
+        disrupted = bool(search.pricing.worth[SCORE]) and any(worth[t] for t in worth if t != "rt4")
+        self._delays = int(search.random(2).integers(2**32)), disrupted
+        own = self._by_whole_plans() if search.tuning.whole_plans else self._by_evaluator()
+        self.scorer = search.other_days.scorer(
+            own, self._draft.table, search.state.recent, search.tuning, *self._delays
+        )
 
     def instance(self) -> Instance:
         """The draft's plan, on which only those whose journey no longer works are routed anew."""
@@ -105,26 +107,15 @@ class Round:
         return ByWholePlans(self._draft, self._instance, oracle, search.objective, search.budget)
 
     def _by_evaluator(self) -> Scorer:
-        search, table, tuning = self._search, self._draft.table, self._search.tuning
-        days = tuning.days_times_stretches // table.day.drive_count
-        days = round(days * (tuning.days_of_a_period if self._draft.periodic else 1))
-        # Stratified days come in powers of two.
-        days = 1 << min(max(days, WIDTH), tuning.most_days).bit_length() - 1
-        seed = int(search.random(2).integers(2**32))
-        worth = search.objective.worth
-        legs = search.crowd.legs(search.state.recent)
-        release_memory()
-        evaluator = PooledEvaluator(
+        search, begin = self._search, self._search.state.current
+        evaluator = pooled_evaluator(
             search.constraints.start,
-            table,
+            self._draft.table,
             self._instance.plan,
-            legs,
-            Sample(seed, days, True),
-            disrupted=bool(search.pricing.worth[SCORE])
-            and any(worth[t] for t in worth if t != "rt4"),
-            irregularity="excess_wait" in search.objective.measures,
+            search.crowd.legs(search.state.recent),
+            search.tuning,
+            search.objective,
+            *self._delays,
         )
-        release_memory()
-        begin = search.state.current
         oracle = search.guide, search.features(begin)
         return ByEvaluator(evaluator, *oracle, search.objective, search.budget, begin.measured)

@@ -22,6 +22,7 @@ from ..simulation.instance import Instance, rerouted
 from ..simulation.punctuality import punctuality_of
 from ..simulation.simulate import simulate
 from ..training.study import plan_row
+from .days.other_day import OtherDays
 from .feedback import OWN_FEATURES, Row, features_in, refitted
 from .judging.budget import SCORE, SLOWDOWN, Budget
 from .judging.objective import Objective
@@ -38,7 +39,8 @@ class Search:
 
     The `guide` is the `oracle` as it has been refitted. `elapsed` gives the share of the time limit
     that is used up. The state is kept in the file `checkpoint`, and taken from there if it belongs
-    to the same search. So far, this run has `scored` so many changes.
+    to the same search. So far, this run has `scored` so many changes. Plans and moves are judged on
+    the `other_days` of their trips too.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class Search:
         checkpoint: Path | None,
         elapsed: Callable[[], float],
         workers: int | None,
+        other_days: OtherDays | None = None,
     ) -> None:
         start, limits = constraints.start, constraints.limits
         self.oracle = self.guide = oracle
@@ -59,6 +62,7 @@ class Search:
         self.strategy = strategy
         self.seed = seed
         self.workers = workers
+        self.other_days = other_days or OtherDays()
         self.scored = 0
         self._checkpoint = checkpoint
         self._elapsed = elapsed
@@ -67,12 +71,16 @@ class Search:
         is_feed = start.source.feed is not None
         self.tuning = tuned(strategy, start.plan.day, is_feed, by_evaluator and strategy.use_oracle)
         self.draft = Draft(constraints, Table(start.plan))
+        self.tuning = replace(self.tuning, periodic=self.draft.periodic)
         self.crowd = Crowd(start, self.tuning, seed, workers)
         self.budget = Budget(start, limits, objective, seed, workers)
         at_start, late = self.budget.at_start.outcomes[SCORE], self.budget.late_percent
         self.pricing = Pricing(objective.aim, limits, self.tuning, self.draft, at_start, late)
         options = limits, strategy_to_json(strategy), objective.to_json(), seed, at_start
         plans = start.plan.day.time, start.plan.vehicles.next_trip, constraints.begin.day.time
+        plans += constraints.earliest, constraints.latest
+        plans += (constraints.rules.placing.around.time,) if constraints.rules else ()
+        options += ([day.weight for day in self.other_days.days],)
         self._digest = digest(repr(options), oracle.model, str(oracle.instances), *plans)
         self._routed = start
         is_begun = constraints.begin is not start.plan
@@ -234,6 +242,7 @@ class Search:
         )
         estimate = float(objective.of_scores(self.guide._fitted.scores(features | own))[0])
         score, measured = objective.of_values(values) + measures, self.budget.of(instance)
+        measured = self.other_days.weighed(measured, self.budget.at_start, instance.plan)
         number = -1 - int(self._digest[:12], 16)
         row = plan_row(instance, number, f"search, step {step}", self.strategy.method)
         rows.append(row | values | features | {OWN_FEATURES: own})

@@ -31,6 +31,8 @@ class Tuning:
     hard_limits: bool = False
     # Score each move as a whole plan, by the oracle's own features or by simulation.
     whole_plans: bool = False
+    # A move shifts its events in every period.
+    periodic: bool = False
 
     # The heat falls to this share of itself, and to nothing for the last part of a search.
     cooling: float = 0.05

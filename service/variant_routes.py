@@ -9,8 +9,8 @@ from typing import Any
 from fastapi import Response, UploadFile
 
 from ..loading.save import save_plan
+from ..report.change.figures import plain_rows
 from ..report.simulation import simulation_view
-from ..report.summary import plain_rows
 from ..simulation.simulate import simulate
 from .routes import Service, new_router
 from .schemas import Attached, Draft, Id, Input, Judged, Variant

@@ -14,7 +14,7 @@ from ..loading.load import load
 from ..network.plan import Plan
 from ..planning.editing.edits import Edit
 from ..planning.editing.limits import Limits
-from ..report.save import PROPOSAL
+from ..report.change.folder import PROPOSAL
 from ..search.results.packages import Proposal
 from ..settings.operating_rules import OperatingRules
 from ..settings.settings import Settings, settings_from_json

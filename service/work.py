@@ -14,9 +14,11 @@ from ..loading.load import load
 from ..loading.save import save_plan
 from ..oracle.oracle import Oracle as Trained
 from ..planning.editing.limits import Limits
-from ..report.improvement import improvement_view, lead_in_words
+from ..report.change.folder import PROPOSAL, REPORT, WORKBOOK, check_written
+from ..report.change.proposed import Proposed
+from ..report.change.summary import lead_in_words, package_in_words, sentences
+from ..report.change.view import improvement_view
 from ..report.page import View
-from ..report.save import PROPOSAL, check_written
 from ..report.simulation import simulation_view
 from ..report.workbook.sheets import save_workbook
 from ..search.improve import improve
@@ -137,9 +139,16 @@ class Work:
         result._proposal.save(self.files / PROPOSAL)
         if request.variant:
             self.progress("Writing the report", 0, 0)
-            write_text(self.files / "report.html", improvement_view(result).page())
-            save_workbook(result, self.files / "changes.xlsx")
-            return Outcome(result=result.to_json() | {"lead": lead_in_words(result)})
+            breaches = len(result._constraints.breaches(result._retimed))
+            write_text(self.files / REPORT, improvement_view(result, breaches).page())
+            save_workbook(result, self.files / WORKBOOK)
+            proposed = Proposed.of(result)
+            words = {
+                "lead": lead_in_words(proposed),
+                "sentences": sentences(proposed),
+                "packages_in_words": list(map(package_in_words, result.packages)),
+            }
+            return Outcome(result=result.to_json() | words)
         content, inputs = result.to_json(), []
         for number, plan in enumerate(content["front"], 1):
             self.progress("Simulating the other choices", number - 1, len(result.front))

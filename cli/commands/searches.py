@@ -3,16 +3,15 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from textwrap import shorten
 from typing import TYPE_CHECKING, Annotated, Any
 
 from rich.table import Table
-from typer import Exit, Option
+from typer import Option
 
 from ...common.messages import InputError, naming
 from ...network import defaults
 from ..shared import Shared, assignments
-from ..terminal import Terminal, table
+from ..terminal import Terminal
 from .oracles import (
     InputAfterOracle,
     OracleOrInput,
@@ -22,11 +21,13 @@ from .oracles import (
     only_input,
     trained,
 )
+from .search_results import show_result
 from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
 
 if TYPE_CHECKING:
     from ...oracle import Oracle
     from ...planning import Limits
+    from ...search.days.service_change import Taken
     from ...simulation import Instance
 
 _STEPS = ", ".join(f"{steps} for {method}" for method, steps in defaults.SEARCH_STEPS.items())
@@ -37,7 +38,6 @@ Steps = Annotated[
     ),
 ]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="Where the plans and the report go.")]
-_CHANGES_SHOWN = 3
 
 
 def demo(
@@ -48,13 +48,13 @@ def demo(
     steps: Steps = None,
 ) -> None:
     """Do the whole job on the built-in city: train, then improve."""
-    from ...report.save import check_improvement_folder
+    from ...report.change.folder import check_improvement_folder
     from ...search import Strategy
 
     check_improvement_folder(out, ())
     strategy, start = Strategy(steps=steps), shared.load("demo", terminal)
     oracle = trained(shared, terminal, "demo", out / "demo.oracle", instances, start=start)
-    _improve(shared, terminal, oracle, start, out, error_table(oracle), strategy=strategy)
+    _improve_a_day(shared, terminal, oracle, start, out, error_table(oracle), strategy=strategy)
 
 
 def improve(
@@ -71,6 +71,21 @@ def improve(
             "the on-time share and lowers lateness.",
         ),
     ] = defaults.AIM,
+    all_days: Annotated[
+        bool, Option("--all-days", help="Improve every kind of day of a feed, and not one date.")
+    ] = False,
+    effective: Annotated[
+        str | None,
+        Option(metavar="YYYY-MM-DD", help="Change a feed from this date on, under new ids."),
+    ] = None,
+    day_demand: Annotated[
+        list[str] | None,
+        Option(metavar="DAY=FILE", help="Ridership for weekday, saturday or sunday. Repeatable."),
+    ] = None,
+    day_delays: Annotated[
+        list[str] | None,
+        Option(metavar="DAY=MODEL", help="Delays for weekday, saturday or sunday. Repeatable."),
+    ] = None,
     max_slowdown: Annotated[
         float | None,
         Option(
@@ -151,8 +166,9 @@ def improve(
     trusted: Trusted = False,
 ) -> None:
     """Search for a more robust timetable, and simulate it."""
+    from ...loading.all_days import effective_date, on_or_after
     from ...oracle import Oracle
-    from ...report.save import check_improvement_folder
+    from ...report.change.folder import check_improvement_folder
     from ...search import Strategy
 
     if packages and not earlier:
@@ -181,41 +197,78 @@ def improve(
         "aim": aim,
         "weights": None if weights is None else assignments("--weights", weights.split(",")),
         "time_limit": time_limit,
-        "study": study,
+        "effective": effective_date(effective),
     }
-    check_improvement_folder(out, shared.inputs(input or oracle))
-    shared.check_files([save_oracle], input or oracle)
+    by_day = {"day_demand": _by_day("--day-demand", day_demand)}
+    by_day["day_delays"] = _by_day("--day-delays", day_delays)
+    read = input or oracle, *(name for given in by_day.values() for name in given.values())
+    check_improvement_folder(out, shared.inputs(*read))
+    shared.check_files([save_oracle], *read)
+    numbers = _numbers(packages)
+    if all_days:
+        if input or study or save_oracle:
+            raise InputError(
+                "--all-days goes with no ORACLE, --study or --save-oracle, which are for one date"
+            )
+        options |= by_day | {"begin": earlier and _packages_in(earlier, numbers)}
+        return _improve_all_days(shared, terminal, only_input(oracle), out, **options)
+    if any(by_day.values()):
+        raise InputError("--day-demand and --day-delays need --all-days")
     if input is None:
-        start = shared.load(only_input(oracle), terminal)
+        place = only_input(oracle)
+        settings = on_or_after(place, shared.settings(), options["effective"])
+        start = replace(shared, date=settings.date).load(place, terminal)
         loaded = Oracle.built_in(start, workers=shared.workers)
     else:
         loaded = Oracle.load(oracle, trusted=trusted)
         start = adopted(shared, terminal, loaded, input)
     if earlier:
-        options["begin"] = _taken(start, options["limits"], earlier, packages)
-    _improve(shared, terminal, loaded, start, out, save_oracle=save_oracle, **options)
+        options["begin"] = _taken(start, options["limits"], earlier, numbers)
+    options |= {"save_oracle": save_oracle, "study": study}
+    _improve_a_day(shared, terminal, loaded, start, out, **options)
 
 
-def _taken(start: "Instance", limits: "Limits", earlier: Path, packages: str | None) -> "Instance":
+def _by_day(flag: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts or ()]
+    for text, _, value in pairs:
+        if not value:
+            raise InputError(f"{flag} needs the type of day first, as in saturday={text}")
+    return {day: value.strip() for day, _, value in pairs}
+
+
+def _numbers(packages: str | None) -> tuple[int, ...] | None:
+    if packages is not None and not re.fullmatch(r" *\d{1,3}( *, *\d{1,3})* *", packages):
+        raise InputError(f"--packages takes numbers such as 1,3, not '{packages}'")
+    return tuple(map(int, packages.split(","))) if packages else None
+
+
+def _packages_in(earlier: Path, numbers: tuple[int, ...] | None) -> "Taken":
+    """An earlier result's packages of these numbers, or all its changes."""
+    from ...report.change.folder import PROPOSAL
+    from ...search.days.service_change import Taken
+    from ...search.results.packages import Proposal
+
+    proposal = Proposal.load(earlier / PROPOSAL)
+    with naming(earlier):
+        proposal.parts(numbers)
+    return Taken(proposal, numbers)
+
+
+def _taken(
+    start: "Instance", limits: "Limits", earlier: Path, numbers: tuple[int, ...] | None
+) -> "Instance":
     """The start with an earlier result's packages, or with all its changes."""
     from ...planning.editing.constraints import Constraints
     from ...planning.rules.infer import day_rules
-    from ...report.save import PROPOSAL
-    from ...search.results.packages import Proposal
 
-    if packages is not None and not re.fullmatch(r" *\d{1,3}( *, *\d{1,3})* *", packages):
-        raise InputError(f"--packages takes numbers such as 1,3, not '{packages}'")
-    proposal, free = (
-        Proposal.load(earlier / PROPOSAL),
-        replace(limits, keep_lines=(), keep_stations=()),
-    )
+    proposal = _packages_in(earlier, numbers)._proposal
     rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
-    constraints = Constraints(start, free, rules)
+    constraints = Constraints(start, replace(limits, keep_lines=(), keep_stations=()), rules)
     with naming(earlier):
-        return proposal.taken(constraints, map(int, packages.split(",")) if packages else None)
+        return proposal.taken(constraints, numbers)
 
 
-def _improve(
+def _improve_a_day(
     shared: Shared,
     terminal: Terminal,
     oracle: "Oracle",
@@ -226,55 +279,32 @@ def _improve(
     **options: Any,
 ) -> None:
     """Search, write the result to `out`, and print it after the `first` tables."""
+    from ...formats.folders import reserved
     from ...report import save_improvement
-    from ...report.improvement import (
-        balance_rows,
-        before_after_rows,
-        gain_in_words,
-        gain_sentence,
-        packages_table,
-    )
-    from ...report.tables import mildness
     from ...search import improve
 
-    checkpoint = out / "search.unfinished"
-    result = improve(
-        oracle,
-        start,
-        seed=shared.run_seed,
-        checkpoint=checkpoint,
-        workers=shared.workers,
-        progress=terminal.progress,
-        **options,
-    )
-    checked = save_improvement(result, out)
-    if save_oracle:
-        result.refitted_oracle().save(save_oracle)
-    checkpoint.unlink(missing_ok=True)
-    changes = [
-        f"{change.subject}, {shorten(change.details[0], 200)}"
-        f"{' (and more)' * bool(change.details[1:])}.\n  It {gain_in_words(change)}."
-        for change in result.changes[:_CHANGES_SHOWN]
-    ]
-    figures = (
-        table(("Simulated", "Start", "Improved", "Change"), before_after_rows(result.fresh)),
-        table(
-            ("The balance of a day", "Change", "Standard error"),
-            balance_rows(result.fresh, result.standard_errors),
-        ),
-        "These are on departure times, sizes and random delays that had no part in the search.",
-    )
-    verdict = f"Checked as written: {len(checked.broken) or 'no'} breaches of the operating rules."
-    terminal.show(
-        result.to_json() | {"broken": checked.to_json()["broken"]},
-        *first,
-        gain_sentence(result),
-        *figures[: 3 if changes else 1],
-        *changes,
-        *([table(*packages_table(result.packages))] if result.packages[1:] else []),
-        *filter(None, [result.held_back, mildness(start.settings, result.fresh.start.punctuality)]),
-        verdict,
-        f"The plans are in {out}; open {out / 'report.html'} for all changes and other choices.",
-    )
-    if checked.broken:
-        raise Exit(1)
+    how = {"seed": shared.run_seed, "workers": shared.workers, "progress": terminal.progress}
+    with reserved(out):
+        result = improve(oracle, start, checkpoint=out / "search.unfinished", **how, **options)
+        checked = save_improvement(result, out)
+        if save_oracle:
+            result.refitted_oracle().save(save_oracle)
+        (out / "search.unfinished").unlink(missing_ok=True)
+    show_result(terminal, result, checked, out, *first)
+
+
+def _improve_all_days(
+    shared: Shared, terminal: Terminal, input: str, out: Path, **options: Any
+) -> None:
+    """Search on all kinds of day, write the result to `out`, and print it."""
+    from ...formats.folders import reserved
+    from ...report import save_improvement
+    from ...search.days.all_days import checkpoint_in, improve_all_days
+
+    options |= shared.loading(terminal) | {"seed": shared.run_seed, "checkpoints": out}
+    with reserved(out):
+        result = improve_all_days(input, shared.settings(), **options)
+        checked = save_improvement(result, out)
+        for number in range(len(result.days)):
+            checkpoint_in(out, number).unlink(missing_ok=True)
+    show_result(terminal, result, checked, out)

@@ -52,7 +52,7 @@ def generate(
 ) -> None:
     """Make varied plans and label them by simulation."""
     from ...formats.files import check_writable
-    from ...search.results.wording import counted
+    from ...search.results.telling.wording import counted
     from ...simulation.robustness_tests import title
     from ...training import generate
 

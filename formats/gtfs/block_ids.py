@@ -18,7 +18,7 @@ class BlockIds:
 
     `trips` is each of the day's trips in the feed. There, by trip, `block` is one of `known` ids or
     -1, and `service` is a column of `runs`, which marks the services of each kind of date.
-    The attribute `block` goes by the day's trips, and is -1 for those of the day before.
+    The attribute `block` goes by the day's trips, and is -1 for those that are not its own.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class BlockIds:
         self._feed = feed
         self._day = day
         self._known = known
-        self._own = ~feed.overnight[day.trip_key]
+        self._own = feed.own[day.trip_key]
         self._published = published_vehicles(feed, day)
         self.block = np.where(self._own, block[trips], -1)
         self._dates = runs.T[service[trips]]
@@ -125,8 +125,11 @@ def assumed_vehicles(feed: Feed, day: Day) -> Array:
     return found
 
 
-def new_block_ids(known: tuple[str, ...], block: Array) -> tuple[str, ...]:
-    """Return the `known` ids, followed by an unused one for each higher number in `block`."""
-    taken = set(known)
-    unused = (name for number in count(1) if (name := f"{NEW_ID}{number}") not in taken)
+def new_block_ids(known: tuple[str, ...], block: Array, kind: int = 0) -> tuple[str, ...]:
+    """Return the `known` ids, followed by an unused one for each higher number in `block`.
+
+    Those of each further `kind` of day differ: `vehicle-7`, then `vehicle-2-7`.
+    """
+    taken, stem = set(known), f"{NEW_ID}{kind + 1}-" if kind else NEW_ID
+    unused = (name for number in count(1) if (name := f"{stem}{number}") not in taken)
     return (*known, *islice(unused, max(block.max(initial=-1) + 1 - len(known), 0)))

@@ -54,9 +54,9 @@ def empty_runs(day: Day, vehicles: Vehicles) -> Array:
     return runs[np.unique(runs[:, 0] << 32 | runs[:, 1], return_index=True)[1]]
 
 
-def fleets(day: Day, operator: Array) -> Array:
-    """Return each line's fleet: lines with one `operator` that are joined by common termini."""
+def fleets(day: Day, depot: Array) -> Array:
+    """Return each line's fleet: lines with one `depot` that are joined by common termini."""
     line = np.tile(day.trip_line, 2)
-    termini = day.station[np.append(day.first_event, day.last_event)] << 32 | operator[line]
+    termini = day.station[np.append(day.first_event, day.last_event)] << 32 | depot[line]
     lines, terminus = len(day.line_ids), np.unique(termini, return_inverse=True)[1]
     return connected(lines + int(terminus.max()) + 1, line, lines + terminus)[:lines]

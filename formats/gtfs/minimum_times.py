@@ -31,7 +31,8 @@ class Minimums(NamedTuple):
     """Least seconds for each call: the drive to it, the dwell, and the turnaround (or -1).
 
     A turnaround holds before the trip in row `next_trip` of trips.txt, or before any if that is -1.
-    `headway` is in seconds, and `timepoint` is 1 or 0; each is -1 where the file does not say.
+    `headway` is in seconds, and `timepoint` is 1 or 0. Those and the `stated_drive` are -1 where
+    the file does not say.
     """
 
     drive: Array
@@ -40,6 +41,7 @@ class Minimums(NamedTuple):
     next_trip: Array
     headway: Array
     timepoint: Array
+    stated_drive: Array
 
 
 def least_by(keys: Array, seconds: Array) -> Array:
@@ -110,6 +112,7 @@ def minimums(
         columns = [_whole_numbers(table, name, LATEST_TIME) for name in COLUMNS[2:]]
         columns.append(table.lookup(_NEXT, trip_ids, "trips.txt", -1, len(trip_ids)))
         columns += _whole_numbers(table, _HEADWAY, DAY), _whole_numbers(table, TIMEPOINT, 1)
+        columns.append(columns[0])
         stated = Minimums(*(np.where(row >= 0, column[row], -1) for column in columns))
     # A stated time stands for the schedule that it came from, so the other trips keep their bounds.
     least_drive, least_dwell = (

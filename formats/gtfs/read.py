@@ -15,7 +15,7 @@ from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading
 from .blocks import empty_runs, fleets, vehicles_of
 from .files import FeedFiles
 from .links import linked_runs
-from .minimum_times import FILE, Minimums, minimums
+from .minimum_times import Minimums, minimums
 from .routes import Routes, note_places, one_zone, read_routes
 from .service import Service, read_service
 from .stops import SAME_PLACE_METRES, Stops, read_stops
@@ -95,7 +95,8 @@ def read_gtfs(
         dates=service.dates[service.trip],
         empty_runs=empty_runs(day, vehicles),
         zone=one_zone(files, routes, service.route[service.trip], service.date),
-        has_least_times=FILE in files.entries,
+        has_least_times=bool(least.stated_drive[call].max() >= 0),
+        shared=np.zeros(len(service.trip), bool),
     )
     return Source(
         name=str(files.path),
@@ -185,7 +186,7 @@ def _day(service: Service, routes: Routes, station: Array, least: Minimums) -> t
         line_modes=tuple(routes.modes[running].tolist()),
         line_headway=line_headway,
     )
-    return replace(day, line_fleet=fleets(day, routes.operator[running])), service.end - 1
+    return replace(day, line_fleet=fleets(day, routes.depot[running])), service.end - 1
 
 
 def _blocks(service: Service) -> Array:

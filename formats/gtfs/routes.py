@@ -37,7 +37,8 @@ class Routes:
     """The rows of routes.txt, with an entry for each route in every field.
 
     `labels` are like `Airport [19]`, with the id last. `operator` numbers the pairs of agency and
-    mode, `places` is the vehicle capacity, and `chosen` marks the routes that were asked for.
+    mode, and `depot` those of agency and route_type: a bus and a trolleybus share no vehicle.
+    `places` is the vehicle capacity, and `chosen` marks the routes that were asked for.
     `zones` are their agencies' time zones, or blank.
     """
 
@@ -45,6 +46,7 @@ class Routes:
     labels: list[str]
     modes: Array
     operator: Array
+    depot: Array
     places: Array
     chosen: Array
     zones: list[str]
@@ -107,10 +109,11 @@ def read_routes(files: FeedFiles, reading: Reading) -> Routes:
     labels = [
         label if repeated[label] == 1 else f"[{id}]" for id, label in zip(ids, labels, strict=True)
     ]
-    operator = np.unique(
-        list(map(repr, zip(agency, modes.tolist(), strict=True))), return_inverse=True
-    )[1]
-    return Routes(ids, labels, modes, operator, places, chosen, zones)
+    operator, depot = (
+        np.unique(list(map(repr, zip(agency, own, strict=True))), return_inverse=True)[1]
+        for own in (modes.tolist(), kinds)
+    )
+    return Routes(ids, labels, modes, operator, depot, places, chosen, zones)
 
 
 def one_zone(files: FeedFiles, routes: Routes, running: Array, day: date) -> str:

@@ -12,8 +12,9 @@ from ...common.messages import InputError, unheard
 from ...network.network import Network, Walks
 from ...network.schedule import Marks, Schedule, ServiceDate, Transfer
 from ..reading import Reading
-from .calendar import Calendar
+from ..text.rows import Column
 from .calls import DETAILS, STOP_TIMES, TIMEPOINT, read_calls
+from .dates.calendar import Calendar
 from .files import FeedFiles
 from .frequencies import Frequencies, shifts
 from .minimum_times import kept_timepoints
@@ -77,6 +78,7 @@ def read_schedule(files: FeedFiles, reading: Reading, inferring: bool = True) ->
         block=np.where(in_block, blocks.codes[row].astype(np.int64), -1),
         assumed=np.zeros(len(row), bool),
         first_dwell=(calls.departure - calls.arrival)[calls.first[row]],
+        last_dwell=(calls.departure - calls.arrival)[calls.first[row + 1] - 1],
         marks=np.full(len(row), Marks.PUBLISHED),
         first_drive=first_drive,
         stop=by_event(calls.stop, calls.stop),
@@ -86,9 +88,11 @@ def read_schedule(files: FeedFiles, reading: Reading, inferring: bool = True) ->
         stop_ids=tuple(stops.ids),
         stop_station=station,
         stop_centre=_centres(stops),
+        route_ids=tuple(routes.ids),
         route_labels=tuple(routes.labels),
         modes=routes.modes,
         dates=_dates(files, services.texts, service, time[2 * first_drive[1:] - 1]),
+        direction_ids=tuple(trips.cells["direction_id"].texts),
         block_ids=tuple(blocks.texts),
         timed=_transfers(stated, (TIMED,), stops),
         linked=_transfers(stated, LINKING, stops),
@@ -98,23 +102,35 @@ def read_schedule(files: FeedFiles, reading: Reading, inferring: bool = True) ->
         return _with_timepoints(schedule, *marks, reading.timepoints or (), inferring)
 
 
-def other_dates(old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array) -> list[str]:
-    """For pairs of rows of two feeds' trips.txt, a date on which only one runs, or else ""."""
-    services = [
-        files.table("trips.txt", TRIPS, TRIP_DETAILS).cells["service_id"] for files in (old, new)
-    ]
+def other_dates(
+    old: FeedFiles, new: FeedFiles, old_rows: Array, new_rows: Array, since: Array, until: Array
+) -> list[str]:
+    """For pairs of rows of two feeds' trips.txt, a date on which only one runs, or else "".
+
+    The new one stands for the old from the ordinal date `since` and before `until`.
+    """
+    services = [_services(files) for files in (old, new)]
     before, after = Calendar(old, services[0].texts), Calendar(new, services[1].texts)
-    keys = services[0].codes[old_rows].astype(np.int64) << 32 | services[1].codes[new_rows]
-    keys, pair = np.unique(keys, return_inverse=True)
-    days = np.union1d(
-        before.trips_by_date(np.ones(len(services[0].texts)))[0],
-        after.trips_by_date(np.ones(len(services[1].texts)))[0],
-    )
-    found = np.full(len(keys), "", object)
+    columns = services[0].codes[old_rows], services[1].codes[new_rows], since, until
+    kinds, pair = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
+    was, now, since, until = kinds.T
+    changes = np.unique(since[since > 0])[:, None] + np.arange(-7, 7)
+    days = np.union1d(np.union1d(before.telling_dates(), after.telling_dates()), changes)
+    found = np.full(len(kinds), "", object)
     for day in days[::-1].tolist():
-        differs = before.running(day)[keys >> 32] != after.running(day)[keys & 0xFFFFFFFF]
-        found[differs] = date.fromordinal(day).isoformat()
+        due = before.running(day)[was] & (since <= day) & (day < until)
+        found[due != after.running(day)[now]] = date.fromordinal(day).isoformat()
     return found[pair].tolist()
+
+
+def service_date(files: FeedFiles, day: int) -> ServiceDate:
+    """The services of a feed's schedule that run on an ordinal date, and on the day before."""
+    calendar = Calendar(files, _services(files).texts)
+    return ServiceDate(date.fromordinal(day).isoformat(), *map(calendar.running, (day, day - 1)))
+
+
+def _services(files: FeedFiles) -> Column:
+    return files.table("trips.txt", TRIPS, TRIP_DETAILS).cells["service_id"]
 
 
 def _with_timepoints(

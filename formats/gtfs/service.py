@@ -10,8 +10,8 @@ from ...common.clock import DAY, parse_clock, parse_date
 from ...common.messages import InputError, notice, unheard
 from ..reading import Reading
 from ..text.table import Table
-from .calendar import Calendar
 from .calls import DETAILS, STOP_TIMES, TIMEPOINT, Calls, read_calls
+from .dates.calendar import Calendar
 from .files import FeedFiles
 from .frequencies import Frequencies, shifts
 from .routes import Routes

@@ -33,6 +33,11 @@ _CHANGES = "change_times.csv", ["stop_id", "seconds"]
 _PLACES = "transfer_places.csv", ["event_id", "place"]
 _RULES = "transfer_rules.csv", ["from_place", "to_place", "seconds", "timed"]
 _SEATED = "seated.csv", ["start_id", "next_start_id"]
+_OF_STATIONS = _STATIONS, _ALIASES, _WALKS, _NAMES, _CHANGES, _PLACES, _RULES
+FILES = [
+    f"extras/{name}"
+    for name, _ in (*_OF_STATIONS, _LINES, _CLOSED, _UNTIMED, _MODES, _BOUNDS, _SEATED)
+]
 _File = tuple[str, list[str]]
 
 

@@ -8,12 +8,11 @@ from datetime import date
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.clock import WEEKDAYS, parse_date
+from ...common.clock import DAY_TYPES, WEEKDAYS, parse_date
 from ...common.messages import InputError, notice
 from ..text.dates import dates
 from ..text.table import Table
 
-_KINDS = ("weekday",) * 5 + WEEKDAYS[5:]
 _WORDS = {
     r"week ?days?|wkd?y|wkday|wd|work ?days?|mo\w*\W+(to\W+)?fr\w*": {"weekday"},
     r"week ?ends?|wknd": {"saturday", "sunday"},
@@ -39,7 +38,7 @@ class WantedDay:
         with suppress(ValueError):
             self.date = parse_date(named or "")
         day = self.date or (service_date and parse_date(service_date))
-        self.kind = min(kinds_of_day(named or ""), default=_KINDS[day.weekday() if day else 0])
+        self.kind = min(kinds_of_day(named or ""), default=DAY_TYPES[day.weekday() if day else 0])
 
     def among(self, labels: Sequence[str]) -> list[int]:
         """Return the positions of the labels that are the named one, or else of the day's kind."""
@@ -49,6 +48,14 @@ class WantedDay:
         if exact or (self.named and not (self.date or kinds_of_day(self.named))):
             return exact
         return [at for at, label in enumerate(labels) if self.kind in kinds_of_day(label)]
+
+
+def day_types_of(table: Table) -> set[str]:
+    """Return which of weekday, saturday and sunday a table says that it has rows for."""
+    if "date" in table.cells:
+        return {DAY_TYPES[(day - 1) % 7] for day in np.unique(dates(table, "date")) if day > 0}
+    labels = set(table.cells["day_type"]) if "day_type" in table.cells else ()
+    return {kind for label in labels for kind in kinds_of_day(label)}
 
 
 def one_day(table: Table, wanted: WantedDay) -> tuple[Table, Array]:

@@ -19,7 +19,7 @@ from ..text.numbers import NUMBER, integer
 from ..text.table import Table
 from .columns import header_of, without_header
 from .counts import read_counts
-from .days import WantedDay, kinds_of_day, one_day
+from .days import WantedDay, day_types_of, kinds_of_day, one_day
 from .matrix import read_matrix
 from .places import TOTAL, Stations
 
@@ -67,6 +67,14 @@ def read_demand(path: Path, source: Source, reading: Reading) -> Demand:
         return ODMatrix.of(*ends, passengers[keep] / days, departure, departure + 1)
     window = () if hour is None else (3600 * hour[keep], 3600 * (hour[keep] + 1))
     return ODMatrix.of(*ends, passengers[keep] / days, *window)
+
+
+def day_types_in(path: Path, source: Source, reading: Reading) -> set[str]:
+    """Return the types of day that a ridership file names, by its sheets or in a column."""
+    stations = Stations(source.network, reading)
+    among = sheets(path, stations.is_known, _LARGEST_FILE)
+    named = {kind for sheet in among if among[1:] for kind in kinds_of_day(sheet.name)}
+    return named or day_types_of(_table(among, stations, WantedDay(None, None), reading))
 
 
 def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: Reading) -> Table:

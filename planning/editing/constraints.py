@@ -32,8 +32,9 @@ class Constraints:
     """What the `start` plan and the user's `limits` require of any plan made from it.
 
     `earliest` and `latest` bound each event's time. `fixed` marks the trips of the day before,
-    which cannot be written back. `turnaround` is the least time at each station between two trips
-    that are newly joined, and `sizes` are the seconds by which events move, the largest first.
+    and those that another kind of day decides. `turnaround` is the least time at each station
+    between two trips that are newly joined, and `sizes` are the seconds by which events move, the
+    largest first.
     A search also keeps the operating `rules`; training plans and a planner's own edits need not.
     It may `begin` at a plan that is changed already, whose times the kept lines and stations keep.
     """
@@ -49,7 +50,7 @@ class Constraints:
         self.begin = begin or start.plan
         self.spans = rules.spans if rules else Spans()
         day, feed, unit = start.plan.day, start.source.feed, start.plan.rules.time_unit
-        self.fixed = feed.overnight[day.trip_key] if feed else np.zeros(day.trip_count, bool)
+        self.fixed = ~feed.own[day.trip_key] if feed else np.zeros(day.trip_count, bool)
         self.earliest, self.latest = self._time_window()
         self.most_vehicles = start.vehicles + self.limits.extra_vehicles
         finer = sorted({-(-size // unit) * unit for size in (60, 30, 15, 5)}, reverse=True)
@@ -205,4 +206,6 @@ class Constraints:
             first, last = starts[times.argmin()], starts[times.argmax()]
             latest[first] = min(latest[first], times.min() // 3600 * 3600 + 3599)
             earliest[last] = max(earliest[last], times.max() // 3600 * 3600)
+            fixed = self.fixed[day.drive_trip].repeat(2)
+            earliest[fixed] = latest[fixed] = around[fixed]
         return earliest, latest

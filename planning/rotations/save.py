@@ -10,7 +10,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.clock import WEEK, WEEKDAYS, clock
 from ...formats.files import check_writable, write_csv
-from ...formats.outputs import check_plan_folder, remove_plan_folder, write_source
+from ...formats.folders import check_names, whole_folder
+from ...formats.outputs import check_plan_folder, plan_files, write_plan_files
 from ...network.day import Headways, Vehicles
 from ...network.plan import Source
 from ...network.week import ServiceDay
@@ -41,17 +42,27 @@ def check_rotations_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
     check_writable(folder / TABLE, folder=False, inputs=inputs)
     for name in WEEKDAYS:
         check_plan_folder(folder / name, inputs)
+    check_names(folder, [TABLE], _unlisted)
+
+
+def _unlisted(folder: Path) -> list[str]:
+    plans = [name for weekday in WEEKDAYS for name in plan_files(folder, weekday)]
+    return [*plans, TABLE] if plans else []
 
 
 def save_rotations(links: Links, inherited: Array, folder: Path, inputs: tuple[Path, ...]) -> None:
     """Write rotations.csv and a plan for each day. `inherited` is minutes of delay by trip."""
     check_rotations_folder(folder, inputs)
-    problem, week, first = links.problem, links.problem.week, 0
-    for one in week.days:
-        write_source(folder / WEEKDAYS[one.weekday], _with_vehicles(links, one, first))
-        first += len(one.trips)
-    for weekday in np.setdiff1d(range(7), week.weekday):
-        remove_plan_folder(folder / WEEKDAYS[weekday])
+    with whole_folder(folder, _unlisted) as draft:
+        first = 0
+        for one in links.problem.week.days:
+            write_plan_files(draft / WEEKDAYS[one.weekday], _with_vehicles(links, one, first))
+            first += len(one.trips)
+        _write_table(links, inherited, draft / TABLE)
+
+
+def _write_table(links: Links, inherited: Array, path: Path) -> None:
+    problem, week = links.problem, links.problem.week
     names, rows = week.network.station_names, []
     for rotation, number, link in duties(links):
         trip = int(links.tail[link])
@@ -73,7 +84,7 @@ def save_rotations(links: Links, inherited: Array, folder: Path, inputs: tuple[P
                 "then_slack_minutes": round(links.turns.slack[link] / 60, 2),
             }
         )
-    write_csv(folder / TABLE, list(rows[0]), (list(row.values()) for row in rows))
+    write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
 
 
 def _with_vehicles(links: Links, one: ServiceDay, first: int) -> Source:

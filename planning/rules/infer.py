@@ -14,6 +14,7 @@ from ...settings.operating_rules import OperatingRules
 from ...simulation.instance import Instance
 from .blocks import Blocks
 from .checking.checker import Checker
+from .first_night import on_first_night
 from .form import Form
 from .inference import CLOCK_FACE_SECONDS, Inference
 from .placing import Placing
@@ -46,36 +47,43 @@ class DayRules(Frozen):
     checker: Checker
 
 
-def day_rules(start: Instance, rules: OperatingRules, extra_vehicles: int = 0) -> DayRules:
+def day_rules(
+    start: Instance,
+    rules: OperatingRules,
+    extra_vehicles: int = 0,
+    placing: Placing | None = None,
+    first_night: bool = False,
+) -> DayRules:
     """Infer the rules from all dates and routes of the start's feed, and apply them to its day.
 
     Of an input that is no feed, only the rules that the user set apply. With `extra_vehicles`, the
-    feed's own blocks may be relinked where that is safe on all dates.
+    feed's own blocks may be relinked where that is safe on all dates. A `placing` may have changes
+    to the feed's other days. On a `first_night`, the day before still has its old times.
     """
-    day, placing = start.plan.day, Placing(start)
+    day, placing = start.plan.day, placing or Placing(start)
     schedule, trips = placing.schedule, placing.trips
     inference = Inference(schedule, rules, start.settings)
     blocks, every_trip = inference.blocks, np.arange(len(schedule.row))
     checker = Checker(inference, np.isin(every_trip, trips))
     line = np.full(len(schedule.modes), -1)
     line[schedule.route[trips]] = day.trip_line[placing.own]
-    days = checker.route_days
+    days, around = checker.route_days, placing.around.time
     return DayRules(
         time=day.time,
-        spans=_spans(start, placing, checker),
+        spans=_spans(start, placing, checker, first_night),
         unit=_units(day, placing, inference),
         pool=_pools(start, placing, ~blocks.kept | (extra_vehicles > 0)),
         linked=placing.by_trip(np.isin(every_trip, blocks.linked[0]), day.trip_count),
         turnaround=placing.by_trip(blocks.turnaround, day.trip_count),
         layover=placing.by_trip(blocks.layover, day.trip_count),
-        form=Form(days.index, schedule.time, placing.position, line[days.route], len(day.line_ids)),
+        form=Form(days.index, around, placing.position, line[days.route], len(day.line_ids)),
         inferred=inference.sentences(extra_vehicles),
         placing=placing,
         checker=checker,
     )
 
 
-def _spans(start: Instance, placing: Placing, checker: Checker) -> Spans:
+def _spans(start: Instance, placing: Placing, checker: Checker, first_night: bool) -> Spans:
     """What the checker asks, and what a search needs besides, on the day's events."""
     schedule, blocks, day = placing.schedule, checker.inference.blocks, start.plan.day
     batches = chain(
@@ -83,8 +91,9 @@ def _spans(start: Instance, placing: Placing, checker: Checker) -> Spans:
         map(blocks.spans, schedule.service_days),
         [_longer_turnarounds(start, blocks, placing.own, placing.trips)],
         [_beside_blanks(schedule), checker.ordinary_stops.spans()],
+        (on_first_night(spans, schedule.time) for _, spans in checker.spans if first_night),
     )
-    position, time = np.append(placing.position, MIDNIGHT), np.append(schedule.time, 0)
+    position, time = np.append(placing.position, MIDNIGHT), np.append(placing.around.time, 0)
     on_day = (_on_day(at_timepoints(spans, schedule), time, position) for spans in batches)
     bounds = [_lower_bounds(day)] if start.source.feed or len(day.untimed) else []
     return _binding(chain(on_day, bounds), len(day.time))
@@ -116,7 +125,8 @@ def _pools(start: Instance, placing: Placing, relinking: Array) -> Array:
     block = placing.block_ids.block
     staying = np.isin(block, block[~placing.by_trip(relinking, day.trip_count)])
     pool = np.unique((2 * day.trip_fleet + assumed) << 32 | dates, return_inverse=True)[1]
-    return np.where(assumed | placing.block_ids.relinkable & ~staying, pool, -1)
+    is_free = assumed | placing.block_ids.relinkable & ~staying
+    return np.where(is_free & ~feed.shared[day.trip_key], pool, -1)
 
 
 def _lower_bounds(day: Day) -> Spans:

@@ -47,9 +47,7 @@ class Inference:
         services = np.unique(schedule.service[moving])
         for date in schedule.dates:
             if (date.today | date.yesterday)[services].any():
-                yield date.date, self.track.headways(date)
-                yield date.date, self.track.single_track(date)
-                yield date.date, timed_transfers(self.scope, date)
+                yield from ((date.date, spans) for spans in self.between_trips(date))
         least = np.full(len(schedule.time), -1, np.int32)
         for date in schedule.service_days:
             if date.today[services].any():
@@ -60,6 +58,12 @@ class Inference:
                 least[running.head] = running.least
                 yield date.date, running
                 yield date.date, self._first_and_last(date)
+
+    def between_trips(self, date: ServiceDate) -> Iterator[Spans]:
+        """The spans of a date that may also reach back to trips of the day before."""
+        yield self.track.headways(date)
+        yield self.track.single_track(date)
+        yield timed_transfers(self.scope, date)
 
     @cached_property
     def whole_minutes(self) -> Array:

@@ -9,7 +9,7 @@ from .scope import Scope, seconds
 
 MEET_MINUTES = 3
 """The shortest wait that counts as a meet, and what a meet keeps unless the user says otherwise."""
-_LONGEST_WAIT = 600
+LONGEST_WAIT_MINUTES = 10
 # Who misses a bus that is followed sooner than this has not lost much.
 _RARE_SECONDS = 900
 # So many routes that start or end at a place make it a transit centre.
@@ -28,7 +28,7 @@ def meets(scope: Scope, date: ServiceDate) -> Spans:
         for events in (arrivals, leaves)
     )
     order = arrives.argsort(kind="stable")
-    begin = arrives[order].searchsorted(departs - _LONGEST_WAIT)
+    begin = arrives[order].searchsorted(departs - 60 * LONGEST_WAIT_MINUTES)
     end = arrives[order].searchsorted(departs - 60 * MEET_MINUTES, side="right")
     tail, head = arrivals[order[ranges(begin, end)]], leaves.repeat(end - begin)
     minutes = np.minimum(*(scope.values(Rule.MEET, at, MEET_MINUTES) for at in (tail, head)))
@@ -36,6 +36,18 @@ def meets(scope: Scope, date: ServiceDate) -> Spans:
     on &= timed[tail] | timed[head]
     spare = (time[head] - time[tail] - seconds(minutes)).clip(0)
     return Spans.around(time, tail[on], head[on], spare[on], None, Rule.MEET)
+
+
+def gained_and_lost(scope: Scope, after: Schedule, date: ServiceDate) -> tuple[Array, Array, Array]:
+    """The arrival and departure of each meet that only one of the scope's schedule and `after` has
+    by its wait, and whether that is `after`."""
+    found = []
+    for own, other in ((scope, after), (Scope(after, scope.rules), scope.schedule)):
+        spans = meets(own, date)
+        minutes = (other.time[spans.head] - other.time[spans.tail]) / 60
+        found.append(spans.take((minutes < MEET_MINUTES) | (minutes > LONGEST_WAIT_MINUTES)))
+    both = Spans.joined(found)
+    return both.tail, both.head, np.arange(len(both.tail)) >= len(found[0].tail)
 
 
 def _calls_at_centres(schedule: Schedule, trips: Array) -> Array:

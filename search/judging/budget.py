@@ -17,7 +17,6 @@ from .figures import (
     mean_of,
     on_each_draw,
     seconds_by_group,
-    unserved_minutes,
 )
 from .objective import Objective
 
@@ -90,8 +89,7 @@ class Budget:
         scale, limits = 100 / max(self._seconds.sum(), 1), self.limits
         error = scale * change.std() * len(change) ** 0.5
         slowdown = scale * change.sum() + min(_margin(error), (limits.max_slowdown or 0) / 4)
-        worth = limits.lateness_factor, unserved_minutes(self.start)
-        balance = balance_of(self._figures, figures, *worth)
+        balance = balance_of(self._figures, figures, limits.lateness_factor)
         saved = self.in_percent(60 * limits.lateness_factor * abs(balance.late_minutes))
         margin = _margin(float(np.hypot(error, _NOISE_OF_SAVINGS * saved)))
         net = self.in_percent(60 * balance.net_minutes) + min(margin, saved / 4)
@@ -102,7 +100,8 @@ class Budget:
 
     def _controlled(self, plan: Plan) -> tuple[Array, Figures]:
         def measure(instance: Instance, cores: int | None) -> tuple[Array, Figures]:
-            return seconds_by_group(instance), figures_of(instance, self._objective, cores)
+            figures = figures_of(instance, self.start, self._objective, cores)
+            return seconds_by_group(instance), figures
 
         found = on_each_draw(self.start, plan, self._controls, measure, self.workers)
         return np.concatenate([seconds for seconds, _ in found]), mean_of([one for _, one in found])

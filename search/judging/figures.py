@@ -1,7 +1,7 @@
 """A plan's simulated figures, and what a change does to them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, fields, is_dataclass
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ...common.arrays import Array, sums
 from ...common.memory import release_memory
 from ...common.threads import in_threads
+from ...network.costs import costs_of
 from ...network.plan import Plan
 from ...simulation.instance import Instance, route
 from ...simulation.punctuality import Punctuality
@@ -21,21 +22,36 @@ Mean = TypeVar("Mean")
 
 
 @dataclass(frozen=True)
-class Scores:
-    """One plan's simulated values, scores and costs, for a day.
+class Totals:
+    """What one plan comes to in a day, for its passengers and its operator.
 
-    `late_minutes` is RT-4's value. A vehicle's hours run from its first departure to its last
-    arrival.
+    `perceived_minutes` are those of the passengers who have a journey. `planned_minutes` adds the
+    `unserved`, each as a mean journey and being stranded. That last part and the penalties for
+    transfers are its `penalty_minutes`. `late_minutes` is RT-4's value, and `travel_minutes` the
+    planned and the late ones without the penalties. `vehicles` counts blocks, and the rest is as
+    in `Costs`.
     """
+
+    perceived_minutes: float
+    unserved: float
+    planned_minutes: float
+    penalty_minutes: float
+    late_minutes: float
+    travel_minutes: float
+    vehicles: int
+    peak_vehicles: int
+    service_hours: float
+    layover_hours: float
+    vehicle_hours: float
+
+
+@dataclass(frozen=True)
+class Scores(Totals):
+    """The totals with each test's simulated value and score."""
 
     values: dict[str, float]
     scores: dict[str, float]
     mean_score: float
-    perceived_minutes: float
-    unserved: float
-    vehicles: int
-    vehicle_hours: float
-    late_minutes: float
 
 
 @dataclass(frozen=True)
@@ -50,6 +66,7 @@ class Balance:
     """What a change does to a day: the changed plan less the start, so negative is better.
 
     `net_minutes` are the planned passenger-minutes plus `lateness_factor` times the late ones.
+    The rest is as in `Totals`.
     """
 
     planned_minutes: float
@@ -58,6 +75,10 @@ class Balance:
     net_minutes: float
     vehicles: int
     vehicle_hours: float
+    travel_minutes: float
+    peak_vehicles: int
+    service_hours: float
+    layover_hours: float
 
 
 @dataclass(frozen=True)
@@ -84,57 +105,68 @@ class BeforeAfter:
         }
 
 
-def before_after(start: Figures, improved: Figures, factor: float, stranded: float) -> BeforeAfter:
+def before_after(start: Figures, improved: Figures, factor: float) -> BeforeAfter:
     """The two with their balance."""
-    return BeforeAfter(start, improved, balance_of(start, improved, factor, stranded))
+    return BeforeAfter(start, improved, balance_of(start, improved, factor))
 
 
-def balance_of(start: Scores, improved: Scores, factor: float, stranded: float) -> Balance:
-    """The second less the first. A passenger who loses the journey adds `stranded` minutes."""
-    more = improved.unserved - start.unserved
-    planned = improved.perceived_minutes - start.perceived_minutes + more * stranded
-    late, hours = (
-        improved.late_minutes - start.late_minutes,
-        improved.vehicle_hours - start.vehicle_hours,
+def balance_of(start: Totals, improved: Totals, factor: float) -> Balance:
+    """The second less the first, with a late minute counting `factor` times."""
+    names = {one.name for one in fields(Totals)} & {one.name for one in fields(Balance)}
+    more = {name: getattr(improved, name) - getattr(start, name) for name in names}
+    net = more["planned_minutes"] + factor * more["late_minutes"]
+    return Balance(**more, lateness_factor=factor, net_minutes=net)
+
+
+def totals_of(instance: Instance, start: Instance, late_minutes: float) -> Totals:
+    """The totals of an instance that was made from the `start`, given its late minutes."""
+    journeys, costs = instance.journeys, costs_of(instance.source, instance.plan)
+    mean_journey = start.perceived_minutes / max(start.passengers - start.unserved, 1)
+    stranded = instance.unserved * start.settings.stranded_minutes
+    planned = instance.perceived_minutes + instance.unserved * mean_journey + stranded
+    transfers = int(journeys.transfer_count @ journeys.passengers)
+    penalties = transfers * instance.plan.rules.transfer_penalty / 60 + stranded
+    return Totals(
+        perceived_minutes=instance.perceived_minutes,
+        unserved=instance.unserved,
+        planned_minutes=planned,
+        penalty_minutes=penalties,
+        late_minutes=late_minutes,
+        travel_minutes=planned - penalties + late_minutes,
+        vehicles=instance.vehicles,
+        vehicle_hours=costs.vehicle_hours,
+        **costs._asdict(),
     )
-    vehicles = improved.vehicles - start.vehicles
-    return Balance(planned, late, factor, planned + factor * late, vehicles, hours)
 
 
-def unserved_minutes(start: Instance) -> float:
-    """What a passenger without a journey counts as: the mean journey, and being stranded."""
-    served = max(start.passengers - start.unserved, 1)
-    return start.perceived_minutes / served + start.settings.stranded_minutes
-
-
-def figures_of(instance: Instance, objective: Objective, workers: int | None) -> Figures:
-    """Simulate an instance, with its punctuality."""
+def figures_of(
+    instance: Instance, start: Instance, objective: Objective, workers: int | None
+) -> Figures:
+    """Simulate an instance that was made from the `start`, with its punctuality."""
     result = simulate(instance, _tests_of(objective), workers=workers)
     assert result.punctuality
-    return Figures(**vars(_scores(result, objective)), punctuality=result.punctuality)
+    return Figures(**vars(_scores(result, start, objective)), punctuality=result.punctuality)
 
 
-def scores_of(instance: Instance, objective: Objective, workers: int | None) -> Scores:
-    """Simulate an instance, with its punctuality only if the mean score needs that."""
-    return _scores(simulate(instance, _tests_of(objective), workers=workers), objective)
+def scores_of(
+    instance: Instance, start: Instance, objective: Objective, workers: int | None
+) -> Scores:
+    """As `figures_of`, with the punctuality only if the mean score needs that."""
+    return _scores(simulate(instance, _tests_of(objective), workers=workers), start, objective)
 
 
 def _tests_of(objective: Objective) -> list[Any]:
     return [*objective.tests, *{"rt4"} - set(objective.names)]
 
 
-def _scores(result: Simulation, objective: Objective) -> Scores:
+def _scores(result: Simulation, start: Instance, objective: Objective) -> Scores:
     instance, values = result.instance, {test: result.values[test] for test in objective.names}
     measures = objective.of_punctuality(result.punctuality if objective.measures else None)
     return Scores(
+        **vars(totals_of(instance, start, result.values["rt4"])),
         values=values,
         scores=objective.scores(values),
         mean_score=objective.of_values(values) + measures,
-        perceived_minutes=instance.perceived_minutes,
-        unserved=instance.unserved,
-        vehicles=instance.vehicles,
-        vehicle_hours=instance.plan.vehicle_hours,
-        late_minutes=result.values["rt4"],
     )
 
 
@@ -168,7 +200,7 @@ def figures_on(
 ) -> list[Figures]:
     """A plan's simulated figures on each of the draws."""
     return on_each_draw(
-        start, plan, draws, lambda one, cores: figures_of(one, objective, cores), workers
+        start, plan, draws, lambda one, cores: figures_of(one, start, objective, cores), workers
     )
 
 
@@ -195,7 +227,7 @@ def standard_errors(draws: Sequence[BeforeAfter]) -> dict[str, float]:
             for one in draws
         ],
     }
-    for name in ("planned_minutes", "late_minutes", "net_minutes"):
+    for name in ("planned_minutes", "late_minutes", "net_minutes", "travel_minutes"):
         figures[name] = [getattr(one.balance, name) for one in draws]
     return {name: float(np.std(own, ddof=1) / len(own) ** 0.5) for name, own in figures.items()}
 

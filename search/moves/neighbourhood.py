@@ -44,7 +44,11 @@ class Neighbourhood:
         riding = np.sqrt(by_section[day.section[table.events[::2] >> 1]] + 0.1)
         changing = table.stops.stretch[np.concatenate(instance.transfers[:2])]
         changing = np.bincount(changing, minlength=len(riding))
-        self._stake = np.cumsum(riding / riding.sum() + changing / max(2 * changing.sum(), 1))
+        stake = riding / riding.sum() + changing / max(2 * changing.sum(), 1)
+        feed = instance.source.feed
+        if feed:
+            stake *= ~feed.shared[day.trip_key][table.day.drive_trip]
+        self._stake = np.cumsum(stake)
 
     def random_moves(self, count: int, random: Generator) -> Moves | None:
         """So many moves of the table's cells, if the strategy has any such kind."""

@@ -1,93 +1,80 @@
 """Simulating the plan that a search has chosen, on conditions that had no part in the choice."""
 
+from collections.abc import Collection
 from dataclasses import replace
-from functools import cache
+from datetime import date
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.messages import Progress
 from ...network.plan import Plan
-from ...simulation.instance import rerouted, route
-from ..judging.conditions import holdout_conditions, is_large
-from ..judging.figures import (
-    Figures,
-    Scores,
-    balance_of,
-    before_after,
-    figures_of,
-    figures_on,
-    mean_of,
-    percent_change,
-    scores_of,
-    standard_errors,
-    unserved_minutes,
-)
+from ...simulation.instance import rerouted
+from ..judging.conditions import is_large
+from ..judging.figures import before_after, figures_of, percent_change
+from ..judging.holdout import Holdout
 from ..run import Search
 from ..state import Found
 from ..strategy import strategy_to_json
-from .changes import MOST_SIMULATED, changes
 from .improvement import FrontPlan, Improvement
 from .packages import MOST_PACKAGES, Package, proposal_of
+from .telling.changes import Telling
 
-MOST_ON_FRONT = 8
-_MOST_SIMULATIONS = MOST_SIMULATED + MOST_PACKAGES + 1
 _TUNED = "steps", "neighbourhood", "reroute_every"
 
 
-def result_of(search: Search, held_back: str | None, progress: Progress) -> Improvement:
+class Detail(NamedTuple):
+    """The most `changes`, `packages` and other `choices` that a result simulates one by one.
+
+    Only changes to the `lines` are told, if those are given.
+    """
+
+    changes: int = 12
+    packages: int = MOST_PACKAGES
+    choices: int = 8
+    lines: Collection[str] | None = None
+
+
+IN_FULL = Detail()
+
+
+def result_of(
+    search: Search,
+    held_back: str | None,
+    effective: date | None,
+    progress: Progress,
+    detail: Detail = IN_FULL,
+) -> Improvement:
     """A finished search's best plan, simulated under its own and under holdout conditions."""
     constraints, objective, state = search.constraints, search.objective, search.state
     start, workers, task = constraints.start, search.workers, "Simulating the result"
-    simulated, chosen = count(), search.best
-    holdout, limits = holdout_conditions(start, search.seed), constraints.limits
-    worth = limits.lateness_factor, unserved_minutes(start)
-    # On a large day, simulating and writing all the parts and choices would take many minutes.
-    in_full = not is_large(start)
-    front = _front(search, chosen, MOST_ON_FRONT if in_full else 0)
-
-    @cache
-    def on_holdout(plan: Plan) -> list[Figures]:
-        return figures_on(start, plan, holdout, objective, workers)
-
-    def on_one_draw(plan: Plan) -> Scores:
-        if plan is chosen.plan:
-            return whole()
-        return scores_of(route(start.source, plan, *holdout[0], workers), objective, workers)
-
-    def whole() -> Scores:
-        return on_holdout(front[chosen].instance.plan)[0]
-
-    progress(task, 0, _MOST_SIMULATIONS)
-    own_before, at_start = figures_of(start, objective, workers), on_holdout(start.plan)[0]
+    simulated, chosen, limits, rules = count(), search.best, constraints.limits, constraints.rules
+    assert rules
+    holdout = Holdout(start, objective, limits.lateness_factor, search.seed, workers)
+    if is_large(start):
+        # Simulating and writing all the parts and choices would take many minutes.
+        detail = detail._replace(changes=0, packages=1, choices=0)
+    front, most = _front(search, chosen, detail.choices), detail.changes + detail.packages + 1
+    progress(task, 0, most)
+    own_before = figures_of(start, start, objective, workers)
 
     def loss(plan: Plan) -> tuple[float, tuple[float, float, float]]:
-        progress(task, next(simulated), _MOST_SIMULATIONS)
-        without = on_one_draw(plan)
-        balance = balance_of(without, whole(), *worth)
+        progress(task, next(simulated), most)
+        found = holdout.compared(plan, chosen.plan)
+        balance = found.balance
         minutes = balance.planned_minutes, balance.late_minutes, balance.net_minutes
-        return without.mean_score - whole().mean_score, minutes
+        return found.start.mean_score - found.improved.mean_score, minutes
 
     def package(name: str, plan: Plan) -> Package:
-        progress(task, next(simulated), _MOST_SIMULATIONS)
-        alone, day = on_one_draw(plan), plan.day
-        lines = np.unique(
-            day.trip_line[day.drive_trip[np.flatnonzero(day.time != start.plan.day.time) // 2]]
-        )
-        return Package(
-            name,
-            tuple(day.line_ids[line] for line in lines),
-            0.0 - percent_change(at_start.mean_score, alone.mean_score),
-            balance_of(at_start, alone, *worth),
-        )
+        progress(task, next(simulated), most)
+        return Package._of(name, [(start.plan, plan)], holdout.compared(start.plan, plan))
 
     def choose(index: int) -> Improvement:
         return best if (found := list(front)[index]) is chosen else choosing(found)
 
     def choosing(found: Found) -> Improvement:
         improved, is_chosen = front[found].instance, found is chosen
-        before, after = on_holdout(start.plan), on_holdout(improved.plan)
-        draws = [before_after(*both, *worth) for both in zip(before, after, strict=True)]
         estimated = percent_change(search.estimate(0), search.estimate(found.row))
         options = (
             vars(limits)
@@ -96,26 +83,29 @@ def result_of(search: Search, held_back: str | None, progress: Progress) -> Impr
             | {name: getattr(search.tuning, name) for name in _TUNED}
             | objective.to_json()
         )
-        proposal, plans = proposal_of(search.draft, found.plan, MOST_PACKAGES if in_full else 1)
+        proposal, plans = proposal_of(search.draft, found.plan, detail.packages)
+        telling = Telling(start, found.plan, rules, holdout.draws[0][1].seed, workers, detail.lines)
+        own_after = figures_of(improved, start, objective, workers)
         return Improvement(
             start=start,
             improved=improved,
-            searched=before_after(own_before, figures_of(improved, objective, workers), *worth),
-            fresh=before_after(mean_of(before), mean_of(after), *worth),
-            standard_errors=standard_errors(draws),
+            searched=before_after(own_before, own_after, limits.lateness_factor),
+            fresh=holdout.compared(start.plan, found.plan),
+            standard_errors=holdout.standard_errors(start.plan, found.plan),
             estimated_gain_percent=0.0 - estimated,
-            changes=tuple(changes(start, found.plan, loss if is_chosen and in_full else None)),
+            changes=tuple(telling.changes(loss, detail.changes * is_chosen)),
             packages=tuple(package(*named) for named in plans.items() if is_chosen),
-            _proposal=proposal,
-            _constraints=constraints,
             front=tuple(replace(plan, chosen=one is found) for one, plan in front.items()),
             course=tuple(state.history),
             options=options,
-            rules=constraints.rules.inferred if constraints.rules else (),
+            rules=rules.inferred,
             held_back=held_back if is_chosen else None,
-            _retimed=found.plan,
+            effective=effective and effective.isoformat(),
+            _proposal=proposal,
+            _constraints=constraints,
+            _telling=telling,
+            _holdout=holdout,
             _recommended=is_chosen,
-            _limits=limits,
             _oracle=search.oracle,
             _rows=state.rows,
             _choose=choose,

@@ -13,9 +13,10 @@ from ...simulation.instance import Instance
 from ...simulation.simulate import settings_used
 from ..feedback import Row, retrained
 from ..judging.figures import BeforeAfter
+from ..judging.holdout import Holdout
 from ..state import Step
-from .changes import Change
 from .packages import Package, Proposal
+from .telling.changes import Change, Telling
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,8 @@ class Improvement:
 
     It had no part in choosing the plan, and its main figures have their `standard_errors`.
     All else is under the search's own conditions. `rules` says which operating rules were kept, and
-    `held_back` which of them is estimated to hold back most of a further gain.
+    `held_back` which of them is estimated to hold back most of a further gain. A feed changes
+    from the date `effective` on, or else on all dates of its trips.
     """
 
     start: Instance
@@ -54,16 +56,25 @@ class Improvement:
     options: dict[str, Any]
     rules: tuple[str, ...]
     held_back: str | None
-    # The improved plan, with its trips in the start's order.
-    _retimed: Plan = field(repr=False)
+    effective: str | None
+    _telling: Telling = field(repr=False)
+    _holdout: Holdout = field(repr=False)
     # Whether it is the search's own choice from the front.
     _recommended: bool = field(repr=False)
     _proposal: Proposal = field(repr=False)
     _constraints: Constraints = field(repr=False)
-    _limits: Limits = field(repr=False)
     _oracle: Oracle = field(repr=False)
     _rows: list[Row] = field(repr=False)
     _choose: Callable[[int], "Improvement"] = field(repr=False)
+
+    @property
+    def _retimed(self) -> Plan:
+        """The improved plan, with its trips in the start's order."""
+        return self._telling.plan
+
+    @property
+    def _limits(self) -> Limits:
+        return self._constraints.limits
 
     def choose(self, number: int) -> "Improvement":
         """The result with plan `number` of the front, from 1. Its changes get no gain each."""
@@ -86,6 +97,7 @@ class Improvement:
             "fresh": self.fresh.to_json(),
             "standard_errors": self.standard_errors,
             "rules": list(self.rules),
+            "effective": self.effective,
             "held_back": self.held_back,
             "estimated_gain_percent": self.estimated_gain_percent,
             "changes": [vars(change) for change in self.changes],

@@ -21,8 +21,8 @@ from ...planning.editing.directions import Direction, directions, line_name
 from ...planning.editing.termini import vehicles_for
 from ...planning.table.draft import Draft
 from ...simulation.instance import Instance, rerouted
-from ..judging.figures import Balance
-from .wording import counted
+from ..judging.figures import Balance, BeforeAfter, percent_change
+from .telling.wording import counted
 
 _VERSION = 1
 MOST_PACKAGES, _MOST_NAMED, _MOST_TRIED = 6, 3, 18
@@ -39,13 +39,29 @@ _EXCUSED = (
 class Package:
     """Changes that can be published alone, with their simulated gain and balance if they are.
 
-    Packages may share changes that several of them need.
+    They are judged as the whole is. `gain_percent` is the fall of the mean score, `late_percent`
+    the change in the passengers' late minutes, and `on_time_points` that in the vehicles' on-time
+    share. Packages may share changes that several of them need.
     """
 
     name: str
     lines: tuple[str, ...]
     gain_percent: float
     balance: Balance
+    late_percent: float
+    on_time_points: float
+
+    @staticmethod
+    def _of(name: str, days: list[tuple[Plan, Plan]], found: BeforeAfter) -> "Package":
+        """The package that changes each of these days from one plan to another."""
+        lines = dict[str, None]()
+        for day, time in ((before.day, after.day.time) for before, after in days):
+            moved = day.trip_line[day.drive_trip[np.flatnonzero(day.time != time) // 2]]
+            lines |= dict.fromkeys(day.line_ids[line] for line in np.unique(moved))
+        start, alone = found.start, found.improved
+        late = percent_change(start.late_minutes, alone.late_minutes)
+        on_time = 100 * (alone.punctuality.on_time_share - start.punctuality.on_time_share)
+        return Package(name, tuple(lines), found.gain_percent, found.balance, late, on_time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +79,24 @@ class Proposal:
 
     def time(self, start: Plan, numbers: Iterable[int] | None) -> Array:
         """The events' times with the packages of these numbers, from 1; with None, with all."""
-        if (
-            digest(start.day.time) != self.start
-            or not self.shift.shape == self.part.shape == start.day.time.shape
-        ):
-            raise InputError("that search started from another timetable, date or choice of routes")
-        if numbers is None:
-            return start.day.time + self.shift
-        chosen = np.zeros(self.packages.shape[1], np.bool_)
-        for number in numbers:
+        self.check_start(start.day.time)
+        return start.day.time + self.shift * self.parts(numbers)[self.part]
+
+    def check_start(self, time: Array) -> None:
+        """Refuse other events than those that the search started from."""
+        if digest(time) != self.start or not self.shift.shape == self.part.shape == time.shape:
+            raise InputError(
+                "that search started from another timetable, choice of dates or choice of routes"
+            )
+
+    def parts(self, numbers: Iterable[int] | None) -> Array:
+        """A mask of the parts in the packages of these numbers, from 1; with None, of all parts."""
+        chosen = np.full(self.packages.shape[1], numbers is None)
+        for number in numbers or ():
             if not 1 <= number <= len(self.packages):
                 raise InputError(f"there is no package {number}; there are {len(self.packages)}")
             chosen |= self.packages[number - 1]
-        return start.day.time + self.shift * chosen[self.part]
+        return chosen
 
     def taken(self, constraints: Constraints, numbers: Iterable[int] | None) -> Instance:
         """The start with these packages, routed."""
@@ -165,8 +186,10 @@ def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str
             found = completed(seeds, _LARGEST) if wanted else None
             if found and felt[found[0] & left].sum() > _SMALLEST * felt.sum():
                 add(*found)
-    if left.any():
-        add(*(completed(left, 1) if chosen else None) or (felt > 0, plan))
+    if most and left.any():
+        rest = completed(left, 1) if chosen else None
+        if rest or not constraints.breaches(plan):
+            add(*rest or (felt > 0, plan))
     packages = np.array(chosen, np.bool_).reshape(len(chosen), len(felt))
     return Proposal(digest(day.time), shift, plan.vehicles, part, packages), plans
 

@@ -6,22 +6,29 @@ from typing import Protocol
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.memory import release_memory
 from ...common.threads import in_threads
+from ...common.vectors import WIDTH
+from ...delays.draws import Sample
 from ...delays.lanes.sources import RANDOM_DAYS
 from ...features.evaluator.pooled.costs import LATE, LATENESS, MISSED, OFF_TIME, PLANNED, TOTALS
 from ...features.evaluator.pooled.evaluator import PooledEvaluator
+from ...features.evaluator.pooled.legs import Legs
 from ...features.evaluator.prices import TESTS
 from ...features.exposure import BY_TEST
 from ...features.extract import extract_features
+from ...network.plan import Plan
 from ...oracle.oracle import Oracle
 from ...planning.editing.change import Change
 from ...planning.table.draft import Draft
+from ...planning.table.table import Table
 from ...simulation.instance import Instance, rerouted, retimed
 from ...simulation.punctuality import punctuality_of
 from ...simulation.robustness_tests import TESTS as TEST_NAMES
 from ...simulation.simulate import simulate
 from ..judging.budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN, Budget, Measured
 from ..judging.objective import Objective
+from ..tuning import Tuning
 
 _NUDGE = 0.1
 # Where a test is all but gone, the ratio of two small values would be noise.
@@ -37,6 +44,30 @@ class Scorer(Protocol):
 
     def keep(self, change: Change) -> None:
         """Take a change as made. The draft gets it afterwards."""
+
+
+def pooled_evaluator(
+    start: Instance,
+    table: Table,
+    plan: Plan,
+    legs: Legs,
+    tuning: Tuning,
+    objective: Objective,
+    seed: int,
+    disrupted: bool,
+) -> PooledEvaluator:
+    """A round's evaluator of a plan, on the random days of a seed; if `disrupted`, on all tests."""
+    days = tuning.days_times_stretches // table.day.drive_count
+    days = round(days * (tuning.days_of_a_period if tuning.periodic else 1))
+    # Stratified days come in powers of two.
+    days = 1 << min(max(days, WIDTH), tuning.most_days).bit_length() - 1
+    irregularity = "excess_wait" in objective.measures
+    release_memory()
+    evaluator = PooledEvaluator(
+        start, table, plan, legs, Sample(seed, days, True), disrupted, irregularity
+    )
+    release_memory()
+    return evaluator
 
 
 class ByEvaluator:

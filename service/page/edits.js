@@ -14,7 +14,10 @@ function balanceRows(balance) {
     ["Planned passenger-minutes", signed(balance.planned_minutes)],
     ["Late passenger-minutes", signed(balance.late_minutes)],
     [`Net, a late minute counting ${balance.lateness_factor} times`, signed(balance.net_minutes)],
-    ["Vehicles", signed(balance.vehicles)],
+    ["Really travelled", signed(balance.travel_minutes)],
+    ["Peak vehicles", signed(balance.peak_vehicles)],
+    ["Hours in service", signed(balance.service_hours, 1)],
+    ["Hours of layover", signed(balance.layover_hours, 1)],
     ["Vehicle hours", signed(balance.vehicle_hours, 1)],
   ];
 }
@@ -22,11 +25,9 @@ function balanceRows(balance) {
 function effect({ variant: { simulated, edits }, estimated }) {
   const heading = (text) => element("h2", {}, text);
   if (simulated) {
-    const rows = simulated.rows.map(([name, before, after, change]) => [name.replace("Passenger-minutes lost", "Delay"), edits.length ? change || "none" : before]);
-    if (!edits.length) return [heading("Simulated, with delay in passenger-minutes"), table(["", "Published"], rows)];
-    const punctuality = rows.filter(([name]) => /^Vehicles(' mean| on time| too)/.test(name));
-    const against = table(["Against the published timetable", "Simulated"], [...rows.slice(0, 4), ...balanceRows(simulated.balance), ...punctuality]);
-    return [heading(`Simulated: ${netInWords(simulated.balance)}`), against];
+    const rows = simulated.rows.map(([name, before, after, change]) => [name, edits.length ? change || "none" : before]);
+    if (!edits.length) return [heading("Simulated, for a day"), table(["", "Published"], rows)];
+    return [heading(`Simulated: ${netInWords(simulated.balance)}`), table(["Against the published timetable", "Simulated"], rows)];
   }
   if (!estimated) return [];
   const delays = Object.entries(DELAYS).map(([test, name]) => [name, `${signed(estimated.percent[test], 1)}%`]);

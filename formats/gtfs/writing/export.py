@@ -17,12 +17,16 @@ from ..calls import DETAILS, STOP_TIMES
 from ..stops import METRES_A_DEGREE
 from .tables import as_csv
 
+# The open Atlantic, where nobody takes the stops for real. At 0, 0, validators take them for slips.
+_LATITUDE, _LONGITUDE, _MOST_DEGREES = 30, -40, 25
+
 
 def exported(source: Source, day: Day) -> dict[str, bytes]:
     """Return a new GTFS feed for the day, as file contents by name."""
     notice(
-        "The new feed has a placeholder agency, runs daily as buses, and takes the coordinates for "
-        "metres. GTFS cannot hold the demand, places, headways or the transfer penalty."
+        "The new feed has a placeholder agency, runs daily as buses, and lies in the Atlantic, "
+        "with the coordinates taken for metres. GTFS cannot hold the demand, places, headways or "
+        "the transfer penalty."
     )
     network, vehicles, trips = source.network, source.vehicles, np.arange(day.trip_count)
     blocks = [""] * day.trip_count if vehicles is None else vehicles.of_trips() + 1
@@ -74,10 +78,10 @@ def _degrees(xy: Array) -> tuple[Array, Array]:
     """
     if len(np.unique(xy, axis=0)) == 1:
         xy = np.column_stack(np.divmod(np.arange(len(xy)), 100)) * 2000.0
-    east, north = (xy / METRES_A_DEGREE).T
-    east = east / max(np.cos(np.radians(north.mean())), 0.01)
-    shrink = max(1, np.abs(north).max() / 85, np.abs(east).max() / 180)
-    return (north / shrink).round(7), (east / shrink).round(7)
+    east, north = ((xy - (xy.min(axis=0) + xy.max(axis=0)) / 2) / METRES_A_DEGREE).T
+    east = east / np.cos(np.radians(_LATITUDE))
+    shrink = max(1, np.abs(north).max() / _MOST_DEGREES, np.abs(east).max() / _MOST_DEGREES)
+    return (_LATITUDE + north / shrink).round(7), (_LONGITUDE + east / shrink).round(7)
 
 
 def _calls(day: Day, stations: tuple[str, ...]) -> Iterator[tuple[object, ...]]:

@@ -51,7 +51,7 @@ def with_new_ids(
         else:
             unknown.append(name)
     name = "translations.txt"
-    if name in files.entries and "record_id" in _header(files, name):
+    if name in files.entries and "record_id" in header_of(files, name):
         frame = before = frame_of(files.table(name, ["table_name", "record_id"], whole=True))
         for table, ids in records.items():
             named = frame.select(pl.when(table_name=table).then("record_id")).to_series()
@@ -61,8 +61,8 @@ def with_new_ids(
     return changed, unknown
 
 
-def _header(files: FeedFiles, name: str) -> list[str]:
-    """Return the column names in a file's first line; none if it is no text."""
+def header_of(files: FeedFiles, name: str) -> list[str]:
+    """Return the column names in a file's first line; none if it is missing, or no text."""
     try:
         text = decoded(files.content(name), files.path / name) if name.endswith(".txt") else ""
     except InputError:
@@ -72,7 +72,7 @@ def _header(files: FeedFiles, name: str) -> list[str]:
 
 def _naming(files: FeedFiles, name: str, ending: str, ids: Copies) -> pl.DataFrame:
     """Return a file if a column with this `ending` names one of the `ids`, and else no rows."""
-    if columns := [column for column in _header(files, name) if column.endswith(ending)]:
+    if columns := [column for column in header_of(files, name) if column.endswith(ending)]:
         table = files.table(name, columns[:1], columns[1:], whole=True)
         if any(ids.keys() & table.cells[column].texts for column in columns):
             return frame_of(table)

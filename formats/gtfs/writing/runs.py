@@ -38,8 +38,13 @@ class Runs:
             name = trip_ids[number]
             self.ids.append(unused(f"{name}@{full_clock(begins)}", taken) if again else name)
 
-    def retime(self, run: Array, day: Day, trips: Array) -> bool:
-        """Copy the times of the day's `trips` to their runs, and return whether any changed."""
+    @property
+    def retimed(self) -> Array:
+        """A mask of the runs that have other times than those published."""
+        return np.logical_or.reduceat((self._times != self._published).any(axis=0), self.first[:-1])
+
+    def retime(self, run: Array, day: Day, trips: Array) -> None:
+        """Copy the times of the day's `trips` to their runs."""
         leaves = ranges(self.first[run], self.first[run + 1] - 1)
         drives = ranges(day.first_drive[trips], day.first_drive[trips + 1])
         arrival, departure = self._times
@@ -47,15 +52,11 @@ class Runs:
         first, last = self.first[:-1], self.first[1:] - 1
         arrival[first] = self._published[0, first] + departure[first] - self.begins
         departure[last] = self._published[1, last] + arrival[last] - self.ends
-        return bool((self._times != self._published).any())
 
     def mark_timepoints(self, run: Array, day: Day, trips: Array) -> None:
         """Copy the timepoints of the day's `trips` to their runs, on retimed bus routes."""
-        moved = np.logical_or.reduceat(
-            (self._times != self._published).any(axis=0), self.first[:-1]
-        )
         line = day.trip_line[trips]
-        marked = np.isin(line, line[moved[run]]) & day.trips_by(("bus",))[trips]
+        marked = np.isin(line, line[self.retimed[run]]) & day.trips_by(("bus",))[trips]
         run, trips = run[marked], trips[marked]
         drives = ranges(day.first_drive[trips], day.first_drive[trips + 1])
         self._timepoint[ranges(self.first[run], self.first[run + 1] - 1)] = day.at_timepoint[
@@ -72,7 +73,7 @@ class Runs:
         table, row = self.calls.table, self.calls.row[self.call[some]]
         guessed = self.calls.blank[self.call[some]]
         blank = _still_blank(~guessed, moved[:, some])
-        retimed = np.logical_or.reduceat(moved.any(axis=0), self.first[:-1]) | (self.start >= 0)
+        retimed = self.retimed | (self.start >= 0)
         cells = {"trip_id": pl.Series(self.ids).gather(self.run[some])}
         frame, kept = frame_of(table), np.flatnonzero(~retimed[self.run[some]])
         for name, seconds in zip(STOP_TIMES[3:], self._times[:, some].clip(0), strict=True):

@@ -7,8 +7,9 @@ import numpy as np
 from ....common.arrays import Array
 from ....common.clock import DAY, clock
 from ....network.day_rules import MIDNIGHT, Rule, Spans
-from ....network.schedule import Schedule
+from ....network.schedule import Schedule, ServiceDate
 from ..breaches import Breach, breach_at, duration, station_at, trip_at
+from ..first_night import on_first_night
 from ..inference import CLOCK_FACE_SECONDS, Inference
 from ..ordinary_stops import SHARE_SECONDS, OrdinaryStops
 from ..route_days import RouteDays
@@ -45,6 +46,15 @@ class Checker:
             *self._of_ordinary_stops(after),
             *form_breaches(self.route_days, self.inference.schedule, after),
         ]
+
+    def of_first_night(self, after: Schedule, date: ServiceDate) -> Iterator[Breach]:
+        """The breaches on the date from which `after` holds, beside the day before as it was."""
+        for spans in self.inference.between_trips(date):
+            night = on_first_night(spans, self.inference.schedule.time)
+            broken = night.take(night.broken(after.time))
+            for event, rule in zip(broken.head.tolist(), broken.rule.tolist(), strict=True):
+                message = "does not fit a trip of the day before, which still has its old times"
+                yield breach_at(after, event, Rule(rule), message, date.date)
 
     def _of_spans(self, after: Schedule) -> Iterator[Breach]:
         before, seen = self.inference.schedule, set()

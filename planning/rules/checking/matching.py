@@ -71,10 +71,13 @@ def completed(before: Schedule, after: Schedule, found: Array, assumed: Array) -
     return before.changed(block=block, block_ids=ids, assumed=is_assumed)
 
 
-def laid_over(before: Schedule, after: Schedule, found: Array) -> tuple[Schedule, list[Breach]]:
+def laid_over(
+    before: Schedule, after: Schedule, found: Array, in_force: Array | bool = True
+) -> tuple[Schedule, list[Breach]]:
     """`before` with the times and blocks of its trips in `after`, and the trips that differ.
 
-    A trip that is lost, or has another route or other stops, keeps its times.
+    A trip that is lost, or has another route or other stops, keeps its times. Only the trips of
+    `after` in the mask `in_force` count.
     """
     route = positions(after.route_labels, before.route_labels)[after.route]
     same = _same_stops(before, after, found)
@@ -88,15 +91,16 @@ def laid_over(before: Schedule, after: Schedule, found: Array) -> tuple[Schedule
         for message, trips in faults.items()
         for event in before.first_event[trips]
     ]
-    listed += [
-        breach_at(after, event, TRIPS, "is new")
-        for event in np.delete(after.first_event, found[found >= 0])
-    ]
+    is_new = ~np.isin(np.arange(len(after.row)), found) & in_force
+    listed += [breach_at(after, event, TRIPS, "is new") for event in after.first_event[is_new]]
     own, other = before.events(np.flatnonzero(same)), after.events(found[same])
     time, blank = before.time.copy(), before.blank.copy()
     time[own], blank[own] = after.time[other], after.blank[other]
     block = np.where(same, after.block[found], GONE)
-    return before.changed(time=time, blank=blank, block=block, block_ids=after.block_ids), listed
+    first_dwell = np.where(same, after.first_dwell[found], before.first_dwell)
+    last_dwell = np.where(same, after.last_dwell[found], before.last_dwell)
+    changed = before.changed(time=time, blank=blank, block=block, block_ids=after.block_ids)
+    return changed.changed(first_dwell=first_dwell, last_dwell=last_dwell), listed
 
 
 def _same_stops(before: Schedule, after: Schedule, found: Array) -> Array:

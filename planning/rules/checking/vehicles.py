@@ -29,6 +29,37 @@ def vehicle_breaches(blocks: Blocks, after: Schedule, extra_vehicles: int) -> It
     yield from _of_fleet(blocks.schedule, after, extra_vehicles)
 
 
+def layover_overlaps(before: Schedule, after: Schedule) -> Iterator[Breach]:
+    """Trips that newly come to their first stop before their vehicle has gone from its last.
+
+    That concerns written feeds alone, as a plan has no such times: the writer cuts them to fit.
+    """
+    seen = set[tuple[int, int]]()
+    for date in after.service_days:
+        seen |= _overlapping(before, date).keys()
+        for (trip, onward), seconds in _overlapping(after, date).items():
+            if (trip, onward) not in seen:
+                seen.add((trip, onward))
+                message = (
+                    f"arrives at its first stop {duration(seconds)} before {after.trip_ids[trip]} "
+                    f"of its block {after.block_ids[after.block[trip]]} has left its last"
+                )
+                event = int(after.first_event[onward])
+                yield breach_at(after, event, Rule.BLOCK, message, date.date)
+
+
+def _overlapping(schedule: Schedule, date: ServiceDate) -> dict[tuple[int, int], int]:
+    """The seconds by which the stays at the termini overlap, for links in which only they do."""
+    trip, onward = block_links(schedule, date)
+    ends = schedule.time[schedule.last_event[trip]]
+    leaves = schedule.time[schedule.first_event[onward]]
+    goes, comes = ends + schedule.last_dwell[trip], leaves - schedule.first_dwell[onward]
+    # A feed may repeat the call at which the vehicle goes on as another trip.
+    is_handover = (comes == ends) & (goes == leaves)
+    found = np.flatnonzero((comes < goes) & (ends <= leaves) & ~is_handover)
+    return {(int(trip[at]), int(onward[at])): int(goes[at] - comes[at]) for at in found}
+
+
 def _of_links(blocks: Blocks, after: Schedule, date: ServiceDate) -> Iterator[Fault]:
     """Overlaps, short turnarounds, new empty runs, short layovers and parted linked trips."""
     before = blocks.schedule

@@ -4,12 +4,12 @@ from datetime import date
 
 import numpy as np
 
-from ...common.arrays import Array, sums
-from ...common.clock import WEEKDAYS, parse_date
-from ...common.messages import InputError
-from ..text.numbers import integer
-from ..text.table import Table
-from .files import FeedFiles
+from ....common.arrays import Array, sums
+from ....common.clock import WEEKDAYS, parse_date
+from ....common.messages import InputError
+from ...text.numbers import integer
+from ...text.table import Table
+from ..files import FeedFiles
 
 _GONE = "are left out"
 
@@ -71,15 +71,21 @@ class Calendar:
         runs[self._service[today]] = self._added[today]
         return runs
 
-    def _telling_dates(self) -> Array:
+    def telling_dates(self) -> Array:
         """Return the dates in the week after each change of service. Later weeks repeat them."""
         changes = np.unique(np.concatenate((self._first, self._last, self._date)))
         return np.unique((changes[changes > 0, None] + np.arange(8)).clip(1, date.max.toordinal()))
 
+    def around(self, day: int) -> tuple[Array, Array]:
+        """Return masks of the services that ever run before a date, and ever from it on."""
+        days = np.union1d(self.telling_dates(), day + np.arange(-7, 7))
+        runs = np.array([self.running(one) for one in days.tolist()])
+        return runs[days < day].sum(axis=0) > 0, runs[days >= day].sum(axis=0) > 0
+
     def same_dates(self) -> Array:
         """Return a number for each service, which it shares with those that run on its dates."""
         number = np.zeros(len(self._on), np.int64)
-        for day in self._telling_dates().tolist():
+        for day in self.telling_dates().tolist():
             number = np.unique(2 * number + self.running(day), return_inverse=True)[1]
         return number
 
@@ -88,7 +94,7 @@ class Calendar:
 
         Only the week after each change of service is listed, as later weeks repeat it.
         """
-        days = self._telling_dates()
+        days = self.telling_dates()
         begin = days.searchsorted(self._first)
         end = np.maximum(days.searchsorted(self._last, side="right"), begin)
         steps = np.zeros((len(days) + 1, 7))

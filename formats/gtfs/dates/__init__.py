@@ -1,0 +1,1 @@
+"""The dates of a feed: its calendar, its kinds of day, and changes from a date on."""

@@ -1,0 +1,79 @@
+"""Each route's new timetable as it would be printed: trips down, and timepoints across."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...planning.editing.directions import Direction
+from .ids import ChangedDay
+from .running_times import patterns
+from .xlsx import Cell, Grid
+
+
+def timetables(days: Sequence[ChangedDay]) -> dict[str, list[Grid]]:
+    """By the name of each route, a grid for each of its days and directions."""
+    found: dict[str, list[Grid]] = {}
+    for day in days:
+        for way in day.telling.directions:
+            if len(day.trips_of(way)):
+                found.setdefault(way.line, []).append(_grid(day, way))
+    # Route 2 comes before route 10.
+    return {
+        line: found[line]
+        for line in sorted(found, key=lambda name: (len(name.split(" [")[0]), name))
+    }
+
+
+def _grid(day: ChangedDay, way: Direction) -> Grid:
+    table, (old, new) = day.day, day.times
+    kinds = patterns(day, way)
+    calls = [_calls(day, trips[0]) for trips in kinds]
+    stations = _merged([table.station[own].tolist() for own in calls])
+    rows: dict[int, list[Cell]] = {}
+    marked: dict[int, list[bool]] = {}
+    at_station: dict[int, list[int]] = {}
+    for trips, own in zip(kinds, calls, strict=True):
+        # The pattern's stations are among all, in the same order.
+        columns, places = [], iter(enumerate(stations))
+        for event in own.tolist():
+            columns.append(next(at for at, station in places if station == table.station[event]))
+            at_station.setdefault(columns[-1], []).append(event)
+        for trip in trips.tolist():
+            events, cells = own + table.first_event[trip] - own[0], np.full(len(stations), None)
+            changed = np.zeros(len(stations), bool)
+            cells[columns], changed[columns] = new[events].tolist(), new[events] != old[events]
+            rows[trip] = [day.new_id(trip), day.blocks(trip)[1], *cells.tolist()]
+            marked[trip] = [False, False, *changed.tolist()]
+    used = [0, 1, *(at + 2 for at in sorted(at_station))]
+    ids, names = zip(
+        *(day.place(np.array(at_station[at])) for at in sorted(at_station)), strict=True
+    )
+    days, *_ = day.way(way)
+    order = day.trips_of(way).tolist()
+    return Grid(
+        title=", ".join(filter(None, (way.name, str(days)))),
+        headers=[["Trip", "Block", *map(str, names)], ["trip_id", "block_id", *map(str, ids)]],
+        rows=[[rows[trip][at] for at in used] for trip in order],
+        marked=[[marked[trip][at] for at in used] for trip in order],
+    )
+
+
+def _calls(day: ChangedDay, trip: int) -> Array:
+    """The events that a printed timetable shows: each departure, and the last arrival."""
+    first, last = day.day.first_event[trip], day.day.last_event[trip]
+    return np.append(np.arange(first, last, 2), last)
+
+
+def _merged(ways: list[list[int]]) -> list[int]:
+    """A short list of stations that has each of the ways in it, in its order."""
+    merged = ways[0]
+    for way in ways[1:]:
+        steps = SequenceMatcher(None, merged, way, autojunk=False).get_opcodes()
+        merged = [
+            station
+            for tag, begin, end, own_begin, own_end in steps
+            for station in merged[begin:end] + way[own_begin:own_end] * (tag != "equal")
+        ]
+    return merged

@@ -1,0 +1,1 @@
+"""Telling a scheduler what a search changed, and why."""
