@@ -94,7 +94,7 @@ def load_all_days(
     delays, found = _by_day_type(day_delays), list[Instance]()
     for kind in kinds[:MOST_KINDS]:
         progress("Reading the kinds of day", len(found), len(kinds[:MOST_KINDS]))
-        notice(f"Reading {kind.date} for {kind.name}.")
+        notice(f"{kind.name}: simulated as {kind.date}.")
         model = delays.get(kind.day_type) or _delays_for(kind, settings.delays)
         instance = ridership.loaded(kind, replace(settings, date=kind.date, delays=model))
         found.append(_after(found, instance, workers))
@@ -103,7 +103,7 @@ def load_all_days(
 
 
 def _describe(kinds: list[KindOfDay], settings: Settings) -> None:
-    listed = (f"{one.name} ({one.dates:,} dates)" for one in kinds[:MOST_KINDS])
+    listed = (f"{one.name} ({one.dates:,} of the dates)" for one in kinds[:MOST_KINDS])
     notice(f"Kinds of day: {'; '.join(listed)}.")
     if settings.date:
         notice(f"All kinds of day are improved, so the date {settings.date} does not apply.")

@@ -6,12 +6,14 @@ import numpy as np
 
 from .plan import Plan, Source
 
+# Past this, a vehicle goes back to its depot, or on to other work.
+_LONG_BREAK_SECONDS = 90 * 60
+
 
 class Costs(NamedTuple):
     """The most vehicles that are out at once, their hours on trips, and those between two trips.
 
-    A vehicle is out from its first departure to its last arrival, so `layover_hours` include its
-    empty runs and breaks.
+    `layover_hours` include empty runs and breaks. On a long break, a vehicle is not out.
     """
 
     peak_vehicles: int
@@ -28,9 +30,10 @@ def costs_of(source: Source, plan: Plan) -> Costs:
     day, vehicles = plan.day, plan.vehicles
     own = ~source.feed.overnight[day.trip_key] if source.feed else np.ones(day.trip_count, bool)
     starts, ends = day.time[day.first_event], day.time[day.last_event]
-    pull_outs = np.sort(starts[vehicles.first_trips[own[vehicles.first_trips]]])
-    pull_ins = np.sort(ends[own & (vehicles.next_trip < 0)])
-    out = np.arange(1, len(pull_outs) + 1) - pull_ins.searchsorted(pull_outs, side="right")
+    onward = vehicles.next_trip
+    rest = np.where(onward >= 0, starts[onward] - ends, 0)[own]
+    begins = np.sort(starts[own])
+    frees = np.sort(ends[own] + rest * (rest <= _LONG_BREAK_SECONDS))
+    out = np.arange(1, len(begins) + 1) - frees.searchsorted(begins, side="right")
     in_service = int((ends - starts)[own].sum())
-    in_all = int(pull_ins.sum() - pull_outs.sum())
-    return Costs(int(out.max(initial=0)), in_service / 3600, (in_all - in_service) / 3600)
+    return Costs(int(out.max(initial=0)), in_service / 3600, int(rest.sum()) / 3600)

@@ -35,6 +35,7 @@ PROPOSAL, REPORT, WORKBOOK, _JSON = (
     "result.json",
 )
 _FILES = PROPOSAL, REPORT, WORKBOOK, _JSON
+_TABLES = "tables"
 _PLANS = ("start", "improved", *(f"front/{number}" for number in range(1, IN_FULL.choices + 2)))
 # Plans are written side by side while they have so many drives in all, which bounds the memory.
 _DRIVES_AT_ONCE = 400_000
@@ -60,7 +61,7 @@ def save_improvement(result: Improvement | ServiceChange, folder: str | Path) ->
             checked = check_written(proposed.first, draft / "start", draft / "improved")
             proposed.proposal.save(draft / PROPOSAL)
             write_text(draft / REPORT, improvement_view(result, len(checked.broken)).page())
-            save_workbook(result, draft / WORKBOOK, draft / "tables")
+            save_workbook(result, draft / WORKBOOK, draft / _TABLES)
             for written in front:
                 written.result()
         finally:
@@ -130,8 +131,9 @@ def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:
         for read in inputs:
             if read.exists() and read.resolve().is_relative_to(plan.resolve()):
                 raise InputError(f"{plan}: holds the input {read}; choose another place")
-    surely = (f"{plan}/basis/Config.cnf" for plan in _PLANS[:2])
-    check_names(folder, (*_FILES, *surely), _unlisted)
+    # The other names are known only when they are written, and are checked then.
+    plans = (f"{plan}/{name}" for plan in _PLANS[:2] for name in ("basis/Config.cnf", "demand.csv"))
+    check_names(folder, (*_FILES, *plans, f"{_TABLES}/summary.csv"), _unlisted)
 
 
 def _unlisted(folder: Path) -> list[str]:

@@ -46,7 +46,9 @@ def save_workbook(
     # A holiday that only has other days' lines needs no tables of its own.
     days = [day for day in days if day.telling.directions]
     makers = changes_sheet, running_times_sheet, layovers_sheet, meets_sheet
-    sheets = [_summary(proposed), *[_by_kind(proposed)] * isinstance(result, ServiceChange)]
+    sheets = [_summary(proposed)]
+    if isinstance(result, ServiceChange):
+        sheets.append(_by_kind(result))
     sheets += [make(days) for make in makers]
     sheets += [_effects(proposed), _punctuality(proposed), trips_sheet(days), blocks_sheet(days)]
     routes = timetables(days)
@@ -106,11 +108,10 @@ def _summary(proposed: Proposed) -> Sheet:
     return Sheet("Summary", columns, rows, notes)
 
 
-def _by_kind(proposed: Proposed) -> Sheet:
-    assert isinstance(proposed.result, ServiceChange)
+def _by_kind(result: ServiceChange) -> Sheet:
     rows = [
         [day.kind.name, day.kind.date, round(day.kind.days_a_year, 1), *_numbers(figure)]
-        for day in proposed.result.days
+        for day in result.days
         for figure in main_figures(day.fresh)
     ]
     columns: dict[str, Kind] = {"Days": "text", "Date simulated": "text", "Days a year": "number"}

@@ -51,15 +51,16 @@ def _figures(day: ChangedDay, trips: Array, plan: int) -> list[Cell]:
 
 def meets_sheet(days: Sequence[ChangedDay]) -> Sheet:
     """The connections at transit centres that become meets, and those that stop being."""
-    rows = []
-    for day in days:
+    found: dict[tuple[int, ...], list[ChangedDay]] = {}
+    for day in (day for day in days if day.before.is_feed):
         scope, date = day.rules.checker.inference.scope, day.rules.placing.date
-        if day.before.is_feed:
-            tail, head, gained = gained_and_lost(scope, day.after, date)
-            order = np.lexsort((day.before.time[tail], day.before.station[tail]))
-            rows += [
-                _meet(day, *one) for one in np.column_stack((tail, head, gained))[order].tolist()
-            ]
+        tail, head, gained = gained_and_lost(scope, day.after, date)
+        order = np.lexsort((day.before.time[tail], day.before.station[tail]))
+        for meet in np.column_stack((tail, head, gained))[order].tolist():
+            found.setdefault(tuple(meet), []).append(day)
+    rows = [
+        ["; ".join(day.name for day in own), *_meet(own[0], *meet)] for meet, own in found.items()
+    ]
     columns: dict[str, Kind] = {"Days": "text", "Meet": "text", "Transit centre": "text"}
     for side, does in (("From", "Arrives"), ("To", "Leaves")):
         columns |= {f"{side} {name}": "text" for name in ("route_id", "trip_id", "stop_id")}
@@ -68,10 +69,10 @@ def meets_sheet(days: Sequence[ChangedDay]) -> Sheet:
     return Sheet("Meets", columns, rows)
 
 
-def _meet(day: ChangedDay, arrival: int, departure: int, is_gained: bool) -> list[Cell]:
+def _meet(day: ChangedDay, arrival: int, departure: int, is_gained: int) -> list[Cell]:
     schedule, times = day.before, (day.before.time, day.after.time)
     centre = schedule.network.station_names[schedule.station[arrival]]
-    row: list[Cell] = [day.name, "gained" if is_gained else "lost", centre]
+    row: list[Cell] = ["gained" if is_gained else "lost", centre]
     for event in (arrival, departure):
         trip = schedule.event_trip[event]
         row += schedule.route_ids[schedule.route[trip]], day.renewed(schedule.trip_ids[trip])

@@ -4,8 +4,7 @@ from feeds import FEED, write_feed
 from playwright.sync_api import expect
 from transit_oracle import save_improvement, save_report
 from transit_oracle.cli.app import app
-from transit_oracle.report.improvement import balance_in_words, balance_rows, improvement_view
-from transit_oracle.search.judging.figures import Balance
+from transit_oracle.report.change.view import improvement_view
 from typer.testing import CliRunner
 
 
@@ -36,7 +35,7 @@ def test_the_report_draws_offline_and_shows_names_as_text(improvement, browser, 
     page.wait_for_selector("#course .legendtext")
     assert name in page.inner_text("h1")
     late = improvement.fresh.improved.values["rt4"] / improvement.fresh.start.values["rt4"]
-    assert f"falls by {1 - late:.0%}" in page.inner_text(".lead")
+    assert f"falls by {1 - late:.1%}" in page.inner_text(".lead")
     first = page.inner_text(".first-page")
     assert "late starts" in first and "RT-" not in first and "What was assumed" in first
     balance = improvement.fresh.balance
@@ -62,21 +61,6 @@ def test_the_lead_says_why_nothing_changed(improvement):
     assert "no change that pays" in lead(True, True) and "net gain" not in lead(True, True)
     assert "no better plan within its limits" in lead(False, True)
     assert "the plan that the search started from" in lead(True, False)
-
-
-def test_the_balance_in_rows_and_words(improvement):
-    balance = Balance(1200.4, -300, 2.5, 450.4, 0, -1.26)
-    errors = {"planned_minutes": 1000.2, "late_minutes": 20, "net_minutes": 1030}
-    _, changes, spreads = zip(
-        *balance_rows(replace(improvement.fresh, balance=balance), errors), strict=True
-    )
-    assert changes == ("+1,200", "-300", "+450", "0", "-1.3")
-    assert spreads == ("1,000", "20", "1,030", "", "")
-    assert balance_in_words(balance, errors) == (
-        "In a day, passengers spend 1,200 more planned minutes and 300 fewer late minutes. "
-        "With a late minute counting 2.5 times, that is a net loss of 450 minutes, with a "
-        "standard error of 1,030."
-    )
 
 
 def test_the_other_reports_from_the_command(browser, tmp_path):

@@ -1,17 +1,17 @@
+import re
 import zipfile
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import polars as pl
 import pytest
 from feeds import CALLS, FEED, calls, loaded
-from transit_oracle import Settings, load
+from transit_oracle import EverydayDelays, OperatingRules, Settings, TreeOnTrack, load
 from transit_oracle.common.clock import clock
 from transit_oracle.planning.editing.directions import directions
-from transit_oracle.search.results import changes as module
-from transit_oracle.search.results.adjustments import _regular, adjustments
-from transit_oracle.search.results.changes import changes
+from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.search.results.telling.changes import Telling
+from transit_oracle.search.results.telling.reasons import NO_REASON
 
 
 @pytest.fixture(scope="module")
@@ -58,8 +58,13 @@ def moved(instance, *moves):
     return replace(instance.plan, day=replace(day, time=time))
 
 
+def telling(instance, plan):
+    return Telling(instance, plan, day_rules(instance, OperatingRules()), 0)
+
+
 def told(instance, *moves):
-    return {one.subject: one.details for one in changes(instance, moved(instance, *moves), None)}
+    changes = telling(instance, moved(instance, *moves)).changes(None, 0)
+    return {one.subject: set(one.details) for one in changes}
 
 
 def test_short_workings_and_expresses_join_their_direction(line):
@@ -77,93 +82,115 @@ def test_directions_agree_with_those_that_a_feed_states(data):
     assert len(found) == len(set(zip(start.plan.day.trip_line, by_trip, strict=True)))
 
 
-def test_durations_and_starts_are_told_by_period(line):
+def test_durations_and_starts_are_told_by_band(line):
     back = trips(line, 0, "D")
     moves = (back, 0, -2), (back[:13], 3, 1), (back[4:10], 4, 1), (back[13:], 5, -1)
     assert told(line, *moves) == {
-        "Line 1, towards Ash": (
-            "all day: leaves 2 min earlier",
-            "until 19:00: 1 min more from Cedar to Beech",
-            "10:00 to 16:00: waits 1 min longer at Beech",
-            "from 19:00: 1 min less from Beech to Ash",
-        )
+        "Line 1, towards Ash": {
+            "all day (16 trips): starts 2 min earlier from Dale",
+            "06:10 to 18:10 (13 trips): 1 min more from Cedar to Beech",
+            "10:20 to 15:20 (6 trips): waits 1 min longer at Beech",
+            "19:20 to 21:20 (3 trips): 1 min less from Beech to Ash",
+        }
     }
 
 
-def test_a_short_working_that_keeps_step_is_no_change_of_its_own(line):
-    out, short = trips(line, 0, "A"), trips(line, 40, "B")
-    both = (out, 1, 1), (out, 3, 1), (short, 1, 1)
-    stretch = "1 min more on each of 2 sections from Ash to Cedar"
-    assert told(line, *both, (short, 0, 1)) == {"Line 1, towards Dale": (f"all day: {stretch}",)}
-    assert told(line, *both, (short, 0, -3)) == {
-        "Line 1, towards Dale": (f"all day: {stretch}; starts from Beech 3 min earlier",)
-    }
-    assert told(line, *both, (short, 0, 1), (short[5:7], 0, 2)) == {
-        "Line 1, towards Dale": (f"all day: {stretch}", "and 2 single trips, see the workbook")
-    }
-
-
-def test_exceptions_are_counted_unless_they_are_all_there_is(line):
+def test_all_day_is_said_only_of_what_every_trip_gets(line):
     back = trips(line, 0, "D")
-    assert told(line, (back[1:-1], 1, 1), ([back[7]], 0, 2)) == {
-        "Line 1, towards Ash": (
-            "all day: 1 min more from Dale to Cedar",
-            "and 3 single trips, see the workbook",
-        )
+    assert told(line, (back[1:], 1, 1), ([back[7]], 1, -2)) == {
+        "Line 1, towards Ash": {
+            "07:00 to 12:00 (6 trips): 1 min more from Dale to Cedar",
+            "13:00 (1 trip): 1 min less from Dale to Cedar",
+            "14:00 to 21:00 (8 trips): 1 min more from Dale to Cedar",
+        }
     }
-    assert told(line, ([back[7]], 0, 2)) == {
-        "Line 1, towards Ash": ("the 13:00 trip: leaves 2 min later",)
+    # The short workings drive there too, between the others.
+    (details,) = told(line, (trips(line, 0, "A"), 3, 1)).values()
+    assert details == {
+        f"{hour:02}:10 (1 trip): 1 min more from Beech to Cedar" for hour in range(6, 22)
+    }
+
+
+def test_trips_that_leave_together_are_named_by_their_ids(tmp_path):
+    twins = calls("one", "A 08:00", "B 08:10") + calls("other", "A 08:00", "B 08:10")
+    ids = "route_id,service_id,trip_id\n1,week,one\n1,week,other\n"
+    start = loaded(
+        tmp_path,
+        demand="origin,destination,passengers\nA,B,5\n",
+        trips=ids,
+        stop_times=CALLS + twins,
+    )
+    assert told(start, ([1], 1, 2)) == {
+        "Line 1, towards Beech": {"08:00, trip other (1 trip): 2 min more from Ash to Beech"}
     }
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_any_shifts_are_told_briefly_and_can_be_rebuilt_from_their_adjustments(line, seed):
+def test_any_shifts_can_be_rebuilt_from_the_times_that_their_words_name(line, seed):
     random, day = np.random.default_rng(seed), line.plan.day
     shift = np.zeros(len(day.time), int)
     for _ in range(60):
         begin, length, position = random.integers((0, 1, 0), (64, 20, 6))
         some = range(begin, min(begin + length, day.trip_count))
-        shift += moved(line, (some, position, random.integers(-2, 3))).day.time - day.time
+        shift += moved(line, (some, position, random.integers(3))).day.time - day.time
     after = replace(line.plan, day=replace(day, time=day.time + shift))
-    rebuilt = np.zeros_like(shift)
-    for direction in directions(line.plan):
-        regular, singles = adjustments(line.plan, after, direction)
-        for one in (*regular, *(one for some in singles.values() for one in some)):
-            rebuilt[one.events] = one.seconds
-    assert (rebuilt == np.diff(shift, prepend=0))[day.within_trip].all()
-    for change in changes(line, after, None):
-        assert len(" ".join(change.details).split()) < 100
-        assert change.details[-1].endswith("see the workbook")
+    rebuilt, leaves = (
+        np.zeros_like(shift),
+        np.array([clock(time) for time in day.time[::2].repeat(2)]),
+    )
+    for own in telling(line, after).told.values():
+        for one, _, _ in own:
+            first, last = ("", "~") if one.when == "all day" else (one.when[:5], one.when[-5:])
+            rebuilt[one.peers[(first <= leaves[one.peers]) & (leaves[one.peers] <= last)]] += (
+                one.seconds
+            )
+    steps = np.diff(shift, prepend=0)
+    steps[day.first_event] = shift[day.first_event]
+    assert (rebuilt == steps).all()
 
 
-def test_periods_have_the_least_cost_by_brute_force():
-    def cost(usual, values):
-        return (usual != values).sum() + 2.25 * np.count_nonzero(np.diff(usual))
+def test_reasons_by_hand(tmp_path):
+    def reasons(delays, *moves):
+        start = loaded(tmp_path, {"delays": delays, "random_days": 2000})
+        moves = [(trips(start, *trip), *move) for trip, *move in moves]
+        return [one.reasons[0] for one in telling(start, moved(start, *moves)).changes(None, 0)]
 
-    every = np.array(list(product((0, 60), repeat=9)))
-    for values in every[::23]:
-        assert cost(_regular(values), values) == min(cost(one, values) for one in every)
+    # Without delays, A to B needs its least time of 9 min.
+    none = TreeOnTrack(0, 60)
+    assert reasons(none, ((0, "A"), 1, -1)) == [
+        "Scheduled at 10 min, it needs at most its new time on 100% of runs. A tight transfer from "
+        "these trips gets easier for 10 passengers a day: from 1.0 min to spare on average to 2.0."
+    ]
+    assert reasons(none, ((44, "B"), 1, 1)) == [NO_REASON]
+    assert reasons(none, ((15, "B"), 0, 2)) == [
+        "The layover before these trips grows from 5.0 min on average to 7.0."
+    ]
+    # With an exponential delay of mean 4 min, it is over 10 on exp(-1/4) of the days, with a median
+    # of 9 + 4 ln 2. It is then 4 exp(-1/4) min late on average, and with 2 min more 4 exp(-3/4).
+    (reason,) = reasons(EverydayDelays(0, 0, 1, 4), ((0, "A"), 1, 2))
+    assert reason.startswith("Scheduled at 10 min, it takes longer on")
+    figures = [float(number) for number in re.findall(r"[\d.]+\d", reason)]
+    assert figures == pytest.approx([10, 77.9, 11.77, 50, 3.12, 1.89], rel=0.08)
 
 
-def test_each_change_is_undone_alone_and_only_the_largest_are_simulated(line, monkeypatch):
+def test_each_change_is_undone_alone_and_only_the_largest_are_simulated(line):
     after = moved(line, (trips(line, 0, "D"), 5, 1), (trips(line, 0, "A"), 0, 2))
 
     def loss(plan):
         return float((plan.day.time != after.day.time).sum()), (5, -4, -5)
 
-    first, second = changes(line, after, loss)
+    first, second = telling(line, after).changes(loss, 2)
     assert (first.subject, first.gain_points) == ("Line 1, towards Dale", 16 * 6)
     assert (second.gain_points, second.separable) == (16, True)
     assert (first.planned_minutes, first.late_minutes, first.net_minutes) == (5, -4, -5)
-    monkeypatch.setattr(module, "MOST_SIMULATED", 1)
-    assert [one.net_minutes for one in changes(line, after, loss)] == [-5, None]
+    assert [one.net_minutes for one in telling(line, after).changes(loss, 1)] == [-5, None]
 
 
 def test_a_change_that_a_turnaround_needs_is_not_separable(example):
     start = load(example)
     first = np.flatnonzero(start.plan.vehicles.next_trip >= 0)
     after = moved(start, (first, 0, 30), (start.plan.vehicles.next_trip[first], 0, 30))
-    assert {one.subject: one.separable for one in changes(start, after, None)} == {
+    assert {one.subject: one.separable for one in telling(start, after).changes(None, 0)} == {
         "Line 1, towards B": True,
         "Line 1, towards A": False,
     }
@@ -176,8 +203,10 @@ def test_a_periodic_plan_is_told_by_its_runs(data):
     runs = plan.day.periodic_event[plan.day.first_event[way.trips]]
     assert len(set(runs)) > 1 and plan.timetable.network.period == 3600
     first = clock(plan.day.time[plan.day.first_event[way.trips[0]]])
-    assert told(town, (way.trips[runs == runs[0]], 0, 1)) == {
-        way.name: (f"the {first} trip and every 60 min: leaves 1 min later",)
-    }
     a, b = (names[plan.day.station[plan.day.first_event[way.trips[0]] + at]] for at in (0, 1))
-    assert told(town, (way.trips, 1, 2)) == {way.name: (f"all day: 2 min more from {a} to {b}",)}
+    assert told(town, (way.trips[runs == runs[0]], 0, 1)) == {
+        way.name: {f"{first} and every 60 min (6 trips): starts 1 min later from {a}"}
+    }
+    assert told(town, (way.trips, 1, 2)) == {
+        way.name: {f"all day ({len(way.trips)} trips): 2 min more from {a} to {b}"}
+    }

@@ -26,17 +26,19 @@ def test_each_package_passes_the_check_alone_and_all_make_the_whole(tmp_path):
     numbers = range(1, len(result.packages) + 1)
     assert len(numbers) > 1
 
-    def score(plan):
-        """On the first of the fresh draws, which is the one that judges packages."""
-        values = to.simulate(route(start.source, plan, *holdout_conditions(start, 0)[0])).values
-        return sum(value / oracle.worst[test] for test, value in values.items())
-
-    for number in numbers:
-        to.save_plan(alone := result.take([number]), tmp_path / f"{number}.zip", "gtfs")
-        assert to.check(feed, tmp_path / f"{number}.zip").broken == []
-        assert (alone.plan.day.time != start.plan.day.time).any()
-        gain = 100 * (1 - score(alone.plan.in_trip_order()) / score(start.plan))
-        assert result.packages[number - 1].gain_percent == pytest.approx(gain)
+    for number, package in enumerate(result.packages, 1):
+        begin, no_steps = result.take([number]), to.Strategy(steps=0)
+        alone = to.improve(oracle, start, limits, no_steps, begin=begin)
+        assert to.save_improvement(alone, tmp_path / str(number)).broken == []
+        assert alone.changes and alone.fresh.balance == package.balance
+        assert alone.fresh.gain_percent == package.gain_percent
+    # The last one again, from its simulations.
+    draws = [
+        route(start.source, begin.plan.in_trip_order(), *one)
+        for one in holdout_conditions(start, 0)
+    ]
+    late = np.mean([to.simulate(one, ["rt4"]).values["rt4"] for one in draws])
+    assert package.late_percent == pytest.approx(100 * (late / result.fresh.start.late_minutes - 1))
     assert np.array_equal(result.take(numbers).plan.day.time, result._retimed.day.time)
     with pytest.raises(to.InputError, match="there is no package 9"):
         result.take([9])
@@ -88,4 +90,6 @@ def test_a_package_from_before_the_bus_rules_keeps_its_times_and_gets_no_more_br
     assert "has 12 breaches" in caplog.text and "Dropped" not in caplog.text
     assert (result._retimed.day.time != begin.plan.day.time).any()
     broken = to.save_improvement(result, tmp_path / "out").broken
+    assert not any("1" in package.lines for package in result.packages)
+    assert "Do not publish this" in (tmp_path / "out" / "report.html").read_text()
     assert [breach.rule for breach in broken] == 12 * ["whole_minutes"]

@@ -152,6 +152,9 @@ def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data,
     assert "Trips" in book.sheet_names
     assert page.locator(".package").count() > 1
     page.locator(".package input").first.uncheck()
+    some = read_excel(downloaded(page, "workbook", tmp_path / "some.xlsx"))
+    changes = [one.load_sheet("Changes").height for one in (some, book)]
+    assert 0 < changes[0] < changes[1]
     press(page, "Take the ticked packages")
     assert "Keeps all" in page.inner_text("#broken")
     better = downloaded(page, "GTFS feed", tmp_path / "better.zip")

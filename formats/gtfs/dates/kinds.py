@@ -1,4 +1,4 @@
-"""A feed's kinds of day: the sets of services that run together, and how often they do."""
+"""A feed's kinds of day: the dates of one type on which the same services run."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from ....common.arrays import Array, sums
+from ....common.arrays import Array, numbered, sums
 from ....common.clock import DAY_TYPES, WEEKDAYS
 from ....common.messages import InputError, unheard
 from ...reading import Reading
@@ -19,16 +19,17 @@ from .calendar import Calendar
 # Calendars that are meant to last for ever would otherwise be gone through to the year 9999.
 _MOST_DAYS = 3 * 366
 _DAYS_A_YEAR = 365
-# With fewer dates than this on each day of the week, a kind is named by its dates.
-_REGULAR = 3
+_TYPES = list(dict.fromkeys(DAY_TYPES))
+# A date is a holiday unless most dates on its day of the week have its trips, within so many weeks.
+_WEEKS_AROUND = 3
 
 
 @dataclass(frozen=True)
 class KindOfDay:
     """The same `trips` run on so many `dates`, from the `first` to the `last`; `date` is one.
 
-    That comes to so many `days_a_year`. Its `day_type` is weekday, saturday or sunday, by when its
-    trips mostly run: a holiday with a Sunday's trips is a sunday.
+    That comes to so many `days_a_year`. Its `day_type` is weekday, saturday or sunday. A holiday
+    has the type that its trips are most like.
     """
 
     name: str
@@ -46,28 +47,26 @@ def kinds_of_day(files: FeedFiles, reading: Reading, since: date | None) -> list
     their dates first."""
     calendar, trips = _calendar(files, reading)
     days, runs = _dates(files, calendar, trips, since)
-    running = runs.any(axis=1)
-    sets, kind = np.unique(runs, axis=0, return_inverse=True)
-    weekday, span = (days - 1) % 7, int(np.ptp(days[running])) + 1
-    types = np.array(DAY_TYPES)[weekday]
-    by_type = {name: runs[types == name].sum(axis=0) for name in dict.fromkeys(DAY_TYPES)}
+    running, same = runs.sum(axis=1) > 0, np.unique(runs, axis=0, return_inverse=True)[1]
+    is_regular = _is_regular(same)
+    types = _day_types(days, runs * trips, is_regular & running)
+    kind, span = numbered(same, types), int(np.ptp(days[running])) + 1
     found = []
     for number in np.unique(kind[running]).tolist():
-        own, counts = np.flatnonzero(kind == number), trips * sets[number]
-        shares = {name: counts @ (on / runs.sum(axis=0).clip(1)) for name, on in by_type.items()}
+        own = np.flatnonzero(kind == number)
         # The example has the usual day before it, as that day's late trips run into it.
         eves = np.append(-1, kind)[own].tolist()
         example = own[eves.index(Counter(eves).most_common(1)[0][0])]
         found.append(
             KindOfDay(
-                name=_name(days[own], days[own[0] : own[-1] + 1]),
+                name=_name(days[own], is_regular[own]),
                 date=_iso(days[example]),
                 dates=len(own),
                 first=_iso(days[own[0]]),
                 last=_iso(days[own[-1]]),
                 days_a_year=len(own) * _DAYS_A_YEAR / max(span, 7),
-                day_type=max(shares, key=shares.__getitem__),
-                trips=int(counts.sum()),
+                day_type=_TYPES[types[example]],
+                trips=int(runs[example] @ trips),
             )
         )
     return _named_apart(sorted(found, key=lambda one: (-one.dates * one.trips, one.first)))
@@ -90,6 +89,8 @@ def _dates(
     """The ordinal dates that count, and (dates, services) a mask of those with trips on each."""
     begin = since.toordinal() if since else 0
     telling = np.union1d(calendar.telling_dates(), begin + np.arange(7) if since else [])
+    # A calendar's last week of service lies before its last change.
+    telling = np.union1d(telling, (telling[:, None] - np.arange(7)).clip(1))
     served = [day for day in telling.astype(int).tolist() if trips[calendar.running(day)].any()]
     if not served:
         raise InputError(f"{files.path}: no date has a trip of the chosen routes")
@@ -99,26 +100,49 @@ def _dates(
             "within its calendar"
         )
     first = min(day for day in served if day >= begin)
-    days = np.arange(first, min(first + _MOST_DAYS, int(telling[-1]) + 1))
+    days = np.arange(first, min(first + _MOST_DAYS, served[-1] + 1))
     return days, np.array([calendar.running(day) & (trips > 0) for day in days.tolist()])
+
+
+def _is_regular(same: Array) -> Array:
+    """A mask of the dates that are no holidays, given a number for each one's set of services."""
+    weeks = np.arange(len(same))[:, None] + 7 * np.arange(-_WEEKS_AROUND, _WEEKS_AROUND + 1)
+    exists = (weeks >= 0) & (weeks < len(same))
+    alike = exists & (same[weeks.clip(0, len(same) - 1)] == same[:, None])
+    return 2 * alike.sum(axis=1) > exists.sum(axis=1)
+
+
+def _day_types(days: Array, trips: Array, is_regular: Array) -> Array:
+    """Each date's place in `_TYPES`, given its `trips` (dates, services)."""
+    types = np.array([_TYPES.index(name) for name in DAY_TYPES])[(days - 1) % 7]
+    # Sunday comes first, and so wins a tie.
+    known = np.unique(types[is_regular])[::-1]
+    usual = np.array([trips[is_regular & (types == one)].mean(axis=0) for one in known])
+    for day in np.flatnonzero(~is_regular & bool(len(known))):
+        # A holiday with services of its own can only go by their size.
+        has_own = not (usual @ trips[day]).any()
+        unlike = (
+            (usual - trips[day]).sum(axis=1) if has_own else np.abs(usual - trips[day]).sum(axis=1)
+        )
+        types[day] = known[np.abs(unlike).argmin()]
+    return types
 
 
 def _iso(day: int | Array) -> str:
     return date.fromordinal(int(day)).isoformat()
 
 
-def _name(own: Array, between: Array) -> str:
-    """By the days of the week on which it mostly is the kind, `between` its first and last date."""
-    counts, possible = (np.bincount((days - 1) % 7, minlength=7) for days in (own, between))
-    usual = np.flatnonzero(2 * counts > possible)
-    is_a_run = len(own) > 1 and len(own) == counts[usual].sum() and 2 * len(own) > len(between)
-    if not len(usual) or (counts.max() < _REGULAR and not is_a_run):
-        return _iso(own[0]) + f" and {len(own) - 1} more" * (len(own) > 1)
+def _name(days: Array, is_regular: Array) -> str:
+    """By the days of the week of its regular dates, or else by its dates."""
+    if not len(usual := np.unique((days[is_regular] - 1) % 7)):
+        return _iso(days[0]) + f" and {len(days) - 1} more" * (len(days) > 1)
     names = [f"{WEEKDAYS[day].capitalize()}s" for day in usual]
-    words = {(0, 1, 2, 3, 4): "Weekdays", (5, 6): "Weekends", tuple(range(7)): "Every day"}
-    if len(usual) > 2 and np.ptp(usual) == len(usual) - 1:
-        names = [f"{names[0]} to {names[-1]}"]
-    return words.get(tuple(usual.tolist()), " and ".join(names))
+    if len(usual) == DAY_TYPES.count("weekday"):
+        return "Weekdays"
+    is_a_run = len(usual) > 2 and np.ptp(usual) == len(usual) - 1
+    if is_a_run:
+        return f"{names[0]} to {names[-1]}"
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def _named_apart(kinds: list[KindOfDay]) -> list[KindOfDay]:

@@ -60,6 +60,7 @@ class Reasons:
         kinds = (
             *(self._running_time, self._lateness, self._own_start, self._making_up),
             *(self._next_start, self._transfers, self._rule, self._riders, self._even_gaps),
+            *(self._layover, self._shorter_waits),
         )
         facts = (fact for kind in kinds for fact in kind(one))
         return " ".join(islice(facts, _MOST_FACTS)) or NO_REASON
@@ -131,10 +132,8 @@ class Reasons:
     def _transfers(self, one: Adjustment) -> Iterator[str]:
         """A later trip is easier to catch, and an earlier one brings passengers in better time."""
         arrives, leaves, slack, more, passengers = self._changing
-        own = leaves if one.seconds > 0 else arrives
-        since = np.full(self._table.day.trip_count, UNBOUNDED)
-        np.minimum.at(since, self._retimed.trips(one.events), one.events)
-        helped = (own >= since[self._retimed.trips(own)]) & (more > 0) & (slack < _TIGHT_SECONDS)
+        helped = self._reaches(one, leaves if one.seconds > 0 else arrives)
+        helped &= (more > 0) & (slack < _TIGHT_SECONDS)
         if count := int(passengers[helped].sum()):
             before, gain = (
                 np.average(x[helped], weights=passengers[helped]) for x in (slack, more)
@@ -171,6 +170,41 @@ class Reasons:
         if even > otherwise:
             where = self._retimed.name_at(one.events[0])
             yield f"It keeps the gaps at {where} even, as the trips around these move too."
+
+    def _layover(self, one: Adjustment) -> Iterator[str]:
+        """A later start lengthens the layover before it, and time saved the one after."""
+        day, onward = self._table.day, self._changed.vehicles.next_trip
+        trips, is_before = self._retimed.trips(one.events), one.seconds > 0
+        own = np.isin(onward if is_before else np.arange(len(onward)), trips) & (onward >= 0)
+        own &= onward == self._start.plan.vehicles.next_trip
+        if (one.kind == "start" or not is_before) and own.any():
+            leaves, ends = day.first_event[onward[own]], day.last_event[own]
+            old, new = (
+                (time[leaves] - time[ends]).mean() for time in (day.time, self._retimed.time)
+            )
+            if new - old >= _LEAST_SECONDS:
+                yield (
+                    f"The layover {'before' if is_before else 'after'} these trips grows from "
+                    f"{old / 60:.1f} min on average to {new / 60:.1f}."
+                )
+
+    def _shorter_waits(self, one: Adjustment) -> Iterator[str]:
+        """Those who change wait less for an earlier trip, or after a later one."""
+        arrives, leaves, slack, more, passengers = self._changing
+        helped = self._reaches(one, arrives if one.seconds > 0 else leaves)
+        helped &= (more < 0) & (slack + more >= 0)
+        if count := int(passengers[helped].sum()):
+            less = -np.average(more[helped], weights=passengers[helped])
+            yield (
+                f"A transfer {'from' if one.seconds > 0 else 'to'} these trips has {less / 60:.1f} "
+                f"min less waiting on average, for {counted(count, 'passenger')} a day."
+            )
+
+    def _reaches(self, one: Adjustment, events: Array) -> Array:
+        """A mask of the `events` that are on the adjustment's trips, at or after it."""
+        since = np.full(self._table.day.trip_count, UNBOUNDED)
+        np.minimum.at(since, self._retimed.trips(one.events), one.events)
+        return events >= since[self._retimed.trips(events)]
 
     def _prompt(self, events: Array) -> tuple[float, float]:
         return float(self.before.prompt[events].mean()), float(self.after.prompt[events].mean())

@@ -5,8 +5,8 @@ import numpy as np
 from .adjustments import Adjustment, Retimed
 
 TIMES_NAMED = (
-    "A change names trips by when they leave its first stop in the present timetable. A running "
-    "time is from one timepoint straight to the next."
+    "A change's times of day are those at which its trips now leave the first stop that it names. "
+    "A running time is from one timepoint straight to the next."
 )
 
 
