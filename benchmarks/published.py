@@ -19,6 +19,7 @@ from common import DATA, RESULTS, print_table
 FEEDS = DATA.resolve() / "gtfs"
 BART = FEEDS / "bart.zip", "--demand", FEEDS / "bart_od.csv"
 LEARNED = (RESULTS / "boston.delays").resolve()
+FROM = "--all-days", "--effective"
 CASES = {
     "bart": (*BART, "--delays", "everyday"),
     "bart-passengers": (*BART, "--delays", "everyday", "--aim", "passengers"),
@@ -29,6 +30,8 @@ CASES = {
         name: (FEEDS / f"{name}.zip", "--delays", "usual")
         for name in ("caltrain", "cairns", "emery", "cdmx")
     },
+    "hart-all-days": (FEEDS / "hart.zip", "--delays", "bus", *FROM, "2021-02-01"),
+    "cairns-all-days": (FEEDS / "cairns.zip", "--delays", "usual", *FROM, "2014-09-01"),
 }
 # The other cases need flags or delays that 49c0d50 does not have.
 COMPARED = "bart", "boston", "hart"
@@ -45,7 +48,7 @@ def measured(name: str, revisions: list[str]) -> tuple[str, ...]:
     fresh, balance = result["fresh"], result["balance"]
     before, after = fresh["start"], fresh["improved"]
     falls = (1 - after["values"][test] / value for test, value in before["values"].items())
-    weighted = before["perceived_minutes"] + balance["lateness_factor"] * before["late_minutes"]
+    weighted = before["planned_minutes"] + balance["lateness_factor"] * before["late_minutes"]
     net, error = balance["net_minutes"], result["standard_errors"]["net_minutes"]
     return (
         name,
@@ -54,7 +57,9 @@ def measured(name: str, revisions: list[str]) -> tuple[str, ...]:
         " to ".join(f"{one['punctuality']['on_time_share']:.1%}" for one in (before, after)),
         *(f"{balance[f'{kind}_minutes']:+,.0f}" for kind in ("planned", "late")),
         f"{net:+,.0f} ± {error:,.0f} ({net / weighted:+.1%})",
-        f"{balance['vehicles']:+}, {balance['vehicle_hours']:+.1f}",
+        f"{balance['travel_minutes']:+,.0f}",
+        f"{before['peak_vehicles']} to {after['peak_vehicles']}",
+        ", ".join(f"{balance[f'{kind}_hours']:+.1f}" for kind in ("service", "layover")),
         str(len(result["broken"])),
         f"{seconds:.0f} s, {memory:.1f} GB",
         *(
@@ -68,7 +73,8 @@ def main() -> None:
     RESULTS.mkdir(exist_ok=True)
     revisions = [word for word in sys.argv[1:] if word not in CASES]
     names = [word for word in sys.argv[1:] if word in CASES] or CASES
-    header = "Gain", "By test (%)", "On time", "Planned", "Late", "Net", "Vehicles, hours"
+    header = "Gain", "By test (%)", "On time", "Planned", "Late", "Net", "Travelled"
+    header += "Peak vehicles", "Hours in service, of layover"
     rows = (measured(name, revisions) for name in names)
     print_table(("Feed", *header, "Breaches", "Took", *revisions), rows)
 

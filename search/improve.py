@@ -11,7 +11,7 @@ import numpy as np
 from ..common.checked import check_type, checked, checked_seconds
 from ..common.memory import release_memory
 from ..common.messages import InputError, Progress, naming, no_progress, notice
-from ..loading.all_days import check_runs_from, effective_date
+from ..loading.days.effective import check_runs_from, effective_date
 from ..network import defaults
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 import transit_oracle
+from buses import bus_feed
 from serving import Server
 from transit_oracle.cli.app import app
+from transit_oracle.formats.gtfs.files import FeedFiles, write_feed
 from typer.testing import CliRunner
 
 ROOT = Path(__file__).parent.parent
@@ -38,6 +40,7 @@ def run(line):
     }.get(words[0], [])
     # Two steps may end over a budget, and then there is no package to take.
     words += ["--max-slowdown", "1000", "--set", "random_days=5"] * (words[0] == "improve")
+    words += ["--passengers", "10000"] * (words[0] == "improve" and "bart.zip" in words)
     done = CliRunner().invoke(app, words)
     assert done.exit_code == 0, (line, done.output)
 
@@ -54,11 +57,22 @@ def test_the_commands_run(page, data, tmp_path, monkeypatch):
         run(line)
 
 
+def test_the_bus_tutorial_s_commands_run_on_a_small_feed_with_tampa_s_dates(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = FeedFiles(bus_feed(Path("small.zip"), 0, all_days=True))
+    contents = {name: files.content(name) for name in files.entries}
+    calendar = contents["calendar.txt"].replace(b"20240101,20240131", b"20210124,20210424")
+    write_feed(Path("hart.zip"), contents | {"calendar.txt": calendar})
+    for line in blocks("bus-tutorial.md", "sh")[0].splitlines():
+        run(line + " --groups 100" * line.startswith("transit-oracle improve"))
+
+
 def test_the_readme_s_commands_are_the_manual_s():
     lines = "".join(blocks("../README.md", "sh")).splitlines()
     commands = {line.partition("#")[0].strip() for line in lines if line.startswith("transit")}
     assert len(commands) > 1
-    assert commands <= {*blocks("tutorial.md", "sh")[0].splitlines(), "transit-oracle serve"}
+    manual = (blocks(page, "sh")[0].splitlines() for page in ("tutorial.md", "bus-tutorial.md"))
+    assert commands <= {"transit-oracle serve"}.union(*manual)
 
 
 def test_the_tables_for_rotations_and_trees_are_read(tmp_path, monkeypatch):

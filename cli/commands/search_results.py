@@ -32,11 +32,14 @@ def show_result(
     totals, (header, rows) = proposed.totals, first_table(proposed)
     score = Figure("Mean score (points)", totals.start.mean_score, totals.improved.mean_score, 1)
     tables = (header, [*rows, score.cells()]), kinds_table(proposed)
-    changes = [
-        f"{change.subject}, {change.details[0]}{' (and more)' * bool(change.details[1:])}.\n"
-        f"  {change.reasons[0]}\n  In all, it {gain_in_words(change)}."
-        for change in proposed.changes[:_CHANGES_SHOWN]
-    ]
+    changes = []
+    for change in proposed.changes[:_CHANGES_SHOWN]:
+        more = len(change.details) - 1
+        which = f"With {more:,} more in this direction, it" if more else "It"
+        changes.append(
+            f"{change.subject}, {change.details[0]}.\n  {change.reasons[0]}\n"
+            f"  {which} {gain_in_words(change)}."
+        )
     mild = mildness(proposed.first.start.settings, totals.start.punctuality)
     terminal.show(
         result.to_json() | {"broken": checked.to_json()["broken"]},

@@ -25,8 +25,10 @@ from .search_results import show_result
 from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
 
 if TYPE_CHECKING:
+    from ...loading import Check
     from ...oracle import Oracle
     from ...planning import Limits
+    from ...search import Improvement, ServiceChange
     from ...search.days.service_change import Taken
     from ...simulation import Instance
 
@@ -166,7 +168,7 @@ def improve(
     trusted: Trusted = False,
 ) -> None:
     """Search for a more robust timetable, and simulate it."""
-    from ...loading.all_days import effective_date, on_or_after
+    from ...loading.days.effective import effective_date, on_or_after
     from ...oracle import Oracle
     from ...report.change.folder import check_improvement_folder
     from ...search import Strategy
@@ -280,17 +282,25 @@ def _improve_a_day(
 ) -> None:
     """Search, write the result to `out`, and print it after the `first` tables."""
     from ...formats.folders import reserved
-    from ...report import save_improvement
     from ...search import improve
 
     how = {"seed": shared.run_seed, "workers": shared.workers, "progress": terminal.progress}
     with reserved(out):
         result = improve(oracle, start, checkpoint=out / "search.unfinished", **how, **options)
-        checked = save_improvement(result, out)
+        checked = _saved(terminal, result, out)
         if save_oracle:
             result.refitted_oracle().save(save_oracle)
         (out / "search.unfinished").unlink(missing_ok=True)
     show_result(terminal, result, checked, out, *first)
+
+
+def _saved(terminal: Terminal, result: "Improvement | ServiceChange", out: Path) -> "Check":
+    from ...report import save_improvement
+
+    terminal.progress("Writing and checking the result", 0, 1)
+    checked = save_improvement(result, out)
+    terminal.progress("Writing and checking the result", 1, 1)
+    return checked
 
 
 def _improve_all_days(
@@ -298,13 +308,12 @@ def _improve_all_days(
 ) -> None:
     """Search on all kinds of day, write the result to `out`, and print it."""
     from ...formats.folders import reserved
-    from ...report import save_improvement
     from ...search.days.all_days import checkpoint_in, improve_all_days
 
     options |= shared.loading(terminal) | {"seed": shared.run_seed, "checkpoints": out}
     with reserved(out):
         result = improve_all_days(input, shared.settings(), **options)
-        checked = save_improvement(result, out)
+        checked = _saved(terminal, result, out)
         for number in range(len(result.days)):
             checkpoint_in(out, number).unlink(missing_ok=True)
     show_result(terminal, result, checked, out)

@@ -71,7 +71,7 @@ def drive_bounds(
         lower = less_margin(seconds, reading.margin_percent)
         how = f"its scheduled time less {reading.margin_percent:g}%"
     if reading.min_times:
-        find, how = station_finder(network), f"that of min_times, and else {how}"
+        find, how = station_finder(network, unserved=True), f"that of min_times, and else {how}"
         try:
             left, right, given = np.array(
                 [(find(a), find(b), s) for a, b, s in reading.min_times]
@@ -80,7 +80,8 @@ def drive_bounds(
             raise InputError(f"min_times: {error}") from None
         # A row holds for both directions, unless the other has its own.
         keys = np.append(left, right) * network.station_count + np.append(right, left)
-        row = find_keys(keys, pair)
+        # One for a stop that has no service on this date does not apply.
+        row = find_keys(np.where(np.tile(np.minimum(left, right), 2) < 0, -1, keys), pair)
         lower = np.where(row >= 0, np.tile(given, 2)[row], lower)
         if faster := int((lower > seconds).sum()):
             notice(f"{faster:,} drives are scheduled faster than min_times, and so have no slack.")

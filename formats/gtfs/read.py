@@ -13,6 +13,7 @@ from ...network.network import Line, Network, Rules, with_sections
 from ...network.plan import Feed, Source
 from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading
 from .blocks import empty_runs, fleets, vehicles_of
+from .dates.renewed import last_change
 from .files import FeedFiles
 from .links import linked_runs
 from .minimum_times import Minimums, minimums
@@ -35,6 +36,9 @@ def read_gtfs(
     """
     routes, stops = read_routes(files, reading), read_stops(files)
     service = read_service(files, routes, stops, reading, since, wholly_fixed)
+    change = last_change(service.trips.cells["service_id"].texts)
+    if change and service.date < change and reading.date is None:
+        notice(f"The feed changes on {change}: for its new times, set --date to that or later.")
     calls, trip_ids = service.calls, service.ids
     rows = read_stated(files, stops, routes.ids, trip_ids)
     network, station_of = _stations(files, stops, service, rows, reading)

@@ -58,7 +58,7 @@ def save_improvement(result: Improvement | ServiceChange, folder: str | Path) ->
             start, improved, *front = _begin_plans(proposed, draft, pool)
             start.result()
             improved.result()
-            checked = check_written(proposed.first, draft / "start", draft / "improved")
+            checked = check_written(proposed.first, draft / "start", draft / "improved", folder)
             proposed.proposal.save(draft / PROPOSAL)
             write_text(draft / REPORT, improvement_view(result, len(checked.broken)).page())
             save_workbook(result, draft / WORKBOOK, draft / _TABLES)
@@ -68,11 +68,6 @@ def save_improvement(result: Improvement | ServiceChange, folder: str | Path) ->
             pool.shutdown(cancel_futures=True)
         content = result.to_json() | {"broken": checked.to_json()["broken"]}
         write_text(draft / _JSON, json.dumps(content, indent=1) + "\n")
-    for first in checked.broken[:1]:
-        notice(
-            f"Do not publish {folder / 'improved'}: it has {len(checked.broken):,} breaches of the "
-            f"operating rules. Trip {first.trip} at {first.stop}, {first.time}: {first.message}."
-        )
     return checked
 
 
@@ -105,13 +100,18 @@ def _begin_plans(proposed: Proposed, folder: Path, pool: Executor) -> list[Futur
     return [start, improved, *others]
 
 
-def check_written(result: Improvement, start: Path, improved: Path) -> Check:
-    """Hold a result's written plan against its feed as published, or else the written `start`."""
+def check_written(
+    result: Improvement, start: Path, improved: Path, folder: Path | None = None
+) -> Check:
+    """Hold a result's written plan against its feed as published, or else the written `start`.
+
+    A notice names any breach, and the `folder` that the plan is going to, if it is not there yet.
+    """
     source, limits = result.start.source, result._limits
     if source.feed and source.day and np.array_equal(source.day.time, result.start.plan.day.time):
         start = source.paths[0]
     with unheard():
-        return check(
+        found = check(
             start,
             improved,
             result.start.settings,
@@ -119,6 +119,13 @@ def check_written(result: Improvement, start: Path, improved: Path) -> Check:
             single_events=limits.single_events,
             extra_vehicles=limits.extra_vehicles,
         )
+    for first in found.broken[:1]:
+        notice(
+            f"Do not publish {folder / improved.name if folder else improved}: it has "
+            f"{len(found.broken):,} breaches of the operating rules. Trip {first.trip} at "
+            f"{first.stop}, {first.time}: {first.message}."
+        )
+    return found
 
 
 def check_improvement_folder(folder: Path, inputs: tuple[Path, ...]) -> None:

@@ -16,7 +16,8 @@ from ...delays.models import DelayModel
 from ...delays.naming import delays_from_text
 from ...formats.gtfs.dates.kinds import KindOfDay
 from ...formats.stations import find_line, station_finder
-from ...loading.all_days import effective_date, load_all_days
+from ...loading.days.all_days import load_all_days
+from ...loading.days.effective import effective_date
 from ...network import defaults
 from ...network.plan import Plan
 from ...oracle.oracle import Oracle
@@ -28,7 +29,7 @@ from ...settings.settings import Settings
 from ...simulation.instance import Instance
 from ..improve import finished_search, say_what_falls_short, scaled
 from ..judging.objective import Objective
-from ..results.assemble import Detail, result_of
+from ..results.assemble import IN_FULL, Detail, result_of
 from ..results.held_back import held_back
 from ..results.improvement import Improvement
 from ..strategy import Strategy
@@ -36,8 +37,8 @@ from .other_day import OtherDay, OtherDays, SharedTrips
 from .packages import packages_of, plans_with
 from .service_change import DayChange, ServiceChange, Taken
 
-# So many changes of the first kind of day, and of each other, are simulated one by one.
-_SIMULATED_FIRST, _SIMULATED_OTHERS = 5, 2
+# On the later kinds of day, only so many changes are simulated one by one.
+_SIMULATED_LATER = 2
 
 
 def improve_all_days(
@@ -90,7 +91,7 @@ def improve_all_days(
 
         own_seconds = deadline and max(deadline - time.monotonic(), 0) / (len(kinds) - number)
         checkpoint = checkpoint_in(Path(checkpoints), number) if checkpoints else None
-        simulated = _SIMULATED_OTHERS if number else _SIMULATED_FIRST
+        simulated = _SIMULATED_LATER if number else IN_FULL.changes
         detail = Detail(changes=simulated, packages=0, choices=0, lines=told[number])
         results.append(
             searches.run(number, strategy, since, checkpoint, own_seconds, detail, named)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, ranges
 from ...features.extract import extract_features
-from ...loading.all_days import same_trips_in
+from ...loading.days.all_days import same_trips_in
 from ...network.day import Day, Vehicles
 from ...network.plan import Plan
 from ...oracle.oracle import Oracle

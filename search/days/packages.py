@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array, digest
 from ...common.messages import InputError
 from ...formats.gtfs.dates.kinds import KindOfDay
-from ...loading.all_days import same_trips_in
+from ...loading.days.all_days import same_trips_in
 from ...network.day import Vehicles
 from ...network.plan import Plan
 from ...planning.editing.constraints import Constraints

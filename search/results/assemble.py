@@ -30,7 +30,7 @@ class Detail(NamedTuple):
     Only changes to the `lines` are told, if those are given.
     """
 
-    changes: int = 12
+    changes: int = 5
     packages: int = MOST_PACKAGES
     choices: int = 8
     lines: Collection[str] | None = None

@@ -104,6 +104,8 @@ def test_the_demo(tmp_path):
         "result.json",
         "changes.xlsx",
         "packages.proposal",
+        "tables",
+        ".written.json",
     }
 
 

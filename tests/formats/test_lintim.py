@@ -176,7 +176,7 @@ def test_any_damage_gives_a_result_or_a_clear_error(example):
         at = random.integers(len(text))
         path.write_text(text[:at] + random.choice(pieces) + text[at + random.integers(6) :])
         try:
-            simulate(load(example), workers=1)
+            simulate(load(example, workers=1), workers=1)
         except InputError as error:
             refused += 1
             assert str(example) in str(error)

@@ -201,17 +201,20 @@ def sentence_checks(w):
         f"Passengers (gain|lose) a net of {N} minutes {w.period}, {cost}": lambda way, n, *c: (
             shows(n, balance["net_minutes"], way) and costs_so(*c)
         ),
-        f"Vehicles are {N}% on time in place of {N}%, and {N}% {MORE} late, {cost}": lambda new, old, n, way, *c: (
+        f"Vehicles are {N}% on time in place of {N}%, "
+        f"and {N}% {MORE} late, {cost}": lambda new, old, n, way, *c: (
             shows(new, 100 * after["on_time_share"])
             and shows(old, 100 * before["on_time_share"])
             and shows(n, percent(before["mean_minutes_late"], after["mean_minutes_late"]), way)
             and costs_so(*c)
         ),
-        f"In {w.period}, passengers spend {N} {MORE} planned minutes and {N} {MORE} late minutes": lambda a, a_way, b, b_way: (
+        f"In {w.period}, passengers spend {N} {MORE} planned minutes and {N} "
+        f"{MORE} late minutes": lambda a, a_way, b, b_way: (
             shows(a, w.change("planned_minutes"), a_way)
             and shows(b, w.change("late_minutes"), b_way)
         ),
-        f"With a late minute counting 2.5 times, that is a net (gain|loss) of {N} minutes, with a standard error of {N}": lambda way, n, error: (
+        f"With a late minute counting 2.5 times, that is a net (gain|loss) of {N} "
+        f"minutes, with a standard error of {N}": lambda way, n, error: (
             shows(n, w.change("planned_minutes") + 2.5 * w.change("late_minutes"), way)
             and shows(n, balance["net_minutes"], way)
             and shows(error, w.totals["standard_errors"]["net_minutes"])
@@ -223,12 +226,11 @@ def sentence_checks(w):
             shows(peak, w.totals["improved"]["peak_vehicles"])
             and shows(n or "0", w.change("peak_vehicles"), way)
         ),
-        f"In {w.period}, vehicles spend {N} hours {MORE} in service and {N} hours {MORE} on layover, which makes {N} {MORE} vehicle hours": lambda *said: (
-            all(
-                shows(n, w.change(f"{kind}_hours"), way)
-                for n, way, kind in zip(
-                    said[::2], said[1::2], ("service", "layover", "vehicle"), strict=True
-                )
+        f"In {w.period}, vehicles spend {N} hours {MORE} in service and {N} hours "
+        f"{MORE} on layover, which makes {N} {MORE} vehicle hours": lambda *said: all(
+            shows(n, w.change(f"{kind}_hours"), way)
+            for n, way, kind in zip(
+                said[::2], said[1::2], ("service", "layover", "vehicle"), strict=True
             )
         ),
         f"It retimes {N} of {N} trips on {N} of {N} routes, (.*)": lambda *said: (
@@ -241,7 +243,8 @@ def sentence_checks(w):
             )
         ),
         "Earlier dates stay as they are": lambda: earlier and all(map(as_it_was, earlier)),
-        "All figures are simulated, for (.*), on departure times and delays that the search never saw": lambda days: (
+        "All figures are simulated, for (.*), on departure times and delays that "
+        "the search never saw": lambda days: (
             days == ("one date of each kind of day" if "days" in w.json else settings["date"])
         ),
         "A year has these kinds as often as they run from (.*) to (.*)": lambda *span: (
@@ -251,7 +254,9 @@ def sentence_checks(w):
             settings["synthetic_demand"] and (n is None or shows(n, settings["passengers"]))
         ),
         "Ordinary delays come from the model '(.*)'": lambda name: name == str(SLOW_DAYS),
-        f"A late start is {N} min, a slow section takes {N} min more, and a station is blocked for {N} min; these three are summed over every vehicle, section or station in turn": lambda *sizes: (
+        f"A late start is {N} min, a slow section takes {N} min more, and a "
+        f"station is blocked for {N} min; these three are summed over every "
+        "vehicle, section or station in turn": lambda *sizes: (
             list(map(float, sizes))
             == [settings[f"{test}_minutes"] for test in ("late_start", "slow_section", "block")]
         ),
@@ -266,14 +271,14 @@ def sentence_checks(w):
         f"On time is from {N} min early to {N} min late": lambda *window: (
             list(map(float, window)) == settings["on_time"]
         ),
-        f"Planned minutes include waiting, a penalty of {N} min for a transfer, and one of {N} min for a passenger without a journey": lambda *said: (
+        f"Planned minutes include waiting, a penalty of {N} min for a transfer, "
+        f"and one of {N} min for a passenger without a journey": lambda *said: (
             list(map(float, said))
             == [settings["transfer_penalty_minutes"], settings["stranded_minutes"]]
         ),
         # These say what the figures mean, and have none of their own.
-        "Arriving early saves none|Layover is all time between a vehicle's trips|Crews' duties are not modelled": lambda: (
-            True
-        ),
+        "Arriving early saves none|Layover is all time between a vehicle's "
+        "trips|Crews' duties are not modelled": lambda: True,
     }
 
 
@@ -294,7 +299,7 @@ def assert_the_sentences_hold(written):
 
 
 def steps(old, new):
-    """A trip's starts, waits and drives: what, where, when it left, and the seconds before and after."""
+    """A trip's starts, waits and drives: what, where, when it left, and the seconds of both."""
     calls = [(a, b) for a, b in zip(old.calls, new.calls, strict=True) if b.exact]
     yield (
         "start",

@@ -13,7 +13,7 @@ from published import Timetable, rows
 from real_days import actual, line_feed, write_records
 from transit_oracle.cli.app import app
 from transit_oracle.formats.gtfs.files import FeedFiles, write_feed
-from transit_oracle.loading.all_days import load_all_days
+from transit_oracle.loading.days.all_days import load_all_days
 from typer.testing import CliRunner
 from validator import new_errors
 
@@ -47,7 +47,7 @@ def loaded(feed, settings, demand=None, day_demand=None):
 
 
 def test_a_trip_that_runs_on_several_kinds_of_day_is_judged_on_all(tmp_path):
-    """Slack saves the few on weekdays much. It would cost the crowds of undelayed Saturdays more."""
+    """Slack saves the few on weekdays much. It costs the crowds of undelayed Saturdays more."""
     feed, demand = daily_feed(tmp_path)
     (crowds := tmp_path / "saturday.csv").write_text(demand.read_text().replace("300", "300000"))
     settings = to.Settings(**FEW, delays=SLOW_DAYS, capacity="unlimited")
@@ -92,6 +92,18 @@ def test_each_kind_of_day_gets_its_own_ridership_or_a_scaled_one(tmp_path, caplo
         loaded(feed, how, by_day, {"sunady": sunday})
 
 
+def test_a_setting_for_a_line_or_stop_applies_on_the_days_that_have_it(tmp_path):
+    feed = bus_feed(tmp_path / "feed.zip", 0, all_days=True)
+    (rules := tmp_path / "wait.csv").write_text("station,from_line,to_line,wait_minutes\nC,0,2,3\n")
+    places = {"min_times": [("2-1", "2-2", 30)], "timepoints": [("2", "2-2")]}
+    days = loaded(feed, to.Settings(**FEW, **places, waiting=to.Waiting.read(rules)))
+    assert [len(one.settings.waiting.rules) for one in days.values()] == [1, 1, 0, 0]
+    assert [30 in one.plan.day.lower for one in days.values()] == [True, True, False, False]
+    rules.write_text("station,from_line,to_line,wait_minutes\nC,0,9,3\n")
+    with pytest.raises(to.InputError, match="'9' is not a line"):
+        loaded(feed, to.Settings(**FEW, waiting=to.Waiting.read(rules)))
+
+
 def test_learned_delays_hold_only_for_the_days_that_they_were_learned_on(tmp_path, caplog):
     feed = line_feed(tmp_path / "feed.zip")
     learned = to.calibrate(feed, write_records(tmp_path / "r.csv", actual({}, 2, 0, True))).delays
@@ -105,7 +117,7 @@ def test_learned_delays_hold_only_for_the_days_that_they_were_learned_on(tmp_pat
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_trains_of_all_days_keep_the_rules_and_their_vehicles(tmp_path, seed):
-    """One feed has blocks, and the other's are assumed. A third of the trips run on weekdays only."""
+    """One feed has blocks, and the other's are assumed. A third of the trips are weekdays'."""
     feed = random_feed(tmp_path / "feed.zip", seed)
     limits = to.Limits(max_slowdown=1000, extra_vehicles=1)
     result = to.improve_all_days(feed, to.Settings(**FEW), limits, SHORT, effective="2024-01-15")

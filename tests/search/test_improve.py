@@ -20,12 +20,12 @@ from transit_oracle import (
     simulate,
     train,
 )
+from transit_oracle.search.judging import holdout
 from transit_oracle.search.judging.conditions import (
     control_conditions,
     holdout_conditions,
     round_conditions,
 )
-from transit_oracle.search.results import assemble
 from transit_oracle.simulation.instance import route
 from transit_oracle.simulation.robustness_tests import block_starts
 from transit_oracle.training.fit import Recipe, fit
@@ -238,7 +238,7 @@ def test_the_holdout_has_no_say_in_the_choice_and_so_can_show_a_loss(
             (groups, replace(how, delays=calm)) for groups, how in holdout_conditions(start, seed)
         ]
 
-    monkeypatch.setattr(assemble, "holdout_conditions", punctual)
+    monkeypatch.setattr(holdout, "holdout_conditions", punctual)
     result = search(oracle, town, 8)
     assert np.array_equal(result.improved.plan.day.time, usual.improved.plan.day.time)
     assert usual.fresh.balance.net_minutes < 0 < result.fresh.balance.net_minutes

@@ -3,7 +3,7 @@
 import pytest
 import transit_oracle as to
 from fastexcel import read_excel
-from feeds import DEMAND, FEED, write_feed
+from feeds import DEMAND, FEED, tight_feed, write_feed
 from playwright.sync_api import expect
 
 NAME = "<img src=x onerror=alert(1)>"
@@ -125,6 +125,22 @@ def test_errors_stand_at_their_field(server, browser, tmp_path):
     assert "16 passengers" in page.inner_text("#read")
 
 
+def test_the_workbook_is_for_the_ticked_packages_and_has_their_figures(server, browser, tmp_path):
+    page, problems = opened(browser, server, *tight_feed(tmp_path))
+    search(page, 4)
+    offers = page.locator(".package")
+    assert offers.count() > 1
+    for number in range(1, offers.count()):
+        offers.nth(number).locator("input").uncheck()
+    book = read_excel(downloaded(page, "workbook", tmp_path / "changes.xlsx"))
+    net = book.load_sheet("Summary").to_polars()["Change"][3]
+    assert f"a net gain of {-net:,.0f} passenger-minutes" in offers.first.inner_text()
+    page.reload()
+    press(page, "Search", "tab")
+    expect(offers).not_to_have_count(0)
+    assert offers.count() > 1 and problems == []
+
+
 def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data, tmp_path):
     feed = data / "gtfs" / "bart.zip"
     page, problems = opened(browser, server, feed, feed.with_name("bart_od.csv"))
@@ -132,6 +148,9 @@ def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data,
     # Under mild delays, a minute of slack saves too little to pay for itself.
     page.locator("#settings summary", has_text="Delays").click()
     page.select_option("[name='settings.delays']", label="mild")
+    # Each passenger is a group of the simulations, so fewer of them keep this test short.
+    page.locator("#settings details").evaluate_all("all => all.forEach(one => one.open = true)")
+    page.fill("[name='settings.passengers']", "15000")
     press(page, "Apply settings")
     find(page, "Oakland Airport")
     page.select_option("#move [name=section]", index=1)
@@ -152,9 +171,6 @@ def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data,
     assert "Trips" in book.sheet_names
     assert page.locator(".package").count() > 1
     page.locator(".package input").first.uncheck()
-    some = read_excel(downloaded(page, "workbook", tmp_path / "some.xlsx"))
-    changes = [one.load_sheet("Changes").height for one in (some, book)]
-    assert 0 < changes[0] < changes[1]
     press(page, "Take the ticked packages")
     assert "Keeps all" in page.inner_text("#broken")
     better = downloaded(page, "GTFS feed", tmp_path / "better.zip")

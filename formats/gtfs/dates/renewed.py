@@ -1,7 +1,7 @@
 """A feed that changes from a date on: each new trip and service has its old id, and that date."""
 
 import re
-from collections.abc import Container
+from collections.abc import Collection, Container
 from contextlib import suppress
 from datetime import date
 
@@ -42,10 +42,17 @@ def origin_of(id: str, known: Container[str]) -> tuple[str, int]:
     return name, since
 
 
+def last_change(services: Collection[str]) -> date | None:
+    """Return the last date from which one of these services renews another of them, if any does."""
+    known = set(services)
+    days = [former[1] for former in map(former_id, services) if former and former[0] in known]
+    return date.fromordinal(max(days)) if days else None
+
+
 def like_date_after_change(files: FeedFiles, day: date) -> date | None:
     """Return a later date with the same service as `day` but renewed, if the feed has one."""
     services = files.table("trips.txt", TRIPS, TRIP_DETAILS).cells["service_id"].texts
-    if not any(map(former_id, services)):
+    if not last_change(services):
         return None
     calendar = Calendar(files, services)
     before = {services[at] for at in np.flatnonzero(calendar.running(day.toordinal()))}

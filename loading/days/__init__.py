@@ -1,0 +1,1 @@
+"""Loading the kinds of day of a feed, from a date on."""
