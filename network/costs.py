@@ -11,12 +11,13 @@ _LONG_BREAK_SECONDS = 90 * 60
 
 
 class Costs(NamedTuple):
-    """The most vehicles that are out at once, their hours on trips, and those between two trips.
+    """The most vehicles out at once, the blocks, and their hours on trips and between trips.
 
     `layover_hours` include empty runs and breaks. On a long break, a vehicle is not out.
     """
 
     peak_vehicles: int
+    blocks: int
     service_hours: float
     layover_hours: float
 
@@ -36,4 +37,5 @@ def costs_of(source: Source, plan: Plan) -> Costs:
     frees = np.sort(ends[own] + rest * (rest <= _LONG_BREAK_SECONDS))
     out = np.arange(1, len(begins) + 1) - frees.searchsorted(begins, side="right")
     in_service = int((ends - starts)[own].sum())
-    return Costs(int(out.max(initial=0)), in_service / 3600, int(rest.sum()) / 3600)
+    blocks = int((onward[own] < 0).sum())
+    return Costs(int(out.max(initial=0)), blocks, in_service / 3600, int(rest.sum()) / 3600)

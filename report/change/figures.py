@@ -61,7 +61,7 @@ def main_figures(both: BeforeAfter) -> Iterator[Figure]:
     before, after = (one.punctuality.mean_minutes_late for one in (start, improved))
     yield Figure("Vehicles' mean minutes late", before, after, digits=2)
     yield total("Peak vehicles", "peak_vehicles")
-    yield total("Blocks", "vehicles")
+    yield total("Blocks", "blocks")
     yield total("Hours in service", "service_hours", 1)
     yield total("Hours of layover", "layover_hours", 1)
     yield total("Vehicle hours: service and layover", "vehicle_hours", 1)

@@ -95,7 +95,7 @@ def before_after_rows(comparison: BeforeAfter) -> list[list[str]]:
             0,
         ),
         ("Unserved passengers", start.unserved, improved.unserved, 0),
-        ("Vehicles, one for each block", start.vehicles, improved.vehicles, 0),
+        ("Vehicles simulated", start.vehicles, improved.vehicles, 0),
     ]
     measures = [[*row, ""] for row in punctuality_rows([start.punctuality, improved.punctuality])]
     return [

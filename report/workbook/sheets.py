@@ -16,6 +16,7 @@ from ..change.proposed import Proposed
 from ..change.summary import assumed_in_words, lead_in_words, sentences
 from ..page import named
 from .ids import ChangedDay
+from .routes import routes_sheet
 from .running_times import changes_sheet, running_times_sheet
 from .termini import layovers_sheet, meets_sheet
 from .timetables import timetables
@@ -45,12 +46,12 @@ def save_workbook(
     days = [ChangedDay(day, proposed.renewed_from) for day in proposed.days]
     # A holiday that only has other days' lines needs no tables of its own.
     days = [day for day in days if day.telling.directions]
-    makers = changes_sheet, running_times_sheet, layovers_sheet, meets_sheet
+    makers = routes_sheet, changes_sheet, running_times_sheet, layovers_sheet, meets_sheet
     sheets = [_summary(proposed)]
     if isinstance(result, ServiceChange):
         sheets.append(_by_kind(result))
     sheets += [make(days) for make in makers]
-    sheets += [_effects(proposed), _punctuality(proposed), trips_sheet(days), blocks_sheet(days)]
+    sheets += [_effects(proposed), trips_sheet(days), blocks_sheet(days)]
     routes = timetables(days)
     write_workbook(path, sheets, routes)
     if csv_folder:
@@ -136,27 +137,3 @@ def _effects(proposed: Proposed) -> Sheet:
         "Note": "text",
     }
     return Sheet("Effects", columns, rows)
-
-
-def _punctuality(proposed: Proposed) -> Sheet:
-    measures = {
-        "On time (%)": ("on_time_share", 100, 1),
-        "Too early (%)": ("early_share", 100, 1),
-        "Too late (%)": ("late_share", 100, 1),
-        "Mean lateness (min)": ("mean_minutes_late", 1, 2),
-    }
-    columns: dict[str, Kind] = {"Days": "text", "Route": "text"}
-    columns |= {f"{name}, {plan}": "number" for name in measures for plan in ("before", "after")}
-    rows: list[list[Cell]] = []
-    for day in proposed.days:
-        fresh = day.result.fresh
-        for pair in zip(
-            fresh.start.punctuality.lines, fresh.improved.punctuality.lines, strict=True
-        ):
-            figures = [
-                round(factor * one[key], digits)
-                for key, factor, digits in measures.values()
-                for one in pair
-            ]
-            rows.append([day.name, pair[0]["line"], *figures])
-    return Sheet("Punctuality", columns, rows)

@@ -29,8 +29,8 @@ _LINE, _HIGHEST = 15, 409
 _STYLES: dict[str, dict[str, Any]] = {
     "text": {"align": "left", "indent": 1, "text_wrap": True},
     "prose": {"align": "left", "indent": 1, "text_wrap": True},
-    "number": {},
-    "difference": {"num_format": "+General;-General;0"},
+    "number": {"num_format": "#,##0.0#"},
+    "difference": {"num_format": "+#,##0.0#;-#,##0.0#;0"},
     # The brackets let hours run past 24.
     "time": {"num_format": "[hh]:mm"},
     "exact time": {"num_format": "[hh]:mm:ss"},

@@ -11,7 +11,7 @@ from ...simulation.punctuality import Punctuality
 from ..judging.figures import BeforeAfter, Figures, Totals, before_after
 
 # A fleet must do for the day that needs most.
-_LARGEST = ("vehicles", "peak_vehicles")
+_LARGEST = ("vehicles", "peak_vehicles", "blocks")
 _SHARES = (
     "mean_minutes_late",
     "share_over_5_minutes",

@@ -28,8 +28,8 @@ class Totals:
     `perceived_minutes` are those of the passengers who have a journey. `planned_minutes` adds the
     `unserved`, each as a mean journey and being stranded. That last part and the penalties for
     transfers are its `penalty_minutes`. `late_minutes` is RT-4's value, and `travel_minutes` the
-    planned and the late ones without the penalties. `vehicles` counts blocks, and the rest is as
-    in `Costs`.
+    planned and the late ones without the penalties. `vehicles` are the blocks with those that run
+    in from the day before, and the rest is as in `Costs`.
     """
 
     perceived_minutes: float
@@ -40,6 +40,7 @@ class Totals:
     travel_minutes: float
     vehicles: int
     peak_vehicles: int
+    blocks: int
     service_hours: float
     layover_hours: float
     vehicle_hours: float

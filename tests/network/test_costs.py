@@ -12,5 +12,5 @@ def test_costs_by_hand(tmp_path):
         stop_times="+" + calls("night", "C 24:50", "B 25:00"),
     )
     assert start.source.feed.overnight.sum() == 1
-    peak, service, layover = costs_of(start.source, start.plan)
-    assert (peak, round(60 * service), round(60 * layover)) == (2, 50, 5 + 16 * 60 + 26)
+    peak, blocks, service, layover = costs_of(start.source, start.plan)
+    assert (peak, blocks, round(60 * service), round(60 * layover)) == (2, 3, 50, 5 + 16 * 60 + 26)

@@ -35,7 +35,7 @@ TOTALS = {
     "Vehicles too late": lambda one: 100 * one["punctuality"]["late_share"],
     "Vehicles' mean minutes late": lambda one: one["punctuality"]["mean_minutes_late"],
     "Peak vehicles": lambda one: one["peak_vehicles"],
-    "Blocks": lambda one: one["vehicles"],
+    "Blocks": lambda one: one["blocks"],
     "Hours in service": lambda one: one["service_hours"],
     "Hours of layover": lambda one: one["layover_hours"],
     "Vehicle hours: service and layover": lambda one: one["vehicle_hours"],
@@ -75,7 +75,7 @@ def costs(trips):
     service, layover = (sum(b - a for a, b in spans) / 3600 for spans in (runs, rests))
     return {
         "peak_vehicles": max(sum(a <= time < b for a, b in out) for time, _ in runs),
-        "vehicles": len(blocks),
+        "blocks": len(blocks),
         "service_hours": service,
         "layover_hours": layover,
         "vehicle_hours": service + layover,

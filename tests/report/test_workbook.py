@@ -62,6 +62,11 @@ def test_a_feeds_tables_have_hand_computed_times_under_its_own_ids(tmp_path):
         "1 running time A B 08:00 1 1.0",
         "2 start C - 24:50 1 2.0",
     ]
+    hours = "Hours in service, before", "Hours in service, after"
+    assert table("routes", "route_id", "Trips", "Trips retimed", *hours) == [
+        "1 2 1 0.3 0.3",
+        "2 3 1 0.5 0.5",
+    ]
     needs = "Simulated: 85% need at most (min)"
     assert table("running-times", "From stop_id", "To", "Before (min)", "After (min)", needs) == [
         f"A '{FORMULA} 10.0 11.0 9.0",
