@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ..common.memory import collect_rarely
 from .command import GroupedHelp, command
 from .commands import (
     calibrating,
@@ -86,6 +87,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A last collection among the libraries' own objects would take a third of a second.
     atexit.register(gc.freeze)
+    collect_rarely()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -1,7 +1,16 @@
-"""Giving freed memory back to the system."""
+"""When memory is collected, and giving it back to the system."""
 
 import ctypes
+import gc
 import sys
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def collect_rarely() -> None:
+    """For a process of our own. Python would go through the libraries' objects again and again,
+    most of all while kernels compile."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def release_memory() -> None:

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from ..common.messages import InputError
 from .files import unwritable
 
-LIST, _LOCK, _WORK = ".written.json", ".lock", ".saving"
+LIST, _LOCK, _WORK = ".written.json", ".transit-oracle-lock", ".transit-oracle-saving"
 _FORMAT, _VERSION = "transit-oracle folder", 1
 # A larger folder is somebody's workplace, and is not taken from its place even for a moment.
 _MOST_ENTRIES = 5000

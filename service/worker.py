@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from ..common.memory import collect_rarely
 from ..common.messages import InputError, Listener
 from .limits import Refusal
 from .schemas import Job
@@ -38,6 +39,7 @@ def _end_with_the_server(server: Path) -> None:
 
 def main() -> None:
     """Run the job that the server sends, and report progress, notices and the result."""
+    collect_rarely()
     order, reports = json.loads(sys.stdin.readline()), os.fdopen(os.dup(1), "w")
     # Whatever a library prints must not get among the reports.
     os.dup2(2, 1)

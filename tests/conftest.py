@@ -7,7 +7,9 @@ import pytest
 import transit_oracle as to
 from days import write_town
 from hypothesis import HealthCheck, settings
+from transit_oracle.common.memory import collect_rarely
 
+collect_rarely()
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,10 +1,12 @@
 """Fitting a model to labelled plans, and estimating plans that it has not seen."""
 
+import sys
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ..common.arrays import Array
 from ..features.exposure import EXPOSURE
@@ -46,7 +48,7 @@ def fit(examples: Examples, per_point: Array, recipe: Recipe) -> Model:
     weight = np.where(searched, max(1, _SHARE_OF_SEARCHES / max(searched.mean(), 1e-9)), 1)
     linear = np.zeros((rows.shape[1], scores.shape[1]))
     # One thread, so that the sums do not depend on the machine's cores.
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         lines = np.array([_least_absolute(rows[:, exposure], test, weight) for test in scores.T]).T
         linear[exposure], intercept = lines[:-1], lines[-1]
         residual = scores - intercept - rows @ linear
@@ -57,6 +59,12 @@ def fit(examples: Examples, per_point: Array, recipe: Recipe) -> Model:
     return Model(
         names, centre, spread, linear, intercept, residual_spread, regressor, prior, lengths
     )
+
+
+@lru_cache(1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding the pools takes as long as a small fit, so it is done only when `modules` grow."""
+    return ThreadpoolController()
 
 
 def _least_absolute(columns: Array, target: Array, weight: Array) -> Array:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ DELIMITERS = (";", "\t", ",", "|")
 MOST_ROWS = 100_000_000
 _MOST_COLUMNS = 20_000
 _LONGEST_CELL_IN_LINES = 20
+_FEW_ROWS = 1000
+# What Polars strips. Python would also strip four control characters.
+_SPACES = "".join(c for c in map(chr, range(0x3001)) if c.isspace() and c not in "\x1c\x1d\x1e\x1f")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +100,23 @@ class Rows:
 
     def widths(self) -> Array:
         """Return the number of cells in each row."""
+        if self._few is not None:
+            return np.array(list(map(len, self._few)), np.uint32)
         return self.cells.list.len().to_numpy()
 
     def column(self, index: int) -> Column:
         """Return the stripped cells at one position; blank where a row is too short."""
+        if self._few is not None:
+            texts, code = (row[index] if index < len(row) else "" for row in self._few), {}
+            codes = [code.setdefault(text.strip(_SPACES), len(code)) for text in texts]
+            return Column(list(code), np.array(codes, np.uint32))
         cells = self.cells.list.get(index, null_on_oob=True)
         return Column.of(cells.fill_null("").str.strip_chars())
+
+    @cached_property
+    def _few(self) -> list[list[str]] | None:
+        """The cells as lists, if they are so few that each call to Polars would cost more."""
+        return self.cells.to_list() if len(self.cells) <= _FEW_ROWS else None
 
 
 def text_lines(text: str) -> pl.Series:
@@ -114,22 +129,29 @@ def split(path: Path, lines: pl.Series, delimiter: str, above: int = 0) -> Rows:
 
     The file has so many lines `above` these.
     """
-    mark = re.escape(delimiter).replace("\\\t", "\t")
-    lines = _with_whole_cells(lines, mark)
-    # Only lines whose quotes hide a separator or a quote need the slow parser.
-    plain = f'( *"[^"{mark}]*" *|[^"{mark}]*)'
-    quoted = (~lines.str.contains(f"^{plain}({mark}{plain})*$")).arg_true().to_list()
-    joined = lines.str.replace_all(delimiter, "\0", literal=True).str.replace_all('"', "")
-    if quoted:
-        some = zip(quoted, lines.gather(quoted).to_list(), strict=True)
-        cells = [_unquoted(path, above + at, line, delimiter) for at, line in some]
-        joined = joined.scatter(quoted, cells)
+    if lines.str.contains('"', literal=True).any():
+        joined = _without_quotes(path, lines, delimiter, above)
+    else:
+        joined = lines.str.replace_all(delimiter, "\0", literal=True)
     filled = joined.str.contains(r"[^\s\x00]")
     numbers = filled.arg_true().to_numpy() + np.uint32(above + 1)
     rows = Rows(numbers, joined.filter(filled).str.split("\0"))
     for wide in rows.line_numbers[rows.widths() > _MOST_COLUMNS]:
         raise InputError(f"{path}, line {wide}: is past the limit of {_MOST_COLUMNS:,} columns")
     return rows
+
+
+def _without_quotes(path: Path, lines: pl.Series, delimiter: str, above: int) -> pl.Series:
+    """The lines with a NUL between each two cells, and with no quotes around these."""
+    mark = re.escape(delimiter).replace("\\\t", "\t")
+    lines = _with_whole_cells(lines, mark)
+    # Only lines whose quotes hide a separator or a quote need the slow parser.
+    plain = f'( *"[^"{mark}]*" *|[^"{mark}]*)'
+    quoted = (~lines.str.contains(f"^{plain}({mark}{plain})*$")).arg_true().to_list()
+    joined = lines.str.replace_all(delimiter, "\0", literal=True).str.replace_all('"', "")
+    some = zip(quoted, lines.gather(quoted).to_list(), strict=True)
+    cells = [_unquoted(path, above + at, line, delimiter) for at, line in some]
+    return joined.scatter(quoted, cells) if quoted else joined
 
 
 def _with_whole_cells(lines: pl.Series, mark: str) -> pl.Series:

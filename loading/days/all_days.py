@@ -44,7 +44,9 @@ def load_all_days(
     kinds = kinds_of_day(files, settings, since)
     _describe(kinds, settings)
     anywhere = replace(settings, waiting=replace(settings.waiting, rules=()))
-    ridership = Ridership(input, anywhere, kinds, demand, _by_day_type(day_demand), workers)
+    ridership = Ridership(
+        input, anywhere, kinds, demand, _by_day_type(day_demand), workers, progress
+    )
     delays, found = _by_day_type(day_delays), dict[KindOfDay, Instance]()
     for kind in kinds[:MOST_KINDS]:
         progress("Reading the kinds of day", len(found), len(kinds[:MOST_KINDS]))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.messages import InputError, notice, unheard
+from ...common.messages import InputError, Progress, notice, unheard
 from ...formats.gtfs.dates.kinds import KindOfDay
 from ...formats.inputs import read_input
 from ...formats.ridership.days import WantedDay
@@ -27,9 +27,12 @@ class Ridership:
         demand: str | Path | None,
         by_type: dict[str, str | Path],
         workers: int | None,
+        progress: Progress,
     ) -> None:
-        self._input, self._workers, self._settings = input, workers, settings
-        self._first_type = kinds[0].day_type
+        self._input = input
+        self._settings = settings
+        self._workers = workers
+        self._progress = progress
         own = Path(input) / "demand.csv"
         demand = demand or (own if own.is_file() else None)
         # By type of day: the file, and the day to read from it.
@@ -57,10 +60,12 @@ class Ridership:
             )
             total = settings.passengers if kind.day_type == lender.day_type else None
             settings = replace(settings, demand_day=day, passengers=total)
-            self._loaded[kind] = load(self._input, settings, demand=path, workers=self._workers)
+            self._loaded[kind] = load(
+                self._input, settings, demand=path, workers=self._workers, progress=self._progress
+            )
             return self._loaded[kind]
         if not self._files and not settings.passengers:
-            return load(self._input, settings, workers=self._workers)
+            return load(self._input, settings, workers=self._workers, progress=self._progress)
         if lender not in self._loaded:
             with unheard():
                 self.loaded(lender, replace(self._settings, date=lender.date))
@@ -68,7 +73,8 @@ class Ridership:
 
     def _scaled(self, other: Instance, kind: KindOfDay, settings: Settings) -> Instance:
         """The kind with the `other` day's journeys, in proportion to the drives that each has."""
-        source = read_input(self._input, replace(settings, demand_day=kind.day_type), None)[0]
+        settings = replace(settings, demand_day=other.settings.demand_day)
+        source = read_input(self._input, settings, None)[0]
         assert source.day
         share = source.day.drive_count / other.plan.day.drive_count
         settings = replace(settings, passengers=max(round(share * other.passengers), 1))

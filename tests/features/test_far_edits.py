@@ -14,6 +14,7 @@ from feeds import CALLS, calls, write_feed
 from transit_oracle.analysis.what_if import WhatIf
 from transit_oracle.common.clock import clock
 from transit_oracle.common.compiling import in_place
+from transit_oracle.common.memory import collect_rarely
 from transit_oracle.delays.draws import Sample
 from transit_oracle.features.evaluator.pooled.evaluator import PooledEvaluator
 from transit_oracle.features.evaluator.pooled.legs import legs_of
@@ -121,6 +122,7 @@ def test_no_kernel_leaves_its_buffers(tmp_path):
 
 
 if __name__ == "__main__":
+    collect_rarely()
     with pytest.raises(IndexError):
         _beyond(np.zeros(1))
     judged, furthest = np.array([edit_and_judge(Path(sys.argv[1]), n) for n in range(FEEDS)]).T

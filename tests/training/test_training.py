@@ -101,7 +101,9 @@ def test_plans_that_share_a_timetable_stay_on_one_side(study):
 
 @pytest.mark.parametrize("model", ["auto", *learners.LEARNERS])
 def test_every_model_learns_and_predicts_the_same_after_saving(study, town, tmp_path, model):
-    briefly = {"instances": 30, "tuning": {"epochs": 30}} if model.startswith("ann") else {}
+    briefly = (
+        {"instances": 30, "tuning": {"epochs": 30, "layers": 2}} if model.startswith("ann") else {}
+    )
     oracle = train(study, model=model, **briefly)
     assert oracle.error["unseen_timetables"] < 0.4 * oracle.error["mean_predictor"]
     oracle.save(tmp_path / "oracle")
