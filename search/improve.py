@@ -145,6 +145,12 @@ def say_what_falls_short(
         notice(
             f"On fresh departures the slowdown is {fresh.slowdown_percent:.1f}%: past the limit."
         )
+    if fresh.balance.peak_vehicles > limits.extra_vehicles:
+        notice(
+            f"The peak takes {fresh.improved.peak_vehicles:,} vehicles, up from "
+            f"{fresh.start.peak_vehicles:,}: the search limits the blocks, not how many are out "
+            "at once."
+        )
     before, after = (one.punctuality.on_time_share for one in (fresh.start, fresh.improved))
     if aim != "passengers" and round(after, 3) < round(before, 3):
         notice(f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}.")
