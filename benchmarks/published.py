@@ -25,6 +25,7 @@ CASES = {
     "bart-passengers": (*BART, "--delays", "everyday", "--aim", "passengers"),
     "bart-usual": (*BART, "--delays", "usual"),
     "boston": (SUNDAY.resolve(), "--delays", LEARNED),
+    "boston-punctuality": (SUNDAY.resolve(), "--delays", LEARNED, "--aim", "punctuality"),
     "hart": (FEEDS / "hart.zip", "--delays", "bus"),
     **{
         name: (FEEDS / f"{name}.zip", "--delays", "usual")
@@ -39,7 +40,7 @@ COMPARED = "bart", "boston", "hart"
 
 def measured(name: str, revisions: list[str]) -> tuple[str, ...]:
     """The memory is the most of any run so far."""
-    if name == "boston" and not LEARNED.exists():
+    if LEARNED in CASES[name] and not LEARNED.exists():
         records = (path.resolve() for path in (SUNDAY, *FIT))
         python(LEARNED.parent, "-m", "transit_oracle", "calibrate", *records, "--out", LEARNED)
     folder, seconds = improved(TODAY, name, *CASES[name])

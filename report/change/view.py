@@ -38,7 +38,7 @@ def improvement_view(result: Improvement | ServiceChange, breaches: int = 0) -> 
         "kinds": kinds_table(proposed),
         "first_day": proposed.days[0].name,
         "largest": largest,
-        "map": changes_map(first.start, first._retimed, [one.subject for one in largest]),
+        "map": changes_map(first.start.plan, [first._telling.place_of(one) for one in largest]),
         "times_named": TIMES_NAMED,
         "assumed": assumed_in_words(proposed),
         "packages": packages_table(proposed) if proposed.packages[1:] else None,

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ...common.arrays import Array, sums
+from ...common.arrays import Array
 from ...network.network import Network
 from ...network.paths import shortest_paths
 from ...network.plan import Plan
-from ...planning.editing.directions import directions
-from ...simulation.instance import Instance
+from ...planning.editing.directions import Direction
 from ...simulation.weak_points import WeakPoint
 from .figures import BLUE, GREY, ORANGE, as_text, new_figure
 
 _LANDMARKS = 50
+# Of a number on the map of changes, as a share of the map.
+_NUMBER_WIDTH = 1 / 14
 
 
 def positions(network: Network) -> Array:
@@ -32,26 +33,20 @@ def positions(network: Network) -> Array:
     return vectors[:, :2] * sizes[:2] ** 0.5
 
 
-def changes_map(start: Instance, improved: Plan, subjects: Sequence[str]) -> go.Figure:
-    """A map with the directions of these names, numbered where their times change most."""
-    network, day = start.plan.network, start.plan.day
+def changes_map(plan: Plan, places: Sequence[tuple[Direction, int]]) -> go.Figure:
+    """A map with these directions of a plan, each numbered at the station that comes with it."""
+    network, day = plan.network, plan.day
     xy, figure = positions(network), new_figure("", "")
     xy = (xy - xy.min(axis=0)).round(1)
     _add_sections(figure, xy[network.section_ends], GREY, 1)
-    named, marks = {one.name: one for one in directions(start.plan)}, []
-    change = np.abs(np.diff(improved.day.time - day.time, prepend=0))
-    change[day.first_event] = np.abs(improved.day.time - day.time)[day.first_event]
-    for subject in subjects:
-        events = named[subject].events(day)
-        _add_sections(figure, xy[np.unique(day.station[events].reshape(-1, 2), axis=0)], BLUE, 3)
-        felt = sums(day.station[events], change[events] * (start.loads[events // 2] + 1), len(xy))
-        # Each number needs a place of its own.
-        for taken in marks:
-            felt[np.linalg.norm(xy - xy[taken], axis=1) < xy.max() / 14] *= 1e-6
-        marks.append(int(felt.argmax()))
+    for direction, _ in places:
+        ends = np.unique(day.station[direction.events(day)].reshape(-1, 2), axis=0)
+        _add_sections(figure, xy[ends], BLUE, 3)
+    marks = [station for _, station in places]
+    x, y = _side_by_side(xy[marks], _NUMBER_WIDTH * xy.max()).T
     figure.add_scatter(
-        x=xy[marks, 0],
-        y=xy[marks, 1],
+        x=x,
+        y=y,
         mode="markers+text",
         text=[str(number + 1) for number in range(len(marks))],
         textfont={"color": "white", "size": 12},
@@ -64,6 +59,15 @@ def changes_map(start: Instance, improved: Plan, subjects: Sequence[str]) -> go.
     return figure.update_xaxes(visible=False).update_yaxes(
         visible=False, scaleanchor="x", rangemode="normal"
     )
+
+
+def _side_by_side(points: Array, width: float) -> Array:
+    """The points, each moved to the right until it is a `width` from all before it."""
+    points = points.astype(float)
+    for at, point in enumerate(points):
+        while (np.linalg.norm(points[:at] - point, axis=1) < width).any():
+            point[0] += width / 4
+    return points
 
 
 def _add_sections(figure: go.Figure, ends: Array, colour: str, width: float) -> None:

@@ -406,6 +406,11 @@ def test_the_first_page_is_true_of_the_written_feed_and_the_json(
         for one in largest
     ]
     assert texts("<li>(.*?)</li>", written.page) == ([] if all_days else listed)
+    # The map has each number at the place that its words name.
+    (figure,) = texts('id="changes".*?data-figure="(.*?)"', (out / "report.html").read_text())
+    marked = json.loads(figure)["data"][-1]["hovertext"]
+    days_own = [one for one in written.days[0]["changes"] if one["subject"] != "Vehicles"]
+    assert marked == [one["details"][0].split()[-1] for one in days_own[:3]]
 
     # The workbook and its CSV have the first table's numbers, and the page's sentences.
     summary = read_excel(out / "changes.xlsx").load_sheet("Summary").to_polars().rows()

@@ -113,6 +113,12 @@ class Telling:
             found.append(change)
         return sorted(found, key=lambda c: np.inf if c.gain_points is None else -c.gain_points)
 
+    def place_of(self, change: Change) -> tuple[Direction, int]:
+        """A change's direction, and the last station that its first detail names."""
+        way = next(one for one in self.told if one.name == change.subject)
+        foremost = min(self.told[way], key=self._less_felt).adjustment
+        return way, int(self.table.day.station[foremost.events[0]])
+
     def _undoable(self) -> Iterator[tuple[Change, Callable[[], Plan]]]:
         """Each change, and what makes the plan without it. Those felt most come first."""
         before, plan, day = self.start.plan, self.plan, self.plan.day
