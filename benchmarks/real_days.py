@@ -96,7 +96,7 @@ def rows(name: str, days: str) -> Iterator[tuple[str, ...]]:
 
 
 def main() -> None:
-    header = "On time", "Early", "Lateness", "Net", "Vehicle hours", "Vehicles", "Breaches"
+    header = "On time", "Early", "Lateness", "Net", "Vehicle hours", "Blocks", "Breaches"
     for name in [word for word in sys.argv[1:] if word in CASES] or ["Boston", "Masovia"]:
         print_table((name, *header), rows(name, "fit" if "fit" in sys.argv else "check"))
 
