@@ -22,8 +22,8 @@ def routes_sheet(days: Sequence[ChangedDay]) -> Sheet:
     for day in days:
         ways = {way.line: way for way in day.telling.directions if len(day.trips_of(way))}
         for line, way in ways.items():
-            _, route_id, name, *_ = day.way(way)
-            rows.append([day.name, route_id, name, *_extent(day, line), *_punctuality(day, line)])
+            kinds, route_id, name, *_ = day.way(way)
+            rows.append([kinds, route_id, name, *_extent(day, line), *_punctuality(day, line)])
     columns: dict[str, Kind] = dict.fromkeys(("Days", "route_id", "Route"), "text")
     columns |= {"Trips": "number", "Trips retimed": "number"}
     titles = "Hours in service", *(f"Simulated: {title.lower()}" for title in _MEASURES)

@@ -371,6 +371,18 @@ def assert_each_change_is_true_of_its_trips(written, day):
     assert not untold
 
 
+def assert_the_routes_sheet_has_each_days_trips(written, out):
+    rows = read_excel(out / "changes.xlsx").load_sheet("Routes").to_polars().to_dicts()
+    for day in written.days:
+        (old, new), name = written.trips(day), day.get("name", day["date"])
+        own = {row["route_id"]: row for row in rows if name in row["Days"].split("; ")}
+        assert own.keys() == {trip.route for trip in old.values()}, name
+        for route, row in own.items():
+            trips = {id: trip for id, trip in new.items() if trip.route == route}
+            assert row["Trips"] == len(trips)
+            assert shows(f"{row['Hours in service, after']:.1f}", costs(trips)["service_hours"])
+
+
 @pytest.mark.parametrize(
     ("seed", "make", "all_days", "aim"),
     [
@@ -397,6 +409,7 @@ def test_the_first_page_is_true_of_the_written_feed_and_the_json(
     assert_the_json_has_the_feeds_costs(written)
     assert_the_tables_hold(written)
     assert_the_sentences_hold(written)
+    assert_the_routes_sheet_has_each_days_trips(written, out)
     for day in written.days:
         assert_each_change_is_true_of_its_trips(written, day)
     largest = [one for one in written.json["changes"] if one["subject"] != "Vehicles"][:3]
