@@ -1,0 +1,26 @@
+"""The notices on what a search's result falls short of."""
+
+from dataclasses import fields
+from types import SimpleNamespace
+
+import pytest
+import transit_oracle as to
+from transit_oracle.search.improve import say_what_falls_short
+from transit_oracle.search.judging.figures import Figures, before_after
+
+
+def figures(peak_vehicles, mean_score):
+    ones = dict.fromkeys((one.name for one in fields(Figures)), 1)
+    own = {"peak_vehicles": peak_vehicles, "mean_score": mean_score}
+    return Figures(**ones | own | {"punctuality": SimpleNamespace(on_time_share=0.9)})
+
+
+@pytest.mark.parametrize(
+    ("peak", "extra", "is_said"),
+    [(15, 0, False), (16, 0, False), (17, 0, True), (17, 1, False), (18, 1, True)],
+)
+def test_a_peak_past_the_extra_vehicles_is_said(caplog, peak, extra, is_said):
+    fresh = before_after(figures(16, 100), figures(peak, 80), 2.5)
+    say_what_falls_short(fresh, {}, True, to.Limits(extra_vehicles=extra), "robustness")
+    said = [message.partition(":")[0] for message in caplog.messages]
+    assert said == [f"The peak takes {peak} vehicles, up from 16"] * is_said
