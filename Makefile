@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL_FOLDERS := common delays simulation planning features search
+KERNEL_FOLDERS := common delays simulation planning calibration features search
 KERNELS := $(shell find $(KERNEL_FOLDERS) -name '*.py')
 
 # The tests start many processes, and each would compile its libraries again.

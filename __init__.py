@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     )
     from .oracle import Estimate, Oracle, predict, predict_many
     from .planning import Limits, Retiming
-    from .report import save_improvement, save_report
+    from .report import save_analysis, save_improvement, save_report
     from .search import Improvement, ServiceChange, Strategy, improve, improve_all_days
     from .settings import OperatingRules, Settings, Waiting
     from .simulation import Instance, RobustnessTest, Scenario, Simulation, simulate
@@ -80,6 +80,7 @@ __all__ = [
     "predict",
     "predict_many",
     "replay",
+    "save_analysis",
     "save_improvement",
     "save_plan",
     "save_report",

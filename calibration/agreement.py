@@ -39,11 +39,6 @@ def real_operation(real: RealDays, on_time: tuple[float, float]) -> Operation:
     return operation
 
 
-def recorded_share(real: RealDays) -> Array:
-    """For each drive, the share of the days that have its arrival."""
-    return real.recorded[:, 1::2].mean(axis=0)
-
-
 def agreement(plan: Plan, observed: Operation, simulated: Operation) -> Agreement:
     """Compare what the vehicles did with what they do in the model."""
     day, both = plan.day, {"observed": observed, "simulated": simulated}
@@ -96,7 +91,7 @@ def _worst_sections(plan: Plan, observed: Operation, simulated: Operation) -> li
     totals = (
         count * np.diff(day.time)[::2],
         observed.driven[1],
-        count * simulated.driven[1] / simulated.driven[0],
+        count * simulated.driven[1] / np.maximum(simulated.driven[0], 1),
     )
     runs, *seconds = (sums(way, values, len(example)) for values in (count, *totals))
     worst = np.argsort(-np.abs(seconds[1] - seconds[2]), kind="stable")[:_MOST_SECTIONS]

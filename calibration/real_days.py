@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -17,8 +16,8 @@ class RealDays(Frozen):
     """What happened to the trips of `day` on each of the ordinal `dates`.
 
     `time` (dates, events) is in seconds, or `UNKNOWN`. `cancelled` and `vehicle` (-1 if unknown)
-    go by date and trip. Of the records' `rows`, `matched` gave a time or a cancellation, and
-    `unmatched` counts the others by cause.
+    go by date and trip, and the mask `skipped` by date and event: the calls that a trip
+    which ran left out.
     """
 
     day: Day
@@ -26,9 +25,7 @@ class RealDays(Frozen):
     time: Array
     cancelled: Array
     vehicle: Array
-    rows: int
-    matched: int
-    unmatched: dict[str, int]
+    skipped: Array
 
     def __len__(self) -> int:
         return len(self.dates)
@@ -37,6 +34,11 @@ class RealDays(Frozen):
     def recorded(self) -> Array:
         """A mask of the known times."""
         return known(self.time)
+
+    @cached_property
+    def recorded_share(self) -> Array:
+        """For each drive, the share of the days that have its arrival."""
+        return self.recorded[:, 1::2].mean(axis=0)
 
     @property
     def iso_dates(self) -> list[str]:
@@ -61,8 +63,3 @@ class RealDays(Frozen):
         share = (day.time - day.time[before]) / np.maximum(day.time[after] - day.time[before], 1)
         time = day.time + np.rint(late[before] + share * (late[after] - late[before]))
         return time.astype(np.int64).clip(0), has_before & has_after
-
-    def counts(self) -> dict[str, Any]:
-        """The days and rows, as plain JSON values."""
-        counts = {name: getattr(self, name) for name in ("rows", "matched", "unmatched")}
-        return {"days": len(self), "dates": self.iso_dates, **counts}

@@ -25,9 +25,8 @@ from ..simulation.robustness_tests import random_days
 from ..simulation.running_times import running_times
 from ..simulation.simulate import settings_used
 from ..simulation.weak_points import weak_points
-from .agreement import Agreement, agreement, real_operation, recorded_share
-from .cleaning import real_days
-from .recorded import Places, records_for
+from .agreement import Agreement, agreement, real_operation
+from .recorded import Places, dated_records, laid_over
 from .rerun import Rerun, in_order
 
 _MOST_TRANSFERS = 10
@@ -100,20 +99,26 @@ def replay(
     input, through which the real running times are run as well. So they are if the settings say
     where to `hold`.
     """
-    calls, settings, name = records_for(input, records, settings or Settings(), columns, progress)
+    dated = dated_records(input, records, settings or Settings(), columns, progress)
+    settings = dated.settings
     instance = load(input, settings, demand=demand, workers=workers, progress=progress)
     plan = instance.plan
-    real = real_days(calls, instance.source, plan, name)
-    del calls
+    recorded = laid_over(dated, lambda _: (instance.source, plan), 1, progress)
+    del dated
+    real = recorded.kinds[0].real
     numbers, gone = range(len(real)), real.cancelled[:, plan.day.drive_trip.repeat(2)]
-    known = np.logical_or.reduceat(real.recorded, plan.day.first_event, axis=1) | real.cancelled
+    known = (
+        np.logical_or.reduceat(real.recorded | real.skipped, plan.day.first_event, axis=1)
+        | real.cancelled
+    )
     if not known.all():
         notice(f"{1 - known.mean():.1%} of the trips have no record, and count as on time.")
     observed = real_operation(real, settings.on_time)
     times = (in_order(real.filled(number)[0], plan.day.first_event) for number in numbers)
-    on_real_days = _played(instance, zip(times, gone, strict=True), len(real), workers, progress)
+    days = zip(times, gone, real.skipped, strict=True)
+    on_real_days = _played(instance, days, len(real), workers, progress)
     ((test, tally),) = play(instance, [random_days], workers, progress)
-    simulated, changed = simulated_operation(instance, test, recorded_share(real)), None
+    simulated, changed = simulated_operation(instance, test, real.recorded_share), None
     if timetable is not None or instance.settings.hold:
         other = instance
         if timetable is not None:
@@ -123,7 +128,7 @@ def replay(
         operation, gone = Operation(other.plan.day, settings.on_time), gone[:, rerun.events]
         for number in numbers:
             operation.add(rerun.times(number), real.recorded[number, rerun.events], ~gone[number])
-        days = zip(map(rerun.times, numbers), gone, strict=True)
+        days = zip(map(rerun.times, numbers), gone, real.skipped[:, rerun.events], strict=True)
         changed = _days(other, operation, *_played(other, days, len(real), workers, progress))
     return Replay(
         dates=real.iso_dates,
@@ -133,27 +138,27 @@ def replay(
         agreement=agreement(plan, observed, simulated),
         _instance=instance,
         _operations={"observed": observed, "simulated": simulated},
-        _counts=real.counts(),
+        _counts=recorded.counts(),
         _has_timetable=timetable is not None,
     )
 
 
 def _played(
     instance: Instance,
-    days: Iterable[tuple[Array, Array]],
+    days: Iterable[tuple[Array, Array, Array]],
     count: int,
     workers: int | None,
     progress: Progress,
 ) -> tuple[Scenarios, Tally]:
-    """Play days, each given as its events' times and a mask of the cancelled ones, as one test."""
+    """Play days as one test. Each has its events' times, and masks of the cancelled and skipped."""
     day, tallies = instance.plan.day, []
-    for number, (time, cancelled) in enumerate(days):
+    for number, (time, cancelled, skipped) in enumerate(days):
         progress("Replaying days", number, count)
         # A cancelled trip has left before anybody comes.
         time = time * ~cancelled
         lasts = np.diff(time, prepend=0)
         lasts[day.first_event] = 0
-        running = Running(time, lasts, 0, is_recorded=True)
+        running = Running(time, lasts, 0, is_recorded=True, skipped=np.flatnonzero(skipped))
         fixed = Scenarios(np.zeros(2), nothing(), nothing(), no_blocks(1), running=running)
         tallies.append(play(instance, [lambda _, fixed=fixed: fixed], workers)[0][1])
     progress("Replaying days", 1, 1)

@@ -11,8 +11,8 @@ from ..delays.precedence import within_tours
 from ..delays.propagation import new_spread, propagate
 from ..delays.scenarios import no_blocks
 from ..network.plan import Plan
-from .observations import ON_PLAN_SECONDS, Observations, is_inherited
-from .pooling import medians
+from .model.observations import ON_PLAN_SECONDS, Observations, is_inherited
+from .model.pooling import medians
 from .real_days import RealDays
 
 

@@ -1,6 +1,7 @@
 """Times of day, in seconds after the service day's midnight."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
 
 LATEST_TIME = 30 * 86400
@@ -46,3 +47,12 @@ def clock(seconds: int) -> str:
     """Seconds after midnight as `HH:MM`, with `:SS` unless that is zero."""
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def hours_in_words(hours: Iterable[int]) -> str:
+    """Return hours of a service day as spans, such as "06:00 to 09:00 and 15:00 to 19:00"."""
+    known = set(map(int, hours))
+    begins = sorted(hour for hour in known if hour - 1 not in known)
+    ends = sorted(hour + 1 for hour in known if hour + 1 not in known)
+    spans = (f"{begin:02}:00 to {end:02}:00" for begin, end in zip(begins, ends, strict=True))
+    return " and ".join(spans) or "no hour"

@@ -1,62 +1,30 @@
 """The delay model that is learned from real days."""
 
 import json
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..common.arrays import Array, digest
-from ..common.compiling import Flat, compiled, inlined
 from ..common.messages import InputError, naming, notice
 from ..formats.files import write_text
 from ..formats.text.decoding import read_text, sheets
 from ..network.day import Day
-from .draws import Sample, check_draws, mixed, uniform
-from .learned import (
-    ARRIVES,
-    BINS,
-    BODY,
-    EDGES,
-    FORMAT,
-    INCIDENTS,
-    LEAVES,
-    PACE,
-    VERSION,
-    Learned,
-)
+from .draws import Sample, check_draws
+from .learned.bound import Binder, Bound, recorded_hours
+from .learned.kinds import POOLED, kind_for
+from .learned.sampling import sample_seconds, whole_days
+from .learned.stored import damaged, from_json, to_json, to_text
+from .learned.tables import WIDTHS, Learned
 from .models import DelayModel
 
 # Drives of a section whose seconds over their bound differ by less share a distribution.
 _KIND_SECONDS = 10
 # A stated lower bound stays unless it is so much above the records' own.
 _NEAR_SECONDS = 15
-_MOST_INCIDENTS = 0.9
-_TAIL, _TAIL_EDGES = 1 - EDGES[BODY], (EDGES[BODY + 1 :] - EDGES[BODY]) / (1 - EDGES[BODY])
-
-
-class Bound(NamedTuple):
-    """A calibration as it applies to one day. All is in seconds.
-
-    By drive: its source delay is `scale` times row `row` of `table` (rows, BINS), plus `shift`,
-    plus the day's pace times its `usual` running time. It is `known` to the records, has the usual
-    `dwell` before it, and `follows` as in `Learned`. `start` is each trip's row of `table`. `waits`
-    goes by event.
-    """
-
-    table: Flat
-    row: Flat
-    scale: Flat
-    shift: Flat
-    usual: Flat
-    follows: Flat
-    start: Flat
-    known: Flat
-    dwell: Flat
-    waits: Flat
 
 
 def is_calibration(path: Path) -> bool:
@@ -65,7 +33,10 @@ def is_calibration(path: Path) -> bool:
 
 
 class CalibratedDelays(DelayModel):
-    """Running times, dwells and late starts as real days had them. Get one from `calibrate`."""
+    """Running times, dwells and late starts as real days had them. Get one from `calibrate`.
+
+    It may hold several kinds of day. Loading an input chooses the one for its date.
+    """
 
     _name = "calibrated"
     # The records' running times contain what the trains ahead caused.
@@ -73,20 +44,39 @@ class CalibratedDelays(DelayModel):
     _by_the_hour = True
 
     def __init__(self, stored: dict[str, Any]) -> None:
-        try:
-            if stored["format"] != FORMAT:
-                raise ValueError(f"its format is '{stored['format']}'")
-            known = stored["version"] <= VERSION
-            learned = Learned.from_json(stored) if known else None
-        except (LookupError, TypeError, ValueError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise InputError(f"damaged, or no file from calibrate: {cause}") from None
-        if learned is None:
-            raise InputError(
-                f"has format version {stored['version']}, and this release reads up to {VERSION}; "
-                "upgrade transit-oracle"
-            )
-        self._learned, self._stored = learned, learned.to_json()
+        self._day_kinds, self._version = from_json(stored)
+        self._file = to_json(self._day_kinds, self._version)
+        self._file_digest = digest(json.dumps(self._file))
+        number, date = stored.get("chosen_kind", 0), stored.get("chosen_for", "")
+        if type(number) is not int or not POOLED <= number < len(self._day_kinds):
+            raise damaged("its chosen_kind is none of its kinds")
+        self._choose(number, str(date))
+
+    def _choose(self, number: int, date: str) -> None:
+        self._number, self._date = number, date
+        kinds = self._day_kinds
+        self._binder = Binder(kinds[0].pooled() if number == POOLED else kinds[number])
+        self._digest = digest(f"{self._file_digest} {number}") if number else self._file_digest
+
+    def _of_kind(self, number: int, date: str = "") -> "CalibratedDelays":
+        chosen = copy(self)
+        chosen._choose(number, date)
+        return chosen
+
+    def _on(self, date: str, day_type: str, or_main: bool = False) -> "CalibratedDelays":
+        """The model for a date of this type. Without records of one, it is the pooled model."""
+        number = kind_for(self._day_kinds, date, day_type)
+        return self._of_kind(0 if or_main and number == POOLED else number, date)
+
+    @property
+    def _learned(self) -> Learned:
+        return self._binder.learned
+
+    @property
+    def _stored(self) -> dict[str, Any]:
+        """The file's contents, and the kind of day that was chosen from them."""
+        choice = {"chosen_kind": self._number, "chosen_for": self._date}
+        return self._file | choice if self._date else self._file
 
     @staticmethod
     def read(path: str | Path) -> "CalibratedDelays":
@@ -96,16 +86,11 @@ class CalibratedDelays(DelayModel):
             try:
                 return CalibratedDelays(json.loads(text))
             except (json.JSONDecodeError, RecursionError) as error:
-                raise InputError(f"damaged, or no file from calibrate: {error}") from None
+                raise damaged(error) from None
 
     def save(self, path: str | Path) -> None:
         """Write the model as JSON, atomically."""
-        lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in self._stored.items())
-        write_text(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
-
-    @cached_property
-    def _digest(self) -> str:
-        return digest(json.dumps(self._stored))
+        write_text(Path(path), to_text(self._file) + "\n")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, CalibratedDelays) and self._digest == other._digest
@@ -115,77 +100,39 @@ class CalibratedDelays(DelayModel):
 
     def __str__(self) -> str:
         dates = self._learned.dates or ("",)
-        return (
-            f"calibrated on {len(dates)} days from {dates[0]} to {dates[-1]} ({self._digest[:6]})"
-        )
+        how = "pooled from" if self._number == POOLED else "calibrated on"
+        return f"{how} {len(dates)} days from {dates[0]} to {dates[-1]} ({self._digest[:6]})"
 
     __repr__ = __str__
 
-    @cached_property
-    def _positions(self) -> list[dict[tuple[str, ...], int]]:
-        lists = self._learned.sections, self._learned.served, self._learned.termini
-        return [{ids: at for at, ids in enumerate(listed)} for listed in lists]
-
     def _bound(self, day: Day) -> Bound:
-        learned, (sections, served, termini) = self._learned, self._positions
-        line, stations = day.trip_line[day.drive_trip], day.station.reshape(-1, 2)
-        keys, kind = np.unique(
-            line << 42 | stations[:, 0] << 21 | stations[:, 1], return_inverse=True
-        )
-        ids = day.station_ids or ("",) * (int(day.station.max()) + 1)
-        named = [
-            (day.line_ids[key >> 42], ids[key >> 21 & 0x1FFFFF], ids[key & 0x1FFFFF])
-            for key in keys.tolist()
-        ]
-        found = [
-            (sections.get(one[1:], -1), served.get(one, -1), termini.get(one[:2], -1))
-            for one in named
-        ]
-        section, own, terminus = np.array(found)[kind].T
-        known, hour = section >= 0, day.time[::2] / 3600 - 0.5
-        early = np.floor(hour).astype(np.int64)
-
-        def hourly(table: Array) -> Array:
-            table = np.vstack((table, np.zeros(24)))
-            before, after = table[own, early % 24], table[own, (early + 1) % 24]
-            return before + (hour - early) * (after - before)
-
-        table = np.vstack((learned.drives, learned.elsewhere, learned.starts))
-        row, (dwell_lower, lower) = (
-            np.where(known, section, len(sections)),
-            day.lower.reshape(-1, 2).T,
-        )
-        dwell, later = (
-            np.where(own >= 0, hourly(learned.hourly_dwell), dwell_lower),
-            hourly(learned.hourly_drive),
-        )
-        dwell[day.first_drive[:-1]] = 0
-        waits = learned.waits[section][:, [LEAVES, ARRIVES]].ravel()
-        waits[day.first_event] = True
-        follows = np.append(learned.follows, False)[section]
-        follows[day.first_drive[:-1]] = False
-        return Bound(
-            table=table,
-            row=row,
-            scale=np.where(known, 1, np.sqrt(lower)),
-            shift=known * (later - lower + dwell - dwell_lower),
-            usual=np.where(known, table[row, BODY // 2] + later, lower).clip(0),
-            follows=follows,
-            start=len(sections) + 1 + terminus[day.first_drive[:-1]] % len(learned.starts),
-            known=known,
-            dwell=dwell,
-            waits=waits,
-        )
+        return self._binder.bound(day)
 
     def _check_fits(self, day: Day) -> None:
-        """Refuse a day that has none of the model's sections, and say how many others it has."""
-        known = self._bound(day).known
+        """Refuse a day that has none of the model's sections, and say what else has no records."""
+        # The pooled model has no sections, so the main kind's tell whether this is its network.
+        bound = (self._of_kind(0) if self._number == POOLED else self)._bound(day)
+        known = bound.known
         if not known.any():
             raise InputError(f"the delays, {self}, know none of this timetable's sections")
+        if self._number == POOLED:
+            types = dict.fromkeys(one for kind in self._day_kinds for one in kind.day_types)
+            notice(
+                f"The delays were learned on {' and '.join(f'{one}s' for one in types)} alone. So "
+                f"{self._date} gets its schedule and the pooled model, for any place and hour."
+            )
+            return
         if not known.all():
             notice(
                 f"{(~known).sum():,} of {day.drive_count:,} drives are on sections without "
-                "records: they get the network's usual delays."
+                "records: they get their schedule and the network's usual delays."
+            )
+        if (unseen := known & ~bound.recorded).any() and self._version > 1:
+            hours = recorded_hours(bound, day)
+            notice(
+                f"{unseen.sum():,} of {day.drive_count:,} drives are at hours when their line has "
+                f"no records (there are some for {hours}): they get their schedule and the delays "
+                "of the recorded hours."
             )
 
     def _with_least_times(self, day: Day, stated: bool) -> Day:
@@ -194,8 +141,7 @@ class CalibratedDelays(DelayModel):
         None exceeds the scheduled time. Bounds that the input has `stated` only ever fall.
         """
         bound = self._bound(replace(day, lower=0 * day.lower))
-        fastest = bound.table[bound.row, 0] + bound.shift - bound.dwell
-        least = np.floor(np.column_stack((bound.dwell, fastest)).ravel()).astype(np.int64)
+        least = np.floor(np.column_stack((bound.dwell, bound.fastest)).ravel()).astype(np.int64)
         least = least.clip(0, day.lower + day.slack)
         kept = ~bound.known.repeat(2) | stated & (day.lower <= least + _NEAR_SECONDS)
         return replace(day, lower=np.where(kept, day.lower, least))
@@ -203,35 +149,25 @@ class CalibratedDelays(DelayModel):
     def _recorded_waits(self, day: Day) -> Array:
         return self._bound(day).waits
 
+    def _earliest_starts(self, day: Day) -> Array:
+        bound = self._bound(day)
+        return np.floor(bound.table[bound.start, 0]).astype(np.int64).clip(max=0)
+
     @property
     def _turnaround(self) -> int:
         return self._learned.turnaround
 
-    def _days(self, seed: int, count: int) -> Array:
-        """Each random day's PACE and INCIDENTS. Together they cover the fitted days evenly."""
-        learned, random = self._learned, np.random.RandomState(seed % 2**32)
-        evenly = (np.array([random.permutation(count) for _ in range(3)]) + 0.5) / count
-        fitted = learned.days[learned.days[:, INCIDENTS].argsort(kind="stable")]
-        days = fitted[(evenly[0] * len(fitted)).astype(np.int64)]
-        days[:, PACE] += learned.unseen[PACE] * ndtri(evenly[1])
-        days[:, INCIDENTS] *= np.exp(learned.unseen[INCIDENTS] * ndtri(evenly[2]))
-        if count >= len(fitted):
-            days[:, INCIDENTS] /= max(days[:, INCIDENTS].mean(), 1e-9)
-        return days
-
     def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
         # Whole days are stratified in any case, and they make most of the variance.
         seed, days, _ = sample
-        events = np.sort(np.append(day.first_event, np.arange(1, len(day.time), 2))).astype(
-            np.int32
-        )
+        events = np.sort(np.append(day.first_event, np.arange(1, len(day.time), 2)))
         check_draws(days, days * len(events))
         trips = day.trip_identity.astype(np.uint64), day.first_drive.copy()
+        whole, alike = whole_days(self._learned, seed, days), self._learned.alike
         with np.errstate(over="ignore"):
-            seconds = _sample(
-                self._bound(day), *trips, self._days(seed, days), self._learned.alike, seed
-            )
-        return len(events) * np.arange(days + 1), np.tile(events, days), seconds.ravel()
+            seconds = sample_seconds(self._bound(day), *trips, whole, alike, seed)
+        first = len(events) * np.arange(days + 1)
+        return first, np.tile(events.astype(np.int32), days), seconds.ravel()
 
     def _distinct(self, day: Day) -> tuple[Array, Array]:
         """The source delays (kinds, BINS) by kind of start and drive, and each event's kind."""
@@ -255,44 +191,5 @@ class CalibratedDelays(DelayModel):
         below, part = np.divmod(np.interp(delays, middles, np.arange(len(middles))), 1)
         chance, rows = np.zeros((len(delays), len(seconds) + 1)), np.arange(len(delays))[:, None]
         for step, share in ((0, 1 - part), (1, part)):
-            np.add.at(chance, (rows, below.astype(np.int64) + step), share * np.diff(EDGES))
+            np.add.at(chance, (rows, below.astype(np.int64) + step), share * WIDTHS)
         return chance.cumsum(axis=1)[:, :-1].clip(0, 1)
-
-
-@inlined
-def _bin(key: np.uint64, incidents: float, alike: float, of_run: int) -> int:
-    """An incident's bin by their chance; else, by the chance `alike`, that of the run, or any."""
-    number = uniform(key)
-    if number < incidents:
-        found = BODY
-        while found < BINS - 1 and number >= incidents * _TAIL_EDGES[found - BODY]:
-            found += 1
-        return found
-    number = (number - incidents) / (1 - incidents)
-    return of_run if number < alike else int(BODY * (number - alike) / (1 - alike))
-
-
-@compiled
-def _sample(
-    bound: Bound, identity: Flat, first_drive: Flat, days: Flat, alike: float, seed: int
-) -> Flat:
-    """The source delays (days, trips + drives; seconds) of each trip's start and then its drives.
-
-    `identity` (trips) keys each trip's numbers, and `days` (days, 2) is as in `Learned`.
-    """
-    seconds = np.empty((len(days), len(identity) + first_drive[-1]), np.float32)
-    for day in range(len(days)):
-        today, at = mixed(mixed(np.uint64(0), seed), day), 0
-        incidents = min(max(_TAIL * days[day, INCIDENTS], 0.0), _MOST_INCIDENTS)
-        for trip in range(len(identity)):
-            key = mixed(today, identity[trip])
-            of_run, found = int(BODY * uniform(mixed(key, 1 << 40))), _bin(key, incidents, 0.0, 0)
-            seconds[day, at] = bound.table[bound.start[trip], found]
-            for drive in range(first_drive[trip], first_drive[trip + 1]):
-                at += 1
-                if not bound.follows[drive]:
-                    found = _bin(mixed(key, drive - first_drive[trip]), incidents, alike, of_run)
-                own = bound.scale[drive] * bound.table[bound.row[drive], found] + bound.shift[drive]
-                seconds[day, at] = max(own + days[day, PACE] * bound.usual[drive], 0.0)
-            at += 1
-    return seconds

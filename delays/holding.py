@@ -30,6 +30,8 @@ def told_to_hold(day: Day, recorded: Array, hold: Hold | None) -> Array:
         return recorded
     waits = holding_at(day, hold)
     waits[1::2] &= recorded[1::2]
+    if hold == "none":
+        waits[day.first_event] = recorded[day.first_event]
     return waits
 
 
@@ -50,8 +52,11 @@ def running_of(model: DelayModel, day: Day, hold: Hold | None) -> Running | None
     if waits.all() and model._knock_on:
         return None
     so_far = day.lower.cumsum()
-    last_wait = np.maximum.accumulate(np.where(waits, np.arange(len(waits)), 0))
-    earliest = day.time[last_wait] + so_far - so_far[last_wait]
+    soonest, is_fixed, first = day.time.copy(), waits.copy(), day.first_event
+    soonest[first] = (soonest[first] + model._earliest_starts(day) * ~waits[first]).clip(0)
+    is_fixed[first] = True
+    last_fixed = np.maximum.accumulate(np.where(is_fixed, np.arange(len(waits)), 0))
+    earliest = soonest[last_fixed] + so_far - so_far[last_fixed]
     if model._knock_on and np.array_equal(earliest, day.time):
         return None
     return Running(earliest, day.lower, model._turnaround, model._knock_on)

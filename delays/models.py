@@ -36,7 +36,7 @@ class DelayModel(ABC):
 
     @abstractmethod
     def _draw(self, day: Day, sample: Sample) -> tuple[Array, Array, Array]:
-        """The sample's days as (first, events, seconds), with no delay below zero.
+        """The sample's days as (first, events, seconds), of which only a start's can be negative.
 
         Day d delays `events[first[d]:first[d + 1]]`, which ascend, by as many `seconds`.
         """
@@ -57,6 +57,10 @@ class DelayModel(ABC):
     def _recorded_waits(self, day: Day) -> Array | None:
         """A mask of the events at which vehicles wait for their time, if the model has records."""
         return None
+
+    def _earliest_starts(self, day: Day) -> Array:
+        """The least delay at each trip's start: below zero where it need not wait for its time."""
+        return np.zeros(day.trip_count, np.int64)
 
     @property
     def _turnaround(self) -> int:

@@ -1,11 +1,12 @@
 """The scenarios of a test, as flat arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, nothing
+from ..network.day import Day
 
 Cause = Literal["vehicle", "section", "station"]
 # Columns of Scenarios.blocks.
@@ -19,7 +20,8 @@ class Running:
     By event: its `earliest` time, which is the plan's where the vehicle waits for it, and the
     `lower` bound of the drive or dwell before it. No vehicle needs longer than `turnaround` between
     trips. That is negative where a late one is replaced. Without `knock_on`, trains do not hold
-    each other up. On a day that `is_recorded`, the earliest times are the actual ones.
+    each other up. On a day that `is_recorded`, the earliest times are the actual ones, and nobody
+    gets on or off at the `skipped` events.
     """
 
     earliest: Array
@@ -27,6 +29,16 @@ class Running:
     turnaround: int
     knock_on: bool = True
     is_recorded: bool = False
+    skipped: Array = field(default_factory=nothing)
+
+    def leads(self, day: Day) -> Array:
+        """By event, the seconds by which a trip may start early there.
+
+        A start's source delay counts from that earliest time.
+        """
+        lead = np.zeros(len(day.time), np.int32)
+        lead[day.first_event] = (day.time - self.earliest)[day.first_event]
+        return lead
 
 
 @dataclass(frozen=True, eq=False)

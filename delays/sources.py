@@ -23,8 +23,10 @@ def source_samples(
     `hold` says where vehicles wait for their time, if not where the model has them wait.
     """
     first, events, seconds = model._draw(day, Sample(seed, days))
-    whole = np.minimum(np.rint(ticks * seconds), ticks * LATEST_TIME)
-    running = running_of(model, day, hold)
+    whole, running = np.rint(ticks * seconds), running_of(model, day, hold)
+    if running and (lead := running.leads(day)).any():
+        whole += ticks * lead[events]
+    whole = whole.clip(0, ticks * LATEST_TIME)
     return Scenarios(first, events, whole, no_blocks(days), days, sampled=True, running=running)
 
 

@@ -56,14 +56,13 @@ def read_archive(path: Path, kind: str, version: int, build: Callable[[dict[str,
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > LARGEST_ARCHIVE:
                 raise ValueError(f"it unpacks past the limit of {LARGEST_ARCHIVE // 10**9} GB")
-            text = archive.read(_MANIFEST)
-            head = json.loads(text)
+            head = json.loads(archive.read(_MANIFEST))
             if head["format"] != f"transit-oracle {kind}":
                 raise ValueError(f"its format is '{head['format']}'")
-            if (found := head["version"]) <= version:
-                return build(
-                    json.loads(text, object_hook=lambda entry: _with_array(archive, entry))
-                )
+            if type(found := head["version"]) is not int:
+                raise ValueError("its version must be a whole number")
+            if found <= version:
+                return build(_with_arrays(archive, head, ""))
     except _DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         if isinstance(error, zipfile.BadZipFile | zlib.error | EOFError):
@@ -75,10 +74,22 @@ def read_archive(path: Path, kind: str, version: int, build: Callable[[dict[str,
     )
 
 
-def _with_array(archive: zipfile.ZipFile, entry: dict[str, Any]) -> Any:
-    if "$array" not in entry:
-        return entry
-    array = np.load(io.BytesIO(archive.read(entry["$array"])), allow_pickle=False)
+def _with_arrays(archive: zipfile.ZipFile, value: Any, name: str) -> Any:
+    """The value of the field with this name, with the arrays that it refers to read in."""
+    if isinstance(value, list):
+        return [
+            _with_arrays(archive, one, f"{name}[{at}]") if isinstance(one, list | dict) else one
+            for at, one in enumerate(value)
+        ]
+    if not isinstance(value, dict):
+        return value
+    if "$array" not in value:
+        inner = ((key, f"{name}.{key}".removeprefix(".")) for key in value)
+        return {key: _with_arrays(archive, value[key], own) for key, own in inner}
+    try:
+        array = np.load(io.BytesIO(archive.read(value["$array"])), allow_pickle=False)
+    except (KeyError, ValueError, TypeError, EOFError):
+        raise ValueError(f"its {name} is missing, or no array of numbers") from None
     if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
-        raise ValueError(f"{entry['$array']} holds something other than finite numbers")
+        raise ValueError(f"its {name} holds something other than finite numbers")
     return array

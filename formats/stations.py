@@ -6,6 +6,7 @@ from collections.abc import Callable
 from ..common.messages import suggestion
 from ..network.network import Network
 from .files import as_written
+from .text.labels import folded
 from .text.numbers import integer
 
 _PLAIN_LETTERS = str.maketrans(
@@ -65,11 +66,6 @@ def station_finder(network: Network, unserved: bool = False) -> Callable[[str], 
         raise UnknownStation(text, network.station_names)
 
     return find
-
-
-def folded(label: str) -> str:
-    """Return a label with letter case, spacing and Unicode form normalised, for matching."""
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().replace("\u2019", "'").split())
 
 
 def _without_accents(label: str) -> str:

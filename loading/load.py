@@ -52,6 +52,7 @@ def complete(
         settings = replace(settings, profile="peaks")
     with naming(source.name):
         planner = Planner(source, settings, demand, workers, progress)
+        settings = planner.settings
         planner.need_stations()
         warm_up(settings, progress)
         plan = with_vehicles(planner.day_plan(), source)

@@ -32,6 +32,7 @@ from ..planning.timetabling.solve import solve
 from ..planning.timetabling.spacing import spacing
 from ..settings.settings import Settings, seconds, service_hours
 from ..simulation.instance import Instance, route
+from .learned import for_its_day
 
 _RANDOM_TIMETABLES = 3
 DAY_ROUNDS = 5
@@ -48,7 +49,7 @@ class Planner:
         workers: int | None,
         progress: Progress,
     ) -> None:
-        self.source, self.settings, self.progress = source, settings, progress
+        self.source, self.settings, self.progress = source, for_its_day(source, settings), progress
         self.workers, self.hours = worker_count(workers), service_hours(source, settings)
         self.given_demand = demand or source.groups or source.matrix
         if source.synthetic_demand or source.estimated_demand:

@@ -1,5 +1,6 @@
 """Every trip of a timetable, on all its dates, as the operating rules need them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -28,11 +29,15 @@ class Marks(IntEnum):
 
 
 class ServiceDate(NamedTuple):
-    """Masks of the services that run on an example `date`, and on the day before it."""
+    """Masks of the services that run on an example `date`, and on the day before it.
+
+    `day_type` finds out whether it is a weekday, saturday or sunday, or a holiday like one.
+    """
 
     date: str | None
     today: Array
     yesterday: Array
+    day_type: Callable[[], str] | None = None
 
 
 class Transfer(NamedTuple):

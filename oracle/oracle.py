@@ -41,6 +41,7 @@ from .older_vectors import split_as_before
 from .pickled import pickled, unpickled
 from .regressors import Foreign, Landmarks
 from .shipped import shipped
+from .stored import check_stored
 from .uncertainty import Uncertainty
 
 BUILT_IN = "built-in"
@@ -288,6 +289,7 @@ def _stacked(plans: Sequence[Mapping[str, Any]], name: str, length: int) -> Arra
 
 def _from_json(stored: dict[str, Any], code: dict[str, Any]) -> Oracle:
     """Rebuild and check an oracle. `code` has its unpickled parts, if it has any."""
+    check_stored(stored)
 
     def numbers(part: str) -> dict[str, float]:
         return {name: float(value) for name, value in stored[part].items()}

@@ -5,10 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .change.folder import save_improvement
+    from .records.sheets import save_analysis
     from .save import save_report
 
-__all__ = ["save_improvement", "save_report"]
-_MODULES = {"save_improvement": ".change.folder", "save_report": ".save"}
+__all__ = ["save_analysis", "save_improvement", "save_report"]
+_MODULES = {
+    "save_analysis": ".records.sheets",
+    "save_improvement": ".change.folder",
+    "save_report": ".save",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -32,7 +32,7 @@ def days_table(result: Replay) -> Table:
         "Passengers' delay (min a day)": ("late_minutes", ",.0f"),
         "Passengers over 5 min late": ("passengers_over_5_minutes", ".1%"),
         "Missed transfers a day": ("missed_transfers", ",.0f"),
-        "Left behind by early vehicles": ("left_behind", ",.0f"),
+        "Left behind by early or missing vehicles": ("left_behind", ",.0f"),
         "Stranded": ("stranded", ",.0f"),
     }
     if result.changed:

@@ -11,9 +11,9 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from .limits import JSON_BYTES, UPLOAD_BYTES, Refusal
+from .limits import ATTACHED_BYTES, JSON_BYTES, UPLOAD_BYTES, Refusal
 
-_UPLOADS = re.compile(r"/v1/(oracles|inputs(/[^/]+/files)?)")
+_UPLOADS = {r"/v1/(oracles|inputs)": UPLOAD_BYTES, r"/v1/inputs/[^/]+/files": ATTACHED_BYTES}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -54,8 +54,9 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        most, seen = UPLOAD_BYTES if _UPLOADS.fullmatch(scope["path"]) else JSON_BYTES, 0
-        too_large = f"the request is past the limit of {most // 10**6} MB"
+        limits = (size for path, size in _UPLOADS.items() if re.fullmatch(path, scope["path"]))
+        most, seen = next(limits, JSON_BYTES), 0
+        too_large = f"the request is past the limit of {most // 10**6:,} MB"
 
         async def counted() -> Message:
             nonlocal seen

@@ -1,6 +1,8 @@
 """The service's size limits, and the exception that refuses a request."""
 
 UPLOAD_BYTES = 200_000_000
+# Records come as one archive, which may hold a month of polls.
+ATTACHED_BYTES = 10_000_000_000
 UNPACKED_BYTES = 2_000_000_000
 UNPACKED_FILES = 10_000
 JSON_BYTES = 20_000_000

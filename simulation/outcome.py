@@ -47,7 +47,9 @@ def outcome(instance: Instance, test: Scenarios, tally: Tally) -> Outcome:
         r = 1 + totals[LOST] / planned
         # Every drive but a journey's last is followed by a dwell or a transfer.
         on_activities = 2 * int(instance.loads.sum()) - served
-        met = float((instance.loads[test.events >> 1] * test.delays).sum()) / test.repeats
+        lead = test.running.leads(instance.plan.day)[test.events] if test.running else 0
+        past_plan = (test.delays - lead).clip(0)
+        met = float((instance.loads[test.events >> 1] * past_plan).sum()) / test.repeats
         r_source = met / on_activities / (planned / served)
     return Outcome(
         value=totals[LOST] / 60,

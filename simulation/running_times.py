@@ -1,16 +1,23 @@
 """Scheduled running times beside those that were or would be run."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..common.arrays import sums
+from ..common.arrays import Array, sums
 from ..network.plan import Plan
 from .punctuality import Operation
 from .punctuality_sums import COUNTED, LATE, ON_TIME
 
 PERIOD_HOURS = (0, 6, 9, 15, 19)
+PERIODS = tuple(map("-".join, pairwise([*(f"{hour:02}:00" for hour in PERIOD_HOURS), "end"])))
+
+
+def period_of(seconds: Array) -> Array:
+    """Each time's place in `PERIODS`."""
+    return np.searchsorted(PERIOD_HOURS, seconds / 3600, side="right") - 1
 
 
 def running_times(
@@ -21,7 +28,7 @@ def running_times(
     Each named operation adds its running time, and the lateness and on-time share on arrival.
     """
     day, names = plan.day, plan.network.station_names
-    period = np.searchsorted(PERIOD_HOURS, day.time[::2] / 3600, side="right") - 1
+    period = period_of(day.time[::2])
     line, (origin, to) = day.trip_line[day.drive_trip], day.station.reshape(-1, 2).T
     _, first, way = np.unique(
         line << 42 | origin << 21 | to, return_index=True, return_inverse=True
@@ -32,12 +39,11 @@ def running_times(
         pairs = zip(*(sums(row, one, len(example)).tolist() for one in (total, count)), strict=True)
         return [round(part / whole / unit, 2) if whole else None for part, whole in pairs]
 
-    ends = [*(f"{hour:02}:00" for hour in PERIOD_HOURS), "end"]
     columns: dict[str, Any] = {
         "route": [day.line_ids[at] for at in line[example]],
         "from": [names[at] for at in origin[example]],
         "to": [names[at] for at in to[example]],
-        "period": [f"{ends[at]}-{ends[at + 1]}" for at in period[example]],
+        "period": [PERIODS[at] for at in period[example]],
         "trips": np.bincount(row).tolist(),
         "scheduled_minutes": mean(np.diff(day.time)[::2], np.ones(len(row)), 60),
     }

@@ -11,7 +11,9 @@ from ..terminal import Terminal, table
 
 Records = Annotated[
     list[Path],
-    Argument(metavar="RECORDS...", help="Tables of calls, or folders of them or of GTFS-Realtime."),
+    Argument(
+        metavar="RECORDS...", help="Calls, positions or GTFS-Realtime: files, folders, archives."
+    ),
 ]
 Columns = Annotated[
     list[str] | None,
@@ -27,26 +29,47 @@ def calibrate(
     records: Records,
     out: Annotated[Path, Option(metavar="FILE", help="Where the model goes, for --delays FILE.")],
     column: Columns = None,
+    report: Report = None,
+    workbook: Annotated[
+        Path | None, Option(metavar="XLSX", help="Write the analysis of the records for Excel.")
+    ] = None,
+    after: Annotated[
+        list[Path] | None,
+        Option(metavar="RECORDS", help="Records of a later period, to compare with. Repeatable."),
+    ] = None,
+    after_timetable: Annotated[
+        str | None, Option(metavar="INPUT", help="The timetable of that period, if it changed.")
+    ] = None,
 ) -> None:
-    """Learn delays from records of real days."""
+    """Learn delays from records of real days, and analyse those days."""
     from ...calibration import calibrate
-    from ...report.tables import punctuality_rows
+    from ...report.records.summary import figures_table, kind_sentences
 
-    shared.check_files([out], input, *records)
+    shared.check_files([out, report, workbook], input, after_timetable, *records, *after or ())
     how = {"workers": shared.workers, "progress": terminal.progress}
-    result = calibrate(input, records, shared.settings(), columns=named_columns(column), **how)
+    how |= {"columns": named_columns(column), "after": after, "after_timetable": after_timetable}
+    result = calibrate(input, records, shared.settings(), **how)
     result.delays.save(out)
+    write_report(result, report)
+    if workbook:
+        from ...report import save_analysis
+
+        save_analysis(result, workbook)
+    by_kind = [
+        part
+        for periods in result._periods
+        for part in (table(*figures_table(periods)), " ".join(kind_sentences(periods)))
+    ]
     facts = result.to_json()
     terminal.show(
         facts,
         f"Learned {facts['sections']:,} sections from {result.matched:,} of {result.rows:,} rows, "
-        f"on {result.days} days. Vehicles wait for their time before "
+        f"on {result.days} day{'s' * (result.days > 1)}. Vehicles wait for their time before "
         f"{facts['waiting_share']:.0%} of them.",
-        table(
-            ("", "These days", "The model"), punctuality_rows([result.observed, result.simulated])
-        ),
+        *by_kind,
         f"The model was fitted to these days, so check it on others: replay {input} RECORDS "
         f"--delays {out}",
+        *result.warnings,
     )
 
 

@@ -65,6 +65,7 @@ def _start(
     needed = wide(order.lower[event])
     if sources.test[bundle] == RANDOM_DAYS:
         source = load(sources.random_start, bundle * len(disruptions.start_bundle) + trip)
+        source = not_before_time(sources, bundle, event, source)
         needed = min(needed, sources.turnaround)
     elif before < 0 and bundle == _start_bundle(sources, trip):
         source = load(disruptions.late_start, trip)

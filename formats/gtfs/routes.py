@@ -12,7 +12,8 @@ import polars as pl
 from ...common.arrays import Array
 from ...common.messages import InputError, notice, suggestion, suggestion_or_all
 from ..reading import MODES, Reading
-from ..stations import folded, plain_id
+from ..stations import plain_id
+from ..text.labels import folded
 from ..text.numbers import integer
 from .files import FeedFiles
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -15,6 +16,7 @@ from ..reading import Reading
 from ..text.rows import Column
 from .calls import DETAILS, STOP_TIMES, TIMEPOINT, read_calls
 from .dates.calendar import Calendar
+from .dates.kinds import FeedDates
 from .files import FeedFiles
 from .frequencies import Frequencies, shifts
 from .minimum_times import kept_timepoints
@@ -126,7 +128,8 @@ def other_dates(
 def service_date(files: FeedFiles, day: int) -> ServiceDate:
     """The services of a feed's schedule that run on an ordinal date, and on the day before."""
     calendar = Calendar(files, _services(files).texts)
-    return ServiceDate(date.fromordinal(day).isoformat(), *map(calendar.running, (day, day - 1)))
+    today, before = calendar.running(day), calendar.running(day - 1)
+    return ServiceDate(date.fromordinal(day).isoformat(), today, before)
 
 
 def _services(files: FeedFiles) -> Column:
@@ -212,10 +215,11 @@ def _dates(
     # Only a service that runs into the evening can meet the next day's.
     late = sums(service, end >= DAY - 3600, len(services)) > 0
     days, trips = calendar.trips_by_date(count)
-    found: dict[bytes, ServiceDate] = {}
+    found, dates = dict[bytes, ServiceDate](), FeedDates(calendar, count)
     for day in days[np.argsort(-trips, kind="stable")][: np.count_nonzero(trips)].tolist():
         today, before = calendar.running(day) & (count > 0), calendar.running(day - 1) & late
-        example = ServiceDate(date.fromordinal(day).isoformat(), today, before)
+        day_type = partial(dates.day_type, day)
+        example = ServiceDate(date.fromordinal(day).isoformat(), today, before, day_type)
         found.setdefault(today.tobytes() + before.tobytes(), example)
     return tuple(found.values())
 

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ...common.arrays import Array
 from ...network.paths import connected
-from ..stations import folded
+from ..text.labels import folded
 from ..text.numbers import number
 from ..text.table import Table
 from .files import FeedFiles

@@ -28,6 +28,6 @@ def start_seconds(chain: Chain, other: Chain | None, graph: Json, rhythm: Json) 
     if first.get("consecutiveTime") is not None:
         return in_seconds(first["consecutiveTime"]) // 3600 * 3600 + minute
     if other is None or is_outward(chain, graph):
-        return in_seconds(rhythm.get("offset", 0)) + minute
+        return in_seconds(rhythm.get("offset") or 0) + minute
     arrival = start_seconds(other, None, graph, rhythm) + other.seconds()
     return return_hour(arrival, in_seconds(rhythm["frequency"])) + minute

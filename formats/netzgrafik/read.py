@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def read_netzgrafik(path: Path, text: str, reading: Reading) -> Source:
         change = np.array([round(60 * one) for one in minutes])
         categories = _by_id(graph, "trainrunCategories")
         turns = [
-            categories[c.train["categoryId"]].get("minimalTurnaroundTime", TURNAROUND_MINUTES)
+            _given(categories[c.train["categoryId"]], "minimalTurnaroundTime", TURNAROUND_MINUTES)
             for c in found
         ]
         turnaround = max(in_seconds(min(turns)), 0)
@@ -80,7 +81,12 @@ def _whole_if_it_is(text: str) -> float:
 def _of_node(
     node: Json, key: str, least: float, most: float, default: float | None = None
 ) -> float:
-    return checked(f"node {node['id']}: {key}", node.get(key, default), least, most)
+    return checked(f"node {node['id']}: {key}", _given(node, key, default), least, most)
+
+
+def _given(entry: Json, key: str, default: float | None) -> Any:
+    """A field's value. The editor writes null for one that was left empty."""
+    return default if entry.get(key) is None else entry[key]
 
 
 def _by_id(graph: Json, part: str) -> dict[object, Json]:
@@ -158,7 +164,9 @@ def _timetable(
                         category.get("fachCategory"), {}
                     )
                     least = (
-                        0 if passes[0] else min(dwell, max(in_seconds(halt.get("haltezeit", 0)), 0))
+                        0
+                        if passes[0]
+                        else min(dwell, max(in_seconds(_given(halt, "haltezeit", 0)), 0))
                     )
                 time += max(dwell, 0)
                 rows.append((here, time, dwell, least, passes[0], run + 1, before, gap, *facts))

@@ -88,7 +88,7 @@ def _with_offset(drawing: _Drawing, chain: Chain, minutes: int) -> object:
     """The id of the train's frequency with this offset, which is added if the file lacks it."""
     own = drawing.rhythm(chain)
     for one in (own, *drawing.rhythms):
-        if (one["frequency"], one.get("offset", 0)) == (own["frequency"], minutes):
+        if (one["frequency"], one.get("offset") or 0) == (own["frequency"], minutes):
             return one["id"]
     name, id = f"{own['frequency']}+{minutes}", 1 + max(one["id"] for one in drawing.rhythms)
     drawing.rhythms.append(own | {"id": id, "offset": minutes, "name": name, "shortName": name})

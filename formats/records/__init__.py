@@ -1,1 +1,1 @@
-"""Operators' records of real days: tables of calls, and GTFS-Realtime."""
+"""Operators' records of real days: tables of calls or of positions, and GTFS-Realtime."""

@@ -30,6 +30,16 @@ class Moments(NamedTuple):
     seconds: Array
     kind: Array
 
+    @property
+    def are_dated(self) -> Array:
+        """A mask of the moments that carry a real date."""
+        return self.kind >= _WALL
+
+
+def is_blank(text: str) -> bool:
+    """Return whether a cell is empty, or a word for nothing."""
+    return text.casefold() in _BLANKS
+
 
 def moments(column: Column) -> Moments:
     """Parse clock times, timestamps with or without a zone, and numbers of seconds."""
@@ -77,7 +87,7 @@ def service_dates(given: Moments, zone: str) -> Array:
     wall = given.seconds.clip(0, 1 << 33)
     local = _datetimes(wall).dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
     wall = np.where(given.kind == _UTC, local.dt.replace_time_zone(None).dt.epoch("s"), wall)
-    return np.where(given.kind >= _WALL, (wall - _NIGHT) // DAY + EPOCH, 0).astype(np.int32)
+    return np.where(given.are_dated, (wall - _NIGHT) // DAY + EPOCH, 0).astype(np.int32)
 
 
 def service_seconds(given: Moments, dates: Array, zone: str) -> tuple[Array, Array]:
@@ -128,7 +138,7 @@ def _day(text: str) -> int:
 @lru_cache(maxsize=1 << 19)
 def _clock(text: str) -> tuple[int, int]:
     """The seconds of the day, and those by which the stated zone is ahead of UTC."""
-    if text.casefold() in _BLANKS:
+    if is_blank(text):
         return UNKNOWN, UNKNOWN
     offset = UNKNOWN
     if zone := _ZONE.fullmatch(text):

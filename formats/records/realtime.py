@@ -1,122 +1,178 @@
-"""Snapshots of GTFS-Realtime trip updates, as recorded calls."""
+"""GTFS-Realtime messages, one after the other, to rows of calls and positions.
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+A month of polls repeats each forecast hundreds of times. So a trip's update is held back, and
+only what the next poll no longer says of it is written down.
+"""
 
-import numpy as np
-import polars as pl
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from ...common.clock import parse_date
-from ...common.extras import install_hint
-from ...common.messages import InputError, Progress, notice
-from ..text.decoding import read_bytes
-from ..text.rows import Column
-from .calls import CANCELLED, RAN, SKIPPED, UNKNOWN, RecordedCalls
-from .moments import service_dates, service_seconds, since_1970
+from .calls import UNKNOWN, RecordedCalls, Status, Word
+from .causes import Cause
+from .polled import Polled
+from .statuses import OF_STOP, OF_TRIP, STOPPED_AT
 
-SUFFIXES = (".pb", ".pbf", ".bin", ".proto", ".protobuf", ".gtfsrt", "")
-_TRIP_CANCELLED, _STOP_SKIPPED, _NO_DATA = (3, 7), 1, 2
-_TEXTS = ("start_date", "trip", "start_time", "stop", "route", "vehicle")
-_NUMBERS = ("sequence", "said", "arrives", "departs", "arrives_late", "departs_late", "status")
-
-
-def is_snapshot(path: Path) -> bool:
-    """Return whether a file is named, and begins, like a GTFS-Realtime message."""
-    if path.suffix.casefold() in SUFFIXES[:-1]:
-        return True
-    with path.open("rb") as file:
-        start = file.read(4)
-    return start[::2] == b"\n\n" and start[3:] == b"\x03"
+# Polls so close together differ too little for the earlier one to hold anything of its own.
+_NEXT_POLL_SECONDS = 150
+# A held update keeps its whole message in memory, so those not renewed within so many bytes go.
+_HELD_BYTES = 1 << 24
+# A vehicle's own clock is believed within so many seconds before and after the poll's.
+_OLDEST_SECONDS, _NEWEST_SECONDS = 86400, 300
+_MILLISECONDS_FROM = 10**11
+_NO_PLACE = float("nan"), float("nan")
 
 
-def read_snapshots(paths: Sequence[Path], zone: str, progress: Progress) -> RecordedCalls:
-    """Return what the snapshots say about each call. Outdated predictions are dropped early."""
-    words: dict[tuple[Any, ...], list[tuple[Any, ...]]] = {}
-    damaged = []
-    for number, path in enumerate(paths):
-        progress("Reading snapshots", number, len(paths))
-        if (message := _message(path)) is None:
-            damaged.append(path)
-            continue
+class _Held(NamedTuple):
+    """A trip's latest update, with its `stops`, when it was `said`, and the bytes read by then."""
+
+    update: Any
+    stops: Any
+    said: int
+    read: int
+
+
+class Snapshots:
+    """Takes messages in any order, and gives their rows. It counts those `left_out`."""
+
+    def __init__(self, zone: str, left_out: Counter[Cause]) -> None:
+        self._left_out = left_out
+        self._rows = Polled(zone, left_out)
+        self._held: dict[tuple[Any, ...], _Held] = {}
+        self._last_position: dict[tuple[Any, ...], int] = {}
+        self._read = self._swept = 0
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, message: Any, size: int) -> None:
+        """Take in a message of so many bytes."""
+        now = _seconds(message.header.timestamp)
+        self._read += size
         for entity in message.entity:
+            if entity.is_deleted:
+                continue
             if entity.HasField("trip_update"):
-                _add(words, entity.trip_update, message.header.timestamp)
-    progress("Reading snapshots", 1, 1)
-    if len(damaged) == len(paths):
-        raise InputError(f"{damaged[0]}: is no GTFS-Realtime message, or is cut off")
-    if damaged:
-        notice(f"Left out {len(damaged):,} snapshots that are damaged, such as {damaged[0]}.")
-    schema: Any = dict.fromkeys(_TEXTS, pl.String) | dict.fromkeys(_NUMBERS, pl.Int64)
-    rows = pl.DataFrame([row for some in words.values() for row in some], schema, orient="row")
-    texts = {name: Column.of(rows[name]) for name in _TEXTS}
-    numbers = {name: rows[name].to_numpy() for name in _NUMBERS}
-    stated = texts["start_date"].mapped(_ordinal)
-    date = np.where(stated > 0, stated, service_dates(since_1970(numbers["said"]), zone))
-    said, *actual = (
-        service_seconds(since_1970(numbers[name]), date, zone)[0] for name in _NUMBERS[1:4]
-    )
-    return RecordedCalls(
-        date=date,
-        guessed=stated == 0,
-        trip=texts["trip"],
-        run=Column.of(rows["trip"] + rows["start_time"]),
-        route=texts["route"],
-        vehicle=texts["vehicle"],
-        stop=texts["stop"],
-        station=Column.filled("", len(rows)),
-        sequence=numbers["sequence"].clip(UNKNOWN, 1 << 30).astype(np.int32),
-        scheduled=np.full((len(rows), 2), UNKNOWN, np.int32),
-        actual=np.column_stack(actual),
-        delay=np.column_stack([numbers[name] for name in _NUMBERS[4:6]]).astype(np.int32),
-        repeated_hour=np.zeros(len(rows), bool),
-        said=said,
-        status=numbers["status"].astype(np.int8),
-    )
+                self._add_update(entity.trip_update, now)
+            if entity.HasField("vehicle"):
+                self._add_position(entity.vehicle, now)
+        if self._read - self._swept > _HELD_BYTES:
+            self._release([run for run, held in self._held.items() if held.read <= self._swept])
+            self._last_position.clear()
+            self._swept = self._read
+        self._rows.settle()
+
+    def rows(self, form: int) -> RecordedCalls:
+        """Return all rows, with this number for their form."""
+        self._release(list(self._held))
+        return self._rows.all(form)
+
+    def _release(self, runs: Iterable[tuple[Any, ...]]) -> None:
+        for run in runs:
+            held = self._held.pop(run)
+            self._write(run, held.update, held.stops, held.said)
+
+    def _add_position(self, vehicle: Any, now: int) -> None:
+        trip, said = vehicle.trip, _own_or(vehicle.timestamp, now)
+        run, id = _run(trip), vehicle.vehicle.id
+        if self._last_position.get((id, run)) == said:
+            self._left_out[Cause.REPEATED] += 1
+            return
+        self._last_position[id, run] = said
+        sequence, place = UNKNOWN, _NO_PLACE
+        if vehicle.HasField("current_stop_sequence"):
+            sequence = vehicle.current_stop_sequence
+        if vehicle.HasField("position"):
+            position = vehicle.position
+            place = position.latitude, position.longitude
+        word = Word.AT_STOP if vehicle.current_status == STOPPED_AT else Word.UNDER_WAY
+        status = OF_TRIP.get(trip.schedule_relationship, Status.RAN)
+        self._rows.add(run, id, vehicle.stop_id, sequence, said, status, word, place=place)
+
+    def _add_update(self, update: Any, now: int) -> None:
+        trip, stops = update.trip, update.stop_time_update
+        status = OF_TRIP.get(trip.schedule_relationship, Status.RAN)
+        if status == Status.ADDED:
+            self._left_out[Cause.ADDED] += max(len(stops), 1)
+            return
+        run, said = _run(trip), _own_or(update.timestamp, now)
+        if status == Status.CANCELLED:
+            self._rows.add(run, "", "", UNKNOWN, now or said, status, Word.POLLED)
+            return
+        held = self._held.get(run)
+        if not len(stops):
+            if update.HasField("delay"):
+                delays = update.delay, update.delay
+                self._rows.add(run, update.vehicle.id, "", UNKNOWN, said, status, 0, delays=delays)
+        elif held and said < held.said:
+            self._write(run, update, stops, said)
+        else:
+            if held:
+                kept = _not_renewed(held, stops, said)
+                self._left_out[Cause.OUTDATED] += len(held.stops) - len(kept)
+                self._write(run, held.update, kept, held.said)
+            self._held[run] = _Held(update, stops, said, self._read)
+
+    def _write(self, run: tuple[Any, ...], update: Any, stops: Any, said: int) -> None:
+        vehicle = update.vehicle.id if len(stops) else ""
+        for stop in stops:
+            arrival, departure = stop.arrival, stop.departure
+            self._rows.add(
+                run,
+                vehicle,
+                stop.stop_id,
+                stop.stop_sequence if stop.HasField("stop_sequence") else UNKNOWN,
+                said,
+                OF_STOP.get(stop.schedule_relationship, Status.RAN),
+                Word.MEASURED if _is_measured(stop, said) else Word.POLLED,
+                (_seconds(arrival.time), _seconds(departure.time)),
+                (_delay(arrival), _delay(departure)),
+            )
 
 
-def _message(path: Path) -> Any:
-    try:
-        from google.protobuf.message import DecodeError
-        from google.transit import gtfs_realtime_pb2
-    except ImportError:
-        raise InputError(f"{path}: GTFS-Realtime {install_hint('realtime')}") from None
-    message = vars(gtfs_realtime_pb2)["FeedMessage"]()
-    try:
-        message.ParseFromString(read_bytes(path))
-    except DecodeError:
-        return None
-    return message if message.HasField("header") else None
+def _not_renewed(held: _Held, stops: Any, said: int) -> Any:
+    """The held stops that the next poll's `stops` may not replace: those passed, or else all."""
+    old, first = held.stops, 0
+    # Some feeds keep the stops that were passed, without their data.
+    while first < len(stops) - 1 and stops[first].schedule_relationship in OF_STOP:
+        first += 1
+    passed = len(old) - len(stops) + first
+    if not (said and said - held.said <= _NEXT_POLL_SECONDS and 0 <= passed < len(old)):
+        return old
+    if not (_same_stop(old[passed], stops[first]) and _same_stop(old[-1], stops[-1])):
+        return old
+    if _is_measured(old[passed], held.said) and not _is_measured(stops[first], said):
+        return old
+    return old[:passed]
 
 
-def _add(words: dict[tuple[Any, ...], list[tuple[Any, ...]]], update: Any, now: int) -> None:
-    """Add a trip update's rows. Of those said before their call, only the last is kept."""
-    trip, said = update.trip, min(now or update.timestamp, 1 << 33)
-    own = trip.start_date, trip.trip_id, trip.start_time
-    about = trip.route_id, update.vehicle.id
-    if trip.schedule_relationship in _TRIP_CANCELLED:
-        words[*own, said // 3600] = [
-            (*own, "", *about, UNKNOWN, said, 0, 0, *[UNKNOWN] * 2, CANCELLED)
-        ]
-    for call in update.stop_time_update:
-        if call.schedule_relationship == _NO_DATA:
-            continue
-        events = call.arrival, call.departure
-        times = [min(event.time, 1 << 33) for event in events]
-        late = [event.delay if event.HasField("delay") else UNKNOWN for event in events]
-        sequence = call.stop_sequence if call.HasField("stop_sequence") else UNKNOWN
-        status = SKIPPED if call.schedule_relationship == _STOP_SKIPPED else RAN
-        row = (*own, call.stop_id, *about, sequence, said, *times, *late, status)
-        # Without a date, the hour keeps one day's words apart from the next's.
-        rows = words.setdefault((*own, call.stop_id, sequence, said // 3600 * (not own[0])), [])
-        if rows and rows[-1][7] <= said <= max(times):
-            rows.pop()
-        if not rows or rows[-1][8:] != row[8:]:
-            rows.append(row)
+def _same_stop(one: Any, other: Any) -> bool:
+    return one.stop_sequence == other.stop_sequence and one.stop_id == other.stop_id
 
 
-def _ordinal(text: str) -> int:
-    try:
-        return parse_date(text).toordinal()
-    except ValueError:
-        return 0
+def _is_measured(stop: Any, said: int) -> bool:
+    """Whether a stop's last time is past, and said to be certain."""
+    event = stop.departure if stop.HasField("departure") else stop.arrival
+    is_certain = event.HasField("uncertainty") and event.uncertainty == 0
+    return is_certain and 0 < _seconds(event.time) <= said
+
+
+def _run(trip: Any) -> tuple[Any, ...]:
+    """What names a run, in the order of `Polled.add`."""
+    direction = trip.direction_id if trip.HasField("direction_id") else -1
+    return trip.start_date, trip.trip_id, trip.start_time, trip.route_id, direction
+
+
+def _delay(event: Any) -> int:
+    return event.delay if event.HasField("delay") else UNKNOWN
+
+
+def _seconds(stamp: int) -> int:
+    """A POSIX time, which some feeds give in milliseconds."""
+    return stamp if stamp < _MILLISECONDS_FROM else min(stamp // 1000, 1 << 33)
+
+
+def _own_or(own: int, now: int) -> int:
+    """When a vehicle last reported, or else the time of the poll."""
+    own = _seconds(own)
+    return own if not now or -_NEWEST_SECONDS <= now - own <= _OLDEST_SECONDS else now

@@ -1,170 +1,264 @@
-"""Tables of recorded calls: TIDES, the MBTA's two forms, and exports with like columns."""
+"""Tables of calls or of positions: TIDES, the MBTA's forms, and exports with like columns."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from ...common.arrays import Array, find_keys
+from ...common.arrays import Array
 from ...common.clock import DAY, parse_clock
-from ...common.messages import InputError, notice, suggestion_or_all
+from ...common.messages import InputError
 from ..text.dates import dates
-from ..text.decoding import sheets
-from ..text.named import NoHeader, sheet_with, table_pieces
+from ..text.decoding import Sheet, sheets
+from ..text.labels import folded, is_total
+from ..text.members import LARGEST_MEMBER, Member
+from ..text.named import Header, NoHeader, sheet_with, table_pieces
 from ..text.numbers import number
 from ..text.rows import Column
 from ..text.table import Table
-from .calls import CANCELLED, RAN, SKIPPED, UNKNOWN, UNREADABLE, RecordedCalls, known
-from .moments import Moments, moments, service_dates, service_seconds
+from .calls import (
+    ARRIVAL,
+    DEPARTURE,
+    UNKNOWN,
+    UNREADABLE,
+    Dating,
+    RecordedCalls,
+    Status,
+    Word,
+    known,
+)
+from .causes import Cause
+from .columns import (
+    ACTUAL,
+    DELAYS,
+    FORECAST,
+    MEANINGS,
+    MOMENT,
+    PLACE,
+    PLAIN,
+    SCHEDULED,
+    STOP,
+    TRIP,
+    meanings,
+)
+from .forms import Form, form_of
+from .moments import Moments, is_blank, moments, service_dates, service_seconds
+from .statuses import events, statuses, vehicle_words
 
-LARGEST_RECORDS = 20_000_000_000
-_PLANNED, _REAL = ("schedule", "scheduled", "sched", "planned"), ("actual", "observed", "real")
-
-
-def _times(kinds: tuple[str, ...], *events: str) -> tuple[str, ...]:
-    pairs = [(kind, event) for kind in kinds for event in events]
-    return tuple(
-        name + end for a, b in pairs for name in (f"{a} {b}", f"{b} {a}") for end in (" time", "")
-    )
-
-
-COLUMNS = {
-    "date": ("service_date", "operating_date", "operation_date", "start_date", "day"),
-    "trip": ("trip_id_scheduled", "trip_id", "trip_number", "journey_id", "train"),
-    "run": ("trip_id_performed", "half_trip_id", "run_id"),
-    "route": ("route_id", "route_short_name", "route_name", "line_id", "line"),
-    "vehicle": ("vehicle_id", "vehicle_number"),
-    "stop": ("stop_id", "stop_code", "stop_name"),
-    "station": ("parent_station", "station_id", "station_name"),
-    "sequence": ("stop_sequence", "scheduled_stop_sequence"),
-    "scheduled_arrival": _times(_PLANNED, "arrival", "arr"),
-    "scheduled_departure": _times(_PLANNED, "departure", "dep"),
-    "scheduled": _times(_PLANNED, ""),
-    "actual_arrival": (*_times(_REAL, "arrival", "arr"), "stop_timestamp", "arrival_time"),
-    "actual_departure": (*_times(_REAL, "departure", "dep"), "departure_time"),
-    "actual": (*_times(_REAL, ""), "event_time", "timestamp"),
-    "dwell_seconds": ("dwell_time_seconds",),
-    "arrival_delay_seconds": ("arrival_delay", "arr_delay"),
-    "departure_delay_seconds": ("departure_delay", "dep_delay"),
-    "arrival_delay_minutes": ("arrival_delay_min",),
-    "departure_delay_minutes": ("departure_delay_min",),
-    "delay_seconds": ("delay_sec", "delay_secs", "delay_s", "seconds_late"),
-    "delay_minutes": ("delay_min", "delay_mins", "minutes_late"),
-    "delay": ("lateness", "deviation"),
-    "status": ("schedule_relationship",),
-    "cancelled": ("canceled", "is_cancelled", "is_canceled"),
+_TIMES = ACTUAL | FORECAST | PLAIN | MOMENT
+_NEEDED = {
+    "trip": "|".join(TRIP),
+    "stop": "|".join(STOP | {"latitude"}),
+    "actual": "|".join(_TIMES | DELAYS),
 }
-"""What a column can mean, and the other names that it goes by."""
-_ACTUAL = [name for name in COLUMNS if "actual" in name or "delay" in name]
-_NEEDED = ["trip|run|route", "stop|station|sequence", "|".join(_ACTUAL)]
-_STATUS = {"canceled": CANCELLED, "cancelled": CANCELLED, "deleted": CANCELLED, "skipped": SKIPPED}
+_IDS = ("trip", "run", "route", "vehicle", "stop", "station")
+# Of the rows that follow each other on a trip, at most this share name the same stop in calls.
+_MOST_LINGERING = 0.25
 
 
-def read_table(path: Path, zone: str, named: Mapping[str, str]) -> Iterator[RecordedCalls] | Table:
-    """Return a file's calls piece by piece, or the whole table if it is TIDES's trips_performed.
+class NoRecords(InputError):
+    """A file lacks the columns of records."""
 
-    `zone` is the timetable's. `named` gives the user's name for any of `COLUMNS`.
+
+def open_table(
+    member: Member, named: Mapping[str, str], left_out: Counter[Cause]
+) -> tuple[Form, Iterator[Table]] | tuple[Form, Table]:
+    """Return a file's form and its rows piece by piece, or whole if it is TIDES's trips_performed.
+
+    `named` gives the user's name for any of `COLUMNS`. Totals rows are counted in `left_out`.
     """
-    for meaning in named.keys() - COLUMNS.keys():
-        raise InputError(f"columns: '{meaning}' is unknown{suggestion_or_all(meaning, COLUMNS)}")
-    aliases = {meaning: (name,) for meaning, name in named.items()}
-    aliases |= {meaning: others for meaning, others in COLUMNS.items() if meaning not in named}
-    among = sheets(path, most=LARGEST_RECORDS)
+    among = sheets(member, most=LARGEST_MEMBER)
+    aliases = partial(meanings, named=named)
+    find = partial(sheet_with, among, optional=MEANINGS, others="skip", aliases=aliases)
     try:
-        sheet, header = sheet_with(among, _NEEDED, list(COLUMNS), "skip", aliases)
+        sheet, header = find(list(_NEEDED.values()))
     except NoHeader as error:
         try:
-            sheet, header = sheet_with(among, ["date", "run"], list(COLUMNS), "skip", aliases)
+            sheet, header = find(["date", "run"])
         except NoHeader:
             sheet = header = None
-        if sheet is None or header is None or header.at.keys() & {"stop", "station"}:
-            lacking = str(error).partition("no column ")[2].partition(";")[0]
-            raise InputError(
-                f"{path}: has no column {lacking}; name yours with --column, as in stop=Halt"
+        if sheet is None or header is None or header.at.keys() & STOP:
+            lacking = next(key for key, names in _NEEDED.items() if names == error.lacking)
+            raise NoRecords(
+                f"{member.path}: has no column '{lacking}'; name yours with --column {lacking}=NAME"
             ) from None
-        return Table.joined(table_pieces(sheet.path, sheet.pieces(), header))
+        return Form(sheet.path, header.titles), Table.joined(_pieces(sheet, header, left_out))
     for meaning in named.keys() - header.at.keys():
-        raise InputError(f"{sheet.path}: has no column '{named[meaning]}'")
-    return (_calls(piece, zone) for piece in table_pieces(sheet.path, sheet.pieces(), header))
+        raise NoRecords(f"{sheet.path}: has no column '{named[meaning]}'")
+    pieces = _pieces(sheet, header, left_out)
+    first = next(pieces)
+    form = form_of(sheet.path, header.titles, named, _lingers(first), _has_unit(first))
+    return form, chain([first], pieces)
 
 
-def _calls(table: Table, zone: str) -> RecordedCalls:
-    cells, count = table.cells, len(table)
-    times = {
-        name: moments(cells[name]) for name in cells if name.startswith(("scheduled", "actual"))
+def _pieces(sheet: Sheet, header: Header, left_out: Counter[Cause]) -> Iterator[Table]:
+    """The table's rows, without totals and the headers of files that were pasted together."""
+    for table in table_pieces(sheet.path, sheet.pieces(), header):
+        cells, spare = table.cells, ~_has_any(table, {*TRIP, *STOP, "latitude"})
+        for key in cells.keys() & {"date", *TRIP, *STOP}:
+            spare |= cells[key].mapped(header.titles[key].__eq__, bool) & (key not in STOP)
+            if (total := cells[key].mapped(is_total, bool)).any():
+                # A stop or a route may really be called so.
+                others = _TIMES if key in STOP else STOP | {"latitude"}
+                spare |= total & (key == "date" or ~_has_any(table, others))
+        left_out[Cause.TOTALS] += int(spare.sum())
+        yield table.where(~spare) if spare.any() else table
+
+
+def _has_any(table: Table, meanings: frozenset[str] | set[str]) -> Array:
+    found = np.zeros(len(table), bool)
+    for key in sorted(table.cells.keys() & meanings, key=lambda key: len(table.cells[key].texts)):
+        if not found.all():
+            found |= table.cells[key].mapped(bool, bool)
+    return found
+
+
+def _lingers(table: Table) -> bool:
+    """Whether a trip's rows that follow each other in time often name the same stop."""
+    cells = table.cells
+    stamp = next((cells[key] for key in ("timestamp", "time", "poll") if key in cells), None)
+    run = [cells[key].codes for key in ("date", "trip", "run", "start", "vehicle") if key in cells]
+    stop = [cells[key].codes for key in cells.keys() & (STOP | {"event", "visit"})]
+    if stamp is None or not stop or not cells.keys() & {"trip", "run", "vehicle"}:
+        return False
+    seconds = moments(stamp).seconds
+    order = np.lexsort((seconds, *run))
+    same_run, same_stop = (~np.diff(np.array(codes)[:, order]).any(axis=0) for codes in (run, stop))
+    gap = np.diff(seconds[order])
+    follows = same_run & (gap > 0) & (gap < 3600)
+    return bool((follows & same_stop).sum() > _MOST_LINGERING * follows.sum())
+
+
+def _has_unit(table: Table) -> bool:
+    return "delay" in table.cells and any(":" in text for text in table.cells["delay"].texts)
+
+
+def table_rows(table: Table, form: Form, zone: str, number: int) -> RecordedCalls:
+    """Return a table's rows, with times in the timetable's `zone`. `number` is that of its form."""
+    table = replace(table, cells={key: table.cells[key] for key in form.titles})
+    cells = table.cells
+    stamps = {key: moments(cells[key]) for key in cells.keys() & (_TIMES | SCHEDULED | {"start"})}
+    date = dates(table, "date") if "date" in cells else _dates_of(table, stamps, zone)
+    seconds = {key: service_seconds(given, date, zone) for key, given in stamps.items()}
+    times = {key: pair[0] for key, pair in seconds.items()}
+    is_stamped = np.any([stamps[key].are_dated for key in stamps.keys() & _TIMES], axis=0)
+    given = {
+        **identities(table, form),
+        "dating": is_stamped if "date" in cells else Dating.GUESSED,
+        "start": times.get("start", UNKNOWN),
+        "said": times.get(form.said, UNKNOWN),
+        "form": number,
     }
-    date = dates(table, "date") if "date" in cells else _dates_of(table, times, zone)
-    seconds = {name: service_seconds(given, date, zone) for name, given in times.items()}
-
-    def both(kind: str) -> Array:
-        columns = [
-            seconds.get(f"{kind}_{e}") or seconds.get(kind) for e in ("arrival", "departure")
-        ]
-        return np.column_stack([c[0] if c else np.full(count, UNKNOWN, np.int32) for c in columns])
-
-    actual, repeated = both("actual"), np.zeros(count, bool)
-    for name in seconds.keys() & _ACTUAL:
-        repeated |= seconds[name][1]
-    if "dwell_seconds" in cells and "actual_departure" not in cells:
-        dwell = _seconds(cells["dwell_seconds"], 1)
-        actual[:, 1] = np.where(known(dwell) & known(actual[:, 0]), actual[:, 0] + dwell, UNKNOWN)
-    text = table.with_blank(list(COLUMNS)).cells
-    return RecordedCalls(
-        date=date,
-        guessed=np.full(count, "date" not in cells),
-        trip=text["trip" if "trip" in cells else "run"],
-        run=text["run" if "run" in cells else "trip"],
-        route=text["route"],
-        vehicle=text["vehicle"],
-        stop=text["stop"],
-        station=text["station"],
-        sequence=_seconds(text["sequence"], 1),
-        scheduled=both("scheduled"),
-        actual=actual,
-        delay=np.column_stack([_delay(table, event) for event in ("arrival_", "departure_")]),
+    status = statuses(table, form)
+    if form.positions:
+        status[np.isin(status, (Status.NO_DATA, Status.SKIPPED))] = Status.RAN
+        given |= {"status": status, "word": vehicle_words(table), "place": _places(table)}
+        return RecordedCalls.of(date, **given)
+    repeated = np.any([seconds[key][1] for key in times.keys() & form.time_columns], axis=0)
+    calls = RecordedCalls.of(
+        date,
+        **given,
+        status=status,
+        scheduled=_both(times, "scheduled"),
+        actual=_both(times, form.times),
+        delay=_delays(table),
         repeated_hour=repeated,
-        said=np.full(count, UNKNOWN, np.int32),
-        status=_status(table),
+        word=Word.MEASURED if _is_measured(form) else Word.POLLED,
     )
+    if form.times == "actual" and cells.keys() & FORECAST:
+        lacks = ~known(calls.actual).any(axis=1)
+        calls.actual[lacks] = _both(times, "forecast")[lacks]
+        calls.word[lacks] = Word.POLLED
+    _part_events(calls, table)
+    return calls
 
 
-def _dates_of(table: Table, times: Mapping[str, Moments], zone: str) -> Array:
+def identities(table: Table, form: Form) -> dict[str, Column | Array]:
+    """Return the fields of `RecordedCalls` that say which trip and stop each row is of."""
+    cells = table.cells
+    found: dict[str, Column | Array] = {key: _ids(cells[key]) for key in _IDS if key in cells}
+    if "trip" not in found and "run" in found:
+        found["trip"] = found["run"]
+    # A count of a trip's visits is no stop_sequence, but tells two visits of one stop apart.
+    counts = ("visit",) * (not form.positions and bool(cells.keys() & {"stop", "station"}))
+    if key := next((one for one in ("current_sequence", "sequence", *counts) if one in cells), ""):
+        found["sequence"] = _seconds(cells[key], 1)
+    if "direction" in cells:
+        numbers = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
+        found["direction"] = cells["direction"].mapped(lambda t: numbers.get(t.casefold(), -1))
+    return found
+
+
+def _ids(column: Column) -> Column:
+    """The column with blanks for a database's NULL."""
+    nulls = ("NULL", "null", "NaN", "nan", "None", "\\N", "<NA>")
+    return Column(["" if text in nulls else text for text in column.texts], column.codes)
+
+
+def _is_measured(form: Form) -> bool:
+    return form.times in ("actual", "timestamp") or not (form.said or form.times == "forecast")
+
+
+def _dates_of(table: Table, stamps: Mapping[str, Moments], zone: str) -> Array:
+    """Each row's date by the first of its times that has one: the start, the schedule, the rest."""
     date = np.zeros(len(table), np.int32)
-    for name in sorted(times, reverse=True):
-        date = np.where(date > 0, date, service_dates(times[name], zone))
+    for key in sorted(stamps, key=lambda k: (k != "start", k not in SCHEDULED, k in MOMENT, k)):
+        if not date.all():
+            date = np.where(date > 0, date, service_dates(stamps[key], zone))
     if len(table) and not date.any():
         raise InputError(f"{table.path}: has no dates; name their column with --column date=NAME")
     return date
 
 
-def _delay(table: Table, event: str) -> Array:
-    """Seconds late at arrival or departure. They are read only if there are no actual times."""
-    if not any(name.startswith("actual") for name in table.cells) or "scheduled" not in "".join(
-        table.cells
-    ):
-        for prefix in (event, ""):
-            for unit, seconds in (("seconds", 1), ("minutes", 60)):
-                if column := table.cells.get(f"{prefix}delay_{unit}"):
-                    if unit == "seconds" and prefix:
-                        notice(f"{table.path}: arrival and departure delays are read as seconds.")
-                    return _seconds(column, seconds)
-        if column := table.cells.get("delay"):
-            if any(":" in text for text in column.texts):
-                return _seconds(column, 1)
-            if not any(name.startswith("actual") for name in table.cells):
-                raise InputError(
-                    f"{table.path}: the delay has no unit; say --column delay_seconds=NAME or "
-                    "--column delay_minutes=NAME"
-                )
-    return np.full(len(table), UNKNOWN, np.int32)
+def _both(times: Mapping[str, Array], kind: str) -> Array:
+    """The times of a kind as (rows, 2), or as (1, 2) if there are none."""
+    found = [
+        times.get(f"{kind}_{event}", times.get(kind, UNKNOWN)) for event in ("arrival", "departure")
+    ]
+    return np.column_stack(np.broadcast_arrays(*found))
+
+
+def _delays(table: Table) -> Array:
+    """Seconds late, as `_both`. A bare delay beside times is read as if in seconds."""
+    found = {}
+    for key in sorted(table.cells.keys() & DELAYS):
+        event = next((f"_{one}" for one in ("arrival", "departure") if one in key), "")
+        found[f"delay{event}"] = _seconds(table.cells[key], 60 if "minutes" in key else 1)
+    return _both(found, "delay")
+
+
+def _part_events(calls: RecordedCalls, table: Table) -> None:
+    """Keep a row's one time for its own event, or else let a dwell give the departure."""
+    if found := events(table):
+        event, predicted = found
+        for pairs in (calls.scheduled, calls.actual, calls.delay):
+            pairs[event != ARRIVAL, ARRIVAL] = pairs[event != DEPARTURE, DEPARTURE] = UNKNOWN
+        calls.status[(event < 0) & (calls.status == Status.RAN)] = Status.OTHER_EVENT
+        calls.word[predicted] = Word.POLLED
+    elif "dwell_seconds" in table.cells:
+        dwell, (arrival, departure) = _seconds(table.cells["dwell_seconds"], 1), calls.actual.T
+        has_own = any(key.endswith("_departure") for key in table.cells.keys() - SCHEDULED)
+        leaves = known(dwell) & known(arrival) & ~(known(departure) & has_own)
+        departure[leaves] = (arrival + dwell)[leaves]
+        arrives = known(dwell) & known(departure) & ~known(arrival)
+        arrival[arrives] = (departure - dwell)[arrives]
+
+
+def _places(table: Table) -> Array:
+    """Each position's latitude and longitude, or NaN."""
+    cells = table.with_blank(list(PLACE)).cells
+    place = np.column_stack((cells["latitude"].floats(), cells["longitude"].floats()))
+    return np.where(np.abs(place) <= 180, place, np.nan)
 
 
 def _seconds(column: Column, unit: int) -> Array:
     """Numbers of so many seconds each, or signed durations like -0:01:30."""
 
     def parse(text: str) -> int:
-        text = text.replace("\u2212", "-")
+        text = folded(text).replace("\u2212", "-")
         try:
             if ":" in text:
                 return parse_clock(text.lstrip("+-")) * (-1 if text[0] == "-" else 1)
@@ -172,31 +266,6 @@ def _seconds(column: Column, unit: int) -> Array:
                 unit * number(text.replace(",", "."), -1000 * DAY / unit, 1000 * DAY / unit)
             )
         except ValueError:
-            return UNREADABLE if text else UNKNOWN
+            return UNKNOWN if is_blank(text) else UNREADABLE
 
     return column.mapped(parse)
-
-
-def _status(table: Table) -> Array:
-    cells = table.with_blank(["status", "cancelled"]).cells
-    flagged = cells["cancelled"].mapped(lambda t: t.casefold() in ("1", "true", "yes", "y"), bool)
-    status = cells["status"].mapped(lambda text: _STATUS.get(text.casefold(), RAN), np.int8)
-    return np.where(flagged, np.int8(CANCELLED), status)
-
-
-def with_trips(calls: RecordedCalls, trips: Table) -> RecordedCalls:
-    """Return the calls with what trips_performed says, and a row for each cancelled trip."""
-    cells, status = trips.with_blank(list(COLUMNS)).cells, _status(trips)
-    date, gone = dates(trips, "date"), np.flatnonzero(status == CANCELLED)
-    runs = Column.joined([cells["run"], calls.run]).codes.astype(np.int64)
-    row = find_keys(runs[: len(trips)] << 32 | date, runs[len(trips) :] << 32 | calls.date)
-
-    def filled(own: Column, theirs: Column) -> Column:
-        both = Column.joined([own, theirs])
-        given = (row >= 0) & np.append(theirs.mapped(bool, bool), False)[row]
-        return both.take(np.where(given, len(calls) + row, np.arange(len(calls))))
-
-    calls = replace(
-        calls, **{n: filled(getattr(calls, n), cells[n]) for n in ("trip", "route", "vehicle")}
-    )
-    return RecordedCalls.joined([calls, _calls(trips.take(gone), "UTC")])

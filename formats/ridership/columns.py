@@ -1,13 +1,16 @@
 """Which column of a ridership table means what, with a header or without."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
+from ...common.clock import WEEKDAYS
 from ...common.messages import InputError, notice, suggestion_or_all
 from ..text.dates import is_date
-from ..text.named import Header, NoHeader, find_header
+from ..text.named import Header, NoHeader, find_header, usual_names
 from ..text.numbers import NUMBER
 from ..text.rows import DELIMITERS, split
 
@@ -35,10 +38,26 @@ COLUMNS = {
     "day_type": ("day_of_week", "day_type_name", "service_day", "weekday", "day"),
     "year": (),
     "month": (),
+    "season": ("rating", "signup", "sign_up", "pick", "quarter", "fiscal_year", "service_change"),
+    "ridership_end_date": (),
+    **dict.fromkeys(WEEKDAYS, ()),
+    "service": ("service_id",),
+    "record_use": (),
     "stop": ("stop_id", "station_id", "station", "stop_code", "stop_name", "station_name"),
     "trip": ("trip_id",),
+    "run": ("trip_id_performed",),
     "route": ("route_id", "line", "line_id", "route_short_name"),
-    "boardings": ("total_boardings", "ons", "on", "entries", "average_ons", "total_ons", "board"),
+    "boardings": (
+        "total_boardings",
+        "ons",
+        "on",
+        "entries",
+        "average_ons",
+        "total_ons",
+        "board",
+        "boarding_1",
+    ),
+    "boardings_2": ("boarding_2",),
     "alightings": (
         "total_alightings",
         "offs",
@@ -47,11 +66,28 @@ COLUMNS = {
         "average_offs",
         "total_offs",
         "alight",
+        "alighting_1",
     ),
+    "alightings_2": ("alighting_2",),
 }
 """What a column can mean, and the other names that it goes by."""
 JOURNEYS, COUNTS = ["origin", "destination", "passengers"], ["stop|trip|route", "boardings"]
 _WHEN = ["departure", "hour", "date", "day_type", "year", "month"]
+_RARE_IN_COUNTS = [
+    "ridership_end_date",
+    *WEEKDAYS,
+    "service",
+    "record_use",
+    "run",
+    "boardings_2",
+    "alightings_2",
+]
+# Columns of GTFS-ride and TIDES that say nothing of the counts, and are no misspellings.
+_OF_THE_STANDARDS = re.compile(
+    r"(bike|ramp|lift|rack|door|avg|stdev|schedule|actual|load|current|kneel)_\w+"
+    r"|(trip_|scheduled_)?stop_sequence|departure_load|ridership_(start|end)_time|day_type_id"
+    r"|service_(arrival|departure)_time"
+)
 
 
 def header_of(path: Path, top: pl.Series, named: Mapping[str, str]) -> Header:
@@ -65,15 +101,30 @@ def header_of(path: Path, top: pl.Series, named: Mapping[str, str]) -> Header:
     if named and all(name.isdecimal() and int(name) for name in named.values()):
         return _by_numbers(path, top, {meaning: int(name) - 1 for meaning, name in named.items()})
     errors = []
-    for needed, optional in ((JOURNEYS, _WHEN), (COUNTS, [*_WHEN, "alightings"])):
-        meanings = [*"|".join(needed).split("|"), *optional]
+    for needed, optional, rare in (
+        (JOURNEYS, _WHEN, ["season"]),
+        (COUNTS, [*_WHEN, "alightings"], ["season", *_RARE_IN_COUNTS]),
+    ):
+        meanings = [*"|".join(needed).split("|"), *optional, *rare]
         aliases = {one: (named[one],) for one in meanings if one in named}
         aliases |= {one: COLUMNS[one] for one in meanings if one not in named}
         try:
-            return find_header(path, top, needed, optional, "mention", aliases)
+            return find_header(
+                path, top, needed, optional, "mention", partial(_names, aliases), rare
+            )
         except NoHeader as error:
             errors.append(error)
     raise NoHeader(f"{errors[0]}. Name yours with --demand-columns origin=NAME,...")
+
+
+def _names(aliases: Mapping[str, Sequence[str]], cells: list[str]) -> list[str]:
+    """A header's names. In counts, those of the standards' other columns are blank."""
+    names = usual_names(cells, aliases)
+    is_counts = "boardings" in aliases and "boardings" in names
+    unread = (
+        is_counts and name not in aliases and _OF_THE_STANDARDS.fullmatch(name) for name in names
+    )
+    return ["" if blank else name for name, blank in zip(names, unread, strict=True)]
 
 
 def _rows(path: Path, top: pl.Series) -> tuple[str, list[tuple[int, list[str]]]]:

@@ -11,7 +11,9 @@ from ...common.arrays import Array
 from ...common.clock import DAY_TYPES, WEEKDAYS, parse_date
 from ...common.messages import InputError, notice
 from ..text.dates import dates
-from ..text.table import Table
+from ..text.labels import folded
+from ..text.rows import Column
+from ..text.table import Table, report_flaw
 
 _WORDS = {
     r"week ?days?|wkd?y|wkday|wd|work ?days?|mo\w*\W+(to\W+)?fr\w*": {"weekday"},
@@ -24,7 +26,7 @@ _WORDS = {
 
 def kinds_of_day(label: str) -> set[str]:
     """Return which of weekday, saturday and sunday a label such as "Avg Weekday OD" names."""
-    text = label.casefold().replace("_", " ")
+    text = folded(label).replace("_", " ")
     return {
         k for words, kinds in _WORDS.items() if re.search(rf"\b({words})\b", text) for k in kinds
     }
@@ -70,7 +72,7 @@ def one_day(table: Table, wanted: WantedDay) -> tuple[Table, Array]:
             else wanted.among(labels)
         )
     elif "day_type" in table.cells:
-        day = table.cells["day_type"].codes.astype(np.int64)
+        day = _codes(table.cells["day_type"])
         distinct = np.unique(day[table.array("day_type", bool, bool)])
         labels = [table.cells["day_type"].texts[code] for code in distinct.tolist()]
         fitting = wanted.among(labels)
@@ -85,13 +87,35 @@ def one_day(table: Table, wanted: WantedDay) -> tuple[Table, Array]:
             f"{', '.join(labels[:7]) or 'no day'}; choose with --demand-day"
         )
     rows = np.isin(day, distinct[fitting])
+    _note_undated(
+        table, ~rows & ~np.isin(day, distinct[[bool(kinds_of_day(one)) for one in labels]])
+    )
     table, day = table.where(rows), day[rows].astype(np.int64)
-    for column in {"year", "month"} & table.cells.keys():
-        day = day * len(table.cells[column].texts) + table.cells[column].codes
+    periods = [column for column in ("year", "month", "season") if column in table.cells]
+    for column in periods:
+        day = day * len(table.cells[column].texts) + _codes(table.cells[column])
     distinct, number = np.unique(day, return_inverse=True)
     if len(distinct) > 1 or len(labels) > 1:
-        which = f"the mean of {len(distinct):,} days" if distinct[1:].size else labels[fitting[0]]
+        by = f" (by {' and '.join(periods)})" * bool(periods)
+        which = (
+            f"the mean of {len(distinct):,} days{by}" if distinct[1:].size else labels[fitting[0]]
+        )
         notice(
             f"{table.path}: read {which} as a {wanted.kind}'s passengers (set with --demand-day)."
         )
     return table, number
+
+
+def _codes(column: Column) -> Array:
+    """Each cell's code, with one for labels that differ only in letter case or punctuation."""
+    first = dict[str, int]()
+    words = (" ".join(re.findall(r"\w+", folded(text))) for text in column.texts)
+    return np.array([first.setdefault(one, code) for code, one in enumerate(words)])[column.codes]
+
+
+def _note_undated(table: Table, undated: Array) -> None:
+    """Say that rows are left out whose date or type of day is blank or unknown."""
+    if undated.any():
+        column, row = "date" if "date" in table.cells else "day_type", int(undated.argmax())
+        cause = f"{column} '{table.cells[column][row]}' is no weekday, saturday or sunday"
+        report_flaw(table.path, table.line_numbers[row], cause, int(undated.sum()), "are left out")

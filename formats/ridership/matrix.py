@@ -9,10 +9,12 @@ import polars as pl
 
 from ...common.messages import InputError, notice
 from ..text.decoding import Sheet
+from ..text.labels import is_total
 from ..text.named import top_lines
+from ..text.numbers import NUMBER
 from ..text.rows import DELIMITERS, Column, Rows, split, text_lines
 from ..text.table import Table
-from .places import is_total
+from .places import some_of
 
 _ORIGINS = r"\b(orig(in)?s?|entry|entries|from|boardings?|von)\b"
 _DESTINATIONS = r"\b(dest(ination)?s?|exits?|to|alightings?|nach)\b"
@@ -40,10 +42,45 @@ def read_matrix(
                 and not is_station(cells[0])
                 and 2 * sum(map(is_station, named)) > len(named)
             ):
+                first = _first_column(
+                    cells, [row for at, row in rows if at > line], first, is_station
+                )
                 side = _direction(sheet, [*above, cells], first, rows_are)
                 return _pairs(sheet, delimiter, line, cells, first, side, is_station)
             above.append(cells)
     return None
+
+
+def _first_column(
+    top: list[str], below: list[list[str]], known: int, is_station: Callable[[str], bool]
+) -> int:
+    """Where the counts begin: at the first `known` station, or at unknown ones to its left.
+
+    Numbers there are counts if a station along the side is lacking at the top, and else labels.
+    """
+    for labels in range(known):
+        side = {row[labels] for row in below if row[labels:] and is_station(row[labels])}
+        if side:
+            cells = [cell for row in below for cell in row[labels + 1 : known] if cell]
+            are_counts = all(top[labels + 1 : known]) and all(map(NUMBER.fullmatch, cells))
+            return labels + 1 if are_counts and len(side) > sum(map(is_station, top)) else known
+    return known
+
+
+def refuse_coded(sheet: Sheet) -> None:
+    """Raise InputError if the sheet has a grid with the same labels along its top and its side."""
+    top = top_lines(sheet.pieces())
+    for delimiter in DELIMITERS:
+        rows = [cells for _, cells in split(sheet.path, top, delimiter)]
+        for at, cells in enumerate(rows):
+            labels = list(dict.fromkeys(cell for cell in cells[1:] if cell and not is_total(cell)))
+            side = [below[0] for below in rows[at + 1 :] if below[0] and not is_total(below[0])]
+            shared = len(set(labels) & set(side))
+            if shared >= 2 and 2 * shared > max(len(side), min(len(labels), _TELLING_CELLS)):
+                raise InputError(
+                    f"{sheet.path}: is a matrix, but its labels are not this network's stations: "
+                    f"{some_of(labels)}. Map codes to stations with --station-codes FILE"
+                )
 
 
 def _direction(sheet: Sheet, head: list[list[str]], first: int, given: str | None) -> str:

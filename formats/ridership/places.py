@@ -1,6 +1,5 @@
 """The stations that a ridership table names, and its rows that are totals."""
 
-import re
 from functools import cache
 
 import numpy as np
@@ -9,21 +8,19 @@ from ...common.arrays import Array, sums
 from ...common.messages import InputError, notice
 from ...network.network import Network
 from ..reading import Reading
-from ..stations import UnknownStation, folded, plain_id, station_finder
+from ..stations import UnknownStation, plain_id, station_finder
+from ..text.labels import folded, is_total
 from ..text.table import Table
 
 NO_SERVICE, UNKNOWN, TOTAL = -1, -2, -3
 MOST_UNKNOWN_SHARE = 0.05
-_TOTAL = re.compile(
-    r"\(?(all( stations)?|entries|exits|gesamt)\)?"
-    r"|(.*\W)?((sub|grand ?)?totals?|sum(me)?|ergebnis)(\W.*)?"
-)
 _NAMES_SHOWN = 12
 
 
-def is_total(text: str) -> bool:
-    """Return whether a label is that of a total or a subtotal."""
-    return bool(_TOTAL.fullmatch(folded(text)))
+def some_of(names: list[str]) -> str:
+    """Return the first few names in quotes, and how many more there are."""
+    listed = ", ".join(f"'{name}'" for name in names[:_NAMES_SHOWN])
+    return listed + f" and {len(names) - _NAMES_SHOWN:,} more" * (len(names) > _NAMES_SHOWN)
 
 
 class Stations:
@@ -71,8 +68,7 @@ class Stations:
             sorted(lost, key=lambda name: -lost[name]),
             passengers[unknown].sum() / passengers.sum(),
         )
-        listed = ", ".join(f"'{name}'" for name in names[:_NAMES_SHOWN])
-        listed += f" and {len(names) - _NAMES_SHOWN:,} more" * (len(names) > _NAMES_SHOWN)
+        listed = some_of(names)
         if share > MOST_UNKNOWN_SHARE or self._strict:
             first = table.take(np.flatnonzero(unknown)[:1])
             try:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.clock import DAY, full_clock, parse_clock
+from ...common.clock import DAY, DAY_TYPES, full_clock, parse_clock
 from ...common.messages import InputError, notice, unheard
 from ...network.demand import MOST_GROUPS, MOST_PASSENGERS, Demand, Groups, ODMatrix
 from ...network.network import Network
@@ -14,13 +14,16 @@ from ...network.plan import Source
 from ..files import write_csv
 from ..reading import Reading
 from ..text.decoding import Sheet, sheets
+from ..text.labels import is_total
 from ..text.named import NoHeader, table_pieces, top_lines
 from ..text.numbers import NUMBER, integer
 from ..text.table import Table
 from .columns import header_of, without_header
 from .counts import read_counts
 from .days import WantedDay, day_types_of, kinds_of_day, one_day
-from .matrix import read_matrix
+from .matrix import read_matrix, refuse_coded
+from .packages import package_at, with_scheduled_trips
+from .periods import days_counted, has_periods, of_periods
 from .places import TOTAL, Stations
 
 _LARGEST_FILE = 2_000_000_000
@@ -33,11 +36,19 @@ def read_demand(path: Path, source: Source, reading: Reading) -> Demand:
     """
     stations = Stations(source.network, reading)
     wanted = WantedDay(reading.demand_day, source.feed and source.feed.date)
-    table = _table(sheets(path, stations.is_known, _LARGEST_FILE), stations, wanted, reading)
+    file, performed = package_at(path)
+    table = _table(sheets(file, stations.is_known, _LARGEST_FILE), stations, wanted, reading)
+    if "date" in table.cells:
+        table = table.where(~table.array("date", is_total, bool))
     table.need_rows()
-    table, day = one_day(table, wanted)
+    if has_periods(table):
+        table, day, spans = of_periods(table, wanted)
+    else:
+        table, day = one_day(table, wanted)
+        spans = np.ones(len(table))
     if "boardings" in table.cells:
-        return read_counts(table, day, _hours(table, source), source, stations)
+        table = with_scheduled_trips(table, performed)
+        return read_counts(table, day, spans, _hours(table, source), source, stations)
     table = _filled_down(table)
     origin, destination = (
         table.array(end, stations.number, np.int32) for end in ("origin", "destination")
@@ -72,9 +83,14 @@ def read_demand(path: Path, source: Source, reading: Reading) -> Demand:
 def day_types_in(path: Path, source: Source, reading: Reading) -> set[str]:
     """Return the types of day that a ridership file names, by its sheets or in a column."""
     stations = Stations(source.network, reading)
-    among = sheets(path, stations.is_known, _LARGEST_FILE)
+    among = sheets(package_at(path).file, stations.is_known, _LARGEST_FILE)
     named = {kind for sheet in among if among[1:] for kind in kinds_of_day(sheet.name)}
-    return named or day_types_of(_table(among, stations, WantedDay(None, None), reading))
+    if named:
+        return named
+    table = _table(among, stations, WantedDay(None, None), reading)
+    if has_periods(table):
+        return {DAY_TYPES[day] for day in np.flatnonzero(days_counted(table).any(axis=0))}
+    return day_types_of(table)
 
 
 def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: Reading) -> Table:
@@ -82,7 +98,8 @@ def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: R
     names, errors = [sheet.name for sheet in among], []
     named = wanted.among(names) if among[1:] else []
     others = [at for at, name in enumerate(names) if at not in named and not kinds_of_day(name)]
-    for sheet in (among[at] for at in ([*named, *others] or range(len(among)))):
+    tried = [among[at] for at in ([*named, *others] or range(len(among)))]
+    for sheet in tried:
         with unheard():
             top = top_lines(sheet.pieces())
         try:
@@ -104,6 +121,9 @@ def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: R
                     "--demand-day)."
                 )
             return table
+    for sheet in tried:
+        with unheard():
+            refuse_coded(sheet)
     raise errors[0]
 
 

@@ -12,7 +12,8 @@ from ...common.messages import InputError, notice, suggestion_or_all
 from ...network.fleet import Fleet
 from ...network.week import Week
 from ..reading import names_a_file
-from ..stations import find_line, folded
+from ..stations import find_line
+from ..text.labels import folded
 from ..text.named import read_named
 from .week import parse_days
 

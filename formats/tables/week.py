@@ -15,7 +15,7 @@ from ...network.plan import Source
 from ...network.week import ServiceDay
 from ..files import as_written
 from ..reading import MORE_DRIVE, TURNAROUND_MINUTES, less_margin
-from ..stations import folded
+from ..text.labels import folded
 from ..text.named import read_named
 from ..text.table import Table
 

@@ -12,6 +12,8 @@ from .table import Table
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME_AFTER = re.compile(r"[T ]+\d\d?:.*|\.0$")
+# With fewer digits, a spreadsheet has rounded the day away.
+_WITH_EXPONENT = re.compile(r"\d\.\d{7}E\+0?7", re.ASCII | re.IGNORECASE)
 SERIAL_ZERO = date(1899, 12, 30).toordinal()
 
 
@@ -34,6 +36,8 @@ def dates(table: Table, column: str) -> Array:
     def parse(whole: str) -> int:
         if not (text := _TIME_AFTER.sub("", whole)):
             return 0
+        if _WITH_EXPONENT.fullmatch(text):
+            text = f"{float(text):.0f}"
         if len(text) == 5 and text.isdecimal():
             return SERIAL_ZERO + int(text)
         month = [n for n, name in enumerate(_MONTHS, 1) if name in text.casefold()]

@@ -1,12 +1,10 @@
 """A file as people save it, to plain text: compressed or not, a workbook, or Parquet."""
 
 import csv
-import gzip
 import io
 import re
 import unicodedata
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
@@ -17,10 +15,11 @@ import polars as pl
 
 from ...common.messages import InputError, notice
 from .encodings import IsKnown, decode, decoded, encoding_of, plain, wide_encoding
+from .members import Member
 
 LARGEST_FILE = 500_000_000
 PIECE_BYTES, _PIECE_ROWS = 1 << 24, 100_000
-_WORKBOOKS, _GZIP, _PARQUET = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"\x1f\x8b", b"PAR1"
+_WORKBOOKS, _PARQUET = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"PAR1"
 _TIME_CELL = re.compile(r"(?:1899-12-3[01]|1900-01-(0\d)) (\d\d)(:\d\d:\d\d)(?:\.\d+)?")
 _LONGEST_CELL_IN_LINES = 20
 
@@ -36,26 +35,9 @@ class Sheet(NamedTuple):
     pieces: Callable[[], Iterator[str]]
 
 
-@contextmanager
-def _opened(path: Path, most: int) -> Iterator[io.BufferedIOBase]:
-    try:
-        if path.stat().st_size > most:
-            raise InputError(f"{path}: larger than the limit of {most // 10**6:,} MB")
-        if not path.is_file():
-            raise InputError(f"{path}: not a file")
-        with path.open("rb") as file:
-            yield file
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{path}: the compressed file is cut off or damaged") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
-
-
 def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
     """Return a file's content; raise InputError if it is unreadable or over `most` bytes."""
-    with _opened(path, most) as file:
+    with Member.of(path).opened(most, unpack=False) as file:
         return file.read()
 
 
@@ -63,7 +45,7 @@ def starts_like_a_zip(path: Path) -> bool:
     """Return whether the path is a file that starts with a zip's signature."""
     if not path.is_file():
         return False
-    with _opened(path, 1 << 62) as file:
+    with Member.of(path).opened(1 << 62, unpack=False) as file:
         return file.read(2) == b"PK"
 
 
@@ -75,15 +57,18 @@ def read_text(path: Path) -> str:
     return "".join(first.pieces())
 
 
-def sheets(path: Path, is_known: IsKnown | None = None, most: int = LARGEST_FILE) -> list[Sheet]:
+def sheets(
+    place: Path | Member, is_known: IsKnown | None = None, most: int = LARGEST_FILE
+) -> list[Sheet]:
     """Return a workbook's sheets as CSV, or any other file as one. It may hold `most` bytes."""
-    with _opened(path, most) as file:
+    member = Member.of(place)
+    with member.opened(most) as file:
         start = file.read(4)
     if start.startswith(_WORKBOOKS):
-        return _workbook(path)
+        return _workbook(member)
     if start == _PARQUET:
-        return [Sheet(path, "", partial(_parquet, path))]
-    return [Sheet(path, "", partial(_streamed, path, start.startswith(_GZIP), is_known, most))]
+        return [Sheet(member.path, "", partial(_parquet, member))]
+    return [Sheet(member.path, "", partial(_streamed, member, is_known, most))]
 
 
 def in_pieces(text: str) -> Iterator[str]:
@@ -106,9 +91,9 @@ def _cut(text: Any) -> int:
     return last
 
 
-def _streamed(path: Path, zipped: bool, is_known: IsKnown | None, most: int) -> Iterator[str]:
-    with _opened(path, most) as raw:
-        file = gzip.GzipFile(fileobj=raw) if zipped else raw
+def _streamed(member: Member, is_known: IsKnown | None, most: int) -> Iterator[str]:
+    path = member.path
+    with member.opened(most) as file:
         data, encoding = file.read(PIECE_BYTES), "utf-8"
         is_wide, size = wide_encoding(data), len(data)
         while True:
@@ -128,9 +113,12 @@ def _streamed(path: Path, zipped: bool, is_known: IsKnown | None, most: int) -> 
             data = data[cut:] + more
 
 
-def _parquet(path: Path) -> Iterator[str]:
+def _parquet(member: Member) -> Iterator[str]:
+    path = member.path
+    with member.opened(unpack=False) as file:
+        is_plain = member.on_disk and file.read(4) == _PARQUET
     try:
-        frame = pl.scan_parquet(path, glob=False)
+        frame = pl.scan_parquet(path if is_plain else member.content(LARGEST_FILE), glob=False)
         flat = [name for name, kind in frame.collect_schema().items() if not kind.is_nested()]
         frame = frame.select(pl.selectors.by_name(flat)).with_columns(
             pl.selectors.duration().dt.total_seconds()
@@ -142,8 +130,10 @@ def _parquet(path: Path) -> Iterator[str]:
         raise InputError(f"{path}: the Parquet file is cut off or damaged") from None
 
 
-def _workbook(path: Path) -> list[Sheet]:
+def _workbook(member: Member) -> list[Sheet]:
     import fastexcel
+
+    path = member.path
 
     @contextmanager
     def whole() -> Iterator[None]:
@@ -163,7 +153,7 @@ def _workbook(path: Path) -> list[Sheet]:
         )
         return unicodedata.normalize("NFC", lines.getvalue())
 
-    data = read_bytes(path)
+    data = member.content(LARGEST_FILE)
     with whole():
         if data.startswith(_WORKBOOKS[0]):
             entries = zipfile.ZipFile(io.BytesIO(data)).infolist()

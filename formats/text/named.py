@@ -1,7 +1,7 @@
 """Tables whose header names the columns. Large ones are read piece by piece."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -17,18 +17,21 @@ from .table import HEADER_WITHIN, Table, report_flaw, table_of
 
 Others = Literal["mention", "skip", "keep"]
 """Whether columns that were not asked for are dropped with a notice, dropped silently, or kept."""
-Aliases = Mapping[str, Sequence[str]]
-"""For a column, the other names that it goes by, the likeliest first."""
+Aliases = Mapping[str, Sequence[str]] | Callable[[list[str]], list[str]]
+"""For a column, the other names that it goes by, the likeliest first; or a header's renaming."""
 
 
 class NoHeader(InputError):
-    """No row names the columns that are needed."""
+    """No row names the columns that are needed. The likeliest is `lacking` one, as it was asked."""
+
+    lacking = ""
 
 
 class Header(NamedTuple):
     """Where a table begins: below `line`, with its columns `at` these of `width` positions.
 
-    A row must have at least `needed` cells. `ignored` names the columns that are not read.
+    A row must have at least `needed` cells. `ignored` names the columns that are not read, and
+    `titles` has the header's own words for those that are.
     """
 
     delimiter: str
@@ -37,6 +40,7 @@ class Header(NamedTuple):
     needed: int
     width: int
     ignored: tuple[str, ...] = ()
+    titles: Mapping[str, str] = {}
 
 
 def read_named(
@@ -107,14 +111,18 @@ def find_header(
     optional: Sequence[str],
     others: Others = "mention",
     aliases: Aliases | None = None,
+    rare: Sequence[str] = (),
 ) -> Header:
-    """Return the first of the `top` lines that names the columns, or raise `NoHeader`."""
+    """Return the first of the `top` lines that names the columns, or raise `NoHeader`.
+
+    The `rare` columns are optional too, but no other is taken for a misspelling of one.
+    """
     choices = [column.split("|") for column in columns]
     known = [name for choice in choices for name in choice]
-    wanted, closest = [*known, *optional], []
+    wanted, closest = [*known, *optional, *rare], []
     for delimiter in sorted(DELIMITERS, key="".join(top).count, reverse=True):
         for line, cells in split(path, top, delimiter):
-            names = _usual(list(map(column_name, cells)), aliases or {})
+            names = aliases(cells) if callable(aliases) else usual_names(cells, aliases or {})
             if not all(set(choice) & set(names) for choice in choices):
                 closest = max(closest, names, key=lambda some: len(set(known) & set(some)))
                 continue
@@ -128,13 +136,17 @@ def find_header(
             # GTFS feeds often leave off blank cells at the end of a row.
             needed = max(at[name] for name in (wanted if mention else known) if name in at) + 1
             ignored = tuple(name for name in names if mention and name and name not in wanted)
-            return Header(delimiter, line, at, needed, len(names), ignored)
-    missing = "' or '".join(next(choice for choice in choices if not set(choice) & set(closest)))
+            titles = {name: cells[index] for name, index in at.items()}
+            return Header(delimiter, line, at, needed, len(names), ignored, titles)
+    lacking = next(choice for choice in choices if not set(choice) & set(closest))
+    missing = "' or '".join(lacking)
     listed = ", ".join(map(" or ".join, choices))
-    raise NoHeader(
+    error = NoHeader(
         f"{path}: the header has no column '{missing}'; it needs {listed}"
         + (f" and has {', '.join(closest)}" if closest else "")
     )
+    error.lacking = "|".join(lacking)
+    raise error
 
 
 def table_pieces(
@@ -169,8 +181,9 @@ def table_pieces(
         report_flaw(path, misshapen[0], cause, len(misshapen), "are left out")
 
 
-def _usual(names: list[str], aliases: Aliases) -> list[str]:
-    """The names, with the likeliest alias of each column that is absent renamed to it."""
+def usual_names(cells: list[str], aliases: Mapping[str, Sequence[str]]) -> list[str]:
+    """Return the cells' names, with the likeliest alias of each absent column renamed to it."""
+    names = list(map(column_name, cells))
     bare = [re.sub(r"[\W_]", "", name) for name in names] if aliases else []
     for usual, others in aliases.items():
         for other in (usual, *others) if usual not in names else ():

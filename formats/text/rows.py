@@ -71,6 +71,11 @@ class Column:
         """Return the cells at these row positions."""
         return Column(self.texts, self.codes[rows])
 
+    def floats(self) -> Array:
+        """Return each cell as a number with a decimal point or comma, or NaN."""
+        texts = pl.Series(self.texts, dtype=pl.String).str.replace(",", ".", literal=True)
+        return texts.cast(pl.Float64, strict=False).to_numpy()[self.codes]
+
     def series(self) -> pl.Series:
         return pl.Series(self.texts, dtype=pl.String).gather(self.codes)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.messages import InputError, notice
+from .labels import is_total
 from .numbers import MAYBE_THOUSANDS, integer, number
 from .rows import Column, Rows
 
@@ -230,9 +231,14 @@ def _finder(
 
 
 def table_of(path: Path, rows: Rows, at: Mapping[str, int], needed: int) -> Table:
-    """Return the columns `at` these positions, refusing rows of under `needed` cells."""
+    """Return the columns `at` these positions, refusing rows of under `needed` cells.
+
+    A totals row may be shorter.
+    """
     widths = rows.widths()
-    for row in np.flatnonzero(widths < needed):
+    for row in np.flatnonzero(widths < needed).tolist():
+        if is_total(rows.cells[row][0]):
+            continue
         missing = ", ".join(name for name, index in at.items() if widths[row] <= index < needed)
         line = rows.line_numbers[row]
         raise InputError(f"{path}, line {line}: the row is cut off; it lacks {missing}")

@@ -51,7 +51,7 @@ def load_all_days(
     for kind in kinds[:MOST_KINDS]:
         progress("Reading the kinds of day", len(found), len(kinds[:MOST_KINDS]))
         notice(f"{kind.name}: simulated as {kind.date}.")
-        model = delays.get(kind.day_type) or _delays_for(kind, settings.delays)
+        model = _delays_for(kind, settings.delays, delays.get(kind.day_type))
         try:
             instance = ridership.loaded(kind, replace(anywhere, date=kind.date, delays=model))
         except NoService as error:
@@ -107,9 +107,15 @@ def _by_day_type(given: Mapping) -> dict:
     return found
 
 
-def _delays_for(kind: KindOfDay, model: DelayModel) -> DelayModel:
-    """Learned delays hold for the types of day that they were learned on; others get the usual."""
-    if not isinstance(model, CalibratedDelays) or not model._learned.dates:
+def _delays_for(kind: KindOfDay, general: DelayModel, own: DelayModel | None) -> DelayModel:
+    """A kind's `own` delays, or else what the `general` ones have for it."""
+    model = own or general
+    if not isinstance(model, CalibratedDelays):
+        return model
+    if model._learned.day_types:
+        return model._on(kind.date, kind.day_type, or_main=own is not None)
+    # A file of version 1 names no type of day, and has no pooled model that gives back its records.
+    if own or not model._learned.dates:
         return model
     if kind.day_type in {DAY_TYPES[parse_date(day).weekday()] for day in model._learned.dates}:
         return model

@@ -89,15 +89,23 @@ def departure_window(
 def share_carried(network: Network, rules: Rules, matrix: ODMatrix, day: Day, part: float) -> float:
     """Return the share of the matrix, at most 1, that just fills the tightest section.
 
-    `part` is the share of the day's places that are offered while passengers travel.
+    `part` is the share of the day's places that are offered while passengers travel. A timed
+    matrix has at least those of the trips that are under way while it sets out.
     """
     if rules.capacity is None:
         return 1.0
     backwards = day.station[::2] != network.section_ends[day.section, 0]
-    places = sums(
-        2 * day.section + backwards, day.places(rules.capacity), 2 * network.section_count
+    way, ways, own = (
+        2 * day.section + backwards,
+        2 * network.section_count,
+        day.places(rules.capacity),
     )
-    places = places.reshape(-1, 2) * part
+    places = sums(way, own, ways) * part
+    if matrix.is_timed:
+        starts, ends = day.time[day.first_event], day.time[day.last_event]
+        under_way = (starts <= matrix.closes.max()) & (ends >= matrix.opens.min())
+        places = np.maximum(places, sums(way, own * under_way[day.drive_trip], ways))
+    places = places.reshape(-1, 2)
     offered, busiest = places.max(axis=1), np.zeros(network.station_count)
     np.maximum.at(busiest, network.section_ends, offered[:, None])
     # A feed's few express trips make a section of their own, which most passengers do without.

@@ -84,7 +84,7 @@ class Delays:
         gain, own = np.zeros((2, trips.trip_count, weeks), np.float32)
         for batch, done in enumerate(range(0, weeks, _WEEKS_AT_ONCE)):
             drawn = source_samples(
-                self.model, trips, batch << 33 | seed, _WEEKS_AT_ONCE, ticks=_TICKS
+                self.model, trips, batch << 33 | seed, _WEEKS_AT_ONCE, "all", _TICKS
             )
             for week, block in enumerate(drawn.blocks[: weeks - done]):
                 span = slice(*drawn.first[week : week + 2])

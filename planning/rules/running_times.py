@@ -20,7 +20,7 @@ WINDOW_MINUTES = 90
 def running_times(scope: Scope, reading: Settings, date: ServiceDate) -> Spans:
     """No stretch is faster than its stated least time, or else than the date's fastest near it.
 
-    Records of real days may show that it can be run faster than that.
+    Records of real days may show that it can be run faster, at their hours and on their days.
     """
     schedule = scope.schedule
     stretches = Stretches.of(schedule.at_timepoint)
@@ -35,7 +35,7 @@ def running_times(scope: Scope, reading: Settings, date: ServiceDate) -> Spans:
     else:
         least = dwells + totals(less_margin(drives, reading.margin_percent), first)
     if isinstance(reading.delays, CalibratedDelays):
-        recorded = _recorded(schedule, reading.delays, leaves)
+        recorded = _recorded(schedule, reading.delays, date, leaves)
         least = np.minimum(least, dwells + totals(np.where(recorded >= 0, recorded, drives), first))
     if reading.min_times and schedule.is_feed:
         stated = _stated(schedule, reading, leaves)
@@ -72,16 +72,28 @@ def _fastest_near(schedule: Schedule, stretches: Stretches, lasts: Array, window
     return fastest
 
 
-def _recorded(schedule: Schedule, model: CalibratedDelays, leaves: Array) -> Array:
-    """The mean seconds of the fastest twentieth of each drive's section's recorded runs, or -1."""
+def _recorded(
+    schedule: Schedule, model: CalibratedDelays, date: ServiceDate, leaves: Array
+) -> Array:
+    """The mean seconds of the fastest twentieth of each drive's section's recorded runs.
+
+    It is -1 for a section that has none at that hour of such a day.
+    """
+    if date.date and date.day_type and model._learned.day_types:
+        model = model._on(date.date, date.day_type())
     number, learned = {id: at for at, id in enumerate(schedule.network.station_ids)}, model._learned
     keys = [
         number[a] << 32 | number[b] if a in number and b in number else -1
         for a, b in learned.sections
     ]
     drives = schedule.station[leaves] << 32 | schedule.station[leaves + 1]
+    section = find_keys(np.array(keys, np.int64), drives)
+    position = {ids: at for at, ids in enumerate(learned.sections)}
+    has_records = np.zeros((len(keys) + 1, 24), bool)
+    for ids, hours in zip(learned.served, learned.recorded, strict=True):
+        has_records[position.get(ids[1:], -1)] |= hours
     fastest = np.append(learned.drives[:, 0].clip(1), -1).astype(np.int64)
-    return fastest[find_keys(np.array(keys, np.int64), drives)]
+    return np.where(has_records[section, schedule.time[leaves] // 3600 % 24], fastest[section], -1)
 
 
 def _stated(schedule: Schedule, reading: Reading, leaves: Array) -> Array:

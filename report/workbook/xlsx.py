@@ -17,7 +17,7 @@ from ...common.messages import notice
 from ...formats.files import atomically
 
 Cell = str | float | None
-Kind = Literal["text", "prose", "number", "difference", "time"]
+Kind = Literal["text", "prose", "number", "difference", "share", "time"]
 
 _MOST_ROWS, _LONGEST_NAME = 2**20 - 1, 31
 # Past so many times, the timetables would make a workbook too slow to write and to open.
@@ -31,6 +31,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "prose": {"align": "left", "indent": 1, "text_wrap": True},
     "number": {"num_format": "#,##0.0#"},
     "difference": {"num_format": "+#,##0.0#;-#,##0.0#;0"},
+    "share": {"num_format": "0.0%"},
     # The brackets let hours run past 24.
     "time": {"num_format": "[hh]:mm"},
     "exact time": {"num_format": "[hh]:mm:ss"},

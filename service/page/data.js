@@ -51,8 +51,9 @@ function showLearned(job) {
     ["On time", ...both.map((one) => `${number(100 * one.on_time_share, 1)}%`)],
   ];
   const notes = element("details", {}, element("summary", {}, "What was assumed about them"), element("ul", {}, ...job.assumed.map(assumption)));
+  const warnings = (job.result.warnings ?? []).map((one) => paragraph(one, "warning"));
   const text = `Delays are now as learned from ${days} days; ${number(matched)} of ${number(rows)} rows matched.`;
-  records.querySelector(".result").replaceChildren(paragraph(text), table(["", "These days", "Fitted model"], measures), notes);
+  records.querySelector(".result").replaceChildren(paragraph(text), ...warnings, table(["", "These days", "Fitted model"], measures), notes);
 }
 
 async function learn(started) {

@@ -33,12 +33,13 @@ class _Setting(NamedTuple):
 
 def _setting(instance: Instance, order: Precedence, running: Running | None) -> _Setting:
     if running is None:
-        return _Setting(instance.connections, order, riders(instance, order, False))
+        return _Setting(instance.connections, order, riders(instance, order, None))
     # The router takes no departure to be before its planned time, so it is given the earliest.
     plan, order = instance.plan, under(order, instance.plan.day, running)
-    earliest = replace(plan, day=replace(plan.day, time=running.earliest, lower=running.lower))
-    day = connections(earliest, instance.groups.destination)
-    return _Setting(day, order, riders(instance, order, True))
+    closed = np.union1d(plan.day.closed, running.skipped)
+    earliest = replace(plan.day, time=running.earliest, lower=running.lower, closed=closed)
+    day = connections(replace(plan, day=earliest), instance.groups.destination)
+    return _Setting(day, order, riders(instance, order, running))
 
 
 class _Test:

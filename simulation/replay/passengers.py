@@ -8,6 +8,7 @@ from ...common.arrays import grouped
 from ...common.compiling import NEVER, Flat, inlined
 from ...common.heap import heap_push
 from ...delays.precedence import Precedence
+from ...delays.scenarios import Running
 from ...settings.settings import seconds
 from ..instance import Instance
 from ..routing.connections import free_places
@@ -33,6 +34,7 @@ class Riders(NamedTuple):
         the leg's trip start on time.
     last_delay (legs): what missing the transfer last cost. Threads share it, as it is a guess.
     room (drives): the free places, which count only if passengers `compete`.
+    unserved (legs): 1 if the vehicle skips the stop where the leg begins or ends.
     `early` says whether vehicles may be, so that any boarding can be missed.
     """
 
@@ -51,6 +53,7 @@ class Riders(NamedTuple):
     inbound: Flat
     last_delay: Flat
     room: Flat
+    unserved: Flat
     compete: bool
     foresight: bool
     early: bool
@@ -69,8 +72,8 @@ class Hits(NamedTuple):
     arriving: Flat
 
 
-def riders(instance: Instance, order: Precedence, early: bool) -> Riders:
-    """An instance's journeys in the form that the scenario kernels read."""
+def riders(instance: Instance, order: Precedence, running: Running | None) -> Riders:
+    """An instance's journeys as the scenario kernels read them, for vehicles that run so."""
     journeys, plan = instance.journeys, instance.plan
     legs = len(journeys.board)
     onward = np.full(legs, -1)
@@ -80,6 +83,9 @@ def riders(instance: Instance, order: Precedence, early: bool) -> Riders:
     alighting = np.column_stack((np.arange(legs), journeys.leg_journey, onward, change))
     start = plan.day.first_event[plan.day.drive_trip[journeys.board]]
     latest = np.where(order.before[start] < 0, NEVER, order.planned[start] - order.lower[start])
+    skipped = np.zeros(len(plan.day.time), bool)
+    if running:
+        skipped[running.skipped] = True
     arrays = (
         first,
         alighting[by_drive],
@@ -96,13 +102,14 @@ def riders(instance: Instance, order: Precedence, early: bool) -> Riders:
         np.column_stack((np.maximum(order.before[start], 0), latest)),
         np.full(legs, _FIRST_GUESS),
         free_places(plan, instance.loads),
+        skipped[2 * journeys.board] | skipped[2 * journeys.alight + 1],
     )
     return Riders._make(
         (
             *(array.astype(np.int32) for array in arrays),
             plan.rules.capacity is not None,
             instance.settings.foresight,
-            early,
+            running is not None,
             seconds(instance.settings.stranded_minutes),
         )
     )
@@ -152,7 +159,8 @@ def _check_all(riders: Riders, hits: Hits, time: Flat) -> tuple[int, int]:
     for journey in range(len(riders.passengers)):
         hits.arriving[journey], ready = journey, riders.departure[journey]
         for leg in range(riders.first_leg[journey], riders.first_leg[journey + 1]):
-            if time[2 * riders.board[leg]] < ready + riders.lead_time[leg]:
+            has_left = time[2 * riders.board[leg]] < ready + riders.lead_time[leg]
+            if has_left or riders.unserved[leg]:
                 hits.missed_leg[journey] = leg
                 heap_push(hits.broken, broken, journey)
                 broken += 1

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import transit_oracle as to
-from days import STORED
 from feeds import CALLS, calls, write_feed
 from json_keys import check_keys
 from real_days import BAD, actual, lateness, line_feed, planned, write_records
@@ -173,26 +172,6 @@ def test_the_commands_and_the_file_drive_an_oracle_and_a_search(tmp_path, monkey
     fresh = run(f"improve line.oracle padded.zip {aim} --steps 10 --out better")["fresh"]
     before, after = (fresh[plan]["punctuality"]["on_time_share"] for plan in ("start", "improved"))
     assert after > before + 0.1
-
-
-def test_a_stored_calibration_opens_and_damage_is_named(tmp_path):
-    model = to.CalibratedDelays.read(STORED / "v1.delays")
-    assert foreseen(tmp_path, model, {}).punctuality.mean_minutes_late == pytest.approx(
-        lateness({}, False), rel=0.15
-    )
-    model.save(path := tmp_path / "again.delays")
-    assert to.CalibratedDelays.read(path) == model
-    stored = json.loads(path.read_text())
-    for change, words in (
-        ({"version": 99}, "format version 99"),
-        ({"drives": [[1]]}, "its drives must be"),
-        ({"alike": "x"}, "damaged"),
-    ):
-        path.write_text(json.dumps(stored | change))
-        with pytest.raises(to.InputError, match=f"again.delays.*{words}"):
-            to.CalibratedDelays.read(path)
-    with pytest.raises(to.InputError, match="know none of this timetable's sections"):
-        to.load("demo", to.Settings(delays=model))
 
 
 def test_masovia_on_days_and_on_a_timetable_that_it_never_saw(data):

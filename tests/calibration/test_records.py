@@ -2,42 +2,16 @@
 
 from datetime import UTC, datetime
 
-import numpy as np
 import polars as pl
 import pytest
 import transit_oracle as to
-from feeds import CALLS, FEED, WEEK, calls, write_feed
+from exports.night import days_of, late, recorded, written
+from feeds import FEED, write_feed
 from google.transit import gtfs_realtime_pb2
-from transit_oracle.calibration.cleaning import real_days
-from transit_oracle.common.messages import no_progress
-from transit_oracle.formats.records.read import read_records
 from xlsxwriter import Workbook
 
-NIGHT = {
-    "agency": "agency_name,agency_timezone\nTown,Europe/Berlin\n",
-    "calendar": WEEK + "week,1,1,1,1,1,1,1,20240101,20241231\n",
-    "trips": "route_id,service_id,trip_id\n1,week,out\n2,week,owl\n",
-    "stop_times": CALLS + calls("out", "A 08:00", "B 08:10") + calls("owl", "B 23:50", "C 26:30"),
-}
 # Seconds late at the two ends of each trip.
 LATE = {"2024-01-08": [60, 120, 0, -30]}
-
-
-def days_of(folder, *places, columns=None, feed=NIGHT):
-    instance = to.load(write_feed(folder / "f.zip", **feed), to.Settings(date="2024-01-08"))
-    records = read_records(places, instance.source.feed.zone, columns or {}, no_progress)
-    return real_days(records, instance.source, instance.plan, "records")
-
-
-def late(real):
-    own = np.flatnonzero(real.day.time >= 8 * 3600)
-    values = np.where(real.recorded, real.time - real.day.time, None)[:, own]
-    return dict(zip(real.iso_dates, values.tolist(), strict=True))
-
-
-def written(folder, text, name="r.csv"):
-    (folder / name).write_text(text)
-    return folder / name
 
 
 @pytest.mark.parametrize(
@@ -118,9 +92,18 @@ def test_each_row_that_is_left_out_has_a_cause(tmp_path):
     rows = ["out,A,08:05", "out,A,08:01", "out,B,07:59", "owl,B,", "owl,C,late", "owl,X,23:50"]
     rows += ["extra,A,13:00", "owl,B,15:00"]
     text = "date,trip,stop,actual\n" + "".join(f"2024-01-08,{row}\n" for row in rows)
-    real = days_of(tmp_path, written(tmp_path, text))
-    assert (real.rows, real.matched, late(real)) == (8, 1, {"2024-01-08": [60, None, None, None]})
-    assert len(real.unmatched) == 7 and set(real.unmatched.values()) == {1}
+    found = recorded(tmp_path, written(tmp_path, text + "Total,8\n"))
+    assert (found.matched, late(found.kinds[0].real)) == (1, {"2024-01-08": [60, None, None, None]})
+    assert found.unmatched == {
+        "a totals row or a repeated header": 1,
+        "an unknown stop": 1,
+        "no such trip in the timetable": 1,
+        "a time that cannot be read": 1,
+        "no actual time": 1,
+        "over 30 min early or 4 h late": 1,
+        "a repeat": 1,
+        "a time that runs backwards": 1,
+    }
 
 
 def test_tides_with_its_trips_and_a_cancelled_one(tmp_path):
@@ -158,14 +141,14 @@ def test_an_early_vehicle_leaves_passengers_behind(tmp_path):
         assert (observed.left_behind, observed.late_minutes) == (3, 3 * 30 + 5 * 1)
 
 
-def test_of_snapshots_the_last_word_before_a_call_counts(tmp_path):
+def test_of_snapshots_the_last_poll_counts_and_a_damaged_one_is_left_out(tmp_path):
     (folder := tmp_path / "snapshots").mkdir()
     eight = int(datetime(2024, 1, 8, 7, tzinfo=UTC).timestamp())
     for name, now, delays in (
         ("c", -600, (0, 0)),
         ("a", 30, (60, 90)),
         ("b", 600, (999, 120)),
-        ("d", 2000, (5, 5)),
+        ("d", 300, (60, 5)),
     ):
         message = gtfs_realtime_pb2.FeedMessage()
         message.header.gtfs_realtime_version, message.header.timestamp = "2.0", eight + now
@@ -184,7 +167,7 @@ def test_real_snapshots_and_boston_s_published_figures(data):
     result = to.calibrate(
         folder / "realtime" / "caltrain.zip", folder / "realtime" / "caltrain-trip-updates.pb"
     )
-    assert result.matched == result.rows == 220
+    assert (result.rows, list(result.unmatched)) == (220, ["a forecast made long before"])
     days = [folder / "boston-bus" / f"2022-01-{day}.csv.gz" for day in ("09", "23")]
     found = to.calibrate(folder / "boston-bus" / "sunday.zip", days).observed
     assert (

@@ -26,6 +26,20 @@ class Learned(EverydayDelays):
     _knock_on, _turnaround = False, -60
 
 
+class StartingEarly(Learned):
+    """Its trips start up to 2 min early, and no vehicle waits for its time."""
+
+    def _draw(self, day, sample):
+        first, events, seconds = EverydayDelays(1, 2, 1, 0.5)._draw(day, sample)
+        return first, events, np.rint(seconds) - 120 * (events % 2 == 0)
+
+    def _recorded_waits(self, day):
+        return np.zeros(len(day.time), bool)
+
+    def _earliest_starts(self, day):
+        return np.full(day.trip_count, -120)
+
+
 def played(instance, disruptions):
     """The sources, the lanes, and the actual times as (lanes, events)."""
     plan, chosen = instance.plan, instance.settings
@@ -44,13 +58,13 @@ def simulated(instance, name):
     return np.array([time.copy() for time in times])
 
 
-@pytest.mark.parametrize("hold", ["timepoints", "all", "none"])
-@settings(max_examples=60)
+@pytest.mark.parametrize("hold", ["timepoints", "all", "none", None])
+@settings(max_examples=50)
 @given(
     seed=st.integers(0, 2**32 - 1),
     wait=st.sampled_from([0, 3, None]),
     very_late=st.sampled_from([0, 2, 10]),
-    model=st.sampled_from([EverydayDelays, EverydayDelays, Learned]),
+    model=st.sampled_from([EverydayDelays, EverydayDelays, Learned, StartingEarly]),
 )
 def test_the_lanes_equal_the_simulator(seed, hold, wait, very_late, model):
     options = {"hold": hold, "waiting": Waiting(wait), "very_late_minutes": very_late}

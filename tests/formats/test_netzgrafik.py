@@ -24,6 +24,17 @@ def test_ids_written_with_a_point_are_the_same_ids(tmp_path):
     assert ids == tuple(str(node["id"]) for node in graph()["nodes"])
 
 
+def test_a_field_that_is_null_takes_its_default(tmp_path):
+    drawing = graph()
+    drawing["nodes"][0].pop("connectionTime", None)
+    drawing["nodes"][1]["connectionTime"], drawing["nodes"][2]["connectionTime"] = None, 7
+    for category in drawing["metadata"]["trainrunCategories"]:
+        category["minimalTurnaroundTime"] = None
+    (tmp_path / "n.json").write_text(json.dumps(drawing))
+    plan = to.load(tmp_path / "n.json", HOUR).plan
+    assert plan.change_time.tolist() == [plan.rules.change_time, plan.rules.change_time, 420]
+
+
 def test_a_bad_value_names_its_node(tmp_path):
     node = (drawing := graph())["nodes"][1]
     node["positionX"] = "n/a"

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -95,9 +96,11 @@ def test_any_damaged_byte_is_noticed_or_harmless(saved, oracle):
     ("change", "message"),
     [
         (lambda m, f: m.update(version=99), "version 99.*upgrade"),
+        (lambda m, f: m["worst"].update(rt1=0), "its worst.rt1 must be above 0"),
+        (lambda m, f: m["uncertainty"].update(radius=-1), "its uncertainty.radius must be"),
         (lambda m, f: m.pop("fitted"), "it lacks 'fitted'"),
-        (lambda m, f: m["worst"].pop("rt4"), "does not fit its tests"),
-        (lambda m, f: f.update({"0.npy": npy(np.array([print], object))}), "damaged"),
+        (lambda m, f: m["worst"].pop("rt4"), "its fitted.linear has 4 tests, but its worst has 3"),
+        (lambda m, f: f.update({"0.npy": npy(np.array([print], object))}), "groups.origin is"),
         (lambda m, f: f.update({"0.npy": npy(np.full(400, 99))}), "do not fit its network"),
     ],
 )
@@ -105,6 +108,32 @@ def test_content_that_cannot_be_right_is_refused(saved, change, message):
     rewrite(saved, change)
     with pytest.raises(InputError, match=message):
         Oracle.load(saved)
+
+
+def fields_of(value, name=""):
+    """The name, the holder and the key of each field that is a number or an array."""
+    for key, one in value.items() if isinstance(value, dict) else enumerate(value):
+        own = f"{name}[{key}]" if isinstance(key, int) else f"{name}.{key}".removeprefix(".")
+        if isinstance(one, float) or (isinstance(one, dict) and "$array" in one):
+            yield own, value, key
+        elif isinstance(one, dict | list) and key not in ("settings", "used", "lines", "tuning"):
+            yield from fields_of(one, own)
+
+
+@pytest.mark.parametrize("stored", ["v1-svr", "v1-xgboost", "v3-feed"])
+def test_a_damaged_number_or_array_is_named(tmp_path, stored):
+    with zipfile.ZipFile(STORED / f"{stored}.oracle") as archive:
+        names = [name for name, *_ in fields_of(json.loads(archive.read("manifest.json")))]
+    for number, name in enumerate(names):
+
+        def damage(manifest, files, number=number):
+            _, holder, key = list(fields_of(manifest))[number]
+            files["cube.npy"] = npy(np.ones((2, 2, 2, 2)))
+            holder[key] = ("x", None, {"$array": "cube.npy"}, {"$array": "none"})[number % 4]
+
+        rewrite(path := shutil.copy(STORED / f"{stored}.oracle", tmp_path), damage)
+        with pytest.raises(InputError, match=f"damaged.*its {re.escape(name)} "):
+            Oracle.load(path)
 
 
 @pytest.mark.parametrize("model", ["svr", "xgboost", "ann"])

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import transit_oracle as to
 from buses import bus_feed
+from days import STORED
 from feeds import SLOW_DAYS, WEEK, calls, random_feed, tight_feed
 from json_keys import check_keys
 from published import Timetable, rows
-from real_days import actual, line_feed, write_records
+from real_days import line_feed
 from transit_oracle.cli.app import app
 from transit_oracle.formats.gtfs.files import FeedFiles, write_feed
 from transit_oracle.loading.days.all_days import load_all_days
@@ -104,13 +105,14 @@ def test_a_setting_for_a_line_or_stop_applies_on_the_days_that_have_it(tmp_path)
         loaded(feed, to.Settings(**FEW, waiting=to.Waiting.read(rules)))
 
 
-def test_learned_delays_hold_only_for_the_days_that_they_were_learned_on(tmp_path, caplog):
+def test_delays_of_version_1_hold_only_for_the_days_that_they_were_learned_on(tmp_path, caplog):
     feed = line_feed(tmp_path / "feed.zip")
-    learned = to.calibrate(feed, write_records(tmp_path / "r.csv", actual({}, 2, 0, True))).delays
+    stored = json.loads((STORED / "v1.delays").read_text())
+    of_a_monday = to.CalibratedDelays(stored | {"dates": ["2024-01-01"], "days": [[0, 1]]})
     calendar = "week,1,1,1,1,1,1,0,20240101,20240131\nsat,0,0,0,0,0,1,0,20240101,20240131\n"
     with_saturdays(feed, "1,sat,extra\n", calls("extra", "A 21:00", "B 21:04"), calendar)
-    days = loaded(feed, to.Settings(**FEW, delays=learned))
-    assert days["Weekdays"].settings.delays == learned
+    days = loaded(feed, to.Settings(**FEW, delays=of_a_monday))
+    assert days["Weekdays"].settings.delays == of_a_monday
     assert days["Saturdays"].settings.delays == to.UsualDelays()
     assert "learned on no saturday" in caplog.text
 

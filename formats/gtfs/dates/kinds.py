@@ -72,6 +72,62 @@ def kinds_of_day(files: FeedFiles, reading: Reading, since: date | None) -> list
     return _named_apart(sorted(found, key=lambda one: (-one.dates * one.trips, one.first)))
 
 
+class FeedDates:
+    """What runs on single ordinal dates of a feed, whose services have so many `trips`."""
+
+    def __init__(self, calendar: Calendar, trips: Array) -> None:
+        self.calendar, self._trips = calendar, trips
+        self._running: dict[int, Array] = {}
+
+    @staticmethod
+    def of(files: FeedFiles, reading: Reading) -> "FeedDates":
+        """Return the dates of the chosen routes."""
+        return FeedDates(*_calendar(files, reading))
+
+    def trips_on(self, day: int) -> Array:
+        """Return the trips of each service that run on a date."""
+        if day not in self._running:
+            self._running[day] = self.calendar.running(day) * self._trips
+        return self._running[day]
+
+    def day_type(self, day: int) -> str:
+        """Return a date's type, as in `KindOfDay`."""
+        days, trips, is_regular = self._around(day)
+        return _TYPES[_day_types(days, trips, is_regular)[days.searchsorted(day)]]
+
+    def name(self, day: int, alike: Array) -> str:
+        """Return a name for the dates around one that have its trips, and those `alike`."""
+        days, trips, is_regular = self._around(day)
+        same = (trips == self.trips_on(day)).all(axis=1)
+        if not (same & is_regular).any():
+            return "Days like " * bool(alike[1:].size) + _iso(day)
+        day_type = self.day_type(day)
+        own = [one for one in alike.tolist() if DAY_TYPES[(one - 1) % 7] == day_type]
+        days = np.append(days[same & is_regular], own).astype(np.int64)
+        return _name(days, days > 0) if len(np.unique(days % 7)) < 7 else "All days"
+
+    def stand_in(self, day: int) -> int | None:
+        """Return a date with service: this one, or else the nearest like it, if there is any."""
+        if self.trips_on(day).any():
+            return day
+        wanted, telling = DAY_TYPES[(day - 1) % 7], self.calendar.telling_dates()
+        days = np.union1d(telling, (telling[:, None] - np.arange(8)).clip(1)).tolist()
+        for other in sorted(days, key=lambda one: ((one - day) % 7 != 0, abs(one - day))):
+            is_like = DAY_TYPES[(other - 1) % 7] == wanted and self.trips_on(other).any()
+            if is_like and self.day_type(other) == wanted:
+                return other
+        return None
+
+    def _around(self, day: int) -> tuple[Array, Array, Array]:
+        """The dates of the weeks around one, their trips by service, and which are no holidays."""
+        days = np.arange(max(day - 14 * _WEEKS_AROUND, 1), day + 14 * _WEEKS_AROUND + 1)
+        trips = np.array([self.trips_on(one) for one in days.tolist()])
+        served = np.flatnonzero(trips.any(axis=1) | (days == day))
+        days, trips = (one[served[0] : served[-1] + 1] for one in (days, trips))
+        same = np.unique(trips, axis=0, return_inverse=True)[1]
+        return days, trips, _is_regular(same) & trips.any(axis=1)
+
+
 def _calendar(files: FeedFiles, reading: Reading) -> tuple[Calendar, Array]:
     """The calendar, and the runs of the chosen routes in each service."""
     # Flaws are reported where a date is read.

@@ -1,0 +1,1 @@
+"""From real days to the tables of a delay model."""

@@ -1,0 +1,1 @@
+"""What an analyst reads from real days: running times, punctuality and headways."""

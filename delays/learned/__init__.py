@@ -1,0 +1,1 @@
+"""What is learned from real days: its tables, their file, and how they apply to a day."""

@@ -1,0 +1,1 @@
+"""The analysis of records of real days, as a view and as a workbook."""
