@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import transit_oracle as to
 from scipy.stats import spearmanr
-from transit_oracle.calibration.cleaning import RealDays, real_days
+from transit_oracle.calibration.real_days import RealDays
+from transit_oracle.calibration.recorded import dated_records, laid_over
 from transit_oracle.calibration.replay import Replay
 from transit_oracle.common.messages import no_progress
-from transit_oracle.formats.records.read import read_records
 from transit_oracle.simulation.punctuality import Punctuality
 
 from common import DATA, print_table
@@ -28,13 +28,15 @@ CASES = {
     },
     "Boston": {"fit": (SUNDAY, FIT), "check": (SUNDAY, CHECK)},
     "Washington": {"fit": (WASHINGTON / "feed.zip", [WASHINGTON / "visits.csv.gz"])},
+    "Washington's positions": {"fit": (WASHINGTON / "feed.zip", [WASHINGTON / "positions.csv.gz"])},
 }
-PART = {"Washington": {"date": "2026-02-16", "hours": "10:30-16:00"}}
 
 
 def recorded(instance: to.Instance, records: list[Path]) -> RealDays:
-    calls = read_records(records, instance.source.feed.zone, {}, no_progress)
-    return real_days(calls, instance.source, instance.plan, "records")
+    dated = dated_records(instance.source.paths[0], records, instance.settings, None, no_progress)
+    return (
+        laid_over(dated, lambda _: (instance.source, instance.plan), 1, no_progress).kinds[0].real
+    )
 
 
 def one_distribution(feed: Path, records: list[Path], settings: to.Settings) -> to.ObservedDelays:
@@ -58,7 +60,7 @@ def shown(found: Punctuality) -> str:
 
 def foresight() -> Iterator[tuple[str, ...]]:
     for name, sets in CASES.items():
-        read = to.Settings(groups=100, **PART.get(name, {}))
+        read = to.Settings(groups=100, date="2026-02-16" if "Washington" in name else None)
         models = to.calibrate(*sets["fit"], read).delays, one_distribution(*sets["fit"], read)
         fit = None
         for days, (feed, records) in sets.items():
@@ -73,10 +75,10 @@ def foresight() -> Iterator[tuple[str, ...]]:
             yield (
                 f"{name}, {days}",
                 shown(ours.observed.punctuality),
-                f"{shown(ours.simulated.punctuality)}, {ours.agreement.route_ranking:.2f}",
+                f"{shown(ours.simulated.punctuality)}, {ours.agreement.route_ranking:.3f}",
                 f"{low:.2f} to {high:.2f}, {few:.1%} to {many:.1%}",
                 f"{shown(plain.simulated.punctuality)}, {plain.agreement.route_ranking:.2f}",
-                f"{shown(fit.observed.punctuality)}, {repeated:.2f}",
+                f"{shown(fit.observed.punctuality)}, {repeated:.3f}",
             )
 
 

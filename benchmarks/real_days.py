@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import transit_oracle as to
-from transit_oracle.calibration.observations import places_of
+from transit_oracle.calibration.model.observations import places_of
 from transit_oracle.network.defaults import LATENESS_FACTOR
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.editing.edits import edited_plan
