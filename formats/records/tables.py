@@ -98,14 +98,26 @@ def _pieces(sheet: Sheet, header: Header, left_out: Counter[Cause]) -> Iterator[
     """The table's rows, without totals and the headers of files that were pasted together."""
     for table in table_pieces(sheet.path, sheet.pieces(), header):
         cells, spare = table.cells, ~_has_any(table, {*TRIP, *STOP, "latitude"})
-        for key in cells.keys() & {"date", *TRIP, *STOP}:
-            spare |= cells[key].mapped(header.titles[key].__eq__, bool) & (key not in STOP)
-            if (total := cells[key].mapped(is_total, bool)).any():
-                # A stop or a route may really be called so.
-                others = _TIMES if key in STOP else STOP | {"latitude"}
-                spare |= total & (key == "date" or ~_has_any(table, others))
+        for key in cells.keys() & {"date", *TRIP}:
+            spare |= cells[key].mapped(header.titles[key].__eq__, bool)
+        spare |= _are_totals(table)
         left_out[Cause.TOTALS] += int(spare.sum())
         yield table.where(~spare) if spare.any() else table
+
+
+def _are_totals(table: Table) -> Array:
+    """A mask of the rows that are labelled as totals, in which even a sequence may be a sum."""
+    cells, found = table.cells, np.zeros(len(table), bool)
+    stops = cells.keys() & {"stop", "station"} or STOP | {"latitude"}
+    for key in cells.keys() & (_TIMES | SCHEDULED):
+        # Times are many, and the first character spares most of them the pattern.
+        found |= cells[key].mapped(lambda text: text[:1].isalpha() and is_total(text), bool)
+    for key in cells.keys() & {"date", *TRIP, *STOP}:
+        if (total := cells[key].mapped(is_total, bool)).any():
+            # A stop or a route may really be called so.
+            others = _TIMES if key in STOP else stops
+            found |= total & (key == "date" or ~_has_any(table, others))
+    return found
 
 
 def _has_any(table: Table, meanings: frozenset[str] | set[str]) -> Array:

@@ -39,7 +39,7 @@ def read_demand(path: Path, source: Source, reading: Reading) -> Demand:
     file, performed = package_at(path)
     table = _table(sheets(file, stations.is_known, _LARGEST_FILE), stations, wanted, reading)
     if "date" in table.cells:
-        table = table.where(~table.array("date", is_total, bool))
+        table = _without_totals(table)
     table.need_rows()
     if has_periods(table):
         table, day, spans = of_periods(table, wanted)
@@ -125,6 +125,16 @@ def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: R
         with unheard():
             refuse_coded(sheet)
     raise errors[0]
+
+
+def _without_totals(table: Table) -> Table:
+    """A dated table without its totals rows, whose date may be a label or a sum of dates."""
+    total = table.array("date", is_total, bool)
+    if "stop" in table.cells:
+        has_no_stop = ~table.array("stop", bool, bool)
+        for column in table.cells.keys() & {"trip", "run", "route"}:
+            total |= has_no_stop & table.array(column, is_total, bool)
+    return table.where(~total)
 
 
 def _filled_down(table: Table) -> Table:

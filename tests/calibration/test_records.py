@@ -106,6 +106,14 @@ def test_each_row_that_is_left_out_has_a_cause(tmp_path):
     }
 
 
+@pytest.mark.parametrize("total", ["Total,,40480216,3,", ",Total,40480216,3,", "Sum,17,,3,"])
+def test_a_totals_row_that_adds_up_dates_and_sequences(tmp_path, total):
+    text = "actual,trip,date,sequence,stop\n08:01,out,20240108,1,A\n08:12,out,20240108,2,B\n"
+    found = recorded(tmp_path, written(tmp_path, text + total))
+    assert late(found.kinds[0].real) == {"2024-01-08": [60, 120, None, None]}
+    assert found.unmatched == {"a totals row or a repeated header": 1}
+
+
 def test_tides_with_its_trips_and_a_cancelled_one(tmp_path):
     (folder := tmp_path / "tides").mkdir()
     written(

@@ -78,6 +78,7 @@ def test_a_packed_package_whose_runs_have_ids_of_their_own(tmp_path, form):
         "Rating,stop,ons\nSpring,A,8\nFall,A,12\nSpring,B,4\nFall,B,4\n",
         "day_type,stop,ons\nWeekday,A,10\nWEEKDAY.,B,4\n",
         "date,stop,ons\n2.0240108E+07,A,10\n2024-01-08,B,4\nTotal,,14\n",
+        "route,stop,ons,date\n1,A,10,20240129\n2,B,4,20240129\nTotal,,14,40480258\n",
         "stop,boarding_1,boarding_2\nA,7,3\nB,4,\n",
         "route,stop,ons\n1,A,10\n2,B,4\n1,,10\n2,,4\n,A,10\n,B,4\nTotal,,14\n",
         PERIODS + "\nA,310,20240101,20240131\nB,124,20240101,20240131\n",
