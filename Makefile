@@ -6,7 +6,7 @@ KERNELS := $(shell find $(KERNEL_FOLDERS) -name '*.py')
 # The tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test built-in install types warm-kernels
+.PHONY: demo test built-in install types scripts warm-kernels
 
 demo: .venv/installed .venv/kernels
 	$(BIN)/transit-oracle demo --out demo-result
@@ -14,11 +14,22 @@ demo: .venv/installed .venv/kernels
 test: .venv/installed-dev .venv/kernels
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(MAKE) --no-print-directory --jobs 2 types warm-kernels
+	$(MAKE) --no-print-directory --jobs 2 warm-kernels types scripts
 	POLARS_MAX_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 types:
 	$(BIN)/pyright
+
+# Node.js comes with the Python packages, so the machine needs none of its own.
+scripts: export PATH := $(abspath $(BIN)):$(PATH)
+scripts: node_modules/installed
+	node_modules/.bin/biome check --error-on-warnings
+	node_modules/.bin/tsc
+
+# A lock file would record the registry's address, so package.json has exact versions instead.
+node_modules/installed: package.json .venv/installed-dev
+	$(BIN)/npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
 
 # On the core that pyright leaves idle. Both test processes would otherwise compile the same kernels.
 warm-kernels:

@@ -17,6 +17,7 @@ from ..planning.editing.limits import Limits
 from ..planning.editing.termini import vehicles_for
 from ..planning.rules.breaches import WORDS, Breach
 from ..planning.rules.infer import day_rules
+from ..planning.table.table import Table
 from ..search.judging.conditions import Conditions, estimating_conditions, holdout_conditions
 from ..search.judging.figures import (
     Balance,
@@ -52,13 +53,26 @@ class Broken(NamedTuple):
 
 
 class WhatIf:
-    """Judges any times for the trips of `start`, under the operating rules in `limits`."""
+    """Judges any times for the trips of `start`, under the operating rules in `limits`.
 
-    def __init__(self, start: Instance, limits: Limits, workers: int | None) -> None:
-        self.start, self.limits, self.workers = start, limits, workers
-        self.rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
+    If the times hold only `from_a_date`, the rules are kept on its first night too.
+    """
+
+    def __init__(
+        self, start: Instance, limits: Limits, workers: int | None, from_a_date: bool = False
+    ) -> None:
+        self.start = start
+        self.limits = limits
+        self.workers = workers
+        operating = limits._operating_rules()
+        self.rules = day_rules(start, operating, limits.extra_vehicles, None, from_a_date)
         self.constraints = Constraints(start, limits, self.rules)
         self.directions = directions(start.plan)
+
+    @cached_property
+    def table(self) -> Table:
+        """The start at its timepoints."""
+        return Table(self.start.plan)
 
     def plan(self, time: Array, *preferred: Vehicles) -> Plan:
         """The start with these times. If no vehicles can run them, its own turn without slack."""
@@ -84,7 +98,7 @@ class WhatIf:
     def simulate(self, plan: Plan, waiting: Waiting) -> BeforeAfter:
         """The plan against the start, on the conditions that also judge a search."""
         after = self._figures(plan, waiting)
-        return before_after(self._simulated_start, after, self.limits.lateness_factor)
+        return before_after(self.simulated_start, after, self.limits.lateness_factor)
 
     def broken(self, plan: Plan) -> list[Broken]:
         """The plan's breaches, summed up by rule."""
@@ -121,7 +135,8 @@ class WhatIf:
         return Objective(oracle, None, ()), holdout_conditions(self.start, 0)
 
     @cached_property
-    def _simulated_start(self) -> Figures:
+    def simulated_start(self) -> Figures:
+        """The start's figures, as `simulate` sets them beside a plan's."""
         return self._figures(self.start.plan, self.start.settings.waiting)
 
     def _figures(self, plan: Plan, waiting: Waiting) -> Figures:

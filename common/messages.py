@@ -52,6 +52,14 @@ class Listener(logging.Handler):
 
 
 @contextmanager
+def notices() -> Iterator[list[str]]:
+    """Collect the notices that this thread gives within the block."""
+    found, thread = [], threading.get_ident()
+    with Listener(lambda text: threading.get_ident() == thread and found.append(text)):
+        yield found
+
+
+@contextmanager
 def unheard() -> Iterator[None]:
     """Drop this thread's notices, where they would only repeat earlier ones."""
     before, _thread.unheard = _is_unheard(), True

@@ -1,7 +1,7 @@
 """From an oracle and a plan to a more robust plan, with the gain confirmed by simulation."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -13,6 +13,7 @@ from ..common.memory import release_memory
 from ..common.messages import InputError, Progress, naming, no_progress, notice
 from ..loading.days.effective import check_runs_from, effective_date
 from ..network import defaults
+from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
@@ -28,7 +29,7 @@ from .loop import steps_of
 from .results.assemble import result_of
 from .results.held_back import held_back
 from .results.improvement import Improvement
-from .results.packages import plan_to_begin_at
+from .results.proposal import plan_to_begin_at
 from .run import Search
 from .strategy import Strategy
 
@@ -68,20 +69,19 @@ def improve(
     if study:
         check_study(Path(study), oracle, objective.names)
     start = oracle._dataset.adopt(input, None, workers, progress)
+    if begin:
+        if not np.array_equal(begin.plan.day.station, start.plan.day.station):
+            raise InputError("the plan to begin at has other trips than the input")
+        start = with_room_for(start, begin.plan)
     since = effective_date(effective)
     if since:
         check_runs_from(start, since)
     rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles, None, bool(since))
     constraints = Constraints(start, limits, rules)
     if begin:
-        if not np.array_equal(begin.plan.day.station, start.plan.day.station):
-            raise InputError("the plan to begin at has other trips than the input")
         with naming("the plan to begin at"):
-            plan = plan_to_begin_at(
-                Constraints(start, replace(limits, keep_lines=(), keep_stations=()), rules),
-                begin.plan.day.time,
-                begin.plan.vehicles,
-            )
+            admitting = Constraints(start, limits, rules, begin.plan)
+            plan = plan_to_begin_at(admitting, begin.plan.day.time, begin.plan.vehicles)
         constraints = Constraints(start, limits, rules, plan)
     for sentence in rules.inferred:
         notice(sentence)
@@ -91,8 +91,24 @@ def improve(
         add_to_study(Path(study), search.state.rows)
     result = result_of(search, held_back(search), since, progress)
     release_memory()
-    say_what_falls_short(result.fresh, result.standard_errors, bool(result.changes), limits, aim)
+    is_changed = bool(result.changes)
+    for warning in shortfalls(result.fresh, result.standard_errors, is_changed, limits, aim):
+        notice(warning)
     return result
+
+
+def with_room_for(start: Instance, begin: Plan) -> Instance:
+    """The start, with upper bounds that admit the plan at which a search is to begin.
+
+    A feed's upper bounds are ours and no operating rule, so a planner's own edit may pass them.
+    """
+    day = start.plan.day
+    lasts = np.zeros_like(day.upper)
+    lasts[day.within_trip] = np.diff(begin.day.time, prepend=0)[day.within_trip]
+    if not start.source.feed or (lasts <= day.upper).all():
+        return start
+    roomy = replace(day, upper=np.maximum(day.upper, lasts))
+    return replace(start, plan=replace(start.plan, day=roomy))
 
 
 def scaled(objective: Objective, start: Instance) -> Objective:
@@ -132,30 +148,30 @@ def finished_search(
     return search
 
 
-def say_what_falls_short(
+def shortfalls(
     fresh: BeforeAfter, errors: Mapping[str, float], is_changed: bool, limits: Limits, aim: str
-) -> None:
-    """Give notice if nothing was found, or if the holdout does not bear the choice out."""
+) -> Iterator[str]:
+    """Warnings, if nothing was found, or if the holdout does not bear the choice out."""
     if not is_changed:
         cause = "pays for its passengers" if limits.no_net_loss else "is better within the limits"
-        notice(f"Found no plan that {cause}: the improved plan is the start.")
+        yield (f"Found no plan that {cause}: the improved plan is the start.")
     elif (-fresh.balance.net_minutes if aim == "passengers" else fresh.gain_percent) <= 0:
-        notice("The gain does not hold on fresh departures and delays: do not rely on it.")
+        yield ("The gain does not hold on fresh departures and delays: do not rely on it.")
     if fresh.slowdown_percent > (limits.max_slowdown or 0):
-        notice(
+        yield (
             f"On fresh departures the slowdown is {fresh.slowdown_percent:.1f}%: past the limit."
         )
     if fresh.balance.peak_vehicles > limits.extra_vehicles:
-        notice(
+        yield (
             f"The peak takes {fresh.improved.peak_vehicles:,} vehicles, up from "
             f"{fresh.start.peak_vehicles:,}: the search limits the blocks, not how many are out "
             "at once."
         )
     before, after = (one.punctuality.on_time_share for one in (fresh.start, fresh.improved))
     if aim != "passengers" and round(after, 3) < round(before, 3):
-        notice(f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}.")
+        yield (f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}.")
     if limits.no_net_loss and fresh.balance.net_minutes > 0:
-        notice(
+        yield (
             f"On fresh departures and delays the plan is a net loss of "
             f"{fresh.balance.net_minutes:,.0f} minutes a day, with a standard error of "
             f"{errors['net_minutes']:,.0f}."

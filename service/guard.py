@@ -12,8 +12,12 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .limits import ATTACHED_BYTES, JSON_BYTES, UPLOAD_BYTES, Refusal
+from .wording import plain
 
-_UPLOADS = {r"/v1/(oracles|inputs)": UPLOAD_BYTES, r"/v1/inputs/[^/]+/files": ATTACHED_BYTES}
+_UPLOADS = {
+    r"/v1/(oracles|inputs)": UPLOAD_BYTES,
+    r"/v1/(inputs|networks)/[^/]+/files": ATTACHED_BYTES,
+}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -25,7 +29,8 @@ _HEADERS = {
 def problem(status: int, detail: str, field: str | None = None) -> Response:
     """A JSON error response that names the cause and the field at fault."""
     headers = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}.get(status)
-    content = json.dumps({"detail": detail, "field": field})
+    words = plain(detail.removeprefix(f"{field}: "))
+    content = json.dumps({"detail": detail, "field": field, "words": words})
     return Response(content, status, headers, "application/json")
 
 
@@ -49,7 +54,9 @@ class Guard:
     """
 
     def __init__(self, app: ASGIApp, token: str | None, hosts: Collection[str]) -> None:
-        self._app, self._token, self._hosts = app, token, {host.lower() for host in hosts}
+        self._app = app
+        self._token = token
+        self._hosts = {host.lower() for host in hosts}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":

@@ -1,5 +1,10 @@
 """The service's size limits, and the exception that refuses a request."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..common.messages import InputError
+
 UPLOAD_BYTES = 200_000_000
 # Records come as one archive, which may hold a month of polls.
 ATTACHED_BYTES = 10_000_000_000
@@ -16,4 +21,15 @@ class Refusal(Exception):
 
     def __init__(self, status: int, detail: str, field: str | None = None) -> None:
         super().__init__(f"{field}: {detail}" if field else detail)
-        self.status, self.field = status, field
+        self.status = status
+        self.cause = detail
+        self.field = field
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """Turn an `InputError` in the block into a 422 that names the request's `field`."""
+    try:
+        yield
+    except InputError as error:
+        raise Refusal(422, str(error), field) from None

@@ -23,16 +23,15 @@ from ..common.messages import InputError
 from ..common.threads import worker_count
 from ..network import defaults
 from ..report.page import STATIC
-from . import variant_routes
+from .data.store import Store
+from .data.uploads import add_demo
 from .guard import Guard, is_loopback, problem
-from .jobs import Jobs
 from .limits import Refusal
-from .predictions import Predictions
-from .routes import Parts, router
-from .store import Store
-from .uploads import add_demo
-from .variants import Variants
+from .routes import drafts, inputs, jobs, networks, oracles, searches, variants, views
+from .routes.parts import Parts
+from .wording import LABELS
 
+_ROUTES = oracles, inputs, jobs, drafts, networks, variants, searches, views
 _PAGE = Path(__file__).parent / "page"
 _SHORTEST_TOKEN = 16
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
@@ -56,9 +55,7 @@ def application(
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         add_demo(store)
-        app.state.parts = parts = Parts(
-            store, Jobs(store, workers), Predictions(store), Variants(store, workers)
-        )
+        app.state.parts = parts = Parts.start(store, workers)
         yield
         parts.jobs.stop()
         store.close()
@@ -85,8 +82,8 @@ def application(
     for kind in (Refusal, RequestValidationError, OSError, sqlite3.Error):
         app.add_exception_handler(kind, refused)
     app.add_middleware(Guard, token=token, hosts=hosts)
-    for routes in (router, variant_routes.router):
-        app.include_router(routes, dependencies=[Depends(HTTPBearer())] if token else [])
+    for module in _ROUTES:
+        app.include_router(module.router, dependencies=[Depends(HTTPBearer())] if token else [])
     plotly = cache(get_plotlyjs)
 
     @app.get("/health")
@@ -96,7 +93,7 @@ def application(
     @app.get("/", include_in_schema=False)
     def page() -> Response:
         template = Template((_PAGE / "index.html").read_text("utf-8"), undefined=StrictUndefined)
-        return HTMLResponse(template.render(defaults=defaults))
+        return HTMLResponse(template.render(defaults=defaults, labels=LABELS))
 
     @app.get("/plotly.js", include_in_schema=False)
     def charts() -> Response:

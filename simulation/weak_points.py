@@ -42,6 +42,13 @@ def weak_points(
             yield WeakPoint(name, by, ELSEWHERE, rest / test.repeats / 60), []
 
 
+def minutes_lost_by_line(instance: Instance, test: Scenarios, tally: Tally) -> Array:
+    """The passenger-minutes of a test's value that are lost on each line."""
+    day = instance.plan.day
+    line = day.trip_line[day.drive_trip[instance.journeys.alight]]
+    return sums(line, tally.legs[:, LOST], len(day.line_ids)) / test.repeats / 60
+
+
 def estimated_weak_points(
     name: str, instance: Instance, causes: tuple[str, Array] | None, lost: Array, worst: int | None
 ) -> Iterator[WeakPoint]:

@@ -23,7 +23,8 @@ TESTS = Path(__file__).parent
 # These take longest. Left to the end, they would keep one core busy while the other idles.
 # The first two run side by side, so that only one process compiles the search.
 SLOWEST = (
-    *("test_far_edits.py", "test_docs.py", "test_published.py", "test_page.py"),
+    *("test_far_edits.py", "test_docs.py", "test_published.py", "test_second_thoughts.py"),
+    *("test_editing.py", "test_real_feeds.py", "test_sequences.py"),
     *("test_publishable.py", "test_jobs.py", "test_built_in.py", "test_routes.py"),
 )
 

@@ -1,10 +1,11 @@
 """The worked example as a GTFS feed, and ways to vary it."""
 
+import csv
 import zipfile
 
 import numpy as np
 from transit_oracle import EverydayDelays, Settings, load
-from transit_oracle.common.clock import clock, full_clock
+from transit_oracle.common.clock import clock, full_clock, parse_clock
 
 CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -124,3 +125,28 @@ def random_feed(path, seed):
         stop_times=stop_times,
         transfers="from_stop_id,to_stop_id,from_route_id,to_route_id,transfer_type\nM,M,2,0,1\n",
     )
+
+
+def late_records(path, feed, days=("2024-01-02", "2024-01-03")):
+    """Records in which each trip leaves on time, and its nth call is n times 2 or 4 min late."""
+    with zipfile.ZipFile(feed) as archive:
+        calls = [line.split(",") for line in archive.read("stop_times.txt").decode().split()[1:]]
+    rows = [
+        f"{day},{trip},{stop},{full_clock(parse_clock(time) + 120 * at * (int(sequence) - 1))}\n"
+        for at, day in enumerate(days, 1)
+        for trip, time, _, stop, sequence in calls
+    ]
+    path.write_text("date,trip_id,stop_id,actual_time\n" + "".join(rows))
+    return path
+
+
+def times_in(feed):
+    """Each call's seconds of arrival and departure by its trip and stop, read without our code."""
+    with zipfile.ZipFile(feed) as archive:
+        rows = csv.DictReader(archive.read("stop_times.txt").decode().splitlines())
+    return {
+        (row["trip_id"], row["stop_id"]): tuple(
+            parse_clock(row[column]) for column in ("arrival_time", "departure_time")
+        )
+        for row in rows
+    }

@@ -11,6 +11,8 @@ class Server:
     def __init__(self, folder, *flags, **popen):
         command = [sys.executable, "-m", "transit_oracle", "serve", "--port", "0", "--workers", "1"]
         self.data, self.log = folder / "data", folder / "server.log"
+        # The job of a server that was killed may still write to the old one.
+        self.log.unlink(missing_ok=True)
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [*command, "--data", self.data, *flags], cwd=folder, stderr=log, **popen

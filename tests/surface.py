@@ -9,8 +9,8 @@ from pathlib import Path
 import polars
 import transit_oracle as to
 from transit_oracle.cli.app import app
+from transit_oracle.service.data.store import Store
 from transit_oracle.service.server import application
-from transit_oracle.service.store import Store
 from typer.main import get_command
 
 RECORD = Path(__file__).parent / "data" / "surface.json"

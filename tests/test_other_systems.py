@@ -8,8 +8,8 @@ import transit_oracle as to
 from fastapi.testclient import TestClient
 from transit_oracle.common import compiling
 from transit_oracle.common.extras import install_hint
+from transit_oracle.service.data.store import Store
 from transit_oracle.service.server import application
-from transit_oracle.service.store import Store
 from transit_oracle.training.models import learners
 
 

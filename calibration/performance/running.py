@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+import polars as pl
 
 from ...common.arrays import Array
 from ...simulation.running_times import PERIODS, period_of
@@ -22,6 +23,29 @@ def running_rows(real: RealDays, calls: Timepoints) -> list[Row]:
     timed = np.zeros(len(real.day.time), bool)
     timed[calls.arrives] = True
     return [row for one in patterns_of(calls.plan) for row in _of_pattern(real, calls, timed, one)]
+
+
+def recorded_runs(real: RealDays, calls: Timepoints) -> pl.DataFrame:
+    """Each recorded run's `minutes` from one timepoint to the next, and over a `whole` trip.
+
+    The other columns are the `line`, the ids `from` and `to`, and the trip's scheduled `start`.
+    """
+    day, ids = real.day, pl.Series(calls.plan.network.station_ids)
+    leaves = np.append(calls.leaves[~calls.is_last], day.first_event)
+    arrives = np.append(calls.arrives[~calls.is_first], day.last_event)
+    date, span = np.nonzero(real.recorded[:, leaves] & real.recorded[:, arrives])
+    tail, head = leaves[span], arrives[span]
+    trip = day.drive_trip[tail // 2]
+    return pl.DataFrame(
+        {
+            "line": pl.Series(day.line_ids).gather(day.trip_line[trip]),
+            "from": ids.gather(day.station[tail]),
+            "to": ids.gather(day.station[head]),
+            "whole": span >= len(leaves) - day.trip_count,
+            "start": day.time[day.first_event[trip]],
+            "minutes": (real.time[date, head] - real.time[date, tail]) / 60,
+        }
+    )
 
 
 def _of_pattern(real: RealDays, calls: Timepoints, timed: Array, pattern: Pattern) -> Iterator[Row]:

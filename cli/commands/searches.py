@@ -248,7 +248,7 @@ def _packages_in(earlier: Path, numbers: tuple[int, ...] | None) -> "Taken":
     """An earlier result's packages of these numbers, or all its changes."""
     from ...report.change.folder import PROPOSAL
     from ...search.days.service_change import Taken
-    from ...search.results.packages import Proposal
+    from ...search.results.proposal import Proposal
 
     proposal = Proposal.load(earlier / PROPOSAL)
     with naming(earlier):

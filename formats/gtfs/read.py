@@ -135,8 +135,11 @@ def _stations(
     walks = walks_between(files, rows, stops, served, station_of, reading)
     notice(
         f"Where transfers.txt is silent, a change takes {Rules.change_time // 60} min or "
-        f"change_minutes. There are {len(walks.origin):,} walks, up to {reading.walk_metres:g} m "
-        f"at {reading.walk_kmh:g} km/h."
+        "change_minutes."
+    )
+    notice(
+        f"There are {len(walks.origin):,} walks, up to {reading.walk_metres:g} m "
+        f"at {reading.walk_kmh:g} km/h (set with walk_metres)."
     )
     others = np.flatnonzero(number < 0).tolist()
     aliases = [(texts[s], int(station_of[s])) for texts in (stops.ids, stops.names) for s in others]

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -53,16 +54,25 @@ class Routes:
     zones: list[str]
 
 
-def route_colours(files: FeedFiles) -> dict[str, str]:
-    """Return the colour, as `#rrggbb`, of each route that has one, by its label."""
-    cells = files.table("routes.txt", ["route_id"], ["route_color"]).cells
-    given = dict(zip(cells["route_id"], cells["route_color"], strict=True))
-    routes = read_routes(files, Reading())
-    return {
-        label: "#" + colour.lstrip("#").zfill(6)
-        for id, label in zip(routes.ids, routes.labels, strict=True)
-        if re.fullmatch(r"#?[0-9a-fA-F]{1,6}", colour := given.get(id, ""))
-    }
+class RouteLook(NamedTuple):
+    """A route's `colour` as `#rrggbb`, if it has one, and its `long_name`, or blank."""
+
+    colour: str | None = None
+    long_name: str = ""
+
+
+def route_looks(files: FeedFiles) -> dict[str, RouteLook]:
+    """Return how each route is shown to people, by its label."""
+    cells = files.table("routes.txt", ["route_id"], ["route_color", "route_long_name"]).cells
+    routes, found = read_routes(files, Reading()), {}
+    labels = dict(zip(routes.ids, routes.labels, strict=True))
+    for id, colour, name in zip(
+        cells["route_id"], cells["route_color"], cells["route_long_name"], strict=True
+    ):
+        is_colour = re.fullmatch(r"#?[0-9a-fA-F]{1,6}", colour)
+        if id in labels:
+            found[labels[id]] = RouteLook(is_colour and "#" + colour.lstrip("#").zfill(6), name)
+    return found
 
 
 def read_routes(files: FeedFiles, reading: Reading) -> Routes:

@@ -201,11 +201,14 @@ class Constraints:
             # The hours of service stay, so that the written feed has the same trips and passengers.
             starts, (opens, closes) = day.first_event, service_hours(start.source, start.settings)
             times = day.time[starts]
-            earliest[starts] = np.maximum(earliest[starts], np.minimum(opens, times))
-            latest[starts] = np.minimum(latest[starts], np.maximum(closes - 1, times))
-            first, last = starts[times.argmin()], starts[times.argmax()]
-            latest[first] = min(latest[first], times.min() // 3600 * 3600 + 3599)
-            earliest[last] = max(earliest[last], times.max() // 3600 * 3600)
+            not_before, not_after = np.minimum(opens, times), np.maximum(closes - 1, times)
+            first, last = times.argmin(), times.argmax()
+            not_after[first] = min(not_after[first], times[first] // 3600 * 3600 + 3599)
+            not_before[last] = max(not_before[last], times[last] // 3600 * 3600)
+            # A planner's own edit may have left those hours already.
+            begun = self.begin.day.time[starts]
+            earliest[starts] = np.maximum(earliest[starts], np.minimum(not_before, begun))
+            latest[starts] = np.minimum(latest[starts], np.maximum(not_after, begun))
             fixed = self.fixed[day.drive_trip].repeat(2)
             earliest[fixed] = latest[fixed] = around[fixed]
         return earliest, latest

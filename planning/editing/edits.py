@@ -17,7 +17,7 @@ from .directions import Direction
 
 
 @dataclass(frozen=True)
-class Edit:
+class SectionEdit:
     """A line's trips run so many minutes later: as a whole or, given a `section`, from there on.
 
     `heading` keeps it to one direction. `since` and `until` bound, inclusively, when the trips left
@@ -33,22 +33,13 @@ class Edit:
 
     def applied(self, time: Array, constraints: Constraints, directions: list[Direction]) -> Array:
         """The events' times after the edit."""
-        time = retimed_by(time, self.change(constraints, directions))
-        if (time[1::2] < time[::2]).any():
-            raise InputError("a drive would take less than no time")
-        if not 0 <= time.min() <= time.max() <= LATEST_TIME:
-            raise InputError("a trip would move out of its day")
-        return time
+        return checked_times(retimed_by(time, self.change(constraints, directions)))
 
     def change(self, constraints: Constraints, directions: list[Direction]) -> Change:
         """The events that the edit moves, and how far."""
         plan, day = constraints.start.plan, constraints.start.plan.day
         chosen = np.zeros(day.trip_count, np.bool_)
-        try:
-            since = parse_clock(self.since) if self.since else -LATEST_TIME
-            until = parse_clock(self.until) if self.until else LATEST_TIME
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        since, until = period_in_seconds(self.since, self.until)
         for one in directions:
             if one.line == self.line and self.heading in (None, one.heading):
                 chosen[one.trips[(since <= one.times) & (one.times <= until)]] = True
@@ -66,6 +57,24 @@ class Edit:
         # A trip that drives the section twice gets the minutes twice.
         events, count = np.unique(events, return_counts=True)
         return Change(events, step * count)
+
+
+def period_in_seconds(since: str | None, until: str | None) -> tuple[int, int]:
+    """Two times of day as seconds. One that is not given sets no bound."""
+    try:
+        first = parse_clock(since) if since else -LATEST_TIME
+        return first, parse_clock(until) if until else LATEST_TIME
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def checked_times(time: Array) -> Array:
+    """The events' times, if they run forwards on each drive and lie within a day."""
+    if (time[1::2] < time[::2]).any():
+        raise InputError("a drive would take less than no time")
+    if not 0 <= time.min() <= time.max() <= LATEST_TIME:
+        raise InputError("a trip would move out of its day")
+    return time
 
 
 def edited_plan(constraints: Constraints, time: Array, vehicles: Vehicles) -> Plan:

@@ -1,5 +1,7 @@
 """Which trips are alike, so that a change to one is made to the others too."""
 
+from difflib import SequenceMatcher
+
 import numpy as np
 
 from ...common.arrays import Array, grouped
@@ -44,3 +46,21 @@ def route_patterns(day: Day, *alike_in: Array) -> Array:
     spans = zip(day.trip_line.tolist(), day.first_event, day.last_event + 1, strict=True)
     keys = ((line, columns[begin:end].tobytes()) for line, begin, end in spans)
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def merged_stations(ways: list[list[int]]) -> tuple[list[int], list[list[int]]]:
+    """A short list of stations that has each of the ways in its order, and each way's places."""
+    merged = ways[0]
+    for way in ways[1:]:
+        steps = SequenceMatcher(None, merged, way, autojunk=False).get_opcodes()
+        merged = [
+            station
+            for tag, begin, end, own_begin, own_end in steps
+            for station in merged[begin:end] + way[own_begin:own_end] * (tag != "equal")
+        ]
+    return merged, [_places_in(merged, way) for way in ways]
+
+
+def _places_in(merged: list[int], way: list[int]) -> list[int]:
+    onward = iter(enumerate(merged))
+    return [next(at for at, station in onward if station == own) for own in way]

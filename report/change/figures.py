@@ -111,7 +111,10 @@ def packages_table(proposed: Proposed) -> Table:
     """Each package's gain and cost if it is published alone, above those of the whole."""
     named = [(f"{at}. {one.name}", one) for at, one in enumerate(proposed.packages, 1)]
     rows, count = [], proposed.day_count
-    for name, one in (*named, ("All together", Package._of("", [], proposed.result.fresh))):
+    first, whole = "Package alone", "All together"
+    if proposed.proposal.earlier:
+        first, whole = "Package added to the earlier changes", "All, with the earlier changes"
+    for name, one in (*named, (whole, Package._of("", [], proposed.result.fresh))):
         balance = one.balance
         minutes = balance.planned_minutes, balance.late_minutes, balance.net_minutes
         rows.append(
@@ -127,7 +130,7 @@ def packages_table(proposed: Proposed) -> Table:
             ]
         )
     header = [
-        f"Package alone, for {proposed.period}",
+        f"{first}, for {proposed.period}",
         "Delay",
         "Planned min",
         "Late min",

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ...search.days.service_change import ServiceChange
 from ...search.judging.figures import BeforeAfter
 from ...search.results.improvement import Improvement
-from ...search.results.packages import Package, Proposal
+from ...search.results.packages import Package
+from ...search.results.proposal import Proposal
 from ...search.results.telling.changes import Change
 
 

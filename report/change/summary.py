@@ -73,11 +73,12 @@ def balance_in_words(balance: Balance, net_error: float, period: str) -> str:
     )
 
 
-def package_in_words(package: Package) -> str:
-    """A sentence on what a package alone does in a day."""
+def package_in_words(package: Package, adds: bool) -> str:
+    """A sentence on what a package does in a day: alone, or as it `adds` to earlier changes."""
     balance, net = package.balance, package.balance.net_minutes
     return (
-        f"Alone: {package.late_percent:+.1f}% delay on an ordinary day, "
+        f"{'Added to the earlier changes' if adds else 'Alone'}: "
+        f"{package.late_percent:+.1f}% delay on an ordinary day, "
         f"{signed(package.on_time_points, 1)} points on time, {signed(balance.planned_minutes)} "
         f"planned minutes, {signed(balance.service_hours, 1)} hours in service and "
         f"{signed(balance.vehicle_hours, 1)} vehicle hours; a net {'loss' if net > 0 else 'gain'} "
@@ -134,7 +135,7 @@ def _extent_in_words(proposed: Proposed) -> str:
     )
 
 
-def _running_in_words(start: Instance) -> str:
+def running_in_words(start: Instance) -> str:
     """Where vehicles wait for their time, and whether trains hold each other up."""
     hold, day = holding_used(start), start.plan.day
     if hold == "timepoints" and not len(day.untimed):
@@ -143,7 +144,7 @@ def _running_in_words(start: Instance) -> str:
     return f"Vehicles wait for their time {_HOLDING[hold]}.{trains}"
 
 
-def _delays_in_words(start: Instance) -> str:
+def delays_in_words(start: Instance) -> str:
     model = start.settings.delays
     if isinstance(model, CalibratedDelays):
         return "a model learned from records of real days"
@@ -154,7 +155,7 @@ def _delays_in_words(start: Instance) -> str:
     return f"the model '{model}'"
 
 
-def _passengers_in_words(start: Instance) -> str:
+def passengers_in_words(start: Instance) -> str:
     if start.source.synthetic_demand:
         return "made up from the service"
     if start.source.borrowed_demand:
@@ -187,13 +188,13 @@ def assumed_in_words(proposed: Proposed) -> str:
     return (
         f"All figures are simulated{days}, on departure times and delays that the search never "
         f"saw. {year}The {count}passengers are "
-        f"{_by_day(proposed, list(map(_passengers_in_words, starts)))}. Ordinary delays come from "
-        f"{_by_day(proposed, list(map(_delays_in_words, starts)))}. A late start "
+        f"{_by_day(proposed, list(map(passengers_in_words, starts)))}. Ordinary delays come from "
+        f"{_by_day(proposed, list(map(delays_in_words, starts)))}. A late start "
         f"is {settings.late_start_minutes:g} min, a slow section takes "
         f"{settings.slow_section_minutes:g} min more, "
         f"and a station is blocked for {settings.block_minutes:g} min; these three are "
         "summed over every vehicle, section or station in turn. Waiting for late passengers: "
-        f"{settings.waiting}. {_running_in_words(start)} On time is from {early:g} min early to "
+        f"{settings.waiting}. {running_in_words(start)} On time is from {early:g} min early to "
         f"{late:g} min late. Planned minutes include waiting, a penalty of "
         f"{start.plan.rules.transfer_penalty / 60:g} min for a transfer, and one of "
         f"{settings.stranded_minutes:g} min for a passenger without a journey. Arriving early "

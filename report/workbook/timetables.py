@@ -1,12 +1,12 @@
 """Each route's new timetable as it would be printed: trips down, and timepoints across."""
 
 from collections.abc import Sequence
-from difflib import SequenceMatcher
 
 import numpy as np
 
 from ...common.arrays import Array
 from ...planning.editing.directions import Direction
+from ...planning.editing.patterns import merged_stations
 from .ids import ChangedDay
 from .running_times import patterns
 from .xlsx import Cell, Grid
@@ -30,16 +30,13 @@ def _grid(day: ChangedDay, way: Direction) -> Grid:
     table, (old, new) = day.day, day.times
     kinds = patterns(day, way)
     calls = [_calls(day, trips[0]) for trips in kinds]
-    stations = _merged([table.station[own].tolist() for own in calls])
+    stations, places = merged_stations([table.station[own].tolist() for own in calls])
     rows: dict[int, list[Cell]] = {}
     marked: dict[int, list[bool]] = {}
     at_station: dict[int, list[int]] = {}
-    for trips, own in zip(kinds, calls, strict=True):
-        # The pattern's stations are among all, in the same order.
-        columns, places = [], iter(enumerate(stations))
-        for event in own.tolist():
-            columns.append(next(at for at, station in places if station == table.station[event]))
-            at_station.setdefault(columns[-1], []).append(event)
+    for trips, own, columns in zip(kinds, calls, places, strict=True):
+        for column, event in zip(columns, own.tolist(), strict=True):
+            at_station.setdefault(column, []).append(event)
         for trip in trips.tolist():
             events, cells = own + table.first_event[trip] - own[0], np.full(len(stations), None)
             changed = np.zeros(len(stations), bool)
@@ -64,16 +61,3 @@ def _calls(day: ChangedDay, trip: int) -> Array:
     """The events that a printed timetable shows: each departure, and the last arrival."""
     first, last = day.day.first_event[trip], day.day.last_event[trip]
     return np.append(np.arange(first, last, 2), last)
-
-
-def _merged(ways: list[list[int]]) -> list[int]:
-    """A short list of stations that has each of the ways in it, in its order."""
-    merged = ways[0]
-    for way in ways[1:]:
-        steps = SequenceMatcher(None, merged, way, autojunk=False).get_opcodes()
-        merged = [
-            station
-            for tag, begin, end, own_begin, own_end in steps
-            for station in merged[begin:end] + way[own_begin:own_end] * (tag != "equal")
-        ]
-    return merged

@@ -27,15 +27,15 @@ from ...planning.rules.infer import day_rules
 from ...planning.rules.placing import placed_together, with_plans
 from ...settings.settings import Settings
 from ...simulation.instance import Instance
-from ..improve import finished_search, say_what_falls_short, scaled
+from ..improve import finished_search, scaled, shortfalls, with_room_for
 from ..judging.objective import Objective
 from ..results.assemble import IN_FULL, Detail, result_of
 from ..results.held_back import held_back
 from ..results.improvement import Improvement
 from ..strategy import Strategy
 from .other_day import OtherDay, OtherDays, SharedTrips
-from .packages import packages_of, plans_with
-from .service_change import DayChange, ServiceChange, Taken
+from .packages import packages_of
+from .service_change import ChangedDate, DayChange, ServiceChange, Taken
 
 # On the later kinds of day, only so many changes are simulated one by one.
 _SIMULATED_LATER = 2
@@ -52,7 +52,7 @@ def improve_all_days(
     day_demand: Mapping[str, str | Path] | None = None,
     day_delays: Mapping[str, DelayModel | str | Path] | None = None,
     aim: str = defaults.AIM,
-    begin: Taken | None = None,
+    begin: Taken | ChangedDate | None = None,
     weights: Mapping[str, float] | None = None,
     time_limit: float | None = None,
     seed: int = defaults.SEED,
@@ -70,7 +70,7 @@ def improve_all_days(
     limits, strategy, since = limits or Limits(), strategy or Strategy(), effective_date(effective)
     seed, seconds = checked("seed", seed, 0, 2**32 - 1, whole=True), checked_seconds(time_limit)
     if begin is not None:
-        check_type("begin", begin, Taken, "what ServiceChange.take gives")
+        check_type("begin", begin, Taken | ChangedDate, "what ServiceChange.take gives")
     delays = {
         name: one if isinstance(one, DelayModel) else delays_from_text(str(one))
         for name, one in (day_delays or {}).items()
@@ -79,9 +79,12 @@ def improve_all_days(
         input, settings or Settings(), since, demand, day_demand or {}, delays, workers, progress
     )
     kinds, starts = list(loaded), list(loaded.values())
+    if begin:
+        starts = list(map(with_room_for, starts, begin._plans(starts)))
     searches = _Searches(kinds, starts, limits, aim, weights, seed, workers)
     if begin:
-        searches.plans = plans_with(starts, begin._proposal, begin._numbers)
+        searches.plans = begin._plans(starts)
+    begun = list(searches.plans)
     told, results = _days_of_lines(kinds, starts), list[Improvement]()
     deadline = None if seconds is None else time.monotonic() + seconds
     for number, kind in enumerate(kinds):
@@ -98,14 +101,16 @@ def improve_all_days(
         )
         release_memory()
     progress("Simulating the packages", 0, 1)
-    proposal, packages = packages_of(kinds, results)
+    proposal, packages = packages_of(kinds, begun, results)
     progress("Simulating the packages", 1, 1)
     days = [
         DayChange(kind, one.fresh, one.standard_errors, one.changes, one, lines)
         for kind, one, lines in zip(kinds, results, told, strict=True)
     ]
     change = ServiceChange(tuple(days), tuple(packages), since and since.isoformat(), proposal)
-    say_what_falls_short(change.fresh, change.standard_errors, bool(change._changes), limits, aim)
+    is_changed = bool(change._changes)
+    for warning in shortfalls(change.fresh, change.standard_errors, is_changed, limits, aim):
+        notice(warning)
     return change
 
 

@@ -1,6 +1,6 @@
 """The result of improving all kinds of day of a feed. Every figure in it is simulated."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,10 +9,15 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...formats.gtfs.dates.kinds import KindOfDay
+from ...network.plan import Plan
+from ...simulation.instance import Instance
 from ..judging.figures import BeforeAfter
 from ..results.improvement import Improvement
-from ..results.packages import Package, Proposal
+from ..results.packages import Package
+from ..results.proposal import Proposal
 from ..results.telling.changes import Change
+from .other_day import SharedTrips
+from .packages import plans_with
 from .year import summed
 
 _IN_MINUTES = ("planned_minutes", "late_minutes", "net_minutes", "travel_minutes")
@@ -40,6 +45,20 @@ class Taken:
 
     _proposal: Proposal
     _numbers: tuple[int, ...] | None
+
+    def _plans(self, starts: Sequence[Instance]) -> list[Plan]:
+        return plans_with(starts, self._proposal, self._numbers)
+
+
+@dataclass(frozen=True)
+class ChangedDate:
+    """A changed `plan` for the date of `start`, for a search on all kinds of day to begin at."""
+
+    start: Instance
+    plan: Plan
+
+    def _plans(self, starts: Sequence[Instance]) -> list[Plan]:
+        return [SharedTrips(self.start, one).carried(self.plan, one.plan) for one in starts]
 
 
 @dataclass(frozen=True, eq=False)

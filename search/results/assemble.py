@@ -18,7 +18,7 @@ from ..run import Search
 from ..state import Found
 from ..strategy import strategy_to_json
 from .improvement import FrontPlan, Improvement
-from .packages import MOST_PACKAGES, Package, proposal_of
+from .packages import MOST_PACKAGES, Package, packages_add_to, proposal_of
 from .telling.changes import Telling
 
 _TUNED = "steps", "neighbourhood", "reroute_every"
@@ -66,9 +66,9 @@ def result_of(
         minutes = balance.planned_minutes, balance.late_minutes, balance.net_minutes
         return found.start.mean_score - found.improved.mean_score, minutes
 
-    def package(name: str, plan: Plan) -> Package:
+    def package(name: str, base: Plan, plan: Plan) -> Package:
         progress(task, next(simulated), most)
-        return Package._of(name, [(start.plan, plan)], holdout.compared(start.plan, plan))
+        return Package._of(name, [(base, plan)], holdout.compared(base, plan))
 
     def choose(index: int) -> Improvement:
         return best if (found := list(front)[index]) is chosen else choosing(found)
@@ -83,7 +83,8 @@ def result_of(
             | {name: getattr(search.tuning, name) for name in _TUNED}
             | objective.to_json()
         )
-        proposal, plans = proposal_of(search.draft, found.plan, detail.packages)
+        base = packages_add_to(constraints, found.plan)
+        proposal, plans = proposal_of(search.draft, base, found.plan, detail.packages)
         telling = Telling(start, found.plan, rules, holdout.draws[0][1].seed, workers, detail.lines)
         own_after = figures_of(improved, start, objective, workers)
         return Improvement(
@@ -94,7 +95,7 @@ def result_of(
             standard_errors=holdout.standard_errors(start.plan, found.plan),
             estimated_gain_percent=0.0 - estimated,
             changes=tuple(telling.changes(loss, detail.changes * is_chosen)),
-            packages=tuple(package(*named) for named in plans.items() if is_chosen),
+            packages=tuple(package(name, base, own) for name, own in plans.items() if is_chosen),
             front=tuple(replace(plan, chosen=one is found) for one, plan in front.items()),
             course=tuple(state.history),
             options=options,

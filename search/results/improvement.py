@@ -15,7 +15,8 @@ from ..feedback import Row, retrained
 from ..judging.figures import BeforeAfter
 from ..judging.holdout import Holdout
 from ..state import Step
-from .packages import Package, Proposal
+from .packages import Package
+from .proposal import Proposal
 from .telling.changes import Change, Telling
 
 
@@ -81,10 +82,14 @@ class Improvement:
         return self._choose(checked("number", number, 1, len(self.front), whole=True) - 1)
 
     def take(self, packages: Iterable[int]) -> Instance:
-        """The start with only the packages of these numbers, from 1. A search can begin there."""
+        """The plan with only the packages of these numbers, from 1. A search can begin there.
+
+        It keeps the earlier changes at which this search began.
+        """
         limits = replace(self._limits, keep_lines=(), keep_stations=())
         return self._proposal.taken(
-            Constraints(self.start, limits, self._constraints.rules), packages
+            Constraints(self.start, limits, self._constraints.rules, self._constraints.begin),
+            packages,
         )
 
     def refitted_oracle(self) -> Oracle:

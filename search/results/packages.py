@@ -1,9 +1,7 @@
 """A search's changes cut into a few packages, each of which keeps the rules on its own."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,27 +10,19 @@ from scipy.sparse.csgraph import shortest_path
 
 from ...common.arrays import Array, digest, owners, sums
 from ...common.messages import InputError
-from ...formats.archive import read_archive, write_archive
 from ...network.day import Vehicles
 from ...network.plan import Plan
 from ...planning.editing.change import Change
 from ...planning.editing.constraints import Constraints
 from ...planning.editing.directions import Direction, directions, line_name
-from ...planning.editing.termini import vehicles_for
 from ...planning.table.draft import Draft
-from ...simulation.instance import Instance, rerouted
 from ..judging.figures import Balance, BeforeAfter, percent_change
+from .proposal import EarlierChanges, Proposal, with_vehicles_for
 from .telling.wording import counted
 
-_VERSION = 1
 MOST_PACKAGES, _MOST_NAMED, _MOST_TRIED = 6, 3, 18
 # As shares of all passenger-seconds moved. The last package, with all the rest, may be larger.
 _SMALLEST, _LARGEST = 0.03, 0.75
-# The rules that are new or stricter since packages were first stored.
-_EXCUSED = (
-    *("whole_minutes", "even_gaps", "running_time_sets", "running_time", "clock_face"),
-    *("layover", "meet", "ordinary_stops", "kept_blocks", "fleet"),
-)
 
 
 @dataclass(frozen=True)
@@ -41,7 +31,8 @@ class Package:
 
     They are judged as the whole is. `gain_percent` is the fall of the mean score, `late_percent`
     the change in the passengers' late minutes, and `on_time_points` that in the vehicles' on-time
-    share. Packages may share changes that several of them need.
+    share. Packages may share changes that several of them need. If the search began at earlier
+    changes, each package keeps those, and its figures are what it adds to them.
     """
 
     name: str
@@ -64,79 +55,22 @@ class Package:
         return Package(name, tuple(lines), found.gain_percent, found.balance, late, on_time)
 
 
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    """A search's plan as a `shift` in seconds for each event of the `start`, with its `vehicles`.
+def packages_add_to(constraints: Constraints, plan: Plan) -> Plan:
+    """The plan that the packages of a search's `plan` are added to.
 
-    Each event belongs to a `part`, and `packages` (packages, parts) marks those in each package.
+    That is where the search began. If it changed nothing more, or began with a breach, it is the
+    start, and the earlier changes are cut into packages too.
     """
-
-    start: str
-    shift: Array
-    vehicles: Vehicles
-    part: Array
-    packages: Array
-
-    def time(self, start: Plan, numbers: Iterable[int] | None) -> Array:
-        """The events' times with the packages of these numbers, from 1; with None, with all."""
-        self.check_start(start.day.time)
-        return start.day.time + self.shift * self.parts(numbers)[self.part]
-
-    def check_start(self, time: Array) -> None:
-        """Refuse other events than those that the search started from."""
-        if digest(time) != self.start or not self.shift.shape == self.part.shape == time.shape:
-            raise InputError(
-                "that search started from another timetable, choice of dates or choice of routes"
-            )
-
-    def parts(self, numbers: Iterable[int] | None) -> Array:
-        """A mask of the parts in the packages of these numbers, from 1; with None, of all parts."""
-        chosen = np.full(self.packages.shape[1], numbers is None)
-        for number in numbers or ():
-            if not 1 <= number <= len(self.packages):
-                raise InputError(f"there is no package {number}; there are {len(self.packages)}")
-            chosen |= self.packages[number - 1]
-        return chosen
-
-    def taken(self, constraints: Constraints, numbers: Iterable[int] | None) -> Instance:
-        """The start with these packages, routed."""
-        start = constraints.start
-        plan = plan_to_begin_at(constraints, self.time(start.plan, numbers), self.vehicles)
-        return rerouted(start, plan, None)
-
-    def save(self, path: Path) -> None:
-        """Write the proposal to one file, atomically."""
-        write_archive(path, "proposal", _VERSION, vars(self) | {"vehicles": vars(self.vehicles)})
-
-    @staticmethod
-    def load(path: Path) -> "Proposal":
-        """Open a saved proposal."""
-
-        def build(stored: dict[str, Any]) -> Proposal:
-            vehicles, part = Vehicles(**stored["vehicles"]), stored["part"]
-            if not 0 <= part.min() <= part.max() < stored["packages"].shape[1]:
-                raise ValueError("its packages do not fit its events")
-            return Proposal(stored["start"], stored["shift"], vehicles, part, stored["packages"])
-
-        return read_archive(path, "proposal", _VERSION, build)
+    start, begin = constraints.start.plan, constraints.begin
+    if any(np.array_equal(begin.day.time, other.day.time) for other in (start, plan)):
+        return start
+    return start if constraints.breaches(begin) else begin
 
 
-def plan_to_begin_at(constraints: Constraints, time: Array, vehicles: Vehicles) -> Plan:
-    """The start with these times and `vehicles_for` them, or an InputError if it cannot be run.
-
-    It may break a rule in `_EXCUSED`, as the packages of an earlier release do.
-    """
-    return constraints.check(_with_vehicles(constraints, time, vehicles), _EXCUSED)
-
-
-def _with_vehicles(constraints: Constraints, time: Array, preferred: Vehicles) -> Plan:
-    if (vehicles := vehicles_for(constraints, time, preferred)) is None:
-        raise InputError("these changes need another vehicle")
-    return constraints.plan(time, vehicles)
-
-
-def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str, Plan]]:
-    """The plan in at `most` so many packages, and each package's plan by its name.
+def proposal_of(
+    draft: Draft, base: Plan, plan: Plan, most: int
+) -> tuple[Proposal, dict[str, Plan]]:
+    """What the plan adds to the `base`, in at `most` so many packages, and their plans by name.
 
     A part is what moves later, or earlier, in one direction of a line. Under bounds between two
     events, all that moves one way is valid without the rest, so parts need few others. A direction
@@ -144,16 +78,17 @@ def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str
     """
     constraints, events = draft.constraints, draft.table.events
     start, ways = constraints.start, directions(constraints.start.plan)
-    day, shift = start.plan.day, plan.day.time - start.plan.day.time
+    day, shift = base.day, plan.day.time - base.day.time
     part = np.zeros(len(shift), np.int64)
     for number, way in enumerate(ways):
         own = way.events(day)
         part[own] = 2 * number + (shift[own] < 0) * day.at_timepoint[own].all()
     felt = sums(part, np.abs(shift) * (start.loads.repeat(2) + 1), 2 * len(ways))
     line = np.unique([way.line for way in ways], return_inverse=True)[1].repeat(2)
-    needs, chosen = _needs(draft, plan, shift[events], part[events], len(felt)), list[Array]()
+    needs = _needs(draft, base, plan, part[events], len(felt))
+    chosen = list[Array]()
     # The draft rules most choices out at once. Vehicles are for the checker to judge.
-    draft.go_to(replace(start.plan, vehicles=Vehicles.one_each(day.trip_count)))
+    draft.go_to(replace(base, vehicles=Vehicles.one_each(day.trip_count)))
     # What was changed before, and then locked, is in every package.
     locked = (day.time < constraints.earliest) | (day.time > constraints.latest)
     always = needs[np.unique(part[locked])].any(axis=0)
@@ -169,7 +104,8 @@ def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str
             if is_small and draft.allowed(Change(moved, shift[events[moved]])):
                 with suppress(InputError):
                     time = day.time + shift * own[part]
-                    return own, constraints.check(_with_vehicles(constraints, time, plan.vehicles))
+                    alone = with_vehicles_for(constraints, time, plan.vehicles)
+                    return own, constraints.check(alone)
         return None
 
     def add(own: Array, alone: Plan) -> None:
@@ -191,15 +127,21 @@ def proposal_of(draft: Draft, plan: Plan, most: int) -> tuple[Proposal, dict[str
         if rest or not constraints.breaches(plan):
             add(*rest or (felt > 0, plan))
     packages = np.array(chosen, np.bool_).reshape(len(chosen), len(felt))
-    return Proposal(digest(day.time), shift, plan.vehicles, part, packages), plans
+    published, earlier = start.plan.day.time, None
+    if base is not start.plan:
+        earlier = EarlierChanges(day.time - published, base.vehicles)
+    whole = plan.day.time - published
+    return Proposal(digest(published), whole, plan.vehicles, part, packages, earlier), plans
 
 
-def _needs(draft: Draft, plan: Plan, shift: Array, part: Array, count: int) -> Array:
+def _needs(draft: Draft, base: Plan, plan: Plan, part: Array, count: int) -> Array:
     """For each part, the parts without which it would break a bound, and all that those need.
 
-    `shift` and `part` go by the table's events.
+    `part` goes by the table's events.
     """
-    ties, day, start = draft.graph.ties, draft.table.day, draft.table.plan.vehicles
+    ties, events, start = draft.graph.ties, draft.table.events, base.vehicles
+    day = replace(draft.table.day, time=base.day.time[events])
+    shift = plan.day.time[events] - day.time
     event = owners(ties.first)
     apart = day.time[ties.other] - day.time[event] - shift[event]
     broken = (apart < ties.least) | (apart > ties.most)

@@ -8,9 +8,9 @@ import transit_oracle as to
 from fastapi.testclient import TestClient
 from transit_oracle.cli.app import app
 from transit_oracle.network.defaults import SEARCH_STEPS
-from transit_oracle.service import schemas
+from transit_oracle.service.data.store import Store
+from transit_oracle.service.schemas import jobs
 from transit_oracle.service.server import application
-from transit_oracle.service.store import Store
 from typer.main import get_command
 from typer.testing import CliRunner
 
@@ -63,8 +63,8 @@ def test_the_help_texts_name_the_library_s_defaults():
 def test_the_service_and_its_page_have_the_library_s_defaults(tmp_path):
     library = library_defaults(to.train, to.generate, to.Limits, to.Strategy, to.Settings)
     for body, keys in (
-        (schemas.Train, "instances model features"),
-        (schemas.Improve, "method seed"),
+        (jobs.Train, "instances model features"),
+        (jobs.Improve, "method seed"),
     ):
         for key in keys.split():
             assert body.model_fields[key].default == library[key], key

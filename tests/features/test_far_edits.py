@@ -19,7 +19,7 @@ from transit_oracle.delays.draws import Sample
 from transit_oracle.features.evaluator.pooled.evaluator import PooledEvaluator
 from transit_oracle.features.evaluator.pooled.legs import legs_of
 from transit_oracle.features.evaluator.routed_prices import routed_prices
-from transit_oracle.planning.editing.edits import Edit
+from transit_oracle.planning.editing.edits import SectionEdit
 from transit_oracle.planning.table.draft import Draft
 from transit_oracle.planning.table.table import Table
 
@@ -68,7 +68,9 @@ def edit_and_judge(folder, seed):
     start = to.load(odd_feed(folder / f"{seed}.zip", random), settings, workers=1)
     what_if, time, judged = WhatIf(start, to.Limits(), 1), start.plan.day.time, 0
     for _ in range(EDITS):
-        edit = Edit(random.choice(start.plan.day.line_ids), random.choice([-60, -7, 60, 60, 60]))
+        edit = SectionEdit(
+            random.choice(start.plan.day.line_ids), random.choice([-60, -7, 60, 60, 60])
+        )
         try:
             for _ in range(random.choice([1, 3, 10])):
                 time = edit.applied(time, what_if.constraints, what_if.directions)

@@ -11,7 +11,7 @@ from transit_oracle.common.arrays import digest
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.rules.infer import day_rules
 from transit_oracle.search.judging.conditions import holdout_conditions
-from transit_oracle.search.results.packages import Proposal
+from transit_oracle.search.results.proposal import Proposal
 from transit_oracle.simulation.instance import route
 from typer.testing import CliRunner
 
@@ -42,6 +42,27 @@ def test_each_package_passes_the_check_alone_and_all_make_the_whole(tmp_path):
     assert np.array_equal(result.take(numbers).plan.day.time, result._retimed.day.time)
     with pytest.raises(to.InputError, match="there is no package 9"):
         result.take([9])
+
+
+def test_a_package_of_a_further_search_keeps_the_earlier_changes(tmp_path):
+    feed, demand = tight_feed(tmp_path)
+    start = to.load(feed, FEW, demand=demand)
+    how = to.Oracle.built_in(start), start, to.Limits(max_slowdown=1000), to.Strategy(steps=4)
+    begin = to.improve(*how).take([1])
+    result = to.improve(*how, begin=begin)
+    assert len(result.packages) > 1
+    result._proposal.save(tmp_path / "packages")
+    day, stored = start.plan.day, Proposal.load(tmp_path / "packages")
+    line = np.array(day.line_ids)[day.trip_line[day.drive_trip]].repeat(2)
+    for number, package in enumerate(result.packages, 1):
+        time = result.take([number]).plan.day.time
+        assert set(line[time != begin.plan.day.time]) == set(package.lines)
+        assert np.array_equal(stored.time(start.plan, [number]), time)
+    nets = [
+        to.improve(*how[:3], to.Strategy(steps=0), begin=plan).fresh.balance.net_minutes
+        for plan in (begin, result.take([number]))
+    ]
+    assert package.balance.net_minutes == pytest.approx(nets[1] - nets[0])
 
 
 def test_the_command_takes_packages_and_keeps_a_line_as_they_have_it(tmp_path, monkeypatch):

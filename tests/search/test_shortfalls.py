@@ -1,11 +1,11 @@
-"""The notices on what a search's result falls short of."""
+"""The warnings on what a search's result falls short of."""
 
 from dataclasses import fields
 from types import SimpleNamespace
 
 import pytest
 import transit_oracle as to
-from transit_oracle.search.improve import say_what_falls_short
+from transit_oracle.search.improve import shortfalls
 from transit_oracle.search.judging.figures import Figures, before_after
 
 
@@ -19,8 +19,8 @@ def figures(peak_vehicles, mean_score):
     ("peak", "extra", "is_said"),
     [(15, 0, False), (16, 0, False), (17, 0, True), (17, 1, False), (18, 1, True)],
 )
-def test_a_peak_past_the_extra_vehicles_is_said(caplog, peak, extra, is_said):
+def test_a_peak_past_the_extra_vehicles_is_said(peak, extra, is_said):
     fresh = before_after(figures(16, 100), figures(peak, 80), 2.5)
-    say_what_falls_short(fresh, {}, True, to.Limits(extra_vehicles=extra), "robustness")
-    said = [message.partition(":")[0] for message in caplog.messages]
+    warnings = shortfalls(fresh, {}, True, to.Limits(extra_vehicles=extra), "robustness")
+    said = [message.partition(":")[0] for message in warnings]
     assert said == [f"The peak takes {peak} vehicles, up from 16"] * is_said

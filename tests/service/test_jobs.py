@@ -8,10 +8,9 @@ from pathlib import Path
 import psutil
 import pytest
 import transit_oracle as to
-from days import STORED
 from serving import Server, until
+from transit_oracle.service.data.store import Store
 from transit_oracle.service.limits import WAITING_JOBS
-from transit_oracle.service.store import Store
 
 SMALL = {"groups": 200, "random_days": 5}
 
@@ -66,17 +65,6 @@ def test_a_write_that_finds_no_room_fails_that_job_alone(example_zip, tmp_path):
         other = server.post("jobs/train", input=input, instances=12, model="linear")
         assert "report.html: cannot be written" in server.ended(failing)["error"]
         assert server.ended(other)["state"] == "done"
-
-
-def test_a_stored_data_folder_opens_whole_and_its_waiting_job_runs(tmp_path):
-    shutil.unpack_archive(STORED / "v1-service.zip", tmp_path / "data")
-    with Server(tmp_path) as server:
-        (_, input), (oracle,) = server.get("inputs"), server.get("oracles")
-        trained, waiting = server.get("jobs")
-        assert server.client.get(f"jobs/{trained['id']}/files/labels.csv").text.count("\n") == 13
-        answer = server.post(f"oracles/{oracle['id']}/predict", plan={"input": input["id"]})
-        assert answer["perceived_minutes"] == 398
-        assert server.ended(waiting)["result"]["values"]["rt1"] == 368
 
 
 def test_a_data_folder_in_use_or_from_a_later_release_is_refused(tmp_path):

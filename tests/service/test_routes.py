@@ -13,7 +13,8 @@ from days import STORED
 from json_keys import check_keys
 from serving import Server
 from transit_oracle.cli.app import app
-from transit_oracle.service import limits, schemas
+from transit_oracle.service import limits
+from transit_oracle.service.schemas import settings
 from typer.testing import CliRunner
 
 TOKEN = "sixteen-letters!"
@@ -85,8 +86,8 @@ def test_bad_requests_name_their_field(server):
 
 
 def test_every_setting_is_offered_and_none_takes_a_file(server, example):
-    assert set(schemas.Settings.model_fields) == {field.name for field in fields(to.Settings)}
-    assert set(schemas.Limits.model_fields) == {field.name for field in fields(to.Limits)}
+    assert set(settings.Settings.model_fields) == {field.name for field in fields(to.Settings)}
+    assert set(settings.Limits.model_fields) == {field.name for field in fields(to.Limits)}
     for name in ("waiting", "delays", "min_times", "capacities", "profile"):
         body = {"input": server.input, "settings": {name: str(example / "demand.csv")}}
         answer = server.client.post("jobs/simulate", json=body)

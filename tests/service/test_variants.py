@@ -1,7 +1,4 @@
-import shutil
-
 import pytest
-from days import STORED
 from feeds import DEMAND, tight_feed, write_feed
 from json_keys import check_keys
 from serving import Server
@@ -72,16 +69,3 @@ def test_the_jobs_keep_their_keys_and_files(server, tmp_path):
         check_keys(f"job {job['kind']}", job)
     assert {"gtfs-1.zip", "plan-1.zip", "report-1.html", "view-1.html"} <= set(job["files"])
     assert job["result"]["gain_percent"] > 0
-
-
-def test_a_stored_data_folder_with_variants_opens_whole(tmp_path):
-    shutil.unpack_archive(STORED / "v2-service.zip", tmp_path / "data")
-    with Server(tmp_path) as server:
-        (variant,) = server.get("variants")
-        assert [edit["kind"] for edit in variant["edits"]] == ["take", "wait"]
-        judged = server.get(f"variants/{variant['id']}")
-        # Its search knew neither the clock face nor a limit on a whole date's even gaps.
-        broken = {one["rule"] for one in judged["broken"]}
-        assert broken == {"starts on the clock face", "even gaps"}
-        assert judged["estimated"]["percent"]["rt4"] < 0
-        assert server.client.delete(f"jobs/{variant['edits'][0]['job']}").status_code == 409

@@ -1,0 +1,1 @@
+"""The data folder, and what belongs to what in it."""
