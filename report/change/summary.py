@@ -20,6 +20,7 @@ _HOLDING = {
     "none": "only at a trip's start",
     None: "where the records show that they do",
 }
+_USUAL_FOR = {None: "each route's mode", "rail": "rail", "bus": "buses"}
 
 
 def lead_in_words(proposed: Proposed) -> str:
@@ -148,8 +149,8 @@ def delays_in_words(start: Instance) -> str:
     model = start.settings.delays
     if isinstance(model, CalibratedDelays):
         return "a model learned from records of real days"
-    if model == UsualDelays():
-        return "a general model of what is usual for each route's mode"
+    if isinstance(model, UsualDelays):
+        return f"a general model of what is usual for {_USUAL_FOR[model.mode]}"
     if model == EverydayDelays():
         return "a mild general model; real networks are often 2 to 5 min late"
     return f"the model '{model}'"

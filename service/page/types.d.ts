@@ -88,7 +88,8 @@ interface Variant {
   locks: TimeLock[];
   searches: Search[];
   compared: string[] | null;
-  is_from_earlier_release: boolean;
+  is_simulated: boolean;
+  remark: string;
 }
 
 interface Overview {

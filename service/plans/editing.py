@@ -38,6 +38,12 @@ class Edited(NamedTuple):
             raise Refusal(422, cause, f"edits.{number}")
         return self
 
+    def check_all_apply(self) -> None:
+        """Refuse to go on with a plan that is less than its list of edits says."""
+        for number in self.left_out:
+            cause = f"edit {number + 1} does not apply under these assumptions; remove it first"
+            raise Refusal(409, cause, "id")
+
     def instance(self) -> Instance:
         """The plan with its trips in order of time, and its passengers routed."""
         return self.what_if.instance(self.plan.in_trip_order(), self.waiting)

@@ -19,8 +19,10 @@ def stored_figures(both: BeforeAfter) -> Figures:
 
 def simulated(plans: Plans, draft: Draft) -> Figures:
     """The draft beside the input. Without edits, also the `own_rows` that `simulate` gives."""
-    what_if, plan, waiting, _ = plans.of(draft)
+    what_if, plan, waiting, left_out = plans.of(draft)
     figures = stored_figures(what_if.simulate(plan, waiting))
+    if left_out:
+        figures["edits_left_out"] = len(left_out)
     if not draft.edits:
         result = simulate(what_if.start, workers=what_if.workers)
         assert result.punctuality

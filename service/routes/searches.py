@@ -78,8 +78,7 @@ def write_files(service: Service, id: Id, chosen: Packages) -> Job:
 def _check_can_begin(variant: Edited, search: Search) -> None:
     if search.all_days and not variant.what_if.start.source.feed:
         raise Refusal(422, "only a GTFS feed has kinds of day", "all_days")
-    for number in variant.left_out:
-        raise Refusal(409, f"edit {number + 1} does not apply; remove it first", "id")
+    variant.check_all_apply()
     for broken in variant.what_if.broken(variant.plan):
         cause = (
             f"this variant breaks the rule on {broken.rule}; remove that edit, or loosen the rule"

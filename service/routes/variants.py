@@ -74,6 +74,7 @@ def download_variant(service: Service, id: Id, with_assumptions: bool = False) -
     """
     draft = variants.draft_of(service.store, id)
     variant = service.plans.of(draft)
+    variant.check_all_apply()
     with tempfile.TemporaryDirectory(dir=service.store.root) as place, blaming("id"):
         (folder := Path(place) / "files").mkdir()
         written = write_timetable(variant, draft, folder)

@@ -1,5 +1,7 @@
 """The assumptions that are in force for a network, in the page's words."""
 
+from typing import Any
+
 from ...delays.calibrated import CalibratedDelays
 from ...delays.learned.kinds import POOLED
 from ...report.change.summary import delays_in_words, running_in_words
@@ -39,7 +41,7 @@ def in_force(loaded: Loaded, basis: Basis, ridership: str | None) -> list[Note]:
     return main + [one for one in map(note, loaded.assumed) if one.field not in said]
 
 
-def better_date(start: Instance, calibration: Job | None) -> dict[str, str] | None:
+def better_date(start: Instance, calibration: Job | None) -> dict[str, Any] | None:
     """If no day like the simulated one has records, that in `words`, and a `date` that has."""
     model, feed = start.settings.delays, start.source.feed
     date = calibration and calibration.result and calibration.result.get("example_date")

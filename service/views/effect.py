@@ -54,8 +54,8 @@ def added_in_words(plans: Plans, before: Draft, after: Draft) -> str:
     old = vars(plans.estimate(before).balance) if before.edits else dict.fromkeys(new, 0)
     added = {name: new[name] - old[name] for name in new}
     return (
-        f"Estimated for this edit: {net_in_words(added['net_minutes'])} "
-        f"({signed(added['planned_minutes'])} planned, {signed(added['late_minutes'])} late), and "
+        f"Estimated: {net_in_words(added['net_minutes'])} "
+        f"({signed(added['planned_minutes'])} planned, {signed(added['late_minutes'])} late), "
         f"{signed(added['service_hours'], 1)} hours in service."
     )
 

@@ -6,10 +6,12 @@ from typing import Any
 from ...common.messages import InputError
 from ...report.change.figures import signed
 from ...search.judging.figures import percent_change
+from ...search.results.telling.wording import counted
 from ..data.networks import variants_of
 from ..data.searches import out_of_date, start_of
 from ..data.store import Store
 from ..jobs.queue import Jobs
+from ..plans.figures import current
 from ..schemas.jobs import Improve, Job
 from ..schemas.networks import Network
 from ..schemas.variants import Figures, StoredVariant
@@ -65,14 +67,26 @@ def progress_of(job: Job) -> dict[str, Any]:
 
 
 def _variant(variant: StoredVariant, network: Network, jobs: dict[str, Job]) -> dict[str, Any]:
-    key = variant.draft(network).key()
+    draft = variant.draft(network)
+    key = draft.key()
     figures = variant.figures.get(key)
     return variant.model_dump(exclude={"figures", "network"}) | {
         "key": key,
         "compared": figures and _compared(figures),
-        "is_from_earlier_release": bool(figures and figures.get("earlier_release")),
+        "is_simulated": bool(current(variant.figures, draft)),
+        "remark": _remark(figures),
         "searches": [_search(jobs[id], variant, network) for id in variant.searches if id in jobs],
     }
+
+
+def _remark(figures: Figures | None) -> str:
+    """What a reader must know to compare a variant's figures with the others'."""
+    if not figures:
+        return "not simulated"
+    if figures.get("earlier_release"):
+        return "simulated by an earlier release"
+    count = figures.get("edits_left_out", 0)
+    return f"without {counted(count, 'edit')}" * bool(count)
 
 
 def _compared(figures: Figures) -> list[str]:
@@ -92,10 +106,10 @@ def _search(job: Job, variant: StoredVariant, network: Network) -> dict[str, Any
     limits, edits = request.limits, len(start.edits)
     locks = len(limits.keep_lines or ()) + len(limits.keep_stations or ())
     about = [
-        f"From “{start.name}”" + f" with {edits} edit{'s' * (edits > 1)}" * bool(edits),
+        f"From “{start.name}”" + f" with {counted(edits, 'edit')}" * bool(edits),
         "by its own weights" if request.weights else f"for {_AIMS[request.aim]}",
         "on all kinds of day" * request.all_days,
-        f"with {locks} lock{'s' * (locks > 1)}" * bool(locks),
+        f"with {counted(locks, 'lock')}" * bool(locks),
     ]
     return progress_of(job) | {
         "about": ", ".join(filter(None, about)) + ".",
@@ -148,7 +162,7 @@ def _calibration(job: Job) -> dict[str, Any]:
         if key in both[0]
     ]
     matched = f"{result['matched']:,} of {result['rows']:,} rows"
-    days = f"{result['days']} day{'s' * (result['days'] > 1)}"
+    days = counted(result["days"], "day")
     return progress_of(job) | {
         "result": {
             "name": days + f" from {dates[0]}" * bool(dates[0]),

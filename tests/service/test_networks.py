@@ -36,6 +36,9 @@ def test_an_edit_that_other_assumptions_leave_out_is_kept_and_comes_back(server,
     assert "no trip of Line 2" in server.get(f"page/variants/{variant}/facts")["left_out"]["0"]
     assert server.get(f"variants/{variant}")["variant"]["simulated"] is None
     assert server.client.post(f"variants/{variant}/searches", json={}).status_code == 409
+    assert server.client.get(f"variants/{variant}/timetable").status_code == 409
+    server.post(f"variants/{variant}/simulate")
+    assert server.get(f"page/variants/{variant}")["variants"][1]["remark"] == "without 1 edit"
     assert assume(server, network, settings=FEW | {"date": "1999-01-01"}).status_code == 422
     assert assume(server, network, settings=FEW).is_success
     assert server.get(f"variants/{variant}")["variant"]["simulated"] == figures

@@ -34,6 +34,9 @@ export function change(send, then = {}) {
   return done;
 }
 
+/** Whether a change is on its way, which may lead from the baseline to a new variant. */
+export const isChanging = () => waiting > 0;
+
 function forgetWhenIdle() {
   if (--waiting === 0) successors.clear();
 }

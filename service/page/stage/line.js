@@ -1,6 +1,7 @@
 // A line's drawer: one direction as a diagram, a timetable or a table of running times.
 
 import { clearErrors } from "../core/actions.js";
+import { isChanging } from "../core/changes.js";
 import { element, find, paragraph, setOptions, table } from "../core/dom.js";
 import { clock } from "../core/format.js";
 import { go, opened, state, variantKey, watch } from "../core/state.js";
@@ -104,6 +105,11 @@ watch(
     body.ariaBusy = null;
     body.classList.remove("of-another");
   },
+);
+
+watch(
+  () => state.variant?.id,
+  () => isChanging() || forgetTyped(),
 );
 
 headings.onchange = () => go({ heading: headings.value });

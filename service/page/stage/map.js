@@ -19,7 +19,8 @@ const LEAST_SPACING_PX = 13;
 const LEAST_TRANSFER_SHARE = 0.02;
 const WIDEST_CORRIDOR_PX = 24;
 // A few stretches far above the rest must not leave all the others pale.
-const TOP_OF_SCALE = 0.98;
+const USUAL_SHARE = 0.9;
+const MOST_TIMES_USUAL = 1.5;
 const NEIGHBOURS_IN_VIEW = 8;
 
 const map = L.map("map", {
@@ -120,7 +121,8 @@ function drawMeasure(scene, measure) {
     measure === "late" ? `${number(value, 1)} min late` : `${number(value)} passengers a day`;
   const ofAll = (/** @type {Way} */ way) => (measure === "late" ? way.lines[0].late : loadOf(way));
   const sorted = scene.ways.map(ofAll).sort((a, b) => a - b);
-  const most = Math.max(sorted[Math.ceil(TOP_OF_SCALE * (sorted.length - 1))], 1e-9);
+  const [usual, top] = [USUAL_SHARE, 1].map((at) => sorted[Math.floor(at * (sorted.length - 1))]);
+  const most = Math.min(top, MOST_TIMES_USUAL * usual) || top || 1;
   const values = scene.ways.map((way) => {
     const own = way.lines.find(({ line }) => line === chosen);
     return { way, own, value: chosen < 0 ? ofAll(way) : (own?.[measure] ?? -1) };
@@ -145,7 +147,7 @@ function drawMeasure(scene, measure) {
     add(L.polyline(ends, style), text, ({ latlng }) => offer(offers, latlng));
   }
   const whose = chosen < 0 ? (measure === "late" ? "The latest line" : "All lines") : "This line";
-  return `${whose} on each stretch. Wider and darker is more, up to ${words(most)} or over.`;
+  return `${whose} on each stretch. Wider and darker is more, up to ${words(most)}${top > most ? " or over" : ""}.`;
 }
 
 /**

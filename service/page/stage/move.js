@@ -38,7 +38,7 @@ export function offerMoves(view, own, ids, names) {
   const many = [
     ["", "this direction"],
     ["all", "all directions"],
-    ["period", "that start in a period"],
+    ["period", "starting"],
   ];
   setOptions(trips, [...many, ...single]);
   showChoice(false);

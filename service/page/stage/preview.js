@@ -35,7 +35,7 @@ function show({ moved, broken, estimate }, edit, inFull) {
     remarks.push(warning("No other direction runs between these two stops."));
   }
   if (inFull && moved.length) {
-    remarks.push(element("p", { className: "estimate" }, estimate ?? "Estimating…"));
+    remarks.push(paragraph(estimate ?? "Estimating…"));
     const rules = `${broken.length > 1 ? "rules" : "rule"} on ${broken.join("; ")}`;
     if (broken.length) remarks.push(warning(`It would break the ${rules}.`));
   }

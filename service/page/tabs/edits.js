@@ -65,7 +65,7 @@ function showEffect({ kind, heading, header, rows, remark }) {
 }
 
 watch(
-  () => [variantKey(), state.variant?.compared, state.address.tab === "edits"],
+  () => [variantKey(), state.variant?.is_simulated, state.address.tab === "edits"],
   async (load) => {
     effect.replaceChildren();
     if (!state.variant || state.address.tab !== "edits") return;

@@ -12,15 +12,14 @@ const field = find("#compare [name=name]", HTMLInputElement);
 const HEADER = ["Variant", "Delay", "Net minutes", "On time", "Too early", "Vehicle hours"];
 
 /** @param {Variant} variant */
-const lacksFigures = (variant) => !variant.compared || variant.is_from_earlier_release;
+const lacksFigures = (variant) => !variant.is_simulated;
 
 /** @param {Variant} variant */
 function row(variant) {
-  const { id, name, compared, is_from_earlier_release } = variant;
+  const { id, name, compared, remark } = variant;
   const remarks = [];
   if (id === state.overview?.network.baseline && name !== "As published") remarks.push("published");
-  if (!compared) remarks.push("not simulated");
-  if (is_from_earlier_release) remarks.push("simulated by an earlier release");
+  if (remark) remarks.push(remark);
   const open = link(name, () => go({ variant: id }));
   const title = element("span", {}, open, element("small", {}, remarks.join(", ")));
   return [title, ...(compared ?? HEADER.slice(1).map(() => ""))];
@@ -29,7 +28,7 @@ function row(variant) {
 watch(
   () => [
     state.variant?.id,
-    state.overview?.variants.map(({ id, name, compared }) => [id, name, compared]),
+    state.overview?.variants.map(({ id, name, compared, remark }) => [id, name, compared, remark]),
   ],
   () => {
     const { variants = [], network } = state.overview ?? {};

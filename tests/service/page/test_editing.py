@@ -25,7 +25,7 @@ from browsing import (
     watched,
 )
 from fastexcel import read_excel
-from feeds import DEMAND, FEED, late_records, tight_feed, times_in, write_feed
+from feeds import CALLS, DEMAND, FEED, calls, late_records, tight_feed, times_in, write_feed
 from playwright.sync_api import expect
 
 NAME = "<img src=x onerror=alert(1)>"
@@ -107,6 +107,27 @@ def test_the_lines_are_listed_as_simulate_has_them_and_lead_to_the_map(server, b
     assert problems == []
 
 
+def test_a_shared_stretch_offers_its_lines_with_the_latest_first(server, browser, tmp_path):
+    """Line 1 has 15 min to spare on its second trip, and line 2 has none."""
+    times = {"out": ("08:00", "08:10"), "back": ("09:00", "09:25")}
+    times |= {"early": ("08:20", "08:30"), "late": ("09:40", "09:50")}
+    stop_times = CALLS + "".join(calls(id, f"A {a}", f"B {b}") for id, (a, b) in times.items())
+    trips = FEED["trips"].replace(",v1", ",")
+    page, problems = opened(
+        browser, server, write_feed(tmp_path / "f.zip", stop_times=stop_times, trips=trips)
+    )
+    colours = page.locator("#lines tbody button").evaluate_all(
+        "all => all.map(one => one.style.borderLeftColor)"
+    )
+    assert len(set(colours)) == 2
+    choose(page, "#layer", "late")
+    page.locator("#map").click()
+    assert page.locator(".sharing button").all_inner_texts() == ["Line 2", "Line 1"]
+    page.locator(".sharing button").first.click()
+    expect(page.locator("#line h2")).to_have_text("Line 2")
+    assert problems == []
+
+
 def test_the_diagram_is_read_by_keyboard(server, browser, tmp_path):
     page, problems = town(browser, server, tmp_path)
     find(page, "line 2")
@@ -133,7 +154,7 @@ def test_the_table_is_edited_in_place(server, browser, tmp_path):
     assert "Type the minutes" in previewed(page)
     early.fill("12")
     words = previewed(page)
-    assert "Moves 4 trips towards H0: 07:00 to 08:30." in words and "Estimated for" in words
+    assert "Moves 4 trips towards H0: 07:00 to 08:30." in words and "Estimated: a net" in words
     assert variant_names(page) == ["As published"]
     # Going on to the next cell keeps the first, as in a spreadsheet.
     late.fill("+1")
@@ -198,7 +219,8 @@ def test_a_network_is_renamed_and_deleted(server, browser, tmp_path):
     press(page, "Delete network")
     assert page.is_visible("#upload") and NAME not in page.inner_text("#networks")
     assert before == {path: sorted(server.data.glob(f"{path}/*")) for path in before}
-    assert problems == []
+    # The page may have been asking after the network just as it went.
+    assert all("404" in str(problem) for problem in problems)
     page.goto(address)
     expect(page.locator("#trouble")).to_contain_text("does not exist any more")
 
