@@ -25,6 +25,8 @@ const NEIGHBOURS_IN_VIEW = 8;
 
 const map = L.map("map", {
   crs: L.CRS.Simple,
+  center: [0, 0],
+  zoom: 0,
   renderer: L.canvas({ tolerance: 3 }),
   minZoom: -20,
   maxZoom: 20,

@@ -160,6 +160,7 @@ def test_the_table_is_edited_in_place(server, browser, tmp_path):
     late.fill("+1")
     late.press("Enter")
     rest(page)
+    reload(page)
     assert [early.input_value(), late.input_value()] == ["12", "11"]
     late.fill("30")
     late.press("Escape")
