@@ -5,7 +5,7 @@ import time
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
-from ..planning.rules.infer import day_rules
+from ..planning.rules.for_a_day import day_rules
 from ..search.judging.objective import Objective
 from ..search.loop import steps_of
 from ..search.round import Round

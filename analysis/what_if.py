@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..common.arrays import Array
 from ..network.day import Vehicles
 from ..network.plan import Plan
-from ..oracle.built_in import predict
+from ..oracle.built_in.estimating import predict
 from ..oracle.estimate import Estimate
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
@@ -16,7 +16,7 @@ from ..planning.editing.edits import edited_plan
 from ..planning.editing.limits import Limits
 from ..planning.editing.termini import vehicles_for
 from ..planning.rules.breaches import WORDS, Breach
-from ..planning.rules.infer import day_rules
+from ..planning.rules.for_a_day import day_rules
 from ..planning.table.table import Table
 from ..search.judging.conditions import Conditions, estimating_conditions, holdout_conditions
 from ..search.judging.figures import (

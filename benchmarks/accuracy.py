@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 import transit_oracle as to
 from scipy.stats import spearmanr
-from transit_oracle.oracle.correction import exposure_of, unfitted
+from transit_oracle.oracle.built_in.correction import exposure_of, unfitted
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 from transit_oracle.search.judging.budget import SCORE
 from transit_oracle.search.judging.objective import Objective
 from transit_oracle.search.round import Round

@@ -17,7 +17,7 @@ from transit_oracle.features.evaluator.places import places_of
 from transit_oracle.features.exposure import UNITS
 from transit_oracle.formats.inputs import read_input
 from transit_oracle.loading.load import complete
-from transit_oracle.oracle.correction import unfitted
+from transit_oracle.oracle.built_in.correction import unfitted
 from transit_oracle.planning.editing.retiming import Retimer
 from transit_oracle.simulation.instance import rerouted
 from transit_oracle.training.variants import plans_of_timetable

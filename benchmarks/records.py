@@ -20,7 +20,7 @@ import transit_oracle as to
 from google.transit import gtfs_realtime_pb2
 from processes import run_command
 from transit_oracle.calibration.records.published import Published
-from transit_oracle.calibration.records.timetable import Timetable
+from transit_oracle.calibration.records.timetable import ScheduledCalls
 from transit_oracle.calibration.records.ways import ways_of
 from transit_oracle.formats.gtfs.stops import METRES_A_DEGREE
 from transit_oracle.formats.text.members import members
@@ -42,7 +42,7 @@ class Made:
         assert instance.source.feed
         self.zone = ZoneInfo(instance.source.feed.zone)
         self.first = date.fromisoformat(instance.source.feed.date)
-        self.timetable = Timetable(instance.source, instance.plan, settings, published)
+        self.timetable = ScheduledCalls(instance.source, instance.plan, settings, published)
         self.ids = [published.ids[row] for row in self.timetable.row]
 
     def midnights(self) -> Iterator[int]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, sums
+from ..common.arrays import Array, numbered_with_examples, sums
 from ..network.plan import Plan
 from ..simulation.punctuality import Operation
 from ..simulation.punctuality_sums import COUNTED, LATE, OVER_FIVE
@@ -84,9 +84,7 @@ def rank_correlation(one: Array, other: Array) -> float | None:
 def _worst_sections(plan: Plan, observed: Operation, simulated: Operation) -> list[dict[str, Any]]:
     day, names = plan.day, plan.network.station_names
     line, (origin, to) = day.trip_line[day.drive_trip], day.station.reshape(-1, 2).T
-    _, example, way = np.unique(
-        line << 42 | origin << 21 | to, return_index=True, return_inverse=True
-    )
+    way, example = numbered_with_examples(line, origin, to)
     count = observed.driven[0]
     totals = (
         count * np.diff(day.time)[::2],

@@ -23,10 +23,10 @@ from ..network.plan import Plan, Source
 from ..settings.settings import Settings
 from .real_days import RealDays
 from .records.doubts import settle_columns
-from .records.laying import Basis, laid
+from .records.laying import Evidence, laid
 from .records.notes import basis_notes, dates_in_words, exactness, summary
 from .records.published import DatesAlike, Published
-from .records.timetable import Timetable
+from .records.timetable import ScheduledCalls
 
 Places = str | Path | Sequence[str | Path]
 MOST_KINDS = 6
@@ -147,7 +147,7 @@ def laid_over(
     progress: Progress,
 ) -> Recorded:
     """Lay the first so many groups of dates over their plans, and say how the records were read."""
-    calls, basis, kinds, notes = dated.records.calls, Basis(), list[RecordedKind](), list[str]()
+    calls, basis, kinds, notes = dated.records.calls, Evidence(), list[RecordedKind](), list[str]()
     carries = np.array([form.carries for form in dated.records.forms])
     cause = np.where(calls.date > 0, Cause.OTHER_KIND_OF_DAY, Cause.NO_DATE).astype(np.int8)
     placed = np.zeros(len(calls), bool)
@@ -161,7 +161,7 @@ def laid_over(
             if not number:
                 raise
             continue
-        timetable = Timetable(source, plan, settings, dated.published)
+        timetable = ScheduledCalls(source, plan, settings, dated.published)
         if not number:
             notes += _said(settle_columns(dated.records, timetable, group.dates))
         rows = np.flatnonzero(~placed & _near(calls.date, group.dates))

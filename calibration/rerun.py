@@ -26,11 +26,15 @@ class Rerun:
     """
 
     def __init__(self, real: RealDays, before: Plan, after: Plan, hold: Hold | None) -> None:
-        self._real, self._before, self._after = real, before, after
-        self._trips, day = same_trips(before, after), before.day
+        self._real = real
+        self._before = before
+        self._after = after
+        self._trips = same_trips(before, after)
+        day = before.day
         self.events = ranges(day.first_event[self._trips], day.last_event[self._trips] + 1)
         seen = Observations(real, before.vehicles)
-        self._waits, self._turnaround = seen.event_waits, seen.turnaround
+        self._waits = seen.event_waits
+        self._turnaround = seen.turnaround
         self._new_waits = told_to_hold(after.day, self._waits[self.events], hold)
         self._told = self._new_waits & (hold not in (None, "none"))
         date, at = np.nonzero(seen.usable[:, 1::2] & (seen.late[:, 1::2] > ON_PLAN_SECONDS))

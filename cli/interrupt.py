@@ -37,7 +37,8 @@ class _Interrupt:
     """The handler of SIGINT, and the hooks that keep libraries from losing or doubling it."""
 
     def __init__(self) -> None:
-        self.state, self._quiet_until = _State.RUNNING, -math.inf
+        self.state = _State.RUNNING
+        self._quiet_until = -math.inf
         self.former_hook = sys.unraisablehook
 
     def press(self, *_: object) -> None:

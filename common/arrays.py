@@ -82,6 +82,12 @@ def numbered(*columns: Array) -> Array:
     return number
 
 
+def numbered_with_examples(*columns: Array) -> tuple[Array, Array]:
+    """The rows as `numbered`, and for each number the first row that has it."""
+    number = numbered(*columns)
+    return number, np.unique(number, return_index=True)[1]
+
+
 def sums(keys: Array, values: Array, count: int) -> Array:
     """The sum of the values for each key from 0 to `count - 1`."""
     return np.bincount(keys, weights=values, minlength=count).astype(np.float64)

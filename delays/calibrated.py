@@ -53,7 +53,8 @@ class CalibratedDelays(DelayModel):
         self._choose(number, str(date))
 
     def _choose(self, number: int, date: str) -> None:
-        self._number, self._date = number, date
+        self._number = number
+        self._date = date
         kinds = self._day_kinds
         self._binder = Binder(kinds[0].pooled() if number == POOLED else kinds[number])
         self._digest = digest(f"{self._file_digest} {number}") if number else self._file_digest

@@ -12,7 +12,7 @@ from ..common.arrays import Array
 from ..common.compiling import Flat, inlined
 
 
-class Detail(NamedTuple):
+class Resolution(NamedTuple):
     """How finely distributions are kept: their number of `steps`, and their float type.
 
     The steps reach `room` times as far as a long source delay. A tail whose chance is below
@@ -25,7 +25,7 @@ class Detail(NamedTuple):
     precision: type
 
 
-FINE = Detail(960, 8, 1e-7, np.float64)
+FINE = Resolution(960, 8, 1e-7, np.float64)
 
 
 class Primary(NamedTuple):
@@ -42,7 +42,7 @@ class Primary(NamedTuple):
     length: Flat
 
 
-def primary(step: int, cdf: Array, detail: Detail) -> Primary:
+def primary(step: int, cdf: Array, detail: Resolution) -> Primary:
     """A `Primary` from one `cdf` in each row, with negligible tails cut off."""
     length = np.minimum((cdf < 1 - detail.negligible).sum(axis=1) + 1, cdf.shape[1])
     cdf = np.where(np.arange(cdf.shape[1]) >= length[:, None] - 1, 1, cdf)

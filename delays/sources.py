@@ -5,7 +5,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.clock import LATEST_TIME
 from ..network.day import Day
-from .distributions import Detail, Primary, primary
+from .distributions import Primary, Resolution, primary
 from .draws import Sample
 from .holding import Hold, running_of
 from .models import DelayModel
@@ -30,7 +30,7 @@ def source_samples(
     return Scenarios(first, events, whole, no_blocks(days), days, sampled=True, running=running)
 
 
-def source_distributions(model: DelayModel, day: Day, detail: Detail) -> tuple[Primary, Array]:
+def source_distributions(model: DelayModel, day: Day, detail: Resolution) -> tuple[Primary, Array]:
     """The distributions, on the finest steps that leave room for their sums; each event's row."""
     kind, steps, room = model._kinds(day), detail.steps, detail.room
     step, cdf, of_drives = 0, np.zeros(0), np.flatnonzero(np.bincount(kind[1::2]))

@@ -24,7 +24,7 @@ from ..planning.rules.checking.checker import Checker
 from ..planning.rules.checking.matching import completed, laid_over, same_trips
 from ..planning.rules.checking.vehicles import layover_overlaps
 from ..planning.rules.checking.versions import Versions
-from ..planning.rules.infer import day_rules
+from ..planning.rules.for_a_day import day_rules
 from ..planning.rules.inference import Inference
 from ..settings.operating_rules import OperatingRules
 from ..settings.settings import Settings

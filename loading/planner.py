@@ -49,8 +49,11 @@ class Planner:
         workers: int | None,
         progress: Progress,
     ) -> None:
-        self.source, self.settings, self.progress = source, for_its_day(source, settings), progress
-        self.workers, self.hours = worker_count(workers), service_hours(source, settings)
+        self.source = source
+        self.settings = for_its_day(source, settings)
+        self.progress = progress
+        self.workers = worker_count(workers)
+        self.hours = service_hours(source, settings)
         self.given_demand = demand or source.groups or source.matrix
         if source.synthetic_demand or source.estimated_demand:
             notice(SYNTHETIC if source.synthetic_demand else ESTIMATED)

@@ -9,7 +9,7 @@ from ..network.plan import Plan
 from ..network.schedule import Schedule
 from ..network.tracks import RAIL_MODES, Tracks
 from ..planning.rules.scope import Scope
-from ..planning.rules.track import Track
+from ..planning.rules.spans.track import Track
 from ..settings.operating_rules import OperatingRules
 from ..settings.settings import Settings
 

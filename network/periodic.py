@@ -21,7 +21,7 @@ class Activity(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Runs(Frozen):
+class PeriodicRuns(Frozen):
     """The chains of drives and dwells. In a periodic network, each is a trip in every period.
 
     `events[first[r]:first[r + 1]]` are run r's events, a departure and an arrival in turn.
@@ -33,7 +33,7 @@ class Runs(Frozen):
     activities: Array
 
     @staticmethod
-    def of(is_arrival: Array, kind: Array, tail: Array, head: Array) -> "Runs":
+    def of(is_arrival: Array, kind: Array, tail: Array, head: Array) -> "PeriodicRuns":
         """Find the runs from each event's `is_arrival` and each activity's kind, tail and head."""
         on_board = np.flatnonzero(kind <= Activity.DWELL)
         onward = dict(zip(tail[on_board].tolist(), on_board.tolist(), strict=True))
@@ -54,7 +54,9 @@ class Runs(Frozen):
                 events += chain[:size]
                 activities += leading[:size]
                 sizes.append(size)
-        return Runs(offsets(sizes), np.array(events, np.int64), np.array(activities, np.int64))
+        return PeriodicRuns(
+            offsets(sizes), np.array(events, np.int64), np.array(activities, np.int64)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +90,8 @@ class PeriodicNetwork(Frozen):
         return len(self.event_ids)
 
     @cached_property
-    def runs(self) -> Runs:
-        return Runs.of(self.is_arrival, self.kind, self.tail, self.head)
+    def runs(self) -> PeriodicRuns:
+        return PeriodicRuns.of(self.is_arrival, self.kind, self.tail, self.head)
 
     def with_activities(
         self, kind: Activity, tail: Array, head: Array, lower: Array, upper: Array

@@ -1,6 +1,6 @@
 """The built-in oracle and trained ones: predict, save, load."""
 
-from .built_in import predict, predict_many
+from .built_in.estimating import predict, predict_many
 from .estimate import Estimate
 from .oracle import Oracle
 

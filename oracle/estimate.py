@@ -9,7 +9,7 @@ from ..common.checked import checked
 from ..common.messages import InputError
 from ..simulation.instance import Instance
 from ..simulation.weak_points import WeakPoint
-from .weak_places import weak_places
+from .built_in.weak_places import weak_places
 
 _MOST_PLACES = 10**9
 

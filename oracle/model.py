@@ -9,9 +9,9 @@ import numpy as np
 from ..common.arrays import Array
 from ..features.extract import check_lengths
 from ..simulation.robustness_tests import TESTS
-from .correction import Correction, exposure_of
+from .built_in.correction import Correction, exposure_of
+from .built_in.shipped import shipped
 from .regressors import Net, Regressor, regressor_from_json, regressor_to_json
-from .shipped import shipped
 
 
 @dataclass(frozen=True, eq=False)

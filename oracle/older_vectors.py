@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..features.exposure import BY_TEST, SAMPLING_OFFSET
-from .correction import exposure_of
+from .built_in.correction import exposure_of
 from .regressors import Landmarks
 
 # A training plan counts by its squared distance to this power, so the nearest few decide.

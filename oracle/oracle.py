@@ -31,8 +31,9 @@ from ..settings.settings import Settings
 from ..simulation.arguments import check_instance
 from ..simulation.instance import Instance, checked_changes
 from ..simulation.simulate import simulate
+from .built_in.correction import FAMILIAR, exposure_of, rows_of
+from .built_in.shipped import shipped
 from .candidates import checked_candidates, of_candidates, scored
-from .correction import FAMILIAR, exposure_of, rows_of
 from .dataset import Dataset
 from .estimate import Estimate
 from .examples import Examples
@@ -40,7 +41,6 @@ from .model import Model, Prior, joined
 from .older_vectors import split_as_before
 from .pickled import pickled, unpickled
 from .regressors import Foreign, Landmarks
-from .shipped import shipped
 from .stored import check_stored
 from .uncertainty import Uncertainty
 

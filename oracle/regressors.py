@@ -14,7 +14,8 @@ class Landmarks:
     """Fixed rows with their squared norms, for measuring distances to them quickly."""
 
     def __init__(self, rows: Array) -> None:
-        self._rows, self._squares = rows, np.einsum("ij,ij->i", rows, rows)
+        self._rows = rows
+        self._squares = np.einsum("ij,ij->i", rows, rows)
 
     def squared_distances(self, rows: Array) -> Array:
         """Squared Euclidean distances, shape (rows, landmarks)."""

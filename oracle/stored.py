@@ -24,7 +24,9 @@ class _Field:
     """A stored `value` and its `name`. All fields of a file share the `sizes` of the dimensions."""
 
     def __init__(self, value: Any, name: str, sizes: dict[str, tuple[int, str]]) -> None:
-        self.value, self.name, self.sizes = value, name, sizes
+        self.value = value
+        self.name = name
+        self.sizes = sizes
 
     def fault(self, wanted: str) -> ValueError:
         return ValueError(f"its {self.name} must be {wanted}")

@@ -7,7 +7,7 @@ from ..analysis.trials import SPLITS
 from ..features.extract import FEATURE_SETS
 from .charts.evaluation import SETS, SPLIT_TITLES, curve_chart, errors_chart, scatter_chart
 from .page import View, shown_settings
-from .tables import Table
+from .tables import ShownTable
 
 _COLUMNS = [
     f"{features}, {split}" for features in ("All", "Nine") for split in ("unseen", "random")
@@ -31,7 +31,7 @@ def evaluation_view(result: Evaluation) -> View:
     return View("evaluation.html", content)
 
 
-def evaluation_tables(figures: dict[str, Any]) -> dict[str, Table]:
+def evaluation_tables(figures: dict[str, Any]) -> dict[str, ShownTable]:
     """The tables of models, accuracy, features, learning curve and times, by name."""
 
     def cells(*errors: dict[str, float] | None) -> list[str]:
@@ -47,15 +47,15 @@ def evaluation_tables(figures: dict[str, Any]) -> dict[str, Table]:
     features += [["None left out", *cells(*whole, None)], ["The mean", *cells(mean, mean, mean)]]
     sizes = [[f"{row[0]['plans']:,}", *cells(*row)] for row in zip(*curve.values(), strict=True)]
     return {
-        "models": Table(["Model", *_COLUMNS], [*models, ["The mean", *cells(mean, mean)]]),
+        "models": ShownTable(["Model", *_COLUMNS], [*models, ["The mean", *cells(mean, mean)]]),
         "accuracy": _accuracy(figures),
-        "features": Table(["Left out", *_COLUMNS, "Alone, unseen", "Alone, random"], features),
-        "curve": Table(["Plans", *_COLUMNS, "The mean, unseen", "The mean, random"], sizes),
+        "features": ShownTable(["Left out", *_COLUMNS, "Alone, unseen", "Alone, random"], features),
+        "curve": ShownTable(["Plans", *_COLUMNS, "The mean, unseen", "The mean, random"], sizes),
         "times": _times(figures["times"]),
     }
 
 
-def _accuracy(figures: dict[str, Any]) -> Table:
+def _accuracy(figures: dict[str, Any]) -> ShownTable:
     size = f"{figures['stations']:,}", f"{figures['instances']:,}"
     rows = [
         [
@@ -67,10 +67,10 @@ def _accuracy(figures: dict[str, Any]) -> Table:
         for features, by_split in figures["accuracy"].items()
         for split, error in by_split.items()
     ]
-    return Table(["SVR", "Stations", "Plans", "Error", "sd", "Within 1", "Within 5"], rows)
+    return ShownTable(["SVR", "Stations", "Plans", "Error", "sd", "Within 1", "Within 5"], rows)
 
 
-def _times(times: dict[str, dict[str, float] | None]) -> Table:
+def _times(times: dict[str, dict[str, float] | None]) -> ShownTable:
     forms = ("{:,.0f}", "{:,.2f} ms", "{:,.1f} ms", "{:,.1f} s", "{:,.1f} s", "{:,.1f}")
     rows = [
         [SETS[features], *map(str.format, forms, found.values())]
@@ -78,4 +78,4 @@ def _times(times: dict[str, dict[str, float] | None]) -> Table:
         if found
     ]
     header = ["Ten steps on one core", "Predictions", "Each", "A simulation", "Search"]
-    return Table([*header, "By simulation (projected)", "Speed-up"], rows)
+    return ShownTable([*header, "By simulation (projected)", "Speed-up"], rows)

@@ -1,7 +1,7 @@
 """Tables and sentences on real days, for the terminal and the report."""
 
 from ..calibration.replay import Replay
-from .tables import Table, lines_table, punctuality_rows
+from .tables import ShownTable, lines_table, punctuality_rows
 
 _HOLDING = {"timepoints": "held at timepoints", "all": "held at all stops", "none": "never held"}
 
@@ -13,7 +13,7 @@ def _change(result: Replay) -> str:
     return ", ".join(filter(None, parts))
 
 
-def real_lines_table(result: Replay, most: int | None = None) -> Table:
+def real_lines_table(result: Replay, most: int | None = None) -> ShownTable:
     """The lines' punctuality on the real days, and after any change."""
     named = {"real days": result.observed.punctuality}
     if result.changed:
@@ -21,7 +21,7 @@ def real_lines_table(result: Replay, most: int | None = None) -> Table:
     return lines_table(named, most)
 
 
-def days_table(result: Replay) -> Table:
+def days_table(result: Replay) -> ShownTable:
     """The figures of the real days, the model's, and the changed real days' if there are any."""
     named = {"Real days": result.observed, "The model": result.simulated}
     if result.changed:
@@ -45,7 +45,7 @@ def days_table(result: Replay) -> Table:
         [name, *(format(getattr(days, key), form) for days in named.values())]
         for name, (key, form) in figures.items()
     ]
-    return Table(
+    return ShownTable(
         ["", *named], punctuality_rows([days.punctuality for days in named.values()]) + rows
     )
 
@@ -70,13 +70,13 @@ def band_sentence(result: Replay) -> str:
     )
 
 
-def transfers_table(result: Replay) -> Table:
+def transfers_table(result: Replay) -> ShownTable:
     """The transfers whose breaking cost most on the real days."""
     rows = [[one["name"], f"{one['minutes']:,.0f}"] for one in result.observed.transfers]
-    return Table(["Transfer", "Passenger-min a day"], rows)
+    return ShownTable(["Transfer", "Passenger-min a day"], rows)
 
 
-def sections_table(result: Replay) -> Table:
+def sections_table(result: Replay) -> ShownTable:
     """The sections whose running time the model misses most."""
     keys = "scheduled_minutes", "observed_minutes", "simulated_minutes"
     rows = [
@@ -84,4 +84,4 @@ def sections_table(result: Replay) -> Table:
         + [f"{one[key]:.1f}" for key in keys]
         for one in result.agreement.sections
     ]
-    return Table(["Section", "Runs", "Scheduled (min)", "Real", "Model"], rows)
+    return ShownTable(["Section", "Runs", "Scheduled (min)", "Real", "Model"], rows)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..loading.stages.recoverable import ALPHAS, DELTAS, Price, Recoverable
 from .charts.figures import new_figure
 from .page import View, about, named
-from .tables import Table
+from .tables import ShownTable
 
 _SHADES = ("#8ec4e8", "#56a3d9", "#2480bf", "#0b5a92", "#06334f")
 
@@ -44,11 +44,11 @@ def summary(result: Recoverable) -> str:
     )
 
 
-def sweep_table(sweep: Sequence[Price]) -> Table:
+def sweep_table(sweep: Sequence[Price]) -> ShownTable:
     """The exact and the linear method's price, by delta (rows) and alpha (columns)."""
     cells = {one[:3]: "none" if one.price is None else f"{one.price:.3f}" for one in sweep}
     rows = [
         [str(delta), *(f"{cells[a, delta, 'exact']} ({cells[a, delta, 'linear']})" for a in ALPHAS)]
         for delta in DELTAS
     ]
-    return Table(["Delta", *(f"alpha {alpha}" for alpha in ALPHAS)], rows)
+    return ShownTable(["Delta", *(f"alpha {alpha}" for alpha in ALPHAS)], rows)

@@ -11,7 +11,7 @@ from ..loading.stages.rotations import Rotations
 from ..planning.rotations.save import duties
 from .charts.figures import BLUE, ORANGE, as_text, new_figure
 from .page import View, named
-from .tables import Table
+from .tables import ShownTable
 
 _STATISTICS = {
     "s1": ("S1: delay that a trip inherits (s)", 60),
@@ -49,16 +49,16 @@ def summary(figures: dict[str, Any]) -> str:
     )
 
 
-def delays_table(figures: dict[str, Any]) -> Table:
+def delays_table(figures: dict[str, Any]) -> ShownTable:
     """The delay statistics S1 to S3, from distributions and by Monte Carlo."""
     rows = []
     for key, (title, unit) in _STATISTICS.items():
         found = (unit * figures[way][key] for way in ("propagated", "sampled", "standard_errors"))
         rows.append([title, f"{next(found):.3f}", "{:.3f} ± {:.3f}".format(*found)])
-    return Table(["Expected", "From distributions", "Monte Carlo"], rows)
+    return ShownTable(["Expected", "From distributions", "Monte Carlo"], rows)
 
 
-def methods_table(figures: dict[str, Any]) -> Table:
+def methods_table(figures: dict[str, Any]) -> ShownTable:
     """Each solved program's size, time, objective and gap."""
     rows = [
         [
@@ -68,7 +68,7 @@ def methods_table(figures: dict[str, Any]) -> Table:
         ]
         for name, one in figures["methods"].items()
     ]
-    return Table(["Program", "Arcs", "Seconds", "Objective", "Gap"], rows)
+    return ShownTable(["Program", "Arcs", "Seconds", "Objective", "Gap"], rows)
 
 
 def _program(asked: str, solved_as: str) -> str:
@@ -77,7 +77,7 @@ def _program(asked: str, solved_as: str) -> str:
     return asked + f" (widened to {solved_as})" * (solved_as != asked)
 
 
-def trade_off_table(figures: dict[str, Any]) -> Table:
+def trade_off_table(figures: dict[str, Any]) -> ShownTable:
     """The cost and the delay statistics at each price for robustness."""
     rows = [
         [
@@ -87,7 +87,9 @@ def trade_off_table(figures: dict[str, Any]) -> Table:
         for way, plans in figures["trade_off"].items()
         for plan in plans
     ]
-    return Table(["By", "Price a minute", "Cost", "Vehicles", "S1 (s)", "S2 (%)", "S3 (%)"], rows)
+    return ShownTable(
+        ["By", "Price a minute", "Cost", "Vehicles", "S1 (s)", "S2 (%)", "S3 (%)"], rows
+    )
 
 
 def _rotations_chart(result: Rotations) -> go.Figure:

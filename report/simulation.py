@@ -5,7 +5,7 @@ from ..simulation.simulate import Simulation
 from ..simulation.weak_points import weak_points
 from .charts.network_map import network_map, positions
 from .page import View, about
-from .tables import Table, lines_table, mildness, punctuality_rows, tests_table
+from .tables import ShownTable, lines_table, mildness, punctuality_rows, tests_table
 
 _SHOWN = 10
 _KINDS = {
@@ -37,7 +37,7 @@ def simulation_view(result: Simulation) -> View:
     content = {"instance": instance, "day": result.tests.get("rt4"), "tests": tests_table(result)}
     rows = punctuality_rows([result.punctuality] if result.punctuality else [])
     content |= {
-        "punctuality": Table(["On random days", "Simulated"], rows),
+        "punctuality": ShownTable(["On random days", "Simulated"], rows),
         "lines": result.punctuality and lines_table({"": result.punctuality}),
         "mildness": mildness(instance.settings, result.punctuality),
     }

@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 _SHARES = ("on_time_share", "early_share", "late_share")
 
 
-class Table(NamedTuple):
+class ShownTable(NamedTuple):
     """A header and rows of formatted cells."""
 
     header: list[str]
     rows: list[list[str]]
 
 
-def tests_table(result: Simulation) -> Table:
+def tests_table(result: Simulation) -> ShownTable:
     """Each test's delay, missed transfers and stranded passengers."""
     header = ["Test", "Delay (passenger-min)", "Missed transfers", "Stranded", "Denied boardings"]
     rows = [
@@ -34,7 +34,7 @@ def tests_table(result: Simulation) -> Table:
         for name, one in result.tests.items()
     ]
     width = 5 if result.instance.settings.capacity_model == "random" else 4
-    return Table(header[:width], [row[:width] for row in rows])
+    return ShownTable(header[:width], [row[:width] for row in rows])
 
 
 def punctuality_rows(several: Sequence[Punctuality]) -> list[list[str]]:
@@ -58,7 +58,7 @@ def punctuality_rows(several: Sequence[Punctuality]) -> list[list[str]]:
     return [[name, *cells] for name, cells in rows.items()]
 
 
-def lines_table(named: Mapping[str, Punctuality], most: int | None = None) -> Table:
+def lines_table(named: Mapping[str, Punctuality], most: int | None = None) -> ShownTable:
     """The punctuality of each line, or of the `most` that are least on time in the first result.
 
     With several results, a cell has their figures in turn.
@@ -76,7 +76,7 @@ def lines_table(named: Mapping[str, Punctuality], most: int | None = None) -> Ta
     ]
     first = "Line" if len(rows) == len(worst) else f"Least punctual of {len(worst)} lines"
     first += f" ({' → '.join(named)})" * (len(named) > 1)
-    return Table([first, "On time", "Too early", "Too late", "Mean lateness (min)"], rows)
+    return ShownTable([first, "On time", "Too early", "Too late", "Mean lateness (min)"], rows)
 
 
 def mildness(settings: Settings, found: Punctuality | None) -> str | None:
@@ -90,7 +90,7 @@ def mildness(settings: Settings, found: Punctuality | None) -> str | None:
     )
 
 
-def comparison_table(result: "Comparison") -> Table:
+def comparison_table(result: "Comparison") -> ShownTable:
     """The simulated figures of a comparison, with a column for each variant."""
     plans, instances = result.plans, [plan.instance for plan in result.plans]
     figures = {
@@ -110,7 +110,7 @@ def comparison_table(result: "Comparison") -> Table:
             ["Travel time ratio T", *(f"{point.t:.4f}" for point in points)],
             ["Least λR + (1 - λ)T for λ in", *best],
         ]
-    return Table(["Simulated", *(one.source.name for one in instances)], rows)
+    return ShownTable(["Simulated", *(one.source.name for one in instances)], rows)
 
 
 def verdicts(result: "Comparison") -> list[str]:

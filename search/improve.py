@@ -17,7 +17,7 @@ from ..network.plan import Plan
 from ..oracle.oracle import Oracle
 from ..planning.editing.constraints import Constraints
 from ..planning.editing.limits import Limits
-from ..planning.rules.infer import day_rules
+from ..planning.rules.for_a_day import day_rules
 from ..simulation.instance import Instance
 from ..simulation.own_tests import RobustnessTest
 from ..simulation.punctuality import punctuality_of
@@ -154,9 +154,9 @@ def shortfalls(
     """Warnings, if nothing was found, or if the holdout does not bear the choice out."""
     if not is_changed:
         cause = "pays for its passengers" if limits.no_net_loss else "is better within the limits"
-        yield (f"Found no plan that {cause}: the improved plan is the start.")
+        yield f"Found no plan that {cause}: the improved plan is the start."
     elif (-fresh.balance.net_minutes if aim == "passengers" else fresh.gain_percent) <= 0:
-        yield ("The gain does not hold on fresh departures and delays: do not rely on it.")
+        yield "The gain does not hold on fresh departures and delays: do not rely on it."
     if fresh.slowdown_percent > (limits.max_slowdown or 0):
         yield (
             f"On fresh departures the slowdown is {fresh.slowdown_percent:.1f}%: past the limit."
@@ -169,7 +169,7 @@ def shortfalls(
         )
     before, after = (one.punctuality.on_time_share for one in (fresh.start, fresh.improved))
     if aim != "passengers" and round(after, 3) < round(before, 3):
-        yield (f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}.")
+        yield f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}."
     if limits.no_net_loss and fresh.balance.net_minutes > 0:
         yield (
             f"On fresh departures and delays the plan is a net loss of "

@@ -22,7 +22,8 @@ class Round:
     """Changes the search's draft, from a simulated plan on. `now` has its estimated outcomes."""
 
     def __init__(self, search: Search, begin: Found) -> None:
-        self._search, self._draft = search, search.draft
+        self._search = search
+        self._draft = search.draft
         self._instance = search.begin_round(begin)
         self.now = begin.measured.outcomes
         search.neighbourhood.look_at(self._instance)
@@ -103,7 +104,7 @@ class Round:
 
     def _by_whole_plans(self) -> Scorer:
         search = self._search
-        oracle = search.guide if search.strategy.use_oracle else None
+        oracle = search.refitted_oracle if search.strategy.use_oracle else None
         return ByWholePlans(self._draft, self._instance, oracle, search.objective, search.budget)
 
     def _by_evaluator(self) -> Scorer:
@@ -117,5 +118,5 @@ class Round:
             search.objective,
             *self._delays,
         )
-        oracle = search.guide, search.features(begin)
+        oracle = search.refitted_oracle, search.features(begin)
         return ByEvaluator(evaluator, *oracle, search.objective, search.budget, begin.measured)

@@ -27,7 +27,7 @@ from .feedback import OWN_FEATURES, Row, features_in, refitted
 from .judging.budget import SCORE, SLOWDOWN, Budget
 from .judging.objective import Objective
 from .moves.neighbourhood import Neighbourhood
-from .scoring.passengers import Crowd
+from .scoring.passengers import PooledPassengers
 from .scoring.pricing import Pricing
 from .state import Found, State, Step, load_state, save_state
 from .strategy import Strategy, strategy_to_json
@@ -37,7 +37,7 @@ from .tuning import tuned
 class Search:
     """The draft, the budget, the history and the best plans of a search.
 
-    The `guide` is the `oracle` as it has been refitted. `elapsed` gives the share of the time limit
+    The `refitted_oracle` has learnt from its plans. `elapsed` gives the share of the time limit
     that is used up. The state is kept in the file `checkpoint`, and taken from there if it belongs
     to the same search. So far, this run has `scored` so many changes. Plans and moves are judged on
     the `other_days` of their trips too.
@@ -56,7 +56,7 @@ class Search:
         other_days: OtherDays | None = None,
     ) -> None:
         start, limits = constraints.start, constraints.limits
-        self.oracle = self.guide = oracle
+        self.oracle = self.refitted_oracle = oracle
         self.objective = objective
         self.constraints = constraints
         self.strategy = strategy
@@ -72,7 +72,7 @@ class Search:
         self.tuning = tuned(strategy, start.plan.day, is_feed, by_evaluator and strategy.use_oracle)
         self.draft = Draft(constraints, Table(start.plan))
         self.tuning = replace(self.tuning, periodic=self.draft.periodic)
-        self.crowd = Crowd(start, self.tuning, seed, workers)
+        self.crowd = PooledPassengers(start, self.tuning, seed, workers)
         self.budget = Budget(start, limits, objective, seed, workers)
         at_start, late = self.budget.at_start.outcomes[SCORE], self.budget.late_percent
         self.pricing = Pricing(objective.aim, limits, self.tuning, self.draft, at_start, late)
@@ -92,7 +92,7 @@ class Search:
         stored = load_state(checkpoint, self._digest, constraints) if checkpoint else None
         self.state = stored or self._first_state()
         if self.state.learnt:
-            self.guide = refitted(oracle, self.state.rows[: self.state.learnt])
+            self.refitted_oracle = refitted(oracle, self.state.rows[: self.state.learnt])
         if self.state.prices is not None:
             self.pricing.prices = self.state.prices
 
@@ -224,11 +224,12 @@ class Search:
         if serves_all and not any(known.beats(found) for known in state.front):
             state.front = [*(known for known in state.front if not found.beats(known)), found]
         state.history[-1] = replace(step, kept=self.best is found)
-        scores = self.guide._fitted.scores(self.features(found))
-        interval = self.objective.of_scores(self.guide._uncertainty.half_width(scores))[0]
+        scores = self.refitted_oracle._fitted.scores(self.features(found))
+        interval = self.objective.of_scores(self.refitted_oracle._uncertainty.half_width(scores))[0]
         has_drifted = abs(step.estimated_score - found.score) > interval
         if has_drifted and self.strategy.feedback and self.strategy.use_oracle:
-            self.guide, state.learnt = refitted(self.oracle, state.rows), len(state.rows)
+            self.refitted_oracle = refitted(self.oracle, state.rows)
+            state.learnt = len(state.rows)
         return found if serves_all else None
 
     def _simulated(self, instance: Instance, step: int, rows: list[Row]) -> tuple[Found, Step]:
@@ -240,7 +241,9 @@ class Search:
         measures = objective.of_punctuality(
             punctuality_of(instance) if objective.measures else None
         )
-        estimate = float(objective.of_scores(self.guide._fitted.scores(features | own))[0])
+        estimate = float(
+            objective.of_scores(self.refitted_oracle._fitted.scores(features | own))[0]
+        )
         score, measured = objective.of_values(values) + measures, self.budget.of(instance)
         measured = self.other_days.weighed(measured, self.budget.at_start, instance.plan)
         number = -1 - int(self._digest[:12], 16)

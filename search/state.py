@@ -128,13 +128,13 @@ def load_state(path: Path, search: str, constraints: Constraints) -> State | Non
             Found(**one | {"plan": plans[one["plan"]], "measured": Measured(**one["measured"])})
             for one in stored["found"]
         ]
-        course = [Step(**step) for step in stored["course"]]
-        notice(f"Resuming the search after step {course[-1].step}.")
+        history = [Step(**step) for step in stored["course"]]
+        notice(f"Resuming the search after step {history[-1].step}.")
         return State(
             first=found[stored["first"]],
             current=found[stored["current"]],
             front=[found[at] for at in stored["front"]],
-            history=course,
+            history=history,
             population=[found[at] for at in stored["population"]],
             recent={step: plans[at] for step, at in stored["recent"]},
             **{name: stored[name] for name in _PLAIN},

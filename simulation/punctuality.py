@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, sums
+from ..common.arrays import Array, numbered, sums
 from ..delays.propagation import actual_times
 from ..delays.scenarios import Scenarios
 from ..network.day import Day
@@ -16,7 +16,7 @@ from .punctuality_sums import (
     LATE,
     ON_TIME,
     OVER_FIVE,
-    Judged,
+    PlannedCalls,
     add_calls,
     gap_sums,
     holding_seconds,
@@ -58,7 +58,7 @@ def judged_early_at(day: Day) -> Array:
 
 def frequent_gaps(day: Day) -> tuple[Array, Array]:
     """The departures of frequent lines in order, and for each the number of its unbroken series."""
-    way = day.trip_line[day.drive_trip] << 42 | day.station[::2] << 21 | day.station[1::2]
+    way = numbered(day.trip_line[day.drive_trip], day.station[::2], day.station[1::2])
     order = np.lexsort((day.time[::2], way))
     joined = (np.diff(way[order]) == 0) & (np.diff(day.time[2 * order]) <= FREQUENT_SECONDS)
     series = np.append(0, ~joined).cumsum()
@@ -79,7 +79,7 @@ class Operation:
     def __init__(self, day: Day, on_time: tuple[float, float], weight: Array | None = None) -> None:
         weight = np.ones(day.drive_count) if weight is None else weight
         self._day = day
-        self._judged = Judged(
+        self._judged = PlannedCalls(
             planned=day.time.astype(np.int32),
             leaving=judged_early_at(day),
             at_timepoint=day.at_timepoint[1::2].copy(),
@@ -87,8 +87,10 @@ class Operation:
             earliest=60.0 * on_time[0],
             latest=60.0 * on_time[1],
         )
-        self.totals, self.driven = np.zeros((5, day.drive_count)), np.zeros((2, day.drive_count))
-        self.by_day, self.holding = list[Array](), list[float]()
+        self.totals = np.zeros((5, day.drive_count))
+        self.driven = np.zeros((2, day.drive_count))
+        self.by_day = list[Array]()
+        self.holding = list[float]()
         self._departures, self._series = frequent_gaps(day)
         self._waits = np.zeros((2, 2))
         self._planned_gaps = gap_sums(self._judged.planned[self._departures], self._series)

@@ -9,7 +9,7 @@ LATE_SECONDS = 300
 COUNTED, LATE, OVER_FIVE, ON_TIME, EARLY = range(5)
 
 
-class Judged(NamedTuple):
+class PlannedCalls(NamedTuple):
     """What a day's calls are held against.
 
     By event: its `planned` time.
@@ -28,7 +28,7 @@ class Judged(NamedTuple):
 
 @in_place
 def add_calls(
-    judged: Judged, time: Flat, seen: Flat, totals: Flat, driven: Flat, of_day: Flat
+    judged: PlannedCalls, time: Flat, seen: Flat, totals: Flat, driven: Flat, of_day: Flat
 ) -> None:
     """Add the calls at `time` (events) that were `seen` (events) to an `Operation`'s sums.
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, sums
+from ..common.arrays import Array, numbered_with_examples, sums
 from ..network.plan import Plan
 from .punctuality import Operation
 from .punctuality_sums import COUNTED, LATE, ON_TIME
@@ -30,10 +30,8 @@ def running_times(
     day, names = plan.day, plan.network.station_names
     period = period_of(day.time[::2])
     line, (origin, to) = day.trip_line[day.drive_trip], day.station.reshape(-1, 2).T
-    _, first, way = np.unique(
-        line << 42 | origin << 21 | to, return_index=True, return_inverse=True
-    )
-    _, example, row = np.unique(first[way] << 3 | period, return_index=True, return_inverse=True)
+    way, first = numbered_with_examples(line, origin, to)
+    row, example = numbered_with_examples(first[way], period)
 
     def mean(total: Any, count: Any, unit: float) -> list[float | None]:
         pairs = zip(*(sums(row, one, len(example)).tolist() for one in (total, count)), strict=True)

@@ -2,7 +2,7 @@
 
 from transit_oracle import Limits, Strategy
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 from transit_oracle.planning.table.draft import Draft
 from transit_oracle.planning.table.table import Table
 from transit_oracle.search.moves.neighbourhood import Neighbourhood

@@ -17,10 +17,10 @@ from ..features.evaluator.losses import MISSED
 from ..features.evaluator.places import discounts
 from ..features.evaluator.prices import TESTS
 from ..formats.files import atomically
-from ..oracle.correction import Correction, rows_of, unfitted, weight_of
-from ..oracle.place_prices import PlacePrices, shared_context
+from ..oracle.built_in.correction import Correction, rows_of, unfitted, weight_of
+from ..oracle.built_in.place_prices import PlacePrices, shared_context
+from ..oracle.built_in.shipped import SHIPPED, BuiltIn
 from ..oracle.regressors import Net
-from ..oracle.shipped import SHIPPED, BuiltIn
 from ..oracle.uncertainty import COVERAGE
 from ..simulation.simulate import simulate
 from .cities import city

@@ -12,7 +12,7 @@ from ..features.context import context_of
 from ..features.exposure import EXPOSURE
 from ..features.extract import FEATURE_SETS, Feature, Features, chosen_features
 from ..network import defaults
-from ..oracle.correction import exposure_of, unfitted
+from ..oracle.built_in.correction import exposure_of, unfitted
 from ..oracle.dataset import Dataset
 from ..oracle.examples import Examples
 from ..oracle.model import Prior

@@ -29,10 +29,14 @@ class Drives:
     """
 
     def __init__(self, seen: Observations, drives: Observed) -> None:
-        self.seen, self.drives, self.seconds = seen, drives, drives.seconds.astype(np.float64)
+        self.seen = seen
+        self.drives = drives
+        self.seconds = drives.seconds.astype(np.float64)
         places, day = seen.places, seen.day
-        self.section, self.served = places.section[drives.at], places.served[drives.at]
-        self.hour, self.line = seen.hour(drives.at), day.trip_line[day.drive_trip]
+        self.section = places.section[drives.at]
+        self.served = places.served[drives.at]
+        self.hour = seen.hour(drives.at)
+        self.line = day.trip_line[day.drive_trip]
         self.table = np.zeros((len(places.a_section), BINS))
         self.hourly = np.zeros((len(places.a_served), 24))
         by_line = np.bincount(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, sums
+from ...common.arrays import Array, numbered_with_examples, sums
 from ...delays.learned.tables import ARRIVES, LEAVES
 from ...network.day import Day, Vehicles
 from ..real_days import RealDays
@@ -26,7 +26,7 @@ _TURNAROUNDS = np.array([*range(900, -1, -15), -60, -120, -300, -600, -1200, -86
 _MOST_TIMES = 12_000_000
 
 
-class Places(NamedTuple):
+class ModelPlaces(NamedTuple):
     """By drive its `section` (two stations) and `served` (with the line); by trip `terminus`.
 
     The lists `a_section`, `a_served` and `a_terminus` have one drive for each.
@@ -40,20 +40,14 @@ class Places(NamedTuple):
     a_terminus: Array
 
 
-def places_of(day: Day) -> Places:
+def places_of(day: Day) -> ModelPlaces:
     """Number a day's sections, their lines, and its lines' first stations."""
     line, (origin, to) = day.trip_line[day.drive_trip], day.station.reshape(-1, 2).T
-    keys = (
-        origin << 21 | to,
-        line << 42 | origin << 21 | to,
-        (line << 21 | origin)[day.first_drive[:-1]],
-    )
-    examples, numbers = zip(
-        *(np.unique(key, return_index=True, return_inverse=True)[1:] for key in keys), strict=True
-    )
-    return Places(
-        numbers[0], numbers[1], numbers[2], examples[0], examples[1], day.first_drive[examples[2]]
-    )
+    starts = day.first_drive[:-1]
+    section, a_section = numbered_with_examples(origin, to)
+    served, a_served = numbered_with_examples(line, origin, to)
+    terminus, a_trip = numbered_with_examples(line[starts], origin[starts])
+    return ModelPlaces(section, served, terminus, a_section, a_served, starts[a_trip])
 
 
 class Observed(NamedTuple):
@@ -78,14 +72,18 @@ class Observations:
     """
 
     def __init__(self, real: RealDays, vehicles: Vehicles) -> None:
-        self.day, self.places = real.day, places_of(real.day)
+        self.day = real.day
+        self.places = places_of(real.day)
         count = min(len(real), max(_MOST_TIMES // len(real.day.time), 2))
         self.dates = np.linspace(0, len(real) - 1, count).round().astype(np.int64)
         times, usable = zip(*map(real.filled, self.dates.tolist()), strict=True)
-        self.time, self.usable = np.array(times, np.int32), np.array(usable)
-        self.recorded, self._vehicle = real.recorded[self.dates], real.vehicle[self.dates]
+        self.time = np.array(times, np.int32)
+        self.usable = np.array(usable)
+        self.recorded = real.recorded[self.dates]
+        self._vehicle = real.vehicle[self.dates]
         self.late = self.time - self.day.time.astype(np.int32)
-        self.waits, self._vehicles = self._waiting(), vehicles
+        self.waits = self._waiting()
+        self._vehicles = vehicles
         self.event_waits = self.waits[self.places.section].ravel()
         self.event_waits[self.day.first_event] = True
         self.follows, self.dwell = self._between_timepoints(), self._dwells()

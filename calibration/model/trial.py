@@ -43,7 +43,9 @@ class Trial:
     """
 
     def __init__(self, real: RealDays, plan: Plan, stated: bool) -> None:
-        self.real, self.plan, self._stated = real, plan, stated
+        self.real = real
+        self.plan = plan
+        self._stated = stated
 
     def days(self, model: CalibratedDelays, seed: int, count: int) -> tuple[Day, Iterator[Array]]:
         """The day with the model's lower bounds, and the times on so many of its random days."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, means, numbered
+from ...common.arrays import Array, means, numbered, numbered_with_examples
 from ...network.plan import Plan
 
 
@@ -35,11 +35,13 @@ class Timepoints:
     """
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, day = plan, plan.day
+        self.plan = plan
+        day = plan.day
         is_call = day.at_timepoint & (np.arange(len(day.time)) % 2 == 1)
         is_call[day.first_event] = is_call[day.last_event] = True
         self.arrives = np.flatnonzero(is_call)
-        self.trip, self.station = day.drive_trip[self.arrives // 2], day.station[self.arrives]
+        self.trip = day.drive_trip[self.arrives // 2]
+        self.station = day.station[self.arrives]
         self.is_first = self.arrives == day.first_event[self.trip]
         self.is_last = self.arrives == day.last_event[self.trip]
         self.leaves = self.arrives + ~(self.is_first | self.is_last)
@@ -50,14 +52,17 @@ class Timepoints:
         onward = np.where(self.is_last, 0, 1 + day.station[self.leaves + ~self.is_last])
         place, end = numbered(line, self.station, onward), day.last_event[self.trip]
         count, a_call = int(place.max()) + 1, np.unique(place, return_index=True)[1]
-        ends, size = np.unique(place << 21 | day.station[end], return_counts=True)
+        bound_for, example = numbered_with_examples(place, day.station[end])
         towards = np.zeros(count, np.int64)
-        for key in ends[size.argsort(kind="stable")].tolist():
-            towards[key >> 21] = key & 0x1FFFFF
+        # The commonest last station of a place's trips is written last.
+        for call in example[np.bincount(bound_for).argsort(kind="stable")].tolist():
+            towards[place[call]] = day.station[end[call]]
         to_go = means(place, day.time[end] - day.time[self.arrives], count)
         order = np.lexsort((-to_go, towards, np.array(day.line_ids)[line[a_call]]))
-        self.place, self.a_call = order.argsort()[place], a_call[order]
-        self._towards, self._onward = towards[order], onward[self.a_call]
+        self.place = order.argsort()[place]
+        self.a_call = a_call[order]
+        self._towards = towards[order]
+        self._onward = onward[self.a_call]
 
     def row(self, place: int, figures: dict[str, float], **more: str) -> Row:
         """A row for a place, with `more` labels."""

@@ -9,7 +9,7 @@ from ...formats.records.columns import DELAYS
 from ...formats.records.forms import Form
 from .lookup import within_a_day
 from .matching import match
-from .timetable import Timetable
+from .timetable import ScheduledCalls
 
 _MOST_SAMPLED = 20_000
 # So many times that all equal the schedule are no punctual day, whatever their column is called.
@@ -20,7 +20,7 @@ _MOSTLY = 0.95
 _AGREE_SECONDS = 90
 
 
-def settle_columns(records: Records, timetable: Timetable, dates: Array) -> list[str]:
+def settle_columns(records: Records, timetable: ScheduledCalls, dates: Array) -> list[str]:
     """Check each form's times against the timetable of these `dates`, and mend its rows in place.
 
     Returns a sentence on each form. Raises InputError where a column's meaning stays in doubt.
@@ -45,7 +45,7 @@ def settle_columns(records: Records, timetable: Timetable, dates: Array) -> list
     return list(filter(None, notes))
 
 
-def _is_schedule(sample: RecordedCalls, form: Form, timetable: Timetable) -> bool:
+def _is_schedule(sample: RecordedCalls, form: Form, timetable: ScheduledCalls) -> bool:
     """Whether the form's times are the schedule's, so that its delays must stand for them."""
     delay = sample.delay.copy()
     sample.delay[:] = UNKNOWN

@@ -15,7 +15,7 @@ from .lookup import within_a_day
 from .matching import SAME_TIME, Matches, match
 from .nights import days_ahead, service_dates
 from .positions import Tracer
-from .timetable import Timetable
+from .timetable import ScheduledCalls
 from .words import FROM_POSITIONS, MEASURED, Words, one_day
 
 MOST_TIMES = 250_000_000
@@ -29,7 +29,7 @@ _NOT_ASKED_FOR = (
 
 
 @dataclass(eq=False)
-class Basis:
+class Evidence:
     """What the times rest on: how many `events` have each basis of `words`, and how exact they are.
 
     `gaps` has the seconds between the positions around those that were derived, on trips of which
@@ -58,10 +58,10 @@ class Laid(NamedTuple):
 def laid(
     records: RecordedCalls,
     carries: Array,
-    timetable: Timetable,
+    timetable: ScheduledCalls,
     dates: Array,
     others: Array,
-    basis: Basis,
+    basis: Evidence,
     progress: Progress,
 ) -> Laid:
     """Lay the rows of these ordinal `dates` over a timetable, and add to the `basis`.
@@ -114,7 +114,7 @@ def laid(
 
 
 def _ran_another_timetable(
-    records: RecordedCalls, found: Matches, timetable: Timetable, date: Array, of: Array
+    records: RecordedCalls, found: Matches, timetable: ScheduledCalls, date: Array, of: Array
 ) -> Array:
     """A mask of the rows of dates on which few rows have a trip and its scheduled times."""
     asked = ~np.isin(found.cause, _NOT_ASKED_FOR) & of
@@ -145,7 +145,7 @@ def _words(
     found: Matches,
     rows: Array,
     carries: Array,
-    timetable: Timetable,
+    timetable: ScheduledCalls,
     ahead: Array,
 ) -> Words:
     """The words of these `rows`, which are `own`. A call scheduled otherwise keeps its delay."""

@@ -9,7 +9,7 @@ from ...common.clock import DAY
 from ...formats.records.calls import UNKNOWN, RecordedCalls, Status, known, last_known
 from ...formats.records.causes import MOST_RETIMED, USED, Cause
 from .lookup import nearest, only, within_a_day
-from .timetable import BLANK, ELSEWHERE, NOT_CHOSEN, NOT_KNOWN, OUTSIDE_HOURS, Timetable
+from .timetable import BLANK, ELSEWHERE, NOT_CHOSEN, NOT_KNOWN, OUTSIDE_HOURS, ScheduledCalls
 from .visits import calls_in
 
 SAME_TIME = 30
@@ -32,7 +32,7 @@ class Matches(NamedTuple):
     guessed: Array
 
 
-def match(records: RecordedCalls, timetable: Timetable) -> Matches:
+def match(records: RecordedCalls, timetable: ScheduledCalls) -> Matches:
     """Find each row's trip by its id, else its route and start, else its stops and times."""
     rows = _Rows(records, timetable)
     trip = rows.by_id()
@@ -46,14 +46,16 @@ def match(records: RecordedCalls, timetable: Timetable) -> Matches:
 
 
 class _Rows:
-    """Rows with what they name, as in `Timetable`.
+    """Rows with what they name, as in `ScheduledCalls`.
 
     Their `moment` is the scheduled time where that is `exact`, and else the actual one.
     """
 
-    def __init__(self, records: RecordedCalls, timetable: Timetable) -> None:
-        self.records, self.timetable = records, timetable
-        self.named, self.line = timetable.rows_of(records.trip), timetable.lines_of(records.route)
+    def __init__(self, records: RecordedCalls, timetable: ScheduledCalls) -> None:
+        self.records = records
+        self.timetable = timetable
+        self.named = timetable.rows_of(records.trip)
+        self.line = timetable.lines_of(records.route)
         stop, station = map(timetable.stations_of, (records.stop, records.station))
         self.station = np.where((stop < 0) & (station >= 0) | (stop == BLANK), station, stop)
         self.is_scheduled = records.status < Status.OTHER_EVENT

@@ -6,10 +6,10 @@ from ...common.arrays import Array
 from ...common.clock import DAY
 from ...formats.records.calls import Dating, RecordedCalls, known, last_known
 from .matching import Matches
-from .timetable import Timetable
+from .timetable import ScheduledCalls
 
 
-def days_ahead(records: RecordedCalls, found: Matches, timetable: Timetable) -> Array:
+def days_ahead(records: RecordedCalls, found: Matches, timetable: ScheduledCalls) -> Array:
     """By how many days each row's planned time is after its recorded one.
 
     That is 1 for 00:30 on a trip that the timetable has at 24:30.

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from ...common.arrays import Array
-from .laying import Basis
+from .laying import Evidence
 from .positions import SHORTEST_STAY
 from .words import CARRIED, FROM_DEPARTURE, FROM_POSITIONS, NONE
 
@@ -33,7 +33,7 @@ def dates_in_words(dates: Array) -> str:
     return f"{len(dates):,} dates from {first} to {last}" if len(dates) > 1 else str(first)
 
 
-def exactness(basis: Basis) -> dict[str, int] | None:
+def exactness(basis: Evidence) -> dict[str, int] | None:
     """How many `times` come from positions, and how far apart those lie, as plain JSON values."""
     if not len(gaps := np.concatenate([np.zeros(0), *basis.gaps])):
         return None
@@ -41,7 +41,7 @@ def exactness(basis: Basis) -> dict[str, int] | None:
     return {"times": len(gaps), "median_gap_seconds": usual, "gap_seconds_90": most}
 
 
-def basis_notes(basis: Basis, exact: Mapping[str, int] | None) -> list[str]:
+def basis_notes(basis: Evidence, exact: Mapping[str, int] | None) -> list[str]:
     """A sentence on each way in which times are less than measured, given the `exactness`."""
     times, notes = int(basis.events.sum() - basis.events[NONE]), []
     if exact:

@@ -16,7 +16,7 @@ from ...formats.records.calls import (
 )
 from ...formats.records.causes import MOST_EARLY, MOST_LATE, USED, Cause
 from .matching import Matches
-from .timetable import Timetable
+from .timetable import ScheduledCalls
 from .tracing import Fixes, trace
 from .ways import ways_of
 
@@ -40,7 +40,7 @@ class Traced(NamedTuple):
 class Tracer:
     """Follows positions through a timetable. So much of it is `shaped`, by trips."""
 
-    def __init__(self, timetable: Timetable) -> None:
+    def __init__(self, timetable: ScheduledCalls) -> None:
         self._timetable = timetable
         self._ways, self._plane, self.shaped = ways_of(timetable)
 

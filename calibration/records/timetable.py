@@ -22,7 +22,7 @@ from .published import Published
 BLANK, NOT_KNOWN, ELSEWHERE, NOT_CHOSEN, OUTSIDE_HOURS = range(-1, -6, -1)
 
 
-class Timetable:
+class ScheduledCalls:
     """The calls of a plan's day. Trip t has the calls `first[t]:first[t + 1]`.
 
     By call: its `trip`, `station` and planned `time`, which is the departure but at a trip's end,
@@ -33,7 +33,9 @@ class Timetable:
     def __init__(
         self, source: Source, plan: Plan, settings: Settings, published: Published | None
     ) -> None:
-        self.source, self.plan, self.published = source, plan, published
+        self.source = source
+        self.plan = plan
+        self.published = published
         self.day = day = plan.day
         self.first = offsets(np.diff(day.first_drive) + 1)
         self.events = np.full((self.first[-1], 2), -1, np.int32)

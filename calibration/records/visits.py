@@ -5,11 +5,11 @@ import numpy as np
 from ...common.arrays import Array, means, numbered
 from ...formats.records.calls import UNKNOWN, RecordedCalls, known
 from .lookup import nearest, only, within_a_day
-from .timetable import BLANK, Timetable
+from .timetable import BLANK, ScheduledCalls
 
 
 def calls_in(
-    records: RecordedCalls, trip: Array, station: Array, moment: Array, timetable: Timetable
+    records: RecordedCalls, trip: Array, station: Array, moment: Array, timetable: ScheduledCalls
 ) -> Array:
     """Each row's call in its `trip`, or -1: by its sequence, or else by its `station`.
 
@@ -37,7 +37,7 @@ def calls_in(
 
 
 def _by_sequence(
-    records: RecordedCalls, trip: Array, station: Array, timetable: Timetable
+    records: RecordedCalls, trip: Array, station: Array, timetable: ScheduledCalls
 ) -> Array:
     """The call with each row's sequence, if that is at its stop, as most of the trip's are.
 
@@ -53,7 +53,7 @@ def _by_sequence(
 
 
 def _in_turn(
-    rows: RecordedCalls, moment: Array, keys: Array, wanted: Array, timetable: Timetable
+    rows: RecordedCalls, moment: Array, keys: Array, wanted: Array, timetable: ScheduledCalls
 ) -> tuple[Array, Array]:
     """The visit that each row is if a run's rows at one station come in turn, and whether they do.
 
@@ -74,7 +74,7 @@ def _in_turn(
 
 
 def _usual_delay(
-    date: Array, trip: Array, call: Array, moment: Array, rows: Array, timetable: Timetable
+    date: Array, trip: Array, call: Array, moment: Array, rows: Array, timetable: ScheduledCalls
 ) -> Array:
     """For the `rows`, the mean seconds late of their run's rows that have a call."""
     others = np.flatnonzero((call >= 0) & known(moment) & np.isin(trip, trip[rows]))

@@ -8,7 +8,7 @@ from ...common.arrays import Array, offsets
 from ...common.compiling import Flat
 from ...formats.gtfs.shapes import trip_shapes
 from ...formats.gtfs.stops import METRES_A_DEGREE
-from .timetable import Timetable
+from .timetable import ScheduledCalls
 
 # A shape with a stop further off it than so many metres is another trip's.
 _FARTHEST_STOP = 300
@@ -45,7 +45,7 @@ class Plane(NamedTuple):
         return np.ascontiguousarray(degrees[:, ::-1] * scale)
 
 
-def ways_of(timetable: Timetable) -> tuple[Ways, Plane, float]:
+def ways_of(timetable: ScheduledCalls) -> tuple[Ways, Plane, float]:
     """The ways of a feed's day, their plane, and the share of its trips that follow a shape."""
     published, first, day = timetable.published, timetable.first, timetable.day
     assert published

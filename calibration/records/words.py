@@ -11,7 +11,7 @@ from ...common.arrays import Array
 from ...formats.records.calls import UNKNOWN, UNREADABLE, Status, known
 from ...formats.records.causes import MOST_EARLY, MOST_LATE, USED, Cause
 from .order import forwards
-from .timetable import Timetable
+from .timetable import ScheduledCalls
 
 FARTHEST_FORECAST = 3600
 """No forecast counts that was made more seconds ahead."""
@@ -70,7 +70,7 @@ class _Timed(NamedTuple):
         return _Timed(*(values[keep] for values in self))
 
 
-def one_day(words: Words, from_positions: Array, timetable: Timetable) -> OneDay:
+def one_day(words: Words, from_positions: Array, timetable: ScheduledCalls) -> OneDay:
     """Settle a date, given also the time or UNKNOWN that positions give each event."""
     day, polls = timetable.day, np.unique(words.said[known(words.said)])
     timed, cause = _timed(words, timetable)
@@ -120,7 +120,7 @@ def one_day(words: Words, from_positions: Array, timetable: Timetable) -> OneDay
     return OneDay(time, basis, skipped, cancelled, ahead[ahead > 0], cause)
 
 
-def _timed(words: Words, timetable: Timetable) -> tuple[_Timed, Array]:
+def _timed(words: Words, timetable: ScheduledCalls) -> tuple[_Timed, Array]:
     """The rows' possible times, and the cause that each row has if it gives none."""
     events = np.where(words.call[:, None] >= 0, timetable.events[words.call], -1)
     late = np.where((words.status == Status.RAN)[:, None], words.late, UNKNOWN)
@@ -144,7 +144,7 @@ def _is_distant(time: Array, said: Array, polls: Array) -> Array:
     return known(said) & (time - said > farthest)
 
 
-def _called_off(words: Words, timed: _Timed, timetable: Timetable) -> tuple[Array, Array]:
+def _called_off(words: Words, timed: _Timed, timetable: ScheduledCalls) -> tuple[Array, Array]:
     """When each trip and each call was last called off, or UNKNOWN if that does not stand.
 
     Only a later word that the vehicle is there, or about to be, undoes it. The calls have one more
@@ -165,21 +165,23 @@ def _called_off(words: Words, timed: _Timed, timetable: Timetable) -> tuple[Arra
     return found[0], found[1]
 
 
-def _trips(timetable: Timetable) -> Array:
+def _trips(timetable: ScheduledCalls) -> Array:
     return timetable.day.drive_trip.repeat(2)
 
 
-def _at_events(by_call: Array, timetable: Timetable) -> Array:
+def _at_events(by_call: Array, timetable: ScheduledCalls) -> Array:
     """Each event's value, from that of its call."""
     return by_call[np.nonzero(timetable.events >= 0)[0]]
 
 
-def _at_calls(by_event: Array, timetable: Timetable) -> Array:
+def _at_calls(by_event: Array, timetable: ScheduledCalls) -> Array:
     """A mask of the calls with an event in the mask."""
     return np.logical_or(*np.append(by_event, False)[timetable.events].T)
 
 
-def _arrivals_from_departures(time: Array, basis: Array, said: Array, timetable: Timetable) -> None:
+def _arrivals_from_departures(
+    time: Array, basis: Array, said: Array, timetable: ScheduledCalls
+) -> None:
     """Where only a departure is known, the vehicle arrived as late as it left."""
     arrival, departure = timetable.events[(timetable.events >= 0).all(axis=1)].T
     lacks = ~known(time[arrival]) & known(time[departure])
@@ -188,7 +190,7 @@ def _arrivals_from_departures(time: Array, basis: Array, said: Array, timetable:
     basis[arrival], said[arrival] = FROM_DEPARTURE, said[departure]
 
 
-def _without_data(words: Words, timetable: Timetable) -> Array:
+def _without_data(words: Words, timetable: ScheduledCalls) -> Array:
     """For each event, when a poll last said that it has no data on it, or UNKNOWN."""
     said = np.full(len(timetable.trip) + 1, UNKNOWN)
     rows = words.status == Status.NO_DATA
@@ -203,7 +205,7 @@ def _carry(
     carries: Array,
     no_data: Array,
     polls: Array,
-    timetable: Timetable,
+    timetable: ScheduledCalls,
 ) -> None:
     """Let each delay that `carries` hold until its poll's next word on the trip, in place.
 
@@ -224,7 +226,7 @@ def _carry(
 
 
 def _not_served(
-    time: Array, skipped: Array, called_off: Array, timetable: Timetable
+    time: Array, skipped: Array, called_off: Array, timetable: ScheduledCalls
 ) -> tuple[Array, Array]:
     """The cancelled trips and the skipped events. A trip called off on its way skips the rest."""
     day, seen = timetable.day, _at_calls(known(time), timetable)

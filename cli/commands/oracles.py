@@ -83,8 +83,8 @@ def predict(
 ) -> None:
     """Estimate the four tests and their weak points, without simulating."""
     from ...oracle import Oracle, predict
-    from ...oracle.shipped import shipped
-    from ...oracle.warm_up import warm_up
+    from ...oracle.built_in.shipped import shipped
+    from ...oracle.built_in.warm_up import warm_up
     from ...simulation.robustness_tests import title
 
     if input is None:

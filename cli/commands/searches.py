@@ -1,6 +1,5 @@
 """The commands that search."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from rich.table import Table
 from typer import Option
 
-from ...common.messages import InputError, naming
+from ...common.messages import InputError
 from ...network import defaults
 from ..shared import Shared, assignments
 from ..terminal import Terminal
+from .earlier_results import package_numbers, packages_in, with_packages
 from .oracles import (
     InputAfterOracle,
     OracleOrInput,
@@ -27,9 +27,7 @@ from .studies import Instances, KeepLine, KeepStation, MaxShift, limits_of
 if TYPE_CHECKING:
     from ...loading import Check
     from ...oracle import Oracle
-    from ...planning import Limits
     from ...search import Improvement, ServiceChange
-    from ...search.days.service_change import Taken
     from ...simulation import Instance
 
 _STEPS = ", ".join(f"{steps} for {method}" for method, steps in defaults.SEARCH_STEPS.items())
@@ -206,13 +204,13 @@ def improve(
     read = input or oracle, *(name for given in by_day.values() for name in given.values())
     check_improvement_folder(out, shared.inputs(*read))
     shared.check_files([save_oracle], *read)
-    numbers = _numbers(packages)
+    numbers = package_numbers(packages)
     if all_days:
         if input or study or save_oracle:
             raise InputError(
                 "--all-days goes with no ORACLE, --study or --save-oracle, which are for one date"
             )
-        options |= by_day | {"begin": earlier and _packages_in(earlier, numbers)}
+        options |= by_day | {"begin": earlier and packages_in(earlier, numbers)}
         return _improve_all_days(shared, terminal, only_input(oracle), out, **options)
     if any(by_day.values()):
         raise InputError("--day-demand and --day-delays need --all-days")
@@ -225,7 +223,7 @@ def improve(
         loaded = Oracle.load(oracle, trusted=trusted)
         start = adopted(shared, terminal, loaded, input)
     if earlier:
-        options["begin"] = _taken(start, options["limits"], earlier, numbers)
+        options["begin"] = with_packages(start, options["limits"], earlier, numbers)
     options |= {"save_oracle": save_oracle, "study": study}
     _improve_a_day(shared, terminal, loaded, start, out, **options)
 
@@ -236,38 +234,6 @@ def _by_day(flag: str, texts: list[str] | None) -> dict[str, str]:
         if not value:
             raise InputError(f"{flag} needs the type of day first, as in saturday={text}")
     return {day: value.strip() for day, _, value in pairs}
-
-
-def _numbers(packages: str | None) -> tuple[int, ...] | None:
-    if packages is not None and not re.fullmatch(r" *\d{1,3}( *, *\d{1,3})* *", packages):
-        raise InputError(f"--packages takes numbers such as 1,3, not '{packages}'")
-    return tuple(map(int, packages.split(","))) if packages else None
-
-
-def _packages_in(earlier: Path, numbers: tuple[int, ...] | None) -> "Taken":
-    """An earlier result's packages of these numbers, or all its changes."""
-    from ...report.change.folder import PROPOSAL
-    from ...search.days.service_change import Taken
-    from ...search.results.proposal import Proposal
-
-    proposal = Proposal.load(earlier / PROPOSAL)
-    with naming(earlier):
-        proposal.parts(numbers)
-    return Taken(proposal, numbers)
-
-
-def _taken(
-    start: "Instance", limits: "Limits", earlier: Path, numbers: tuple[int, ...] | None
-) -> "Instance":
-    """The start with an earlier result's packages, or with all its changes."""
-    from ...planning.editing.constraints import Constraints
-    from ...planning.rules.infer import day_rules
-
-    proposal = _packages_in(earlier, numbers)._proposal
-    rules = day_rules(start, limits._operating_rules(), limits.extra_vehicles)
-    constraints = Constraints(start, replace(limits, keep_lines=(), keep_stations=()), rules)
-    with naming(earlier):
-        return proposal.taken(constraints, numbers)
 
 
 def _improve_a_day(

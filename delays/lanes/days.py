@@ -15,7 +15,7 @@ from ..models import DelayModel
 _MOST_KEPT, _MOST_BYTES_EACH = 4, 50_000_000
 
 
-class Days(NamedTuple):
+class DayLanes(NamedTuple):
     """The source delays of random days in whole seconds, with a day in each lane.
 
     `starts` is (bundles, trips, WIDTH) and `drives` (bundles, drives, WIDTH). `weight` (bundles,
@@ -26,9 +26,9 @@ class Days(NamedTuple):
     drives: Array
     weight: Array
 
-    def part(self, begin: int, end: int) -> "Days":
+    def part(self, begin: int, end: int) -> "DayLanes":
         """Only these bundles."""
-        return Days(self.starts[begin:end], self.drives[begin:end], self.weight[begin:end])
+        return DayLanes(self.starts[begin:end], self.drives[begin:end], self.weight[begin:end])
 
 
 class _Kept(NamedTuple):
@@ -36,14 +36,14 @@ class _Kept(NamedTuple):
 
     names: tuple[object, ...]
     arrays: tuple[Array, ...]
-    days: Days
+    days: DayLanes
 
 
 _kept = deque[_Kept](maxlen=_MOST_KEPT)
 _lock = threading.Lock()
 
 
-def kept_days(model: DelayModel, day: Day, sample: Sample) -> Days:
+def kept_days(model: DelayModel, day: Day, sample: Sample) -> DayLanes:
     """As `drawn_days`, but taken from one of the last few calls if that was for the same trips."""
     names = model, sample, day.line_ids, day.line_modes, day.station_ids
     arrays = day.trip_identity, day.trip_line, day.first_drive, day.station, day.lower
@@ -63,7 +63,7 @@ def _same(one: Array, other: Array) -> bool:
     return one is other or np.array_equal(one, other)
 
 
-def drawn_days(model: DelayModel, day: Day, sample: Sample) -> Days:
+def drawn_days(model: DelayModel, day: Day, sample: Sample) -> DayLanes:
     """The model's delays for the day's trips."""
     first, events, seconds = model._draw(day, sample)
     bundles = -(-sample.days // WIDTH)
@@ -74,10 +74,10 @@ def drawn_days(model: DelayModel, day: Day, sample: Sample) -> Days:
     starts = drawn[0].take(day.first_drive[:-1], axis=1)
     drives = new_table(bundles, day.drive_count)
     drives[:] = drawn[1]
-    return Days(starts, drives, weight.reshape(-1, WIDTH).astype(np.float32))
+    return DayLanes(starts, drives, weight.reshape(-1, WIDTH).astype(np.float32))
 
 
-def summed_days(model: DelayModel, day: Day, sample: Sample, stretch: Array) -> Days:
+def summed_days(model: DelayModel, day: Day, sample: Sample, stretch: Array) -> DayLanes:
     """As `drawn_days`, with the delays of the drives summed over each `stretch` (drives).
 
     The sample must fill its bundles.
@@ -94,4 +94,4 @@ def summed_days(model: DelayModel, day: Day, sample: Sample, stretch: Array) -> 
         drives[bundle, :, lane] = np.minimum(np.rint(summed), MOST_IN_16_BITS)
         late = np.minimum(np.rint(delay[~arrives]), MOST_IN_16_BITS)
         starts[bundle, day.drive_trip[at[~arrives] >> 1], lane] = late
-    return Days(starts, drives, np.full((bundles, WIDTH), 1 / sample.days, np.float32))
+    return DayLanes(starts, drives, np.full((bundles, WIDTH), 1 / sample.days, np.float32))

@@ -12,7 +12,7 @@ from ...common.compiling import NEVER, Flat, compiled
 from ...common.vectors import WIDTH
 from ...network.plan import Plan
 from ..models import DelayModel
-from .days import Days
+from .days import DayLanes
 
 LATE_STARTS, SLOW_SECTIONS, BLOCKED_STATIONS, RANDOM_DAYS = range(4)
 """The tests' numbers."""
@@ -69,7 +69,7 @@ class Sources(NamedTuple):
     By bundle: its `test`, and each lane's `weight` (WIDTH) in that test's value. A test's bundles
         begin at `first_bundle[test]`, and the random days have `day_bundles`.
     By drive: its `section`, and the `trip_starting` with it or -1.
-    `random_start` and `random_drive` are the `Days`' tables, with the bundles one after the other.
+    `random_start` and `random_drive` are the tables of `DayLanes`, bundle after bundle.
     On those days, vehicles may be `early` (events), need at most `turnaround` between trips, and
     hold each other up on tracks only if `knock_on`.
     """
@@ -89,7 +89,7 @@ class Sources(NamedTuple):
 
 
 def sources_of(
-    plan: Plan, disruptions: Disruptions, days: Days, model: DelayModel, waits: Array
+    plan: Plan, disruptions: Disruptions, days: DayLanes, model: DelayModel, waits: Array
 ) -> Sources:
     """The disruptions and the model's random days together, for the plan's trips at any times.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, numbered_with_examples
 from ...common.clock import hours_in_words
 from ...common.compiling import Flat
 from ...network.day import Day
@@ -56,13 +56,13 @@ class Binder:
         """Each drive's place among the sections, the served and the termini, or -1: (3, drives)."""
         sections, served, termini = self._positions
         line, stations = day.trip_line[day.drive_trip], day.station.reshape(-1, 2)
-        keys, kind = np.unique(
-            line << 42 | stations[:, 0] << 21 | stations[:, 1], return_inverse=True
-        )
+        kind, example = numbered_with_examples(line, *stations.T)
         ids = day.station_ids or ("",) * (int(day.station.max()) + 1)
         named = [
-            (day.line_ids[key >> 42], ids[key >> 21 & 0x1FFFFF], ids[key & 0x1FFFFF])
-            for key in keys.tolist()
+            (day.line_ids[own], ids[origin], ids[to])
+            for own, (origin, to) in zip(
+                line[example].tolist(), stations[example].tolist(), strict=True
+            )
         ]
         found = [
             (sections.get(one[1:], -1), served.get(one, -1), termini.get(one[:2], -1))

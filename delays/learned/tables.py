@@ -24,7 +24,7 @@ class Learned(Frozen):
         distribution.
     waits (sections + 1, 2): whether a vehicle waits for its time before it LEAVES and ARRIVES; the
         last row is for other sections.
-    follows (sections): whether the section's start is no timepoint, so that it shares the luck of
+    follows (sections): whether the section's start is no timepoint, so that it shares the draw of
         the drive before.
     served: a line and the two stations. By these and hour, `hourly_drive` is added to the running
         time, `hourly_dwell` is the usual stay before it, and `recorded` says whether the line has

@@ -14,7 +14,7 @@ from .losses import Travel
 from .rides import NO_RIDE, Rides, next_ride, rides_of
 
 
-class Routes(NamedTuple):
+class RouteChoices(NamedTuple):
     """The journeys as they were routed, followed in `travel` by other routes without passengers.
 
     first_other (journeys + 1): where each journey's other routes begin.
@@ -37,7 +37,7 @@ class Routes(NamedTuple):
     stranded: int
 
 
-def routes_of(instance: Instance, travel: Travel, owner: Array, last_walks: Array) -> Routes:
+def routes_of(instance: Instance, travel: Travel, owner: Array, last_walks: Array) -> RouteChoices:
     """Index the instance's journeys, and the other routes that follow them in `travel`.
 
     `owner` has the journey of each of those, and `last_walks` the seconds at the end of all.
@@ -55,7 +55,7 @@ def routes_of(instance: Instance, travel: Travel, owner: Array, last_walks: Arra
     first_near, order = grouped(way.astype(np.int64), 4 * plan.network.section_count)
     extra = last_walks + np.diff(travel.first_leg) * plan.rules.transfer_penalty
     arrival = day.time[travel.arrives[travel.first_leg[1:] - 1]]
-    routes = Routes(
+    routes = RouteChoices(
         travel=travel,
         first_other=count + offsets(np.bincount(owner, minlength=count)),
         extra=extra - (extra + arrival)[journey],
@@ -71,7 +71,7 @@ def routes_of(instance: Instance, travel: Travel, owner: Array, last_walks: Arra
 
 
 @in_place
-def _level(routes: Routes, departs: Flat) -> None:
+def _level(routes: RouteChoices, departs: Flat) -> None:
     """Let no other route look better than a journey in the plan itself: it was full, then."""
     for journey in range(len(routes.first_other) - 1):
         _cost(routes, routes.time, 0, journey, departs)
@@ -83,7 +83,7 @@ def _level(routes: Routes, departs: Flat) -> None:
 
 @inlined
 def best_route(
-    routes: Routes, time: Flat, moved: int, journey: int, departs: Flat
+    routes: RouteChoices, time: Flat, moved: int, journey: int, departs: Flat
 ) -> tuple[int, int]:
     """A journey's best route at these times, and its seconds more than planned at first.
 
@@ -125,7 +125,7 @@ def _leg_key(travel: Travel, time: Flat, departs: Flat, leg: int) -> tuple[int, 
 
 
 @inlined
-def _cost(routes: Routes, time: Flat, moved: int, route: int, departs: Flat) -> int:
+def _cost(routes: RouteChoices, time: Flat, moved: int, route: int, departs: Flat) -> int:
     """The cost on the first trips that can be caught, which go into `departs`; or `NEVER`."""
     travel, stranded = routes.travel, False
     there = there_before = wide(travel.sets_out[route])

@@ -10,7 +10,7 @@ from ...common.compiling import Flat
 from ...common.vectors import WIDTH
 from ...delays.draws import Sample
 from ...delays.holding import waiting_events
-from ...delays.lanes.days import Days
+from ...delays.lanes.days import DayLanes
 from ...delays.lanes.passing import passed
 from ...delays.lanes.sources import RANDOM_DAYS, Sizes, Sources, one_to_a_lane, sources_of
 from ...delays.lanes.state import Lanes
@@ -32,7 +32,7 @@ _USUAL_WORK, _FEWEST_DAYS, _MOST_DAYS, _MOST_WORK = 480_000, 64, 2048, 20_000_00
 _OTHER_SEED = 0x5EED
 
 
-class Evaluation(NamedTuple):
+class EvaluatedPlan(NamedTuple):
     """All that is known of a plan. `order.planned` has its times.
 
     losses (legs, tests, quantities): as from `losses_of`. totals (tests, quantities): their sum.
@@ -67,8 +67,8 @@ def own_sample(instance: Instance) -> Sample:
 
 
 def evaluated(
-    instance: Instance, plan: Plan, travel: Travel, prices: Prices, days: Days, watching: Array
-) -> tuple[Evaluation, Array]:
+    instance: Instance, plan: Plan, travel: Travel, prices: Prices, days: DayLanes, watching: Array
+) -> tuple[EvaluatedPlan, Array]:
     """Evaluate a plan of the instance's trips. Also gives the passenger-seconds lost in each lane.
 
     The lanes keep the events that the journeys depend on, and those in `watching`.
@@ -81,7 +81,7 @@ def evaluated(
     sources = sources_of(plan, disruptions, days, settings.delays, waits)
     lanes = passed(order, sources, np.append(watched_events(travel, sources.early), watching))
     losses, by_lane = losses_of(order.planned, sources, lanes, travel, prices)
-    now = Evaluation(
+    now = EvaluatedPlan(
         order=order,
         sources=sources,
         lanes=lanes,
@@ -107,7 +107,7 @@ def _kept_connections(waiting: Waiting, plan: Plan, travel: Travel) -> Array:
     return kept_connections(waiting, plan, tail[possible], head[possible])
 
 
-def plan_of(now: Evaluation, start: Plan) -> Plan:
+def plan_of(now: EvaluatedPlan, start: Plan) -> Plan:
     """The plan of the start's trips with the evaluation's times and turnarounds."""
     order, day = now.order, start.day
     onward = order.after[day.last_event]
@@ -117,7 +117,7 @@ def plan_of(now: Evaluation, start: Plan) -> Plan:
     return replace(start, day=day, vehicles=Vehicles(next_trip, needed), timetable=None)
 
 
-def lost_by_leg(now: Evaluation) -> Array:
+def lost_by_leg(now: EvaluatedPlan) -> Array:
     """What one passenger loses in seconds, as (legs, tests, 2): LOST, and of that AT_TRANSFER.
 
     As in a simulation's tally, a missed transfer counts at the leg before it.
@@ -131,7 +131,7 @@ def lost_by_leg(now: Evaluation) -> Array:
     return by_leg
 
 
-def lost_by_cause(now: Evaluation) -> list[Array]:
+def lost_by_cause(now: EvaluatedPlan) -> list[Array]:
     """For RT-1 to RT-3, the passenger-seconds lost through each vehicle, section and station."""
     lost = losses_of(now.order.planned, now.sources, now.lanes, now.travel, now.prices)[1]
     disruptions, ends = now.sources.disruptions, now.sources.first_bundle[:RANDOM_DAYS]

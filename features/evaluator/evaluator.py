@@ -10,15 +10,15 @@ import numpy as np
 from ...common.arrays import Array, nothing
 from ...common.threads import chunks, in_threads, worker_count
 from ...delays.draws import Sample
-from ...delays.lanes.days import Days, kept_days
+from ...delays.lanes.days import DayLanes, kept_days
 from ...delays.lanes.sources import RANDOM_DAYS
 from ...delays.lanes.state import USED, with_more_space
 from ...delays.lanes.updating import NO_SPACE, NOT_LOCAL
 from ...network.plan import Plan
 from ...planning.editing.change import ARRIVAL, DEPARTURE, Change, checked_change, relinked
 from ...simulation.instance import Instance
-from .choices import Routes, routes_of
-from .evaluation import Evaluation, evaluated, own_sample, plan_of
+from .choices import RouteChoices, routes_of
+from .evaluation import EvaluatedPlan, evaluated, own_sample, plan_of
 from .losses import QUANTITIES, Travel, expose, followed_by, totals_of, travel_of
 from .other_routes import other_routes
 from .prices import TESTS, Prices, joined_prices
@@ -54,14 +54,15 @@ class Evaluator:
         self._days = kept_days(instance.settings.delays, instance.plan.day, self._sample)
         watching = nothing() if watching is None else watching
         self._routed = travel_of(instance)
-        self._owner, self._last_walks = nothing(), instance.last_walks
+        self._owner = nothing()
+        self._last_walks = instance.last_walks
         self.now, self._by_lane = evaluated(
             instance, instance.plan, self._routed, prices, self._days, watching
         )
         self._rows_at_first = int(self.now.lanes.counts[USED])
         self._log: Log | None = None
         # A local change, or all as it was before a change that took a whole pass.
-        self._open: Change | tuple[Evaluation, Log] | None = None
+        self._open: Change | tuple[EvaluatedPlan, Log] | None = None
 
     @property
     def totals(self) -> Array:
@@ -135,7 +136,8 @@ class Evaluator:
         whole = self._again(plan, self._days)
         end_change(self.now, routes, log, local, True)
         self._open = self.now, log
-        self.now, self._log = whole, None
+        self.now = whole
+        self._log = None
 
     def keep(self) -> None:
         """Keep the change that was made last."""
@@ -177,14 +179,14 @@ class Evaluator:
         twin.now, twin._log = deepcopy(self.now, shared), None
         return twin
 
-    def _again(self, plan: Plan, days: Days) -> Evaluation:
+    def _again(self, plan: Plan, days: DayLanes) -> EvaluatedPlan:
         """A whole pass through the plan, with the passengers where they are now."""
         now = self.now
         whole = evaluated(self.instance, plan, now.travel, now.prices, days, nothing())[0]
         return whole._replace(taken=now.taken.copy(), longer=now.longer.copy())
 
     @cached_property
-    def _routes(self) -> Routes:
+    def _routes(self) -> RouteChoices:
         return routes_of(self.instance, self._routed, self._owner, self._last_walks)
 
     def _are_traded(self, links: Array) -> bool:

@@ -14,7 +14,7 @@ from ...delays.draws import Sample
 from ...delays.lanes.sources import RANDOM_DAYS
 from ...delays.lanes.state import BEGIN, END, late_at
 from ...simulation.instance import Instance
-from .evaluation import Evaluation
+from .evaluation import EvaluatedPlan
 from .evaluator import Evaluator
 from .first_prices import KNOWN, LEAST_PRICE, first_prices
 from .losses import BROKEN, LATE, MISSED, ONWARD
@@ -35,7 +35,7 @@ _SHARE_ROUTED, _MOST_IF_SMALL, _NEARLY_ALL = 0.25, 200, 0.95
 _LEAST_DISCOUNTED = 0.2
 
 
-class Places(NamedTuple):
+class MissedPlaces(NamedTuple):
     """An `evaluator` whose `prices` have no factors yet, and where its scenarios miss a vehicle.
 
     Each of `missed` is a flat index into (legs, tests). Its row in `rows` has `KNOWN`, `PLAYED` and
@@ -48,7 +48,7 @@ class Places(NamedTuple):
     rows: Array
 
 
-def places_of(instance: Instance, sample: Sample | None = None) -> Places:
+def places_of(instance: Instance, sample: Sample | None = None) -> MissedPlaces:
     """Price and play an instance's places, on the evaluator's own random days or a `sample`."""
     prices, known, gone = first_prices(instance)
     evaluator = Evaluator(instance, prices, sample, gone[gone >= 0])
@@ -56,7 +56,9 @@ def places_of(instance: Instance, sample: Sample | None = None) -> Places:
     missed = np.flatnonzero(evaluator.now.losses[..., MISSED] > 0)
     rows = np.zeros((len(missed), len(KNOWN) + len(PLAYED) + TESTS), np.float32)
     _fill_rows(evaluator.now, known, gone, missed, rows)
-    return Places(evaluator, prices, missed, np.copysign(np.log1p(np.abs(rows)), rows, out=rows))
+    return MissedPlaces(
+        evaluator, prices, missed, np.copysign(np.log1p(np.abs(rows)), rows, out=rows)
+    )
 
 
 def discounts(rows: Array) -> Array:
@@ -87,7 +89,7 @@ def _route_the_worst(evaluator: Evaluator, prices: Prices, known: Array) -> None
 
 
 @in_place
-def _fill_rows(now: Evaluation, known: Flat, gone: Flat, missed: Flat, rows: Flat) -> None:
+def _fill_rows(now: EvaluatedPlan, known: Flat, gone: Flat, missed: Flat, rows: Flat) -> None:
     """Fill `rows` for the places `missed`, which are in order, with times in minutes."""
     journey, travel, losses, prices = 0, now.travel, now.losses, now.prices
     for index in range(len(missed)):
@@ -120,7 +122,7 @@ def _fill_rows(now: Evaluation, known: Flat, gone: Flat, missed: Flat, rows: Fla
 
 
 @inlined
-def _share_caught(now: Evaluation, leg: int, test: int, other: int) -> float:
+def _share_caught(now: EvaluatedPlan, leg: int, test: int, other: int) -> float:
     """Of a test's scenarios that miss a transfer's leg, those that catch the departure `other`."""
     lanes, sources, time = now.lanes, now.sources, now.order.planned
     feeder, departs = now.travel.arrives[leg - 1], now.travel.departs[leg]

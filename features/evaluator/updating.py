@@ -20,8 +20,8 @@ from ...delays.lanes.updating import (
 )
 from ...delays.precedence import Precedence
 from ...planning.editing.change import ARRIVAL, DEPARTURE, LEAST, Change
-from .choices import Routes, best_route
-from .evaluation import Evaluation
+from .choices import RouteChoices, best_route
+from .evaluation import EvaluatedPlan
 from .losses import QUANTITIES, Travel, add_route, add_up, expose
 from .prices import TESTS
 
@@ -58,7 +58,7 @@ class Log(NamedTuple):
     counts: Flat
 
 
-def new_log(now: Evaluation, routes: Routes) -> Log:
+def new_log(now: EvaluatedPlan, routes: RouteChoices) -> Log:
     """Empty buffers for changes to an evaluation."""
     ways, journeys = len(routes.first_near), len(routes.travel.passengers)
     moved = np.abs(now.order.planned - routes.time).max()
@@ -83,7 +83,7 @@ def new_log(now: Evaluation, routes: Routes) -> Log:
 
 
 @in_place
-def make_change(now: Evaluation, routes: Routes, log: Log, change: Change) -> int:
+def make_change(now: EvaluatedPlan, routes: RouteChoices, log: Log, change: Change) -> int:
     """Work a change into `now`, and say how that ended. Whatever it says, `end_change` must follow.
 
     The change is not local if it moves a train, or alters which vehicles wait for passengers.
@@ -114,7 +114,7 @@ def make_change(now: Evaluation, routes: Routes, log: Log, change: Change) -> in
 
 
 @inlined
-def _move(now: Evaluation, routes: Routes, log: Log, change: Change) -> bool:
+def _move(now: EvaluatedPlan, routes: RouteChoices, log: Log, change: Change) -> bool:
     """Move the change's events, and queue what that bears on. Returns whether it is local."""
     local, time = True, now.order.planned
     for index in range(len(change.events)):
@@ -130,7 +130,7 @@ def _move(now: Evaluation, routes: Routes, log: Log, change: Change) -> bool:
 
 
 @inlined
-def _relink(now: Evaluation, log: Log, links: Flat) -> None:
+def _relink(now: EvaluatedPlan, log: Log, links: Flat) -> None:
     """Give arrivals their new departures, which must be those that they had among them."""
     order = now.order
     for index in range(len(links)):
@@ -154,7 +154,7 @@ def _link(order: Precedence, links: Flat) -> None:
 
 
 @inlined
-def _reach(routes: Routes, log: Log, event: int) -> None:
+def _reach(routes: RouteChoices, log: Log, event: int) -> None:
     """List the journeys that could use an event as near."""
     way = 2 * routes.rides.way[routes.rides.place[event >> 1]] + (event & 1)
     if log.is_way[way]:
@@ -171,7 +171,7 @@ def _reach(routes: Routes, log: Log, event: int) -> None:
 
 
 @inlined
-def _hit(now: Evaluation, log: Log, route: int) -> None:
+def _hit(now: EvaluatedPlan, log: Log, route: int) -> None:
     """List a route as hit, note its losses, and take them off the totals."""
     if log.is_hit[route]:
         return
@@ -192,7 +192,7 @@ def _copy(losses: Flat, to: Flat) -> None:
 
 
 @inlined
-def _choose(now: Evaluation, routes: Routes, log: Log, journey: int) -> bool:
+def _choose(now: EvaluatedPlan, routes: RouteChoices, log: Log, journey: int) -> bool:
     """Put a journey's passengers on their best route and trips. Returns whether that is local."""
     travel, before, passengers = now.travel, wide(now.taken[journey]), routes.travel.passengers
     route, longer = best_route(routes, now.order.planned, log.counts[_MOVED], journey, log.rides)
@@ -217,7 +217,7 @@ def _choose(now: Evaluation, routes: Routes, log: Log, journey: int) -> bool:
 
 
 @inlined
-def _take(now: Evaluation, routes: Routes, journey: int, route: int) -> None:
+def _take(now: EvaluatedPlan, routes: RouteChoices, journey: int, route: int) -> None:
     now.travel.passengers[now.taken[journey]] = 0
     now.travel.passengers[route] = routes.travel.passengers[journey]
     now.taken[journey] = route
@@ -230,7 +230,7 @@ def _board(travel: Travel, leg: int, departs: int) -> None:
 
 
 @inlined
-def _is_waited_for(travel: Travel, routes: Routes, route: int) -> bool:
+def _is_waited_for(travel: Travel, routes: RouteChoices, route: int) -> bool:
     """Whether a vehicle may wait for one of a route's transfers."""
     found = False
     for leg in range(travel.first_leg[route] + 1, travel.first_leg[route + 1]):
@@ -239,7 +239,9 @@ def _is_waited_for(travel: Travel, routes: Routes, route: int) -> bool:
 
 
 @in_place
-def end_change(now: Evaluation, routes: Routes, log: Log, change: Change, undo: bool) -> None:
+def end_change(
+    now: EvaluatedPlan, routes: RouteChoices, log: Log, change: Change, undo: bool
+) -> None:
     """Keep the change that was made last or, with `undo`, put `now` back as it was."""
     end_update(now.lanes, log.update, undo)
     for index in range(log.counts[_WAYS]):

@@ -45,7 +45,9 @@ class FeedFiles:
     """
 
     def __init__(self, path: Path, strict: bool = False) -> None:
-        self.path, self.strict, self._checksums = path, strict, {}
+        self.path = path
+        self.strict = strict
+        self._checksums = {}
         self._tables: dict[tuple[object, ...], Table] = {}
         if path.is_dir():
             found = [*path.glob("*"), *path.glob("*/*")]
@@ -95,7 +97,8 @@ class FeedFiles:
         """Read a file as a table. Absent `optional` columns are blank; `whole` keeps the rest."""
         if (key := (name, tuple(columns), tuple(optional), whole)) not in self._tables:
             path, content = self.path / name, self.content(name)
-            self._checksums[name], text = zlib.crc32(content), decoded(content, path)
+            self._checksums[name] = zlib.crc32(content)
+            text = decoded(content, path)
             del content
             others = "keep" if whole else "skip"
             table = named_table(path, text, columns, optional, others, lenient=not self.strict)

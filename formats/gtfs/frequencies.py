@@ -28,8 +28,10 @@ class Frequencies:
             usable = np.min([trip, start, end, headway], axis=0) >= 0
             cause = "it ends before it starts; past midnight, write 24:10 for 00:10"
             end = end + DAY * table.flawed(usable & (end < start), cause, "end 24 hours later")
-            self.table, self.trip = table.where(usable), trip[usable]
-            self._start, self._headway = start[usable], headway[usable]
+            self.table = table.where(usable)
+            self.trip = trip[usable]
+            self._start = start[usable]
+            self._headway = headway[usable]
             self._runs = (-((self._start - end[usable]) // self._headway)).clip(0)
         self.by_frequency = np.bincount(self.trip, minlength=len(trip_ids)) > 0
         self.count = np.bincount(self.trip, self._runs, len(trip_ids)) + ~self.by_frequency

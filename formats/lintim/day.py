@@ -9,7 +9,7 @@ from ...common.arrays import Array, ranges
 from ...common.messages import notice
 from ...network.day import Day, Headways, identified
 from ...network.network import Line, Network, sections_driven
-from ...network.periodic import Activity, PeriodicNetwork, Runs
+from ...network.periodic import Activity, PeriodicNetwork, PeriodicRuns
 from .activities import EventsAndActivities, read_activities
 from .tables import ACTIVITIES, EVENTS, TRIPS, VEHICLES, seconds
 
@@ -41,7 +41,7 @@ def read_day(
     read = read_activities(events, activities, network, 1)
     time = seconds(events, "time")
     _check_bounds(read, time)
-    trips = Runs.of(read.is_arrival, read.kind, read.tail, read.head)
+    trips = PeriodicRuns.of(read.is_arrival, read.kind, read.tail, read.head)
     rows, leading, first_event = trips.events, trips.activities, trips.first
     if unused := len(events) - len(rows):
         notice(f"{events.path}: left out {unused} events that have no drive.")

@@ -32,7 +32,8 @@ class Polled:
     """Collects rows, and counts in `left_out` those that a later poll has replaced."""
 
     def __init__(self, zone: str, left_out: Counter[Cause]) -> None:
-        self._zone, self._left_out = zone, left_out
+        self._zone = zone
+        self._left_out = left_out
         # Each gives what it has not seen the next number.
         self._runs: dict[tuple[Any, ...], int] = defaultdict(count().__next__)
         self._texts: dict[str, int] = defaultdict(count().__next__)
@@ -104,7 +105,8 @@ class Polled:
         key = pl.struct("run", "stop", "sequence", "status", "word", *has, span=span, visit=visit)
         kept = self._updates.sort("said", maintain_order=True).filter(key.is_last_distinct())
         self._left_out[Cause.OUTDATED] += len(self._updates) - len(kept)
-        self._updates, self._thinned_to = kept, len(kept)
+        self._updates = kept
+        self._thinned_to = len(kept)
 
     def _calls(self, rows: pl.DataFrame) -> RecordedCalls:
         values = {name: rows[name].to_numpy() for name in rows.columns}

@@ -55,7 +55,8 @@ class _Reader:
     """What has been read so far, and which files could not be."""
 
     def __init__(self, zone: str, columns: Mapping[str, str]) -> None:
-        self._zone, self._columns = zone, columns
+        self._zone = zone
+        self._columns = columns
         self._left_out = Counter[Cause]()
         self._snapshots = Snapshots(zone, self._left_out)
         self._first_snapshot: Path | None = None

@@ -12,7 +12,7 @@ from ...common.arrays import Array
 from ...common.clock import DAY, parse_clock
 from ...common.messages import InputError
 from ..text.dates import dates
-from ..text.decoding import Sheet, sheets
+from ..text.decoding import TextSheet, sheets
 from ..text.labels import folded, is_total
 from ..text.members import LARGEST_MEMBER, Member
 from ..text.named import Header, NoHeader, sheet_with, table_pieces
@@ -94,7 +94,7 @@ def open_table(
     return form, chain([first], pieces)
 
 
-def _pieces(sheet: Sheet, header: Header, left_out: Counter[Cause]) -> Iterator[Table]:
+def _pieces(sheet: TextSheet, header: Header, left_out: Counter[Cause]) -> Iterator[Table]:
     """The table's rows, without totals and the headers of files that were pasted together."""
     for table in table_pieces(sheet.path, sheet.pieces(), header):
         cells, spare = table.cells, ~_has_any(table, {*TRIP, *STOP, "latitude"})

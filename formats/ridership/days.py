@@ -36,7 +36,8 @@ class WantedDay:
     """The day that the user `named`, or else the kind of the feed's date, or else a weekday."""
 
     def __init__(self, named: str | None, service_date: str | None) -> None:
-        self.named, self.date = named, None
+        self.named = named
+        self.date = None
         with suppress(ValueError):
             self.date = parse_date(named or "")
         day = self.date or (service_date and parse_date(service_date))

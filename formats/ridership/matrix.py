@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...common.messages import InputError, notice
-from ..text.decoding import Sheet
+from ..text.decoding import TextSheet
 from ..text.labels import is_total
 from ..text.named import top_lines
 from ..text.numbers import NUMBER
@@ -22,7 +22,7 @@ _TELLING_CELLS = 20
 
 
 def read_matrix(
-    sheet: Sheet, is_station: Callable[[str], bool], rows_are: str | None
+    sheet: TextSheet, is_station: Callable[[str], bool], rows_are: str | None
 ) -> Table | None:
     """Return the sheet's matrix with the columns origin, destination and passengers, if it has one.
 
@@ -67,7 +67,7 @@ def _first_column(
     return known
 
 
-def refuse_coded(sheet: Sheet) -> None:
+def refuse_coded(sheet: TextSheet) -> None:
     """Raise InputError if the sheet has a grid with the same labels along its top and its side."""
     top = top_lines(sheet.pieces())
     for delimiter in DELIMITERS:
@@ -83,7 +83,7 @@ def refuse_coded(sheet: Sheet) -> None:
                 )
 
 
-def _direction(sheet: Sheet, head: list[list[str]], first: int, given: str | None) -> str:
+def _direction(sheet: TextSheet, head: list[list[str]], first: int, given: str | None) -> str:
     """What the rows are, by the corner, the titles above it, or the title of the rows' totals."""
     corner = [cell for cells in head[-3:] for cell in cells[:first]]
     totals = [cell for cell in head[-1][first:] if is_total(cell)]
@@ -104,7 +104,7 @@ def _direction(sheet: Sheet, head: list[list[str]], first: int, given: str | Non
 
 
 def _pairs(
-    sheet: Sheet,
+    sheet: TextSheet,
     delimiter: str,
     line: int,
     top: list[str],
@@ -149,7 +149,7 @@ def _pairs(
     return Table(sheet.path, rows.line_numbers[row], named, delimiter != ",")
 
 
-def _check_widths(sheet: Sheet, rows: Rows, columns: list[int], width: int) -> None:
+def _check_widths(sheet: TextSheet, rows: Rows, columns: list[int], width: int) -> None:
     beyond = rows.cells.list.slice(width).list.join("").str.contains(r"\S").to_numpy()
     for row in np.flatnonzero(beyond | (rows.widths() <= len(columns))):
         raise InputError(

@@ -18,14 +18,14 @@ _OF_COUNTS = ("board_alight", "stop_visits", "ridership")
 _PERFORMED, _MOST_NAMED = "trips_performed", 6
 
 
-class Package(NamedTuple):
+class RidershipFiles(NamedTuple):
     """The `file` with the ridership, and TIDES's table of `performed` trips if it came along."""
 
     file: Member
     performed: Member | None
 
 
-def package_at(place: Path) -> Package:
+def package_at(place: Path) -> RidershipFiles:
     """Return the only file at a place, or else the one that a standard names for counts."""
     found = list(members(place))
     if not found:
@@ -39,7 +39,7 @@ def package_at(place: Path) -> Package:
         notice(f"{chosen[0].path}: read this one of the package's {len(found):,} files.")
     elif chosen[0].on_disk and chosen[0].stem == "stop_visits":
         found = list(map(Member.of, chosen[0].path.parent.glob(f"{_PERFORMED}.*")))
-    return Package(chosen[0], next((one for one in found if one.stem == _PERFORMED), None))
+    return RidershipFiles(chosen[0], next((one for one in found if one.stem == _PERFORMED), None))
 
 
 def with_scheduled_trips(table: Table, performed: Member | None) -> Table:

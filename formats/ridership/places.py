@@ -27,7 +27,8 @@ class Stations:
     """Finds stations by the user's own codes, and else by the network's ids and names."""
 
     def __init__(self, network: Network, reading: Reading) -> None:
-        self._find, self._strict = station_finder(network, unserved=True), reading.strict
+        self._find = station_finder(network, unserved=True)
+        self._strict = reading.strict
         self._codes = {folded(code): name for code, name in reading.station_codes or ()}
         self.number = cache(self._number)
 

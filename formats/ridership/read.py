@@ -13,7 +13,7 @@ from ...network.network import Network
 from ...network.plan import Source
 from ..files import write_csv
 from ..reading import Reading
-from ..text.decoding import Sheet, sheets
+from ..text.decoding import TextSheet, sheets
 from ..text.labels import is_total
 from ..text.named import NoHeader, table_pieces, top_lines
 from ..text.numbers import NUMBER, integer
@@ -93,7 +93,9 @@ def day_types_in(path: Path, source: Source, reading: Reading) -> set[str]:
     return day_types_of(table)
 
 
-def _table(among: list[Sheet], stations: Stations, wanted: WantedDay, reading: Reading) -> Table:
+def _table(
+    among: list[TextSheet], stations: Stations, wanted: WantedDay, reading: Reading
+) -> Table:
     """The table on the sheet that is named for the day, or else on the first that has one."""
     names, errors = [sheet.name for sheet in among], []
     named = wanted.among(names) if among[1:] else []

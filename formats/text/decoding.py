@@ -24,7 +24,7 @@ _TIME_CELL = re.compile(r"(?:1899-12-3[01]|1900-01-(0\d)) (\d\d)(:\d\d:\d\d)(?:\
 _LONGEST_CELL_IN_LINES = 20
 
 
-class Sheet(NamedTuple):
+class TextSheet(NamedTuple):
     """A text file or a workbook's sheet. `pieces()` yields its text in one or more runs of lines.
 
     `path` names it in messages.
@@ -59,7 +59,7 @@ def read_text(path: Path) -> str:
 
 def sheets(
     place: Path | Member, is_known: IsKnown | None = None, most: int = LARGEST_FILE
-) -> list[Sheet]:
+) -> list[TextSheet]:
     """Return a workbook's sheets as CSV, or any other file as one. It may hold `most` bytes."""
     member = Member.of(place)
     with member.opened(most) as file:
@@ -67,8 +67,8 @@ def sheets(
     if start.startswith(_WORKBOOKS):
         return _workbook(member)
     if start == _PARQUET:
-        return [Sheet(member.path, "", partial(_parquet, member))]
-    return [Sheet(member.path, "", partial(_streamed, member, is_known, most))]
+        return [TextSheet(member.path, "", partial(_parquet, member))]
+    return [TextSheet(member.path, "", partial(_streamed, member, is_known, most))]
 
 
 def in_pieces(text: str) -> Iterator[str]:
@@ -130,7 +130,7 @@ def _parquet(member: Member) -> Iterator[str]:
         raise InputError(f"{path}: the Parquet file is cut off or damaged") from None
 
 
-def _workbook(member: Member) -> list[Sheet]:
+def _workbook(member: Member) -> list[TextSheet]:
     import fastexcel
 
     path = member.path
@@ -163,7 +163,7 @@ def _workbook(member: Member) -> list[Sheet]:
     if not (names := book.sheet_names):
         raise InputError(f"{path}: the workbook has no sheets")
     return [
-        Sheet(
+        TextSheet(
             Path(f"{path}, sheet '{name}'") if names[1:] else path,
             name,
             lambda number=number: in_pieces(text(number)),

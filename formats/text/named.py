@@ -11,7 +11,7 @@ import polars as pl
 
 from ...common.arrays import Array
 from ...common.messages import InputError, notice, suggestion, unheard
-from .decoding import Sheet, in_pieces, sheets
+from .decoding import TextSheet, in_pieces, sheets
 from .rows import DELIMITERS, MOST_ROWS, Rows, split, text_lines
 from .table import HEADER_WITHIN, Table, report_flaw, table_of
 
@@ -72,12 +72,12 @@ def named_table(
 
 
 def sheet_with(
-    among: Sequence[Sheet],
+    among: Sequence[TextSheet],
     columns: Sequence[str],
     optional: Sequence[str],
     others: Others = "mention",
     aliases: Aliases | None = None,
-) -> tuple[Sheet, Header]:
+) -> tuple[TextSheet, Header]:
     """Return the first sheet that has the columns, and its header."""
     errors = []
     for sheet in among:

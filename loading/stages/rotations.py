@@ -12,7 +12,7 @@ from ...network.paths import NO_PATH
 from ...planning.rotations.delays import Delays
 from ...planning.rotations.links import Links
 from ...planning.rotations.local_search import swapped
-from ...planning.rotations.problem import Problem
+from ...planning.rotations.problem import RotationProblem
 from ...planning.rotations.save import save_rotations
 from ...planning.rotations.solve import METHODS, Solved, Solver
 from ...planning.vehicles.costs import VehicleCosts
@@ -77,7 +77,7 @@ def plan_rotations(
     week, own = week_of(input, settings, demand, workers, progress)
     source, usual = week.days[0].source, (VehicleCosts.vehicle, VehicleCosts.empty_km)
     fleet = read_fleet(week, Path(types) if types else None, configurations, own, usual)
-    problem = Problem(week, fleet, source.rules.min_turnaround, longest, *rules)
+    problem = RotationProblem(week, fleet, source.rules.min_turnaround, longest, *rules)
     empty = ", plus any empty run along the sections (limit with --max-empty)" * bool(longest)
     notice(f"A turnaround takes {problem.turnaround / 60:g} min{empty}.")
     delays = Delays(week, settings.delays, settings.seed)

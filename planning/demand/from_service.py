@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, sums
+from ...common.arrays import Array, numbered, sums
 from ...common.messages import InputError
 from ...formats.tables.profile import Profile
 from ...network.day import Day
@@ -104,11 +104,15 @@ class _Sampler:
 
     def __init__(self, day: Day, network: Network, modes: tuple[str, ...]) -> None:
         # The legacy generator's stream never changes.
-        self.day, self.walks, self.random = day, network.walks, np.random.RandomState(0)
+        self.day = day
+        self.walks = network.walks
+        self.random = np.random.RandomState(0)
         self.line = day.trip_line[day.drive_trip]
         minutes, self.changing, self.occupancy = np.array([HABITS[m] for m in modes])[self.line].T
-        self.ride, is_open = 60 * minutes, ~np.isin(np.arange(len(day.time)), day.closed)
-        self.boards, self.alights = is_open[::2], is_open[1::2]
+        self.ride = 60 * minutes
+        is_open = ~np.isin(np.arange(len(day.time)), day.closed)
+        self.boards = is_open[::2]
+        self.alights = is_open[1::2]
         self.calls = np.bincount(day.station, minlength=network.station_count)
         self.last = day.first_drive[day.drive_trip + 1] - 1
 
@@ -160,7 +164,7 @@ class _Sampler:
     def gaps(self) -> Array:
         """The seconds since the line's departure before, the same way, within limits."""
         day, gaps = self.day, np.empty(self.day.drive_count, np.int64)
-        way = self.line << 42 | day.station[::2] << 21 | day.station[1::2]
+        way = numbered(self.line, day.station[::2], day.station[1::2])
         order = np.lexsort((day.time[::2], way))
         same = np.diff(way[order], prepend=-1) == 0
         gaps[order] = np.where(same, np.diff(day.time[::2][order], prepend=0), _FIRST_WAIT)

@@ -21,7 +21,7 @@ from ...settings.settings import seconds, service_hours
 from ...simulation.instance import Instance
 from ..rules.breaches import WORDS, Breach
 from ..rules.checking.own_rules import fleet_breaches, link_breaches, time_breaches
-from ..rules.infer import DayRules
+from ..rules.for_a_day import DayRules
 from ..rules.stretches import with_shared_bounds
 from ..vehicles.costs import VehicleCosts
 from ..vehicles.schedule import schedule_vehicles
@@ -46,7 +46,9 @@ class Constraints:
         rules: DayRules | None = None,
         begin: Plan | None = None,
     ) -> None:
-        self.start, self.limits, self.rules = start, limits or Limits(), rules
+        self.start = start
+        self.limits = limits or Limits()
+        self.rules = rules
         self.begin = begin or start.plan
         self.spans = rules.spans if rules else Spans()
         day, feed, unit = start.plan.day, start.source.feed, start.plan.rules.time_unit

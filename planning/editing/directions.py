@@ -19,7 +19,7 @@ _COMMON_SHARE = 1 / 3
 _KINDS = ("start", "wait", "drive")
 
 
-class Activity(NamedTuple):
+class SharedActivity(NamedTuple):
     """A start or a wait at `station`, or the drive from it to `onward`, on a direction's trips.
 
     `events` ends it on each trip that has it, and `times` holds those trips' `Direction.times`.
@@ -53,7 +53,7 @@ class Direction:
         """All events of its trips."""
         return ranges(day.first_event[self.trips], day.last_event[self.trips] + 1)
 
-    def activities(self, day: Day) -> list[Activity]:
+    def activities(self, day: Day) -> list[SharedActivity]:
         """Its starts, waits and drives, in order along the line."""
         events = self.events(day)
         times = self.times.repeat(2 * np.diff(day.first_drive)[self.trips])
@@ -68,7 +68,9 @@ class Direction:
         for own in (owns[at] for at in np.lexsort((order[first], along))):
             departure = events[own[0]] & ~1
             station, onward = day.station[departure : departure + 2].tolist()
-            found.append(Activity(_KINDS[kind[own[0]]], station, onward, events[own], times[own]))
+            found.append(
+                SharedActivity(_KINDS[kind[own[0]]], station, onward, events[own], times[own])
+            )
         return found
 
 

@@ -15,7 +15,8 @@ class Patterns:
     """A pattern is a run of the period or, without one, a line's trips through the same stops."""
 
     def __init__(self, day: Day, timetable: Timetable | None) -> None:
-        self.day, self.period = day, timetable.network.period if timetable else 0
+        self.day = day
+        self.period = timetable.network.period if timetable else 0
         first = day.first_event
         self.of_trip = day.periodic_event[first] if timetable else route_patterns(day)
         self._first, self._trips = grouped(self.of_trip, int(self.of_trip.max()) + 1)

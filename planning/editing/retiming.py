@@ -44,7 +44,8 @@ class Retimer:
     """Works out retimings of one instance, with what they all need computed once."""
 
     def __init__(self, instance: Instance) -> None:
-        plan, self.instance = instance.plan, instance
+        plan = instance.plan
+        self.instance = instance
         self.constraints = Constraints(instance)
         self._find_station = station_finder(plan.network)
         self._turnarounds = plan.vehicles.turnarounds(plan.day)

@@ -29,14 +29,16 @@ class Activities:
 
     def __init__(self, constraints: Constraints, instance: Instance) -> None:
         self.plan = plan = instance.plan
-        self.constraints, self.single = constraints, constraints.limits.single_events
+        self.constraints = constraints
+        self.single = constraints.limits.single_events
         self.timetable = None if self.single else plan.timetable
         self.step = constraints.sizes[0]
         self.node = plan.day.periodic_event if self.timetable else np.arange(len(plan.day.time))
         self.count = self.timetable.network.event_count if self.timetable else len(self.node)
         # An event that the hours leave out stays where it is.
         self.earliest, self.latest = np.zeros((2, self.count), np.int64)
-        self.earliest[self.node], self.latest[self.node] = -LATEST_TIME, LATEST_TIME
+        self.earliest[self.node] = -LATEST_TIME
+        self.latest[self.node] = LATEST_TIME
         np.maximum.at(self.earliest, self.node, constraints.earliest - plan.day.time)
         np.minimum.at(self.latest, self.node, constraints.latest - plan.day.time)
         kind, tail, head, slack, room, passengers = self._rows(instance)

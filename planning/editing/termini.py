@@ -18,7 +18,9 @@ class Termini:
     """
 
     def __init__(self, constraints: Constraints) -> None:
-        self._constraints, plan, rules = constraints, constraints.start.plan, constraints.rules
+        self._constraints = constraints
+        plan = constraints.start.plan
+        rules = constraints.rules
         assert rules
         day, onward, least = plan.day, plan.vehicles.next_trip, plan.vehicles.min_turnaround
         end, start = day.station[day.last_event], day.station[day.first_event]
@@ -32,11 +34,13 @@ class Termini:
         keys, terminus = np.unique(
             keys | np.append(end[arriving], start[leaving]), return_inverse=True
         )
-        self.count, self._turnaround = len(keys), constraints.turnaround[keys & 0xFFFFFFFF]
+        self.count = len(keys)
+        self._turnaround = constraints.turnaround[keys & 0xFFFFFFFF]
         self._first_in, order = grouped(terminus[: len(arriving)], self.count)
         self._arriving = arriving[order]
         self._first_out, order = grouped(terminus[len(arriving) :], self.count)
-        self._leaving, self._terminus = leaving[order], terminus[len(arriving) :][order]
+        self._leaving = leaving[order]
+        self._terminus = terminus[len(arriving) :][order]
         self._elsewhere = plan.vehicles.count - int(self.stock(plan.vehicles).sum())
 
     def stock(self, vehicles: Vehicles) -> Array:

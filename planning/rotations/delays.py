@@ -34,7 +34,9 @@ class Delays:
     """S1 is a trip's mean inherited minutes, S2 its chance of any, and S3 that of arriving late."""
 
     def __init__(self, week: Week, model: DelayModel, seed: int) -> None:
-        self.trips, self.model, self.seed = week.trips, model._over_days(len(week.days)), seed
+        self.trips = week.trips
+        self.model = model._over_days(len(week.days))
+        self.seed = seed
         self._by_trip: dict[Links, Array] = {}
         if isinstance(model, UsualDelays):
             model._check_fits(week.trips)

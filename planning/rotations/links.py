@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array, find_keys
-from .problem import Problem, Turns
+from .problem import RotationProblem, TurnFacts
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Links:
     and type, so a swap alters only `head`.
     """
 
-    problem: Problem
+    problem: RotationProblem
     configuration: Array
     tail: Array
     type: Array
@@ -38,7 +38,7 @@ class Links:
         return ~self.whole * (coupled[self.tail] + coupled[self.head])
 
     @cached_property
-    def turns(self) -> Turns:
+    def turns(self) -> TurnFacts:
         return self.problem.turns(self.tail, self.head, self.shunts)
 
     @cached_property

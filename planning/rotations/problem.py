@@ -18,7 +18,7 @@ MOST_ARCS = 3_000_000
 _NEXT_DEPARTURES = 30
 
 
-class Turns(NamedTuple):
+class TurnFacts(NamedTuple):
     """For each turn between trips: week ends passed, slack in seconds, and empty km."""
 
     weeks: Array
@@ -35,7 +35,7 @@ class Recurring(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class RotationProblem:
     """A rotation problem: the week, the fleet, and the rules and costs of turning.
 
     Durations are in seconds. A shunt is one vehicle being split off or coupled on. `regularity` is
@@ -87,12 +87,12 @@ class Problem:
         """
         return np.maximum(self.week.arrival + self.turnaround, self.week.departure + 1)
 
-    def turns(self, tail: Array, head: Array, shunts: Array) -> Turns:
+    def turns(self, tail: Array, head: Array, shunts: Array) -> TurnFacts:
         """Return the turns from trips `tail` to trips `head`, with so many shunts in each."""
         way = self.destination[tail], self.origin[head]
         ready = self.free[tail] + self.empty_seconds[way] + shunts * self.shunt_seconds
         weeks, slack = np.divmod(self.week.departure[head] - ready, WEEK)
-        return Turns(-weeks, slack, self.empty_km[way])
+        return TurnFacts(-weeks, slack, self.empty_km[way])
 
     def connections(
         self, seconds: int, empty_runs: bool = True, most: int = MOST_ARCS

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ...common.arrays import Array, grouped, nothing, ranges
 from ...common.clock import DAY, WEEK
-from .problem import Problem, check_size
+from .problem import RotationProblem, check_size
 
 _NOTHING = 1e-6
 
@@ -53,8 +53,9 @@ class Program:
     The columns are the arcs, then the hypernodes, then the number of vehicles of each type.
     """
 
-    def __init__(self, problem: Problem, offer: Offer) -> None:
-        self.problem, fleet = problem, problem.fleet
+    def __init__(self, problem: RotationProblem, offer: Offer) -> None:
+        self.problem = problem
+        fleet = problem.fleet
         self.trip, self.configuration = np.nonzero(fleet.allowed)
         self._ports = ports = self._all_ports()
         # Columns are first written in these rows: three for each port, and one for each unit.
@@ -65,7 +66,9 @@ class Program:
         self._arcs = [self._own_arcs(offer.tail, offer.head), self._bundles(offer.bundles)]
         self._sidings = None if offer.sidings == "none" else self._add_sidings(offer.sidings)
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        self.arcs, nodes, types = sum(map(len, self._costs)), len(self.trip), len(fleet.types)
+        self.arcs = sum(map(len, self._costs))
+        nodes = len(self.trip)
+        types = len(fleet.types)
         raw = sparse.csr_array(
             (values, (rows, columns)), (self._weeks + len(fleet.size), self.arcs)
         )
@@ -226,7 +229,7 @@ class Program:
         return port, target, ready - WEEK * over, entry, siding, order, leave, stay
 
 
-def ample(problem: Problem) -> int:
+def ample(problem: RotationProblem) -> int:
     """Return the seconds of slack from which a turn has no penalty, and can use a siding."""
     return 60 * problem.buffers.ample_minutes * bool(problem.buffers.short_minute)
 

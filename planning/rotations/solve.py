@@ -12,7 +12,7 @@ from ...common.messages import InputError, Progress, notice
 from ...network.paths import connected
 from ..highs import INFEASIBLE, in_whole_numbers, relaxed
 from .links import Links
-from .problem import Problem
+from .problem import RotationProblem
 from .program import Offer, Program, ample
 from .start import first_plan
 
@@ -34,9 +34,12 @@ class Solved(NamedTuple):
 class Solver:
     """Solves a rotation problem with HiGHS, giving each program `time_limit` seconds."""
 
-    def __init__(self, problem: Problem, time_limit: float, progress: Progress) -> None:
-        self.problem, self.time_limit, self.progress = problem, time_limit, progress
-        self._bound, self._relaxation_fails = -np.inf, None
+    def __init__(self, problem: RotationProblem, time_limit: float, progress: Progress) -> None:
+        self.problem = problem
+        self.time_limit = time_limit
+        self.progress = progress
+        self._bound = -np.inf
+        self._relaxation_fails = None
 
     def solve(self, method: str) -> Solved:
         """Return the plan of one of `METHODS`, going on to the next if it is infeasible.
@@ -89,7 +92,8 @@ class Solver:
         if not result.success:
             self._relaxation_fails = self._failure(result)
             raise self._relaxation_fails
-        flow, self._bound = program.flow(result.x), result.fun
+        flow = program.flow(result.x)
+        self._bound = result.fun
         return np.unique(flow.tail << 32 | flow.head), result.fun, time.perf_counter() - started
 
     def _offer(self, method: str) -> Offer:
@@ -142,7 +146,7 @@ class Solver:
         )
 
 
-def _check_balance(problem: Problem) -> None:
+def _check_balance(problem: RotationProblem) -> None:
     """Name the plainest cause: termini, joined by empty runs, that gain or lose vehicles."""
     fleet, names = problem.fleet, problem.week.network.station_names
     group = connected(len(problem.termini), *np.nonzero(problem.reachable))

@@ -9,12 +9,12 @@ from ortools.graph.python import min_cost_flow
 from ...common.arrays import Array
 from ...common.clock import WEEK
 from .links import Links
-from .problem import Problem, check_size
+from .problem import RotationProblem, check_size
 
 _CENTS = 100
 
 
-def first_plan(problem: Problem) -> tuple[Links, float] | None:
+def first_plan(problem: RotationProblem) -> tuple[Links, float] | None:
     """Give each trip its cheapest configuration, and circulate each type's vehicles at least cost.
 
     Returns None if that leaves the week unbalanced. With the plan comes a bound on the objective of
@@ -41,7 +41,7 @@ def first_plan(problem: Problem) -> tuple[Links, float] | None:
     return links, links.cost - problem.regularity * regular - len(tail) / _CENTS
 
 
-def _circulation(problem: Problem, kind: int, trips: Array, shunts: Array) -> Array | None:
+def _circulation(problem: RotationProblem, kind: int, trips: Array, shunts: Array) -> Array | None:
     """For each of a type's runs of `trips`, the run that its vehicle makes next.
 
     Vehicles wait along the departures of each terminus, and leave first in, first out.

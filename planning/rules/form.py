@@ -102,7 +102,7 @@ class FormIndex(NamedTuple):
         return found
 
 
-class Form:
+class TimetableForm:
     """The form of a day's lines.
 
     `index` is on the events of a schedule with these `times`. `position` is each of those in the

@@ -12,13 +12,13 @@ from ...network.day_rules import MIDNIGHT, Rule, Spans
 from ...network.schedule import Schedule, ServiceDate
 from ...settings.operating_rules import KEYS, OperatingRules
 from ...settings.settings import Settings
-from .blocks import LAYOVER_PERCENT, Blocks
-from .meets import MEET_MINUTES, meets
 from .route_days import EVEN_GAPS_PERCENT, SETS_PERCENT
-from .running_times import WINDOW_MINUTES, running_times
 from .scope import Scope, seconds
-from .track import Track
-from .transfers import GROWTH_MINUTES, timed_transfers
+from .spans.blocks import LAYOVER_PERCENT, Blocks
+from .spans.meets import MEET_MINUTES, meets
+from .spans.running_times import WINDOW_MINUTES, running_times
+from .spans.track import Track
+from .spans.transfers import GROWTH_MINUTES, timed_transfers
 
 LARGEST_SHIFT_MINUTES = 5
 CLOCK_FACE_SECONDS = 300
@@ -30,7 +30,9 @@ class Inference:
     """The rules that a schedule shows, as changed by the user's `rules`."""
 
     def __init__(self, schedule: Schedule, rules: OperatingRules, reading: Settings) -> None:
-        self.schedule, self.reading, self.scope = schedule, reading, Scope(schedule, rules)
+        self.schedule = schedule
+        self.reading = reading
+        self.scope = Scope(schedule, rules)
         minutes = reading.turnaround_minutes
         self.blocks = Blocks(self.scope, TURNAROUND_MINUTES if minutes is None else minutes)
         self.track = Track(self.scope)

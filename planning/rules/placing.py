@@ -37,7 +37,8 @@ class Placing:
         found = find_keys(published.row << 32 | published.start + 1, runs)
         self.own = np.flatnonzero(~feed.overnight[day.trip_key])
         self.trips = found[self.own]
-        self._kind, self._written = feed.kind, feed.own[day.trip_key][self.own]
+        self._kind = feed.kind
+        self._written = feed.own[day.trip_key][self.own]
         events = ranges(day.first_event[self.own], day.last_event[self.own] + 1)
         self.position = np.full(len(published.time), -1)
         self.position[published.events(self.trips)] = events

@@ -16,7 +16,8 @@ class Scope:
     """The user's rules, with the routes and stations that they name found in a schedule."""
 
     def __init__(self, schedule: Schedule, rules: OperatingRules) -> None:
-        self.schedule, self.rules = schedule, rules
+        self.schedule = schedule
+        self.rules = rules
         entries = sorted(
             map(dict, rules.where),
             key=lambda entry: [place in entry for place in reversed(PLACES)],

@@ -16,7 +16,7 @@ from .following import ALONE, Manner, Moving, Turns, add_cells, add_event, clear
 from .layout import SECONDS, Layout, layout_of
 from .table import Table
 from .ties import Graph, Ties, graph_of
-from .trouble import TROUBLES, Counts, Scratch, count_cells, keeps_form, recount
+from .trouble import TROUBLES, FormCounts, Scratch, count_cells, keeps_form, recount
 
 
 class Moves(NamedTuple):
@@ -48,7 +48,7 @@ class _Sheets(NamedTuple):
     layout: Layout
     graph: Graph
     form: FormIndex
-    counts: Counts
+    counts: FormCounts
     turns: Turns
     transfers: Ties
     published: Flat
@@ -71,7 +71,8 @@ class Draft:
     ) -> None:
         rules, limits, start = constraints.rules, constraints.limits, constraints.start
         assert rules
-        self.constraints, self.table = constraints, table
+        self.constraints = constraints
+        self.table = table
         self.periodic = start.plan.timetable is not None and not limits.single_events
         self.banded = not (self.periodic or limits.single_events or limits.single_trips)
         self.layout = layout or layout_of(table, self.periodic, self.banded)
@@ -82,7 +83,7 @@ class Draft:
             layout=self.layout,
             graph=self.graph,
             form=form,
-            counts=Counts(form.start.copy(), np.zeros_like(form.allowed_by_date)),
+            counts=FormCounts(form.start.copy(), np.zeros_like(form.allowed_by_date)),
             turns=Turns(np.empty(count, np.int32), np.empty(count, np.int32)),
             transfers=Ties.none(count),
             published=table.day.time,
@@ -90,7 +91,8 @@ class Draft:
         )
         self.time = self._sheets.time[:count]
         self._buffers = self._new_buffers()
-        self._layover, self._pool = self._layovers(rules.layover), rules.pool
+        self._layover = self._layovers(rules.layover)
+        self._pool = rules.pool
         self.go_to(constraints.begin)
 
     def go_to(self, plan: Plan) -> None:

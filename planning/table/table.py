@@ -17,7 +17,7 @@ _MINUTE = 60
 _MOST_ADDED_SECONDS, _MOST_ADDED_SHARE = 180, 0.25
 
 
-class Stops(NamedTuple):
+class StopShares(NamedTuple):
     """How the time of each of the day's events follows from the table's.
 
     By event of the day: its `published` time in seconds, its `stretch` (a drive of the table), and
@@ -41,7 +41,8 @@ class Table:
     """
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, whole = plan, plan.day
+        self.plan = plan
+        whole = plan.day
         begins = whole.at_timepoint[::2].copy()
         begins[whole.first_drive[:-1]] = True
         first_hop = np.flatnonzero(begins)
@@ -116,15 +117,15 @@ class Table:
         )
 
 
-def _stops(whole: Day, stretch: Array, events: Array) -> Stops:
-    """The `Stops` of a day, given each drive's `stretch` and the table's `events`."""
+def _stops(whole: Day, stretch: Array, events: Array) -> StopShares:
+    """The `StopShares` of a day, given each drive's `stretch` and the table's `events`."""
     hop, first_hop = whole.time[1::2] - whole.time[::2], events[::2] // 2
     driven = hop.cumsum()
     driven -= (driven - hop)[first_hop][stretch]
     in_all = np.maximum(np.add.reduceat(hop, first_hop), 1)[stretch]
     share = np.column_stack(((driven - hop) / in_all, driven / in_all)).ravel()
     share[events[1::2]] = 1
-    return Stops(
+    return StopShares(
         published=whole.time.astype(np.int32),
         stretch=stretch.repeat(2).astype(np.int32),
         share=share,
@@ -134,7 +135,7 @@ def _stops(whole: Day, stretch: Array, events: Array) -> Stops:
 
 
 @inlined
-def time_at(stops: Stops, table_time: Flat, event: int) -> int:
+def time_at(stops: StopShares, table_time: Flat, event: int) -> int:
     """The time of a plan's event: it has its share of what its stretch has gained or lost."""
     if len(stops.table_time) == len(stops.published):
         return wide(table_time[event])
@@ -148,6 +149,6 @@ def time_at(stops: Stops, table_time: Flat, event: int) -> int:
 
 
 @in_place
-def _spread(stops: Stops, table_time: Flat, time: Flat) -> None:
+def _spread(stops: StopShares, table_time: Flat, time: Flat) -> None:
     for event in range(len(time)):
         time[event] = time_at(stops, table_time, event)

@@ -15,7 +15,7 @@ TROUBLES = 4
 _EVEN, _SETS = range(2)
 
 
-class Counts(NamedTuple):
+class FormCounts(NamedTuple):
     """The form as it stands: `now` (route days, 2) and `lost_by_date` (kinds of date, 2)."""
 
     now: Flat
@@ -108,7 +108,7 @@ def _step(layout: Layout, values: Flat, event: int) -> int:
 def keeps_form(
     layout: Layout,
     form: FormIndex,
-    counts: Counts,
+    counts: FormCounts,
     time: Flat,
     moving: Moving,
     scratch: Scratch,
@@ -142,7 +142,7 @@ def keeps_form(
 
 @inlined
 def _within_allowance(
-    form: FormIndex, counts: Counts, scratch: Scratch, count: int, trouble: Flat
+    form: FormIndex, counts: FormCounts, scratch: Scratch, count: int, trouble: Flat
 ) -> bool:
     """Whether each of the `count` route days found, and each whole date, keeps its allowance.
 
@@ -169,7 +169,7 @@ def _within_allowance(
 
 
 @inlined
-def recount(form: FormIndex, time: Flat, days: Flat, counts: Counts, codes: Flat) -> None:
+def recount(form: FormIndex, time: Flat, days: Flat, counts: FormCounts, codes: Flat) -> None:
     """Bring the `counts` of these route days up to date."""
     for day in days:
         even, sets = form_counts(form, time, day, codes)

@@ -25,8 +25,10 @@ class Effort:
         workers: int | None = 1,
         progress: Progress = no_progress,
     ) -> None:
-        self.seed, self.time_limit = seed, time_limit
-        self.workers, self.progress = workers, progress
+        self.seed = seed
+        self.time_limit = time_limit
+        self.workers = workers
+        self.progress = progress
         self.interrupted = False
         self._started = time.monotonic()
 

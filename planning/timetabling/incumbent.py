@@ -30,10 +30,14 @@ class Incumbent:
         weights: Weights,
         reroute: Reroute | None = None,
     ) -> None:
-        self.net, self.unit, self.least_slack, self.reroute = net, unit, least_slack, reroute
+        self.net = net
+        self.unit = unit
+        self.least_slack = least_slack
+        self.reroute = reroute
         self.first_weights = self.weights = weights
         self.timetable: Timetable | None = None
-        self.value, self.bound = math.inf, -math.inf
+        self.value = math.inf
+        self.bound = -math.inf
         self.chains = Problem.of(net, unit, least_slack, runs_alike=True)
 
     @cached_property
@@ -63,4 +67,6 @@ class Incumbent:
         """Keep the timetable if it is the best so far. `rating` saves a call of `rate`."""
         value, weights = rating or self.rate(timetable)
         if value < self.value:
-            self.timetable, self.value, self.weights = timetable, value, weights
+            self.timetable = timetable
+            self.value = value
+            self.weights = weights

@@ -18,9 +18,11 @@ class PeriodRouting:
     """Routes an OD matrix through a periodic network, with `penalty` seconds a transfer."""
 
     def __init__(self, net: PeriodicNetwork, matrix: ODMatrix, stations: int, penalty: int) -> None:
-        self.net, self.matrix = net, matrix
+        self.net = net
+        self.matrix = matrix
         events = np.arange(net.event_count)
-        self._start, self._end = net.event_count, net.event_count + stations
+        self._start = net.event_count
+        self._end = net.event_count + stations
         self._size = self._end + stations
         self._usable = np.flatnonzero(net.kind <= Activity.TRANSFER)
         self._least = net.lower + penalty * (net.kind == Activity.TRANSFER)

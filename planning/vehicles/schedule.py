@@ -67,8 +67,9 @@ def schedule_vehicles(
     ways = ends[:, None] % stations, starts[None, :] % stations
     in_fleet = ends[:, None] // stations == starts[None, :] // stations
     if joining:
-        run = find_keys(joining.runs[:, 0] << 32 | joining.runs[:, 1], ways[0] << 32 | ways[1])
-        empty = np.where(in_fleet & (run >= 0), joining.runs[run, 2], NO_PATH)
+        run_from, run_to, run_seconds = joining.runs.T
+        run = find_keys(run_from << 32 | run_to, ways[0] << 32 | ways[1])
+        empty = np.where(in_fleet & (run >= 0), run_seconds[run], NO_PATH)
     else:
         empty = np.where(in_fleet, running_times(network, *ways), NO_PATH)
     end_row, start_column = ends.searchsorted(terminus), starts.searchsorted(origin)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...search.days.service_change import ServiceChange
 from ...search.judging.figures import BeforeAfter, percent_change
 from ...search.results.packages import Package
-from ..tables import Table
+from ..tables import ShownTable
 from .proposed import Proposed
 
 _TESTS = {"rt1": "from late starts", "rt2": "from slow sections", "rt3": "from a blocked station"}
@@ -75,13 +75,13 @@ def plain_rows(both: BeforeAfter) -> list[list[str]]:
     return [figure.cells() for figure in main_figures(both)]
 
 
-def first_table(proposed: Proposed) -> Table:
+def first_table(proposed: Proposed) -> ShownTable:
     """The main figures for the day or the year."""
     header = [f"Simulated, for {proposed.period}", "Now", "Proposed", "Change"]
-    return Table(header, plain_rows(proposed.totals))
+    return ShownTable(header, plain_rows(proposed.totals))
 
 
-def kinds_table(proposed: Proposed) -> Table | None:
+def kinds_table(proposed: Proposed) -> ShownTable | None:
     """What changes on one day of each kind, if the result has kinds of day."""
     if not isinstance(proposed.result, ServiceChange):
         return None
@@ -104,10 +104,12 @@ def kinds_table(proposed: Proposed) -> Table | None:
             ]
         )
     header = ["For one day", "Days a year", "Late min", "Net min", "Travelled min", "On time"]
-    return Table([*header, "Too early", "Peak vehicles", "Service hours", "Layover hours"], rows)
+    return ShownTable(
+        [*header, "Too early", "Peak vehicles", "Service hours", "Layover hours"], rows
+    )
 
 
-def packages_table(proposed: Proposed) -> Table:
+def packages_table(proposed: Proposed) -> ShownTable:
     """Each package's gain and cost if it is published alone, above those of the whole."""
     named = [(f"{at}. {one.name}", one) for at, one in enumerate(proposed.packages, 1)]
     rows, count = [], proposed.day_count
@@ -136,6 +138,6 @@ def packages_table(proposed: Proposed) -> Table:
         "Late min",
         "Net min",
     ]
-    return Table(
+    return ShownTable(
         [*header, "Travelled min", "On time (points)", "Service hours", "Vehicle hours"], rows
     )

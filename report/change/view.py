@@ -9,11 +9,11 @@ from ...search.results.improvement import FrontPlan, Improvement
 from ...search.results.telling.changes import VEHICLES
 from ...search.results.telling.wording import TIMES_NAMED
 from ...simulation.robustness_tests import title
-from ..charts.figures import course_chart, front_chart, scores_chart
+from ..charts.figures import front_chart, history_chart, scores_chart
 from ..charts.network_map import changes_map
 from ..charts.time_distance import time_distance_charts
 from ..page import View, about
-from ..tables import Table, lines_table, punctuality_rows
+from ..tables import ShownTable, lines_table, punctuality_rows
 from .figures import first_table, kinds_table, packages_table
 from .proposed import Proposed
 from .summary import assumed_in_words, gain_in_words, lead_in_words, sentences
@@ -59,7 +59,7 @@ def _of_the_search(result: Improvement) -> dict[str, Any]:
     searched = {name: cells for name, *cells in before_after_rows(result.searched)}
     return {
         "scores": scores_chart(result.fresh),
-        "course": course_chart(result.course),
+        "course": history_chart(result.course),
         "rows": [row + searched.get(row[0], [""] * 3) for row in before_after_rows(result.fresh)],
         "front": front_chart(result.front),
         "front_table": _front_table(result.front),
@@ -68,7 +68,7 @@ def _of_the_search(result: Improvement) -> dict[str, Any]:
     }
 
 
-def _front_table(front: Sequence[FrontPlan]) -> Table:
+def _front_table(front: Sequence[FrontPlan]) -> ShownTable:
     """The score, travel time and vehicles of each plan on the Pareto front."""
     rows = [
         [
@@ -79,7 +79,7 @@ def _front_table(front: Sequence[FrontPlan]) -> Table:
         ]
         for number, plan in enumerate(front, 1)
     ]
-    return Table(["Plan", "Mean score (points)", "Travel time", "Vehicles"], rows)
+    return ShownTable(["Plan", "Mean score (points)", "Travel time", "Vehicles"], rows)
 
 
 def before_after_rows(comparison: BeforeAfter) -> list[list[str]]:

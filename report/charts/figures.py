@@ -14,13 +14,13 @@ from ...simulation.robustness_tests import title
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#98a2ad"
 
 
-def course_chart(course: Sequence[Step]) -> go.Figure:
+def history_chart(history: Sequence[Step]) -> go.Figure:
     """The estimated and the simulated score over the steps of a search."""
-    checks = [step for step in course if step.simulated_score is not None]
+    checks = [step for step in history if step.simulated_score is not None]
     figure = new_figure("Step", "Mean score (points)")
     figure.add_scatter(
-        x=[step.step for step in course],
-        y=[step.estimated_score for step in course],
+        x=[step.step for step in history],
+        y=[step.estimated_score for step in history],
         name="Estimated",
         mode="lines",
         line={"color": ORANGE, "dash": "dot"},

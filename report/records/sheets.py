@@ -7,7 +7,7 @@ from ...calibration.calibrate import Calibration
 from ...calibration.performance.period import Period
 from ..workbook.xlsx import Cell, Kind, Sheet, write_workbook
 from .summary import kind_sentences, method_notes, punctualities, reading_notes
-from .tables import FIGURES, HEADWAYS, LABELS, ROUTES, RUNNING_TIMES, TIMEPOINTS, Layout
+from .tables import FIGURES, HEADWAYS, LABELS, ROUTES, RUNNING_TIMES, TIMEPOINTS, AnalysisTable
 
 _SUMMARY: dict[str, tuple[str, Kind]] = {
     "On time": ("on_time_share", "share"),
@@ -40,7 +40,7 @@ def _summary(result: Calibration) -> Sheet:
     return Sheet("Summary", columns, rows, notes)
 
 
-def _sheet(layout: Layout, kinds: Sequence[Sequence[Period]]) -> Sheet:
+def _sheet(layout: AnalysisTable, kinds: Sequence[Sequence[Period]]) -> Sheet:
     endings = (", before", ", after") if any(periods[1:] for periods in kinds) else ("",)
     columns: dict[str, Kind] = {"Kind of day": "text"}
     columns |= {LABELS[name]: "text" for name in layout.labels}

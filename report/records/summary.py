@@ -12,7 +12,7 @@ from ...calibration.performance.headways import (
 from ...calibration.performance.period import Period
 from ...calibration.records.notes import dates_in_words, left_out
 from ...simulation.punctuality import Punctuality
-from ..tables import Table, punctuality_rows
+from ..tables import ShownTable, punctuality_rows
 
 _NEARLY_ALL = 0.99
 
@@ -30,10 +30,10 @@ def punctualities(periods: Sequence[Period]) -> dict[str, Punctuality]:
     }
 
 
-def figures_table(periods: Sequence[Period]) -> Table:
+def figures_table(periods: Sequence[Period]) -> ShownTable:
     """One kind of day's punctuality."""
     named = punctualities(periods)
-    return Table([periods[0].kind.name, *named], punctuality_rows(list(named.values())))
+    return ShownTable([periods[0].kind.name, *named], punctuality_rows(list(named.values())))
 
 
 def kind_sentences(periods: Sequence[Period]) -> list[str]:

@@ -9,7 +9,7 @@ from ...calibration.performance.timepoints import Row
 from ..workbook.xlsx import Kind
 
 
-class Figure(NamedTuple):
+class FigureColumn(NamedTuple):
     """A column: its `title`, its `kind`, and its `form` on a page."""
 
     title: str
@@ -24,7 +24,7 @@ class Joined(NamedTuple):
     figures: list[dict[str, float]]
 
 
-class Layout(NamedTuple):
+class AnalysisTable(NamedTuple):
     """A table of a `Period`'s `rows`: the names of its `labels` and `figures`.
 
     A page that compares periods has space only for those that are `compared`.
@@ -47,16 +47,16 @@ class Layout(NamedTuple):
         return sorted(found.values(), key=lambda row: row.labels["route"])
 
 
-def _count(title: str) -> Figure:
-    return Figure(title, "number", ",")
+def _count(title: str) -> FigureColumn:
+    return FigureColumn(title, "number", ",")
 
 
-def _share(title: str) -> Figure:
-    return Figure(title, "share", ".0%")
+def _share(title: str) -> FigureColumn:
+    return FigureColumn(title, "share", ".0%")
 
 
-def _minutes(title: str) -> Figure:
-    return Figure(f"{title} (min)", "number", ".1f")
+def _minutes(title: str) -> FigureColumn:
+    return FigureColumn(f"{title} (min)", "number", ".1f")
 
 
 LABELS = {
@@ -83,33 +83,33 @@ FIGURES = {
     "runs": _count("Runs"),
     "scheduled": _minutes("Scheduled"),
     **{f"percentile_{share}": _minutes(f"{share}th percentile") for share in PERCENTILES},
-    "median_over": Figure("Median over schedule (min)", "difference", "+z.1f"),
+    "median_over": FigureColumn("Median over schedule (min)", "difference", "+z.1f"),
     "within": _share("Within schedule"),
     "gaps": _count("Gaps"),
     "scheduled_gap": _minutes("Scheduled gap"),
     **{f"gap_{share}": _minutes(f"{share}th percentile") for share in (10, 50, 90)},
-    "variation": Figure("Variation of gaps", "number", ".2f"),
+    "variation": FigureColumn("Variation of gaps", "number", ".2f"),
     "bunched": _share("Bunched"),
     "wide": _share("Wide gaps"),
 }
 _PUNCTUALITY = "calls", "on_time", "early", "late", "minutes_late"
 _PLACE = "route", "towards", "timepoint_id", "timepoint"
-ROUTES = Layout(
+ROUTES = AnalysisTable(
     "Routes",
     "routes",
     ("route",),
     (*_PUNCTUALITY, "model_on_time", "model_minutes_late", "variation", "bunched"),
     ("on_time", "model_on_time", "early", "minutes_late", "model_minutes_late", "bunched"),
 )
-TIMEPOINTS = Layout("Timepoints", "timepoints", _PLACE, _PUNCTUALITY, _PUNCTUALITY)
-RUNNING_TIMES = Layout(
+TIMEPOINTS = AnalysisTable("Timepoints", "timepoints", _PLACE, _PUNCTUALITY, _PUNCTUALITY)
+RUNNING_TIMES = AnalysisTable(
     "Running times",
     "running_times",
     ("route", "pattern", "part", "from_id", "from", "to_id", "to", "band"),
     ("runs", "scheduled", *(f"percentile_{one}" for one in PERCENTILES), "median_over", "within"),
     ("runs", "scheduled", "percentile_50", "percentile_85", "within"),
 )
-HEADWAYS = Layout(
+HEADWAYS = AnalysisTable(
     "Headways",
     "headways",
     (*_PLACE, "band"),

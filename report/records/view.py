@@ -9,9 +9,18 @@ from ...calibration.performance.period import Period
 from ...calibration.performance.running import WHOLE_TRIP
 from ..charts.records import punctuality_chart, trip_times_chart
 from ..page import View, named
-from ..tables import Table
+from ..tables import ShownTable
 from .summary import figures_table, kind_sentences, method_notes, reading_notes
-from .tables import FIGURES, HEADWAYS, LABELS, ROUTES, RUNNING_TIMES, TIMEPOINTS, Joined, Layout
+from .tables import (
+    FIGURES,
+    HEADWAYS,
+    LABELS,
+    ROUTES,
+    RUNNING_TIMES,
+    TIMEPOINTS,
+    AnalysisTable,
+    Joined,
+)
 
 # More would make the page slow. The workbook has all.
 _MOST_ROWS = 20_000
@@ -64,7 +73,7 @@ def _calls_not_on_time(route: Joined) -> float:
     return figures["calls"] * (1 - figures["on_time"])
 
 
-def _by_heading(layout: Layout, rows: Sequence[Joined]) -> dict[str, Table]:
+def _by_heading(layout: AnalysisTable, rows: Sequence[Joined]) -> dict[str, ShownTable]:
     """A route's rows as a table for each pattern, or for each destination."""
     heading, *labels = (one for one in layout.labels if one not in _NOT_ON_A_PAGE)
     found = defaultdict[str, list[Joined]](list)
@@ -73,7 +82,7 @@ def _by_heading(layout: Layout, rows: Sequence[Joined]) -> dict[str, Table]:
     return {name: _table(layout, own, labels) for name, own in found.items()}
 
 
-def _table(layout: Layout, rows: Sequence[Joined], labels: Sequence[str]) -> Table:
+def _table(layout: AnalysisTable, rows: Sequence[Joined], labels: Sequence[str]) -> ShownTable:
     """A table in which a cell has the periods' figures in turn."""
     names = layout.compared if rows[0].figures[1:] else layout.figures
     names = [name for name in names if any(name in one for row in rows for one in row.figures)]
@@ -84,7 +93,9 @@ def _table(layout: Layout, rows: Sequence[Joined], labels: Sequence[str]) -> Tab
         cells.append([first * (first != above or not bands), *bands])
         cells[-1] += [_cell(row, name) for name in names]
         above = first
-    return Table([*(LABELS[one] for one in labels), *(FIGURES[one].title for one in names)], cells)
+    return ShownTable(
+        [*(LABELS[one] for one in labels), *(FIGURES[one].title for one in names)], cells
+    )
 
 
 def _label(row: Joined, name: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...common.clock import clock
 from ...formats.files import write_csv
-from ...planning.rules.meets import LONGEST_WAIT_MINUTES, MEET_MINUTES
+from ...planning.rules.spans.meets import LONGEST_WAIT_MINUTES, MEET_MINUTES
 from ...search.days.service_change import ServiceChange
 from ...search.results.improvement import Improvement
 from ...search.results.telling.running import PROMPT_SECONDS

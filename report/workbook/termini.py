@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, numbered
 from ...planning.editing.directions import Direction
-from ...planning.rules.meets import gained_and_lost
+from ...planning.rules.spans.meets import gained_and_lost
 from ...simulation.running_times import PERIOD_HOURS
 from .ids import WAY, ChangedDay, minutes
 from .xlsx import Cell, Kind, Sheet

@@ -23,7 +23,7 @@ from ...network.plan import Plan
 from ...oracle.oracle import Oracle
 from ...planning.editing.constraints import Constraints
 from ...planning.editing.limits import Limits
-from ...planning.rules.infer import day_rules
+from ...planning.rules.for_a_day import day_rules
 from ...planning.rules.placing import placed_together, with_plans
 from ...settings.settings import Settings
 from ...simulation.instance import Instance

@@ -19,7 +19,7 @@ from ...planning.table.table import Table
 from ...simulation.instance import Instance, rerouted
 from ..judging.budget import OUTCOMES, Budget, Measured
 from ..judging.objective import Objective
-from ..scoring.passengers import Crowd
+from ..scoring.passengers import PooledPassengers
 from ..scoring.scorers import ByEvaluator, Scorer, pooled_evaluator
 from ..tuning import Tuning
 
@@ -31,7 +31,9 @@ class SharedTrips:
     """The `trips` that a `lead` day decides and another day has too, where they are `there`."""
 
     def __init__(self, lead: Instance, other: Instance) -> None:
-        feed, self._lead, self._start = lead.source.feed, lead.plan.day, other.plan
+        feed = lead.source.feed
+        self._lead = lead.plan.day
+        self._start = other.plan
         assert feed
         self._links = lead.plan.vehicles.next_trip
         self._found = np.where(feed.own[self._lead.trip_key], same_trips_in(lead, other), -1)
@@ -90,7 +92,7 @@ class OtherDay:
         self._budget = Budget(start, limits, self._objective, seed, workers)
         self._at_begin = self._budget.of(self._routed(begin))
         self._table = Table(start.plan)
-        self._crowd: Crowd | None = None
+        self._crowd: PooledPassengers | None = None
         # A round mostly begins at the plan that was simulated last.
         self._simulated = lru_cache(2)(self._simulate)
 
@@ -103,7 +105,7 @@ class OtherDay:
     ) -> Scorer:
         """Scores changes to the lead's `table`, at the last of the lead's `recent` plans."""
         start, (instance, measured) = self._start, self._simulated([*recent.values()][-1])
-        self._crowd = self._crowd or Crowd(start, tuning, self._seed, self._workers)
+        self._crowd = self._crowd or PooledPassengers(start, tuning, self._seed, self._workers)
         plans = {step: self._shared.carried(plan, self.begin) for step, plan in recent.items()}
         legs = self._crowd.legs(plans)
         evaluator = pooled_evaluator(
@@ -127,7 +129,8 @@ class _Translated:
     """A scorer of another day, in whose table the lead's events are these `events`, or -1."""
 
     def __init__(self, scorer: Scorer, events: Array) -> None:
-        self._scorer, self._events = scorer, np.append(events, -1)
+        self._scorer = scorer
+        self._events = np.append(events, -1)
 
     def effects(self, changes: Sequence[Change]) -> Array:
         there, effects = list(map(self._there, changes)), np.zeros((len(changes), OUTCOMES))
@@ -150,7 +153,8 @@ class OtherDays:
     """All other `days` of a search's trips. Its own day has the weight `own`."""
 
     def __init__(self, own: float = 1.0, days: Sequence[OtherDay] = ()) -> None:
-        self.own, self.days = own, days
+        self.own = own
+        self.days = days
 
     def weighed(self, measured: Measured, at_start: Measured, plan: Plan) -> Measured:
         """What was `measured` of a plan on its own day, with the outcomes of all days."""

@@ -69,7 +69,7 @@ class Budget:
     def under_way(self, instance: Instance) -> float:
         """The slowdown but for the wait at the origin, which is steadier from move to move.
 
-        A later departure is caught by as many as it holds up, but it is luck by whom.
+        A later departure is caught by as many as it holds up, but chance decides by whom.
         """
         return self.in_percent(_under_way(instance) - self._under_way)
 

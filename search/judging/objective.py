@@ -46,7 +46,8 @@ class Objective:
             checked(f"the weight of {test}", weight, 0, 1e9)
         if not (total := sum(given.values())):
             raise InputError("weights: at least one must be above zero")
-        self.aim, self._are_given = aim, weights is not None
+        self.aim = aim
+        self._are_given = weights is not None
         self.weights = {test: given.get(test, 0) / total for test in oracle.worst}
         self.measures = {
             name: given[name] / total

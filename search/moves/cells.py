@@ -26,7 +26,9 @@ class CellMoves:
     """Draws moves on a draft's table."""
 
     def __init__(self, draft: Draft) -> None:
-        self._draft, self._layout, day = draft, draft.layout, draft.table.day
+        self._draft = draft
+        self._layout = draft.layout
+        day = draft.table.day
         layout = self._layout
         self._event_row = layout.row[layout.event_trip]
         self._row_key = layout.direction.astype(np.int64) << 32 | (layout.middle + NEVER)

@@ -25,7 +25,8 @@ class Neighbourhood:
     """Proposes changes to a draft, mostly where the passengers of `instance` are."""
 
     def __init__(self, draft: Draft, strategy: Strategy, workers: int | None) -> None:
-        self._draft, self._workers = draft, worker_count(workers)
+        self._draft = draft
+        self._workers = worker_count(workers)
         chosen = strategy.moves or MOVES
         self._own = [move for move in chosen if not isinstance(move, str)]
         self._kinds = [move for move in chosen if isinstance(move, str) and move != SWAP_VEHICLES]

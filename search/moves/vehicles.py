@@ -30,7 +30,9 @@ class VehicleMoves:
 
     def __init__(self, draft: Draft, of_buses: bool, retiming: bool) -> None:
         self._retiming = retiming
-        self._draft, self._constraints, self._day = draft, draft.constraints, draft.table.day
+        self._draft = draft
+        self._constraints = draft.constraints
+        self._day = draft.table.day
         feed, day = self._constraints.start.source.feed, self._day
         unblocked = feed.unblocked[day.trip_key] if feed else True
         self._free = unblocked & ~self._constraints.fixed & (of_buses | ~day.trips_by(("bus",)))

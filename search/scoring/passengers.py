@@ -10,7 +10,7 @@ from ...features.evaluator.prices import Prices
 from ...features.evaluator.rides import NO_RIDE, find_neighbours, rides_of
 from ...network.day_rules import UNBOUNDED
 from ...network.plan import Plan
-from ...oracle.shipped import shipped
+from ...oracle.built_in.shipped import shipped
 from ...planning.table.draft import Draft
 from ...planning.table.ties import Ties
 from ...simulation.instance import Instance
@@ -19,11 +19,13 @@ from ..judging.figures import on_each_draw
 from ..tuning import Tuning
 
 
-class Crowd:
+class PooledPassengers:
     """Draws passengers anew in each round, and pools them with those of the rounds before."""
 
     def __init__(self, start: Instance, tuning: Tuning, seed: int, workers: int | None) -> None:
-        self._start, self._seed, self._workers = start, seed, workers
+        self._start = start
+        self._seed = seed
+        self._workers = workers
         own = len(start.groups)
         affordable = tuning.groups_times_drives // start.plan.day.drive_count
         self._groups = max(min(affordable, tuning.times_own_groups * own), own)

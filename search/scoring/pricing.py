@@ -37,8 +37,10 @@ class Pricing:
         score: float,
         late_percent: float,
     ) -> None:
-        self._tuning, percent = tuning, max(score, 1e-6) / 100
-        self.worth, self.limit = np.zeros(OUTCOMES), np.full(OUTCOMES, np.inf)
+        self._tuning = tuning
+        percent = max(score, 1e-6) / 100
+        self.worth = np.zeros(OUTCOMES)
+        self.limit = np.full(OUTCOMES, np.inf)
         self.limit[SLOWDOWN] = limits.max_slowdown or 0
         self.limit[NET] = 0 if limits.no_net_loss else np.inf
         if aim == "passengers":

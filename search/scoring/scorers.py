@@ -86,7 +86,9 @@ class ByEvaluator:
         budget: Budget,
         measured: Measured,
     ) -> None:
-        self._evaluator, self._workers, totals = evaluator, budget.workers, evaluator.totals
+        self._evaluator = evaluator
+        self._workers = budget.workers
+        totals = evaluator.totals
         pooled = (totals[LATE:][:TESTS] + totals[MISSED:][:TESTS]) / 60
         small = (
             _SMALL_SHARE * np.array([objective.worst.get(test, 0) for test in TEST_NAMES]) + 1e-9
@@ -145,8 +147,11 @@ class ByWholePlans:
         objective: Objective,
         budget: Budget,
     ) -> None:
-        self._draft, self._instance, self._oracle = draft, instance, oracle
-        self._objective, self._budget = objective, budget
+        self._draft = draft
+        self._instance = instance
+        self._oracle = oracle
+        self._objective = objective
+        self._budget = budget
         self._now = self._outcomes(instance)
 
     def effects(self, changes: Sequence[Change]) -> Array:

@@ -40,7 +40,7 @@ from .searching import VariantSearch, search_options
 ANALYSIS = "analysis.xlsx"
 
 
-class Outcome(BaseModel):
+class JobOutcome(BaseModel):
     """A job's JSON result, and the records of the inputs and oracles that it made."""
 
     result: dict[str, Any]
@@ -59,7 +59,7 @@ class Work:
         self.files = self.folder / "files"
         self.options: dict[str, Any] = {"workers": workers, "progress": progress}
 
-    def run(self) -> Outcome:
+    def run(self) -> JobOutcome:
         """Simulate, train, improve or calibrate, as the job asks."""
         return getattr(self, f"_{self.job.kind}")()
 
@@ -72,13 +72,13 @@ class Work:
         write_text(self.files / f"view{suffix}.html", view.part())
         write_text(self.files / f"report{suffix}.html", view.page())
 
-    def _simulate(self) -> Outcome:
+    def _simulate(self) -> JobOutcome:
         result = simulate(self._load(Simulate(**self.job.request)), **self.options)
         self._write(simulation_view(result))
         result.save_weak_points(self.files / "weak-points.csv")
-        return Outcome(result=result.to_json())
+        return JobOutcome(result=result.to_json())
 
-    def _train(self) -> Outcome:
+    def _train(self) -> JobOutcome:
         request = Train(**self.job.request)
         start, limits = self._load(request), Limits(**request.limits.given())
         study = generate(
@@ -95,9 +95,9 @@ class Work:
             for line in start.plan.lines
         }
         result = oracle.to_json() | {"oracle": self.job.id, "lines": lines}
-        return Outcome(result=result, oracles=(described(oracle, self.job.id),))
+        return JobOutcome(result=result, oracles=(described(oracle, self.job.id),))
 
-    def _calibrate(self) -> Outcome:
+    def _calibrate(self) -> JobOutcome:
         request = Calibrate(**self.job.request)
         result = calibrate(
             self.folders.input_files(request.input)[0],
@@ -112,7 +112,7 @@ class Work:
         save_analysis(result, self.files / ANALYSIS)
         save_runs(result, self.folder / RUNS)
         example = {"example_date": result._recorded[0].settings.date}
-        return Outcome(result=result.to_json() | example)
+        return JobOutcome(result=result.to_json() | example)
 
     def _search(self, request: Improve) -> Improvement:
         """The result of a search that has no variant, with a stored or the built-in oracle."""
@@ -123,11 +123,11 @@ class Work:
         limits, options = Limits(**request.limits.given()), search_options(request) | self.options
         return improve(oracle, start, limits, checkpoint=self.folder / "search", **options)
 
-    def _improve(self) -> Outcome:
+    def _improve(self) -> JobOutcome:
         request = Improve(**self.job.request)
         if request.variant:
             search = VariantSearch(self.folders, request, self.folder, **self.options)
-            return Outcome(result=search.run())
+            return JobOutcome(result=search.run())
         result = self._search(request)
         result._proposal.save(self.files / PROPOSAL)
         content, inputs = result.to_json(), []
@@ -141,7 +141,7 @@ class Work:
             if (feed := self.files / f"gtfs-{number}.zip").exists():
                 checked = check_written(choice, result.start.source.paths[0], feed)
                 plan["broken"] = checked.to_json()["broken"]
-        return Outcome(result=content, inputs=tuple(inputs))
+        return JobOutcome(result=content, inputs=tuple(inputs))
 
     def _stored(self, instance: Instance, number: int) -> Input:
         """Save a plan of the front as an input of its own, and as downloads."""

@@ -10,7 +10,7 @@ from ..data.recognising import Kind, kind_of
 from ..data.uploads import attach, attach_apart
 from ..limits import Refusal, blaming
 from ..schemas.common import Id
-from ..schemas.jobs import Calibrate, Job, Records
+from ..schemas.jobs import Calibrate, Job, NewCalibration
 from ..schemas.networks import Added, Basis, Network, NetworkChange, NewNetwork
 from ..schemas.oracles import Input
 from .jobs import new_job
@@ -70,7 +70,7 @@ def delete_network(service: Service, id: Id) -> None:
 
 
 @router.post("/networks/{id}/calibrations", status_code=202)
-def learn_delays(service: Service, id: Id, request: Records) -> Job:
+def learn_delays(service: Service, id: Id, request: NewCalibration) -> Job:
     """Learn delays from attached records. The network takes them as soon as the job is done."""
     store = service.store
     with store.lock:
@@ -109,7 +109,7 @@ def add_files(service: Service, id: Id, files: list[UploadFile]) -> Added:
     if ids:
         _assume(service, id, ids)
     if records:
-        learn_delays(service, id, Records(records=records))
+        learn_delays(service, id, NewCalibration(records=records))
     return Added(words=[_taken_for(kind, paths) for kind, paths in by_kind.items()])
 
 

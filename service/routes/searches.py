@@ -5,7 +5,7 @@ from ..data.variants import with_network
 from ..limits import Refusal
 from ..plans.editing import Edited
 from ..schemas.common import Id
-from ..schemas.jobs import Improve, Job, Packages, PartOfSearch, Search
+from ..schemas.jobs import Improve, Job, NewSearch, Packages, PartOfSearch
 from ..schemas.settings import Limits
 from ..schemas.variants import Lock, NetworkVariant
 from .jobs import new_job
@@ -15,7 +15,7 @@ router = new_router()
 
 
 @router.post("/variants/{id}/searches", status_code=202)
-def start_search(service: Service, id: Id, search: Search) -> Job:
+def start_search(service: Service, id: Id, search: NewSearch) -> Job:
     """Search from the variant as it is now. It has one search at a time."""
     variant, network = with_network(service.store, id)
     draft = variant.draft(network)
@@ -75,7 +75,7 @@ def write_files(service: Service, id: Id, chosen: Packages) -> Job:
         return service.jobs.add(new_job(service, "improve", request))
 
 
-def _check_can_begin(variant: Edited, search: Search) -> None:
+def _check_can_begin(variant: Edited, search: NewSearch) -> None:
     if search.all_days and not variant.what_if.start.source.feed:
         raise Refusal(422, "only a GTFS feed has kinds of day", "all_days")
     variant.check_all_apply()

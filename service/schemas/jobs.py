@@ -24,14 +24,14 @@ class Train(Simulate):
     limits: Limits = Limits()
 
 
-class Records(Request):
+class NewCalibration(Request):
     """Attached files, and your names for any of their `columns` that are not recognised."""
 
     records: Id
     columns: dict[Text, Text] | None = None
 
 
-class Calibrate(Records, Simulate):
+class Calibrate(NewCalibration, Simulate):
     """Records of an input's real days."""
 
 
@@ -65,7 +65,7 @@ class Improve(Request):
     seed: int = Field(defaults.SEED, ge=0, lt=2**32)
 
 
-class Search(Request):
+class NewSearch(Request):
     """A search from a stored variant, under its network's assumptions and with its locks."""
 
     aim: Aim = defaults.AIM

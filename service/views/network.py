@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import means, numbered, sums
+from ...common.arrays import means, numbered_with_examples, sums
 from ...common.messages import unheard
 from ...delays.calibrated import CalibratedDelays
 from ...formats.gtfs.files import FeedFiles
@@ -83,8 +83,7 @@ def _lines(variant: RunningVariant) -> list[dict[str, Any]]:
 def _sections(variant: RunningVariant) -> dict[str, Any]:
     """A section is two stations next to each other on one line, in either order."""
     ends = np.sort(variant.day.station.reshape(-1, 2), axis=1)
-    section = numbered(*ends.T, variant.drive_line)
-    a_drive = np.unique(section, return_index=True)[1]
+    section, a_drive = numbered_with_examples(*ends.T, variant.drive_line)
     late = means(section, variant.late[:, 1::2].clip(0).mean(axis=0), len(a_drive)) / 60
     return {
         "ends": ends[a_drive].tolist(),

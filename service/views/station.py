@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import numbered, sums
+from ...common.arrays import numbered_with_examples, sums
 from ...common.compiling import NEVER
 from ...common.messages import InputError
 from ...settings.waiting import longest_waits
@@ -26,8 +26,7 @@ def station_view(variant: RunningVariant, id: str) -> dict[str, Any]:
         return {"connections": []}
     tail, head, slack = (column[here] for column in instance.transfers)
     from_line, to_line = variant.drive_line[tail // 2], variant.drive_line[head // 2]
-    pair = numbered(from_line, to_line)
-    example = np.unique(pair, return_index=True)[1]
+    pair, example = numbered_with_examples(from_line, to_line)
     passengers, breaks = (column[here] for column in variant.transfers)
     changing, missing, spare = (
         sums(pair, passengers * by, len(example)) for by in (1, breaks, slack)

@@ -18,7 +18,7 @@ from ..instance import Instance, goes_by_lot
 from ..routing.connections import Connections, connections, new_scan
 from ..routing.lottery import new_crowd, unaware_scan
 from .passengers import Riders, new_hits, riders
-from .scenario import Replay, Sources, new_changed, replay
+from .scenario import ReplayState, ScenarioArrays, new_changed, replay
 from .scenario_by_lot import replay_by_lot
 from .tally import LEFT_BEHIND, Tally, new_tally
 
@@ -48,9 +48,12 @@ class _Test:
     def __init__(
         self, make: Callable[[Instance], Scenarios], instance: Instance, usual: _Setting
     ) -> None:
-        self._make, self._instance, self._lock = make, instance, threading.Lock()
+        self._make = make
+        self._instance = instance
+        self._lock = threading.Lock()
         self._scenarios: Scenarios | None = None
-        self.setting, self.tallies = usual, list[Tally]()
+        self.setting = usual
+        self.tallies = list[Tally]()
 
     def scenarios(self) -> Scenarios:
         with self._lock:
@@ -82,7 +85,8 @@ class _Player:
         self.instance = instance
         self.by_lot = goes_by_lot(instance.plan, instance.settings.capacity_model)
         self.changed = new_changed(instance.plan.day.drive_count)
-        self.crowd, self.spare = None, 100 + len(instance.journeys)
+        self.crowd = None
+        self.spare = 100 + len(instance.journeys)
         self.tallies: dict[_Test, Tally] = {}
         self.setting: _Setting | None = None
 
@@ -91,8 +95,8 @@ class _Player:
         if self.setting is not test.setting:
             day, order, aboard = self.setting = test.setting
             scan = unaware_scan(day) if self.by_lot else new_scan(day, aboard.room)
-            self.run = Replay(day, order, aboard, scan, new_spread(order), new_hits(aboard))
-        sources = Sources(made.first, made.events, made.delays, made.blocks)
+            self.run = ReplayState(day, order, aboard, scan, new_spread(order), new_hits(aboard))
+        sources = ScenarioArrays(made.first, made.events, made.delays, made.blocks)
         if test not in self.tallies:
             self.tallies[test] = test.new_tally()
         tally = self.tallies[test]
@@ -106,7 +110,8 @@ class _Player:
             with np.errstate(over="ignore"):
                 begin = replay_by_lot(self.run, self.crowd, sources, tally, key, begin, end)
             if begin < end:
-                self.crowd, self.spare = None, 4 * self.spare
+                self.crowd = None
+                self.spare = 4 * self.spare
 
 
 def play(

@@ -18,7 +18,7 @@ from .tally import LEFT_BEHIND, STRANDED, Tally, add_loss
 _GUESS_MARGIN, _GUESS_RISE = 120, 600
 
 
-class Sources(NamedTuple):
+class ScenarioArrays(NamedTuple):
     """The arrays of `Scenarios`, in a form that a kernel can take."""
 
     first: Flat
@@ -27,7 +27,7 @@ class Sources(NamedTuple):
     blocks: Flat
 
 
-class Replay(NamedTuple):
+class ReplayState(NamedTuple):
     """All that playing a scenario needs: three parts that threads share, and a thread's buffers."""
 
     day: Connections
@@ -39,7 +39,9 @@ class Replay(NamedTuple):
 
 
 @inlined
-def delay_vehicles(run: Replay, sources: Sources, scenario: int) -> tuple[int, int, int]:
+def delay_vehicles(
+    run: ReplayState, sources: ScenarioArrays, scenario: int
+) -> tuple[int, int, int]:
     """Propagate a scenario, and count late events, broken journeys and late arrivals."""
     begin, end = sources.first[scenario], sources.first[scenario + 1]
     events, delays = sources.events[begin:end], sources.delays[begin:end]
@@ -56,7 +58,7 @@ def handed_on_late(riders: Riders, time: Flat, leg: int) -> bool:
 
 @inlined
 def count_late_arrivals(
-    run: Replay, passengers: Flat, tally: Tally, scenario: int, arriving: int
+    run: ReplayState, passengers: Flat, tally: Tally, scenario: int, arriving: int
 ) -> None:
     """Tally the late but unbroken `arriving` journeys, with their `passengers` (journeys)."""
     riders, hits, time = run.riders, run.hits, run.scan.time
@@ -71,7 +73,7 @@ def count_late_arrivals(
 
 @in_place
 def replay(
-    run: Replay, changed: Flat, sources: Sources, tally: Tally, begin: int, end: int
+    run: ReplayState, changed: Flat, sources: ScenarioArrays, tally: Tally, begin: int, end: int
 ) -> None:
     """Play the scenarios from `begin` to `end` into `tally`, with unlimited or central capacity.
 
@@ -95,7 +97,13 @@ def replay(
 
 @inlined
 def _plan_again(
-    run: Replay, changed: Flat, changes: int, tally: Tally, scenario: int, journey: int, feeder: int
+    run: ReplayState,
+    changed: Flat,
+    changes: int,
+    tally: Tally,
+    scenario: int,
+    journey: int,
+    feeder: int,
 ) -> int:
     """Reroute a journey that breaks after leg `feeder`, and tally it. Returns the new `changes`."""
     day, order, riders, scan, _, _ = run

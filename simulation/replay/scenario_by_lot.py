@@ -10,13 +10,25 @@ from ..routing.connections import ARRIVING, index_delays, walk_seconds
 from ..routing.lottery import DENIALS, LEGS, OUT_OF_SPACE, PARTS, Crowd, divert, draw_lots
 from .foresight import turning_point
 from .passengers import Riders
-from .scenario import Replay, Sources, count_late_arrivals, delay_vehicles, handed_on_late
+from .scenario import (
+    ReplayState,
+    ScenarioArrays,
+    count_late_arrivals,
+    delay_vehicles,
+    handed_on_late,
+)
 from .tally import DENIED, LEFT_BEHIND, STRANDED, Tally, add_loss
 
 
 @in_place
 def replay_by_lot(
-    run: Replay, crowd: Crowd, sources: Sources, tally: Tally, key: np.uint64, begin: int, end: int
+    run: ReplayState,
+    crowd: Crowd,
+    sources: ScenarioArrays,
+    tally: Tally,
+    key: np.uint64,
+    begin: int,
+    end: int,
 ) -> int:
     """Play the scenarios from `begin` to `end` into `tally`, with lots seeded by `key`.
 
@@ -51,7 +63,7 @@ def replay_by_lot(
 
 
 @inlined
-def _count_diverted(run: Replay, crowd: Crowd, tally: Tally, scenario: int) -> None:
+def _count_diverted(run: ReplayState, crowd: Crowd, tally: Tally, scenario: int) -> None:
     """Tally the passengers who left their planned journey in this scenario."""
     day, _, riders, scan, _, _ = run
     tally.scenarios[scenario, DENIED] = crowd.state[DENIALS]

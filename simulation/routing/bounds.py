@@ -16,6 +16,8 @@ from .places import NO_WAY, Places
 UNREACHABLE = 0xFFFF
 _MOST_ENTRIES = 200_000_000
 _BLOCK = 64
+# The columns of the hash table in `_number`.
+_HASH_KEY, _HASH_NUMBER = range(2)
 _SCATTER = 0x2545F4914F6CDD1D
 # Columns of links' ends, of dwells (the first three), and of ways.
 _FROM, _TO, _SECONDS, _CHANGE = range(4)
@@ -114,11 +116,11 @@ def _number(known: Flat, key: int, new: int) -> int:
     Its rows are the key plus one, and the number. numba's own dict takes 5 s to compile.
     """
     row = key * _SCATTER % len(known)
-    while known[row, 0] and known[row, 0] != key + 1:
+    while known[row, _HASH_KEY] and known[row, _HASH_KEY] != key + 1:
         row = (row + 1) % len(known)
-    if not known[row, 0]:
-        known[row, 0], known[row, 1] = key + 1, new
-    return known[row, 1]
+    if not known[row, _HASH_KEY]:
+        known[row, _HASH_KEY], known[row, _HASH_NUMBER] = key + 1, new
+    return known[row, _HASH_NUMBER]
 
 
 @compiled

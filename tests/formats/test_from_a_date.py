@@ -16,7 +16,7 @@ from transit_oracle.formats.gtfs.files import write_feed as write_files
 from transit_oracle.formats.gtfs.writing.published import PublishedFeed
 from transit_oracle.formats.gtfs.writing.rewrite import rewritten
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 from validator import errors
 
 STOPS = FEED["stops"].replace(",0,0", ",50,8")

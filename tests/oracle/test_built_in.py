@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import transit_oracle as to
 from days import STORED
-from transit_oracle.oracle.correction import rows_of, unfitted
-from transit_oracle.oracle.shipped import BuiltIn, shipped
+from transit_oracle.oracle.built_in.correction import rows_of, unfitted
+from transit_oracle.oracle.built_in.shipped import BuiltIn, shipped
 from transit_oracle.training.built_in import CITIES, fit, label, priced
 from transit_oracle.training.labels import Label
 

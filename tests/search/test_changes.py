@@ -9,7 +9,7 @@ from feeds import CALLS, FEED, calls, loaded
 from transit_oracle import EverydayDelays, OperatingRules, Settings, TreeOnTrack, load
 from transit_oracle.common.clock import clock
 from transit_oracle.planning.editing.directions import directions
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 from transit_oracle.search.results.telling.changes import Telling
 from transit_oracle.search.results.telling.reasons import NO_REASON
 

@@ -9,7 +9,7 @@ from feeds import tight_feed
 from transit_oracle.cli.app import app
 from transit_oracle.common.arrays import digest
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 from transit_oracle.search.judging.conditions import holdout_conditions
 from transit_oracle.search.results.proposal import Proposal
 from transit_oracle.simulation.instance import route

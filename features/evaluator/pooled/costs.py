@@ -17,7 +17,7 @@ from ....common.vectors import (
 )
 from ....delays.lanes.sources import BLOCKED_STATIONS, RANDOM_DAYS, Sources
 from ....delays.lanes.state import BEGIN, END, Lanes, late_at
-from ....planning.table.table import Stops, time_at
+from ....planning.table.table import StopShares, time_at
 from ..prices import TESTS
 from ..rides import NO_RIDE
 from .weights import (
@@ -31,8 +31,8 @@ from .weights import (
     OWN,
     PASSENGERS,
     PRICE,
+    EventWeights,
     Transfers,
-    Weights,
 )
 
 PLANNED, MISSED, LATE = 0, 1, 1 + TESTS
@@ -71,7 +71,7 @@ def _weight(sources: Sources, judging: Judging, bundle: int, event: int) -> floa
 def add_event(
     sources: Sources,
     lanes: Lanes,
-    weights: Weights,
+    weights: EventWeights,
     judging: Judging,
     event: int,
     rows: Flat,
@@ -113,7 +113,7 @@ def _add(by_lane: Flat, quantity: int, amount: Flat) -> None:
 
 
 @inlined
-def planned_seconds(weights: Weights, time: Flat, seconds: Flat, event: int) -> float:
+def planned_seconds(weights: EventWeights, time: Flat, seconds: Flat, event: int) -> float:
     """What an event adds to riding and waiting, as all move from their `time` by `seconds`."""
     gaps, added = weights.gaps, weights.by_time[event] * seconds[event]
     for tie in range(gaps.first[event], gaps.first[event + 1]):
@@ -127,7 +127,7 @@ def planned_seconds(weights: Weights, time: Flat, seconds: Flat, event: int) -> 
 
 @inlined
 def price_transfer(
-    stops: Stops,
+    stops: StopShares,
     time: Flat,
     sources: Sources,
     lanes: Lanes,

@@ -37,7 +37,9 @@ class _Copy:
     """One thread's lanes and buffers. It has been through the first `kept` changes."""
 
     def __init__(self, now: Pooled, kept: int) -> None:
-        self.now, self.log, self.kept = now, new_log(now), kept
+        self.now = now
+        self.log = new_log(now)
+        self.kept = kept
         self._rows_in_use = int(now.lanes.counts[USED])
 
     def twin(self) -> "_Copy":
@@ -54,7 +56,8 @@ class _Copy:
             # Kept changes leave their old rows behind.
             is_littered = lanes.counts[USED] > self._rows_in_use
             lanes = compacted(lanes) if is_littered else with_more_space(lanes)
-            self.now, self._rows_in_use = self.now._replace(lanes=lanes), int(lanes.counts[USED])
+            self.now = self.now._replace(lanes=lanes)
+            self._rows_in_use = int(lanes.counts[USED])
             self.log = new_log(self.now)
 
 
@@ -76,8 +79,11 @@ class PooledEvaluator:
         disrupted: bool = True,
         irregularity: bool = False,
     ) -> None:
-        settings, whole, self._day = start.settings, start.plan.day, table.day
-        self.calls, transfers = table.day.drive_count, transfers_of(legs, table)
+        settings = start.settings
+        whole = start.plan.day
+        self._day = table.day
+        self.calls = table.day.drive_count
+        transfers = transfers_of(legs, table)
         day = replace(table.day, time=plan.day.time[table.events])
         reduced = replace(plan, day=day, timetable=None)
         kept = _kept_connections(start, table, plan, transfers)

@@ -19,9 +19,9 @@ from ....delays.lanes.updating import (
 )
 from ....delays.precedence import LATEST, TAIL, Precedence
 from ....planning.editing.change import ARRIVAL, DEPARTURE, LEAST, Changes
-from ....planning.table.table import Stops
+from ....planning.table.table import StopShares
 from .costs import LATE, PLANNED, TOTALS, Judging, add_event, planned_seconds, price_transfer
-from .weights import Transfers, Weights
+from .weights import EventWeights, Transfers
 
 
 class Pooled(NamedTuple):
@@ -30,9 +30,9 @@ class Pooled(NamedTuple):
     costs (transfers, LATE): as from `price_transfer`.
     """
 
-    stops: Stops
+    stops: StopShares
     sources: Sources
-    weights: Weights
+    weights: EventWeights
     transfers: Transfers
     judging: Judging
     order: Precedence
@@ -40,7 +40,7 @@ class Pooled(NamedTuple):
     costs: Flat
 
 
-class Log(NamedTuple):
+class PooledLog(NamedTuple):
     """The buffers of a change, and what it takes to undo it.
 
     seconds (events): how far each moves; all zero between changes.
@@ -58,9 +58,9 @@ class Log(NamedTuple):
     links: Flat
 
 
-def new_log(now: Pooled) -> Log:
+def new_log(now: Pooled) -> PooledLog:
     """Empty buffers for changes to a table."""
-    return Log(
+    return PooledLog(
         update=new_update(now.order, now.lanes),
         seconds=np.zeros(len(now.order.planned), np.int32),
         reached=np.empty(len(now.costs), np.int32),
@@ -73,7 +73,7 @@ def new_log(now: Pooled) -> Log:
 
 @in_place
 def add_all(now: Pooled, by_lane: Flat, totals: Flat) -> None:
-    """Price every transfer, and add all costs to `totals`. `by_lane` is as in `Log`."""
+    """Price every transfer, and add all costs to `totals`. `by_lane` is as in `PooledLog`."""
     for event in range(len(now.order.planned)):
         add_event(
             now.sources, now.lanes, now.weights, now.judging, event, now.lanes.rows, 1, by_lane
@@ -90,7 +90,7 @@ def add_all(now: Pooled, by_lane: Flat, totals: Flat) -> None:
 
 @in_place
 def work_in(
-    now: Pooled, log: Log, changes: Changes, begin: int, end: int, keep: bool, effects: Flat
+    now: Pooled, log: PooledLog, changes: Changes, begin: int, end: int, keep: bool, effects: Flat
 ) -> int:
     """Add what each change does to its row of `effects` (changes, totals); keep it, or undo it.
 
@@ -123,7 +123,7 @@ def work_in(
 
 
 @inlined
-def _queue_around(now: Pooled, log: Log, event: int) -> None:
+def _queue_around(now: Pooled, log: PooledLog, event: int) -> None:
     """Queue the events whose slack changes as this one moves. Lanes hold lateness, not times."""
     order, seconds = now.order, log.seconds
     before, after = order.before[event], order.after[event]
@@ -153,7 +153,7 @@ def _move(order: Precedence, events: Flat, seconds: Flat, sign: int) -> None:
 
 
 @inlined
-def _relink(now: Pooled, log: Log, links: Flat) -> None:
+def _relink(now: Pooled, log: PooledLog, links: Flat) -> None:
     """Give arrivals their new departures, and note the old ones."""
     order = now.order
     for index in range(len(links)):
@@ -181,7 +181,7 @@ def _link(order: Precedence, links: Flat) -> None:
 
 
 @inlined
-def _add_effects(now: Pooled, log: Log, moved: Flat, keep: bool, effect: Flat) -> None:
+def _add_effects(now: Pooled, log: PooledLog, moved: Flat, keep: bool, effect: Flat) -> None:
     """Add what the settled events and the transfers that were reached cost more than before."""
     sources, lanes, update, count = now.sources, now.lanes, log.update, 0
     for event in moved:
@@ -204,7 +204,7 @@ def _add_effects(now: Pooled, log: Log, moved: Flat, keep: bool, effect: Flat) -
 
 
 @inlined
-def _reach(transfers: Transfers, log: Log, stretch: int, count: int) -> int:
+def _reach(transfers: Transfers, log: PooledLog, stretch: int, count: int) -> int:
     """List a stretch's transfers after the `count` that are reached. Returns the new count."""
     for index in range(transfers.first[stretch], transfers.first[stretch + 1]):
         transfer = transfers.of_stretch[index]

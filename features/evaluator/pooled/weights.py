@@ -20,7 +20,7 @@ PASSENGERS, CATCHING, PRICE, GAP, DELAYED_PRICE = range(5)
 _LEAST_GAP = 60
 
 
-class Weights(NamedTuple):
+class EventWeights(NamedTuple):
     """Passengers at the table's events. Those of an ordinary stop are shared between its two.
 
     alighting, boarding: those who end and begin their journey there.
@@ -55,7 +55,7 @@ class Transfers(NamedTuple):
     of_stretch: Flat
 
 
-def weights_of(legs: Legs, table: Table, time: Array) -> Weights:
+def weights_of(legs: Legs, table: Table, time: Array) -> EventWeights:
     """The weights, given the present `time` of the plan's events."""
     stops, count = table.stops, len(table.events)
 
@@ -74,7 +74,7 @@ def weights_of(legs: Legs, table: Table, time: Array) -> Weights:
     ends = table.nearest[earlier], table.nearest[own]
     pairs, pair = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
     tail, head = np.divmod(pairs, 1 << 32)
-    return Weights(
+    return EventWeights(
         alighting=alighting.astype(np.float32),
         boarding=shared_out(legs.departs[legs.first], legs.passengers[legs.first]).astype(
             np.float32

@@ -49,7 +49,8 @@ class Calendar:
             ]
             first, last = _dates(weekly, "start_date"), _dates(weekly, "end_date")
             self._on[service] = (np.array(on) * (first > 0)).T
-            self._first[service], self._last[service] = first, last
+            self._first[service] = first
+            self._last[service] = last
         self._service, self._date, self._added = np.zeros((3, 0), np.int64)
         if single:
             single, service = used(single)
@@ -59,7 +60,9 @@ class Calendar:
                 v[(dates > 0) & (kind > 0)] for v in (service, dates, kind == 1)
             )
             once = np.unique(service << 32 | dates, return_index=True)[1]
-            self._service, self._date, self._added = service[once], dates[once], added[once]
+            self._service = service[once]
+            self._date = dates[once]
+            self._added = added[once]
 
     def _weekly(self, service: Array, day: Array | int) -> Array:
         within = (self._first[service] <= day) & (day <= self._last[service])

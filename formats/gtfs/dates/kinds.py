@@ -76,7 +76,8 @@ class FeedDates:
     """What runs on single ordinal dates of a feed, whose services have so many `trips`."""
 
     def __init__(self, calendar: Calendar, trips: Array) -> None:
-        self.calendar, self._trips = calendar, trips
+        self.calendar = calendar
+        self._trips = trips
         self._running: dict[int, Array] = {}
 
     @staticmethod

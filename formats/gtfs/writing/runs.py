@@ -22,7 +22,9 @@ class Runs:
     """
 
     def __init__(self, calls: Calls, trip: Array, start: Array, trip_ids: list[str]) -> None:
-        self.calls, self.trip, self.start = calls, trip, start
+        self.calls = calls
+        self.trip = trip
+        self.start = start
         self.call = ranges(calls.first[trip], calls.first[trip + 1])
         self.first = offsets(np.diff(calls.first)[trip])
         self.run = owners(self.first)

@@ -9,10 +9,10 @@ from ....common.clock import DAY, clock
 from ....network.day_rules import MIDNIGHT, Rule, Spans
 from ....network.schedule import Schedule, ServiceDate
 from ..breaches import Breach, breach_at, duration, station_at, trip_at
-from ..first_night import on_first_night
 from ..inference import CLOCK_FACE_SECONDS, Inference
-from ..ordinary_stops import SHARE_SECONDS, OrdinaryStops
 from ..route_days import RouteDays
+from ..spans.first_night import on_first_night
+from ..spans.ordinary_stops import SHARE_SECONDS, OrdinaryStops
 from .counts import form_breaches
 from .vehicles import vehicle_breaches
 

@@ -8,8 +8,8 @@ from ....common.arrays import Array
 from ....network.day_rules import Rule
 from ....network.paths import NO_PATH
 from ....network.schedule import Schedule, ServiceDate
-from ..blocks import Blocks, block_links
 from ..breaches import FLEET, Breach, breach_at, duration, station_at
+from ..spans.blocks import Blocks, block_links
 from .matching import GONE, positions
 
 Fault = tuple[int, int, Rule, str]

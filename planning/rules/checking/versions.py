@@ -21,7 +21,9 @@ class Versions:
     """
 
     def __init__(self, before: Schedule, after: Schedule) -> None:
-        self._before, self._after, known = before, after, set(before.trip_ids)
+        self._before = before
+        self._after = after
+        known = set(before.trip_ids)
         origins = [origin_of(id, known) for id in after.trip_ids]
         self._names = [name for name, _ in origins]
         # The runs of a trip by frequency are renewed together.

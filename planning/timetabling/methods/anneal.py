@@ -14,6 +14,8 @@ from ....common.compiling import Flat, compiled, wide
 from ....delays.draws import mixed, uniform
 from .tables import Tables
 
+# The columns of a tree of nodes.
+_NODE, _PARENT, _LINK = range(3)
 _COLDEST = 0.01
 _WORK_PER_CALL = 100_000_000
 
@@ -129,10 +131,10 @@ def _grow_tree(graph: _Graph, root: int, tree: Flat, position: Flat) -> int:
         parent).
     position (nodes): all -1 on entry; receives each collected node's row in `tree`.
     """
-    tree[0, 0], position[root] = root, 0
+    tree[0, _NODE], position[root] = root, 0
     done, size = 0, 1
     while done < size:
-        node = tree[done, 0]
+        node = tree[done, _NODE]
         for row in range(graph.first_row[node], graph.first_row[node + 1]):
             child = graph.other[row]
             if graph.in_tree[row] and position[child] < 0:
@@ -140,7 +142,7 @@ def _grow_tree(graph: _Graph, root: int, tree: Flat, position: Flat) -> int:
                 for back in range(graph.first_row[child], graph.first_row[child + 1]):
                     links += position[graph.other[back]] >= 0
                 if links == 1:
-                    tree[size, 0], tree[size, 1], tree[size, 2] = child, done, row
+                    tree[size, _NODE], tree[size, _PARENT], tree[size, _LINK] = child, done, row
                     position[child] = size
                     size += 1
         done += 1
@@ -171,7 +173,7 @@ def _retime(
     steps = len(message)
     below[:size] = 0
     for index in range(size - 1, -1, -1):
-        node, parent, link = tree[index, 0], tree[index, 1], tree[index, 2]
+        node, parent, link = tree[index, _NODE], tree[index, _PARENT], tree[index, _LINK]
         for row in range(graph.first_row[node], graph.first_row[node + 1]):
             if position[graph.other[row]] < 0:
                 _add_rotated(below, index, graph.cost, row, time[graph.other[row]])
@@ -183,16 +185,16 @@ def _retime(
                 )
             for step in range(steps):
                 below[parent, step] += message[step]
-    time[tree[0, 0]] = _pick(below[0], temperature, key)
+    time[tree[0, _NODE]] = _pick(below[0], temperature, key)
     for index in range(1, size):
-        above, link, least = time[tree[tree[index, 1], 0]], tree[index, 2], np.inf
+        above, link, least = time[tree[tree[index, _PARENT], _NODE]], tree[index, _LINK], np.inf
         for at in range(graph.first_gap[link], graph.first_gap[link + 1]):
             own = above - graph.gaps[at] + steps * (above < graph.gaps[at])
             cost = below[index, own] + graph.cost[link, graph.gaps[at]]
             if cost < least:
-                least, time[tree[index, 0]] = cost, own
+                least, time[tree[index, _NODE]] = cost, own
     for index in range(size):
-        position[tree[index, 0]] = -1
+        position[tree[index, _NODE]] = -1
 
 
 @compiled

@@ -11,6 +11,8 @@ from ....common.arrays import Array, grouped
 from ....common.compiling import Flat, compiled
 from ..problem import Problem
 
+# The columns of `links`.
+_OTHER, _EARLIEST, _SPAN, _IS_HEAD = range(4)
 _RESTARTS = 60
 
 
@@ -80,9 +82,11 @@ def _search(
             return True
         step, way = noise[node], 1
         for row in range(first[node], first[node + 1] if direction else 0):
-            if time[links[row, 0]] >= 0:
-                way = direction if links[row, 3] == 0 else -direction
-                step = time[links[row, 0]] - links[row, 1] - links[row, 2] * (way > 0)
+            if time[links[row, _OTHER]] >= 0:
+                way = direction if links[row, _IS_HEAD] == 0 else -direction
+                step = (
+                    time[links[row, _OTHER]] - links[row, _EARLIEST] - links[row, _SPAN] * (way > 0)
+                )
                 break
         if direction == 0:
             step = np.flatnonzero(domains[node])[noise[node] % left[node]]
@@ -138,7 +142,7 @@ def _propagate(
     while changed and left[start]:
         node = changed.pop()
         for row in range(first[node], first[node + 1]):
-            other, earliest, span = links[row, 0], links[row, 1], links[row, 2]
+            other, earliest, span = links[row, _OTHER], links[row, _EARLIEST], links[row, _SPAN]
             if left[node] + span >= steps:
                 continue
             before, since = left[other], steps

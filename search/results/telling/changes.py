@@ -11,7 +11,7 @@ from ....common.arrays import Array
 from ....network.plan import Plan
 from ....planning.editing.directions import Direction, directions
 from ....planning.editing.edits import made_to_fit
-from ....planning.rules.infer import DayRules
+from ....planning.rules.for_a_day import DayRules
 from ....planning.table.table import Table
 from ....simulation.instance import Instance
 from .adjustments import Adjustment, Retimed, adjustments

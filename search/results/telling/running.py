@@ -17,7 +17,7 @@ _MOST_DAYS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Running(Frozen):
+class TimepointRunning(Frozen):
     """By event of a table: its mean seconds `late`, and the shares of days on which it is `early`
     beyond what counts as on time, and `prompt`."""
 
@@ -26,14 +26,14 @@ class Running(Frozen):
     prompt: Array
 
 
-def running_on(instance: Instance, table: Table, days: Scenarios) -> Running:
+def running_on(instance: Instance, table: Table, days: Scenarios) -> TimepointRunning:
     """Simulate the vehicles of an instance that has the table's trips, in the same order."""
     planned, totals = instance.plan.day.time[table.events], np.zeros((3, len(table.events)))
     too_early = -60 * instance.settings.on_time[0]
     for time in actual_times(precedence_of(instance), instance.plan.day, days):
         late = time[table.events] - planned
         totals += late.clip(0), late < too_early, late <= PROMPT_SECONDS
-    return Running(*(totals / len(days)).astype(np.float32))
+    return TimepointRunning(*(totals / len(days)).astype(np.float32))
 
 
 def seconds_needed(table: Table, days: Scenarios) -> Array:

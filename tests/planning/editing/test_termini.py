@@ -3,7 +3,7 @@ import transit_oracle as to
 from feeds import CALLS, calls, write_feed
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.editing.termini import Termini
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 
 
 def test_vehicles_leave_in_the_order_they_came_and_no_more_are_taken_than_allowed(tmp_path):

@@ -12,7 +12,7 @@ from transit_oracle.formats.outputs import write_gtfs
 from transit_oracle.network.day import Vehicles
 from transit_oracle.network.day_rules import Rule
 from transit_oracle.planning.editing.constraints import Constraints
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 
 FORM = OperatingRules(first_and_last_trips=False, even_gaps_percent=False)
 

@@ -10,7 +10,7 @@ from transit_oracle.network.day_rules import Rule
 from transit_oracle.network.paths import NO_PATH
 from transit_oracle.planning.editing.constraints import Constraints
 from transit_oracle.planning.editing.edits import edited_plan
-from transit_oracle.planning.rules.infer import day_rules
+from transit_oracle.planning.rules.for_a_day import day_rules
 
 PATHS = {"m1": "ABCD", "m2": "ACD", "b1": "ABE", "b2": "ABCD"}
 TIMED = "B,B,1,,,,,\nC,C,1,60,,,,\n"

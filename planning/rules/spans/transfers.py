@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import Array, grouped, nothing, ranges
-from ...network.day_rules import Rule, Spans
-from ...network.schedule import Schedule, ServiceDate, Transfer
-from .scope import Scope, seconds
+from ....common.arrays import Array, grouped, nothing, ranges
+from ....network.day_rules import Rule, Spans
+from ....network.schedule import Schedule, ServiceDate, Transfer
+from ..scope import Scope, seconds
 
 CONNECTS_WITHIN = 300
 """A rule that names no pair of trips covers departures up to so many seconds after its time."""
@@ -73,9 +73,12 @@ class _Calls:
     """A date's arrivals or departures, with their times on that date."""
 
     def __init__(self, schedule: Schedule, event: Array, later: Array) -> None:
-        self.event, self.later, self.time = event, later, schedule.time[event] + later
+        self.event = event
+        self.later = later
+        self.time = schedule.time[event] + later
         self.trip = schedule.event_trip[event]
-        self.route, self.row = schedule.route[self.trip], schedule.row[self.trip]
+        self.route = schedule.route[self.trip]
+        self.row = schedule.row[self.trip]
         self.other_end = schedule.station[event ^ 1]
         self.by_frequency = schedule.start[self.trip] >= 0
         self._first, self._order = grouped(schedule.stop[event], len(schedule.stop_ids))

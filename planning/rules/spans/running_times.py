@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ...common.arrays import Array, find_keys, owners
-from ...common.clock import LATEST_TIME
-from ...common.messages import InputError
-from ...delays.calibrated import CalibratedDelays
-from ...formats.reading import Reading, less_margin
-from ...formats.stations import station_finder
-from ...network.day_rules import Rule, Spans
-from ...network.schedule import Marks, Schedule, ServiceDate
-from ...settings.settings import Settings
-from .scope import Scope, seconds
-from .stretches import Stretches, totals
+from ....common.arrays import Array, find_keys, owners
+from ....common.clock import LATEST_TIME
+from ....common.messages import InputError
+from ....delays.calibrated import CalibratedDelays
+from ....formats.reading import Reading, less_margin
+from ....formats.stations import station_finder
+from ....network.day_rules import Rule, Spans
+from ....network.schedule import Marks, Schedule, ServiceDate
+from ....settings.settings import Settings
+from ..scope import Scope, seconds
+from ..stretches import Stretches, totals
 
 WINDOW_MINUTES = 90
 

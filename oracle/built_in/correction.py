@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..features.exposure import BY_TEST, SAMPLING_OFFSET
-from .regressors import Net
+from ...common.arrays import Array
+from ...features.exposure import BY_TEST, SAMPLING_OFFSET
+from ..regressors import Net
 
 # The most that the model may scale the sum by, as a logarithm.
 _LARGEST = 1.5

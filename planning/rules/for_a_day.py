@@ -12,12 +12,12 @@ from ...network.day_rules import MIDNIGHT, UNBOUNDED, Rule, Spans
 from ...network.schedule import Schedule
 from ...settings.operating_rules import OperatingRules
 from ...simulation.instance import Instance
-from .blocks import Blocks
 from .checking.checker import Checker
-from .first_night import on_first_night
-from .form import Form
+from .form import TimetableForm
 from .inference import CLOCK_FACE_SECONDS, Inference
 from .placing import Placing
+from .spans.blocks import Blocks
+from .spans.first_night import on_first_night
 from .stretches import Stretches, at_timepoints
 
 
@@ -41,7 +41,7 @@ class DayRules(Frozen):
     linked: Array
     turnaround: Array
     layover: Array
-    form: Form
+    form: TimetableForm
     inferred: tuple[str, ...]
     placing: Placing
     checker: Checker
@@ -76,7 +76,9 @@ def day_rules(
         linked=placing.by_trip(np.isin(every_trip, blocks.linked[0]), day.trip_count),
         turnaround=placing.by_trip(blocks.turnaround, day.trip_count),
         layover=placing.by_trip(blocks.layover, day.trip_count),
-        form=Form(days.index, around, placing.position, line[days.route], len(day.line_ids)),
+        form=TimetableForm(
+            days.index, around, placing.position, line[days.route], len(day.line_ids)
+        ),
         inferred=inference.sentences(extra_vehicles),
         placing=placing,
         checker=checker,

@@ -5,10 +5,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..formats.archive import read_archive, write_archive
+from ...formats.archive import read_archive, write_archive
+from ..regressors import Net
 from .correction import Correction
 from .place_prices import PlacePrices
-from .regressors import Net
 
 SHIPPED = Path(__file__).with_name("built_in.model")
 _KIND, _VERSION = "built-in model", 2

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, owners
-from ...common.clock import LATEST_TIME
-from ...network.day_rules import Rule, Spans
-from .scope import Scope
-from .stretches import Stretches
+from ....common.arrays import Array, offsets, owners
+from ....common.clock import LATEST_TIME
+from ....network.day_rules import Rule, Spans
+from ..scope import Scope
+from ..stretches import Stretches
 
 SHARE_SECONDS = 60
 """How far an ordinary stop's time may be from its share."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...common.arrays import Array, ranges
-from ...network.day_rules import Rule, Spans
-from ...network.schedule import Marks, Schedule, ServiceDate
-from .scope import Scope, seconds
+from ....common.arrays import Array, ranges
+from ....network.day_rules import Rule, Spans
+from ....network.schedule import Marks, Schedule, ServiceDate
+from ..scope import Scope, seconds
 
 MEET_MINUTES = 3
 """The shortest wait that counts as a meet, and what a meet keeps unless the user says otherwise."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from ..delays.lanes.sources import RANDOM_DAYS
-from ..features.context import context_of
-from ..features.evaluator.evaluation import lost_by_cause, lost_by_leg
-from ..simulation.instance import Instance
-from ..simulation.replay.tally import LOST
-from ..simulation.robustness_tests import TESTS
-from ..simulation.weak_points import WeakPoint, estimated_weak_points
+from ...delays.lanes.sources import RANDOM_DAYS
+from ...features.context import context_of
+from ...features.evaluator.evaluation import lost_by_cause, lost_by_leg
+from ...simulation.instance import Instance
+from ...simulation.replay.tally import LOST
+from ...simulation.robustness_tests import TESTS
+from ...simulation.weak_points import WeakPoint, estimated_weak_points
 from .shipped import shipped
 
 _CAUSES = ("vehicle", "section", "station")

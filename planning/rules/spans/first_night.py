@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.clock import DAY
-from ...network.day_rules import MIDNIGHT, Spans
+from ....common.arrays import Array
+from ....common.clock import DAY
+from ....network.day_rules import MIDNIGHT, Spans
 
 
 def on_first_night(spans: Spans, time: Array) -> Spans:

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array, find_keys, nothing
-from ...common.clock import LATEST_TIME
-from ...network.day_rules import Rule, Spans
-from ...network.network import with_sections
-from ...network.paths import NO_PATH, running_times
-from ...network.schedule import Schedule, ServiceDate
-from .scope import Scope, seconds
+from ....common.arrays import Array, find_keys, nothing
+from ....common.clock import LATEST_TIME
+from ....network.day_rules import Rule, Spans
+from ....network.network import with_sections
+from ....network.paths import NO_PATH, running_times
+from ....network.schedule import Schedule, ServiceDate
+from ..scope import Scope, seconds
 from .transfers import linked_trips
 
 LAYOVER_PERCENT = 10
@@ -34,9 +34,12 @@ class Blocks:
     """
 
     def __init__(self, scope: Scope, usual_minutes: float) -> None:
-        self.scope, self.schedule, self.usual_minutes = scope, scope.schedule, usual_minutes
+        self.scope = scope
+        self.schedule = scope.schedule
+        self.usual_minutes = usual_minutes
         minutes = scope.values(Rule.BLOCK, self.schedule.last_event, usual_minutes)
-        self.holds, self.turnaround = ~np.isnan(minutes), seconds(minutes)
+        self.holds = ~np.isnan(minutes)
+        self.turnaround = seconds(minutes)
         ends, starts = self.schedule.last_event, self.schedule.first_event
         percent = np.nan_to_num(scope.values(Rule.LAYOVER, ends, LAYOVER_PERCENT))
         lasts = self.schedule.time[ends] - self.schedule.time[starts]

@@ -5,21 +5,21 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import ndtri
 
-from ..common.arrays import Array
-from ..common.messages import notice
-from ..common.threads import worker_count
-from ..features.context import context_of
-from ..features.evaluator.evaluator import Evaluator
-from ..features.exposure import UNITS
-from ..planning.editing.retiming import Retiming
-from ..simulation.arguments import check_instance
-from ..simulation.instance import Instance
-from ..simulation.robustness_tests import TESTS
-from .candidates import checked_candidates, of_candidates, scored
+from ...common.arrays import Array
+from ...common.messages import notice
+from ...common.threads import worker_count
+from ...features.context import context_of
+from ...features.evaluator.evaluator import Evaluator
+from ...features.exposure import UNITS
+from ...planning.editing.retiming import Retiming
+from ...simulation.arguments import check_instance
+from ...simulation.instance import Instance
+from ...simulation.robustness_tests import TESTS
+from ..candidates import checked_candidates, of_candidates, scored
+from ..estimate import Estimate
+from ..uncertainty import COVERAGE
 from .correction import FAMILIAR, rows_of, unfitted
-from .estimate import Estimate
 from .shipped import shipped
-from .uncertainty import COVERAGE
 
 _STANDARD_ERRORS = float(ndtri((1 + COVERAGE) / 2))
 

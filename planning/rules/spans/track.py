@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...network.day_rules import Rule, Spans
-from ...network.paths import connected
-from ...network.schedule import Schedule, ServiceDate
-from ...network.tracks import NO_TRACK, RAIL_MODES, Tracks
-from .scope import Scope, seconds
+from ....common.arrays import Array
+from ....network.day_rules import Rule, Spans
+from ....network.paths import connected
+from ....network.schedule import Schedule, ServiceDate
+from ....network.tracks import NO_TRACK, RAIL_MODES, Tracks
+from ..scope import Scope, seconds
 
 HEADWAY_PERCENTILE, LEAST_HEADWAY, MOST_HEADWAY = 5, 60, 180
 # A way with stops that is longer than this, against the straight line, is no express's track.

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, nothing, sums
-from ..features.context import CONTEXT
-from ..features.evaluator.evaluator import Evaluator
-from ..features.evaluator.losses import MISSED
-from ..features.evaluator.places import discounts, places_of
-from ..features.evaluator.prices import TESTS
-from ..simulation.instance import Instance
-from .regressors import Net
+from ...common.arrays import Array, nothing, sums
+from ...features.context import CONTEXT
+from ...features.evaluator.evaluator import Evaluator
+from ...features.evaluator.losses import MISSED
+from ...features.evaluator.places import discounts, places_of
+from ...features.evaluator.prices import TESTS
+from ...simulation.instance import Instance
+from ..regressors import Net
 
 # The part of the context that bears on a place: crowding, the passengers' habits, the tests' sizes.
 _SHARED = [

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ..common.messages import Progress, no_progress
-from ..features.context import context_of
-from ..features.extract import extract_features
-from ..network.day import Headways
-from ..settings.settings import Settings
-from ..simulation.warm_up import tiny_instance
+from ...common.messages import Progress, no_progress
+from ...features.context import context_of
+from ...features.extract import extract_features
+from ...network.day import Headways
+from ...settings.settings import Settings
+from ...simulation.warm_up import tiny_instance
 from .shipped import shipped
 
 _TASK = "Preparing the oracle (slow only the first time)"
