@@ -17,7 +17,7 @@ from ..training.models.learners import LEARNERS, learner, model_name, unavailabl
 from ..training.study import Study, check_is_study
 from ..training.train import examples_of, kept_features, prior_of, train
 from .search_times import search_times
-from .trials import DETAILED, SPLITS, FitTrial, Trials
+from .trials import DETAILED, SPLITS, Trial, Trials
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def evaluate(
         notice("No search is timed, since a study holds no code for tests of your own.")
     size = {"stations": examples.features["event_share"].shape[1], "instances": len(examples)}
     scores = {
-        (name, split): trials.scores(FitTrial(DETAILED, vectors, split))
+        (name, split): trials.scores(Trial(DETAILED, vectors, split))
         for name, vectors in trials.sets.items()
         for split in SPLITS
     }

@@ -23,8 +23,11 @@ DETAILED = "svr"
 SPLITS = ("unseen_timetables", "random_split")
 
 
-class FitTrial(NamedTuple):
-    """One fit: its model, feature vectors, split, and the most plans to train on."""
+class Trial(NamedTuple):
+    """One fit: its model, feature vectors, split, and the most plans to train on.
+
+    Its `repr`, with this name in it, is its key in a stored evaluation.
+    """
 
     model: str
     vectors: tuple[str, ...]
@@ -81,18 +84,18 @@ class Trials:
                     write_archive(checkpoint, "evaluation", _VERSION, content)
             progress("Comparing models", done, len(trials))
 
-    def _all(self) -> Iterator[FitTrial]:
+    def _all(self) -> Iterator[Trial]:
         for split in SPLITS:
             for vectors in self.sets.values():
                 for model in dict.fromkeys((MEAN, DETAILED, *self.models)):
-                    yield FitTrial(model, vectors, split)
+                    yield Trial(model, vectors, split)
                 for name in vectors:
-                    yield FitTrial(DETAILED, _without(vectors, name), split)
-                    yield FitTrial(DETAILED, (name,), split)
+                    yield Trial(DETAILED, _without(vectors, name), split)
+                    yield Trial(DETAILED, (name,), split)
                 for size in self.sizes:
-                    yield from (FitTrial(model, vectors, split, size) for model in (MEAN, DETAILED))
+                    yield from (Trial(model, vectors, split, size) for model in (MEAN, DETAILED))
 
-    def _estimate(self, trial: FitTrial) -> Array:
+    def _estimate(self, trial: Trial) -> Array:
         examples, tested = self.examples, self.tested[trial.split]
         chosen = {name: examples.features[name] for name in trial.vectors}
         examples = Examples(chosen, examples.values, examples.family)
@@ -103,7 +106,7 @@ class Trials:
         model = fit(known, self.per_point, recipe)
         return model.scores(examples.take(tested).features)
 
-    def scores(self, trial: FitTrial) -> tuple[Array, Array]:
+    def scores(self, trial: Trial) -> tuple[Array, Array]:
         """Return the simulated and the estimated scores, each as (test plans, tests)."""
         simulated = self.examples.values[self.tested[trial.split]] / self.per_point
         return simulated, self.estimated[repr(trial)]
@@ -120,7 +123,7 @@ class Trials:
             },
             "mean_predictor": self._errors(MEAN, every),
             "accuracy": {
-                name: {split: self._spread(FitTrial(model, vectors, split)) for split in SPLITS}
+                name: {split: self._spread(Trial(model, vectors, split)) for split in SPLITS}
                 for name, model, vectors in side_by_side
             },
             "left_out": {
@@ -136,14 +139,14 @@ class Trials:
             },
         }
 
-    def _misses(self, trial: FitTrial) -> Array:
+    def _misses(self, trial: Trial) -> Array:
         return np.abs(np.subtract(*self.scores(trial)))
 
     def _errors(self, model: str, vectors: tuple[str, ...], plans: int | None = None) -> Any:
-        trials = (FitTrial(model, vectors, split, plans) for split in SPLITS)
+        trials = (Trial(model, vectors, split, plans) for split in SPLITS)
         return {trial.split: float(self._misses(trial).mean()) for trial in trials}
 
-    def _spread(self, trial: FitTrial) -> dict[str, float]:
+    def _spread(self, trial: Trial) -> dict[str, float]:
         misses = self._misses(trial)
         shares = {f"within_{points}": float((misses <= points).mean()) for points in (1, 5)}
         return {"mean": float(misses.mean()), "sd": float(misses.std())} | shares

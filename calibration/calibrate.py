@@ -15,7 +15,7 @@ from ..settings.settings import Settings
 from ..simulation.punctuality import Punctuality
 from .model.fit import learn
 from .model.giving_back import giving_back
-from .model.trial import Trial
+from .model.trial import ModelRun
 from .performance.period import Period
 from .recorded import Places, Recorded, RecordedKind, recorded_kinds
 
@@ -125,7 +125,7 @@ def _learned(recorded: Recorded, progress: Progress) -> dict[RecordedKind, Learn
                 raise
             notice(f"{error} for {kind.name}.")
             continue
-        trial = Trial(kind.real, kind.plan, kind.has_least_times)
+        trial = ModelRun(kind.real, kind.plan, kind.has_least_times)
         found[kind] = giving_back(learned, trial, progress)
         if len(kind.real) < _FEW_DAYS:
             days = f"{len(kind.real)} day" + "s" * (len(kind.real) > 1)

@@ -11,14 +11,14 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.messages import Progress
 from ...delays.learned.tables import Learned
-from .trial import Lateness, Trial, recorded_lateness
+from .trial import Lateness, ModelRun, recorded_lateness
 
 _ROUNDS, _HALVINGS, _POOLED_DAYS = 6, 8, 32
 _LEAST_SPREAD, _MOST_SPREAD = 0.4, 1.6
 _LEAST_POOLED, _MOST_POOLED = 0.05, 3
 
 
-def giving_back(learned: Learned, trial: Trial, progress: Progress) -> Learned:
+def giving_back(learned: Learned, trial: ModelRun, progress: Progress) -> Learned:
     """The model with the `spread` and the starts of each line, and `elsewhere`, scaled to fit."""
     calls, observed, noise = recorded_lateness(trial.real)
     if not calls.any():
@@ -59,7 +59,7 @@ def _with_spread(learned: Learned, by_line: dict[str, float]) -> Learned:
     )
 
 
-def _with_pooled_scaled(learned: Learned, trial: Trial, wanted: float) -> Learned:
+def _with_pooled_scaled(learned: Learned, trial: ModelRun, wanted: float) -> Learned:
     """The model with `elsewhere` scaled so that it alone gives the `wanted` seconds late."""
     low, high, scaled = _LEAST_POOLED, _MOST_POOLED, learned
     for _ in range(_HALVINGS):

@@ -36,7 +36,7 @@ class Lateness(NamedTuple):
     everyday: Array
 
 
-class Trial:
+class ModelRun:
     """Runs models over the `plan`, counting the calls that the `real` days have records of.
 
     The plan's lower bounds are `stated`, or else inferred from its schedule.

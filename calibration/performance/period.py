@@ -9,7 +9,7 @@ from ...delays.learned.bound import recorded_hours
 from ...settings.settings import Settings
 from ...simulation.punctuality import Operation, Punctuality
 from ..agreement import Agreement, agreement, real_operation
-from ..model.trial import Trial
+from ..model.trial import ModelRun
 from ..recorded import RecordedKind
 from .headways import Gaps, headway_rows, recorded_gaps, route_headways
 from .on_time import route_rows, timepoint_rows
@@ -33,7 +33,7 @@ class Period:
     @staticmethod
     def of(kind: RecordedKind, model: CalibratedDelays, settings: Settings) -> "Period":
         """Run the settings' random days, and count the calls that have records."""
-        trial = Trial(kind.real, kind.plan, kind.has_least_times)
+        trial = ModelRun(kind.real, kind.plan, kind.has_least_times)
         day, times = trial.days(model, settings.seed, settings.random_days)
         modelled = Operation(day, settings.on_time, kind.real.recorded_share)
         for time in times:

@@ -140,7 +140,7 @@ def test_an_estimate_stays_plain_data(town):
 def test_after_the_warm_up_no_kernel_is_left_to_load(example):
     program = """
 import gc, sys, numba, transit_oracle as to
-from transit_oracle.oracle.warm_up import warm_up
+from transit_oracle.oracle.built_in.warm_up import warm_up
 
 def loaded():
     kernels = [one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher)]

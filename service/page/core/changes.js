@@ -25,6 +25,8 @@ export function change(send, then = {}) {
     try {
       const { id } = await send(variant);
       successors.set(meant, id);
+      // With a new variant known beforehand, the page goes over to it without missing a key.
+      if (!state.overview?.variants.some((one) => one.id === id)) await refresh();
       if (state.address.variant === variant.id) await go({ ...then, variant: id });
     } finally {
       await refresh();
