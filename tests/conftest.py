@@ -84,8 +84,16 @@ def evaluation(study):
     return to.evaluate(study, models=["svr", "decision-tree"])
 
 
+@pytest.fixture
+def browser(chromium):
+    """Pages that a test leaves open would go on asking their server."""
+    yield chromium
+    for context in chromium.contexts:
+        context.close()
+
+
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
     from playwright.sync_api import sync_playwright
 
     path = shutil.which("chromium") or shutil.which("chromium-browser")

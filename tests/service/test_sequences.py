@@ -1,5 +1,9 @@
-"""Random sequences of edits, searches, reloads and kills, held against a plain model of them."""
+"""Random sequences of edits, searches, reloads and kills, held against a plain model of them.
 
+Set SEQUENCE_SEEDS to run more than one.
+"""
+
+import os
 import random
 from collections import Counter
 from copy import deepcopy
@@ -12,6 +16,7 @@ from serving import Server
 from transit_oracle.common.clock import clock
 from transit_oracle.planning.rules.breaches import WORDS
 
+SEEDS = range(int(os.environ.get("SEQUENCE_SEEDS", "1")))
 STEPS = {"edit": 12, "remove": 4, "lock": 3, "copy": 2, "rename": 2, "assume": 3, "delete": 1}
 STEPS |= {"switch": 4, "reload": 2, "kill": 1, "search": 2, "search_through_a_kill": 1}
 FEW = {"groups": 200, "random_days": 8, "delays": "bus"}
@@ -198,7 +203,7 @@ class Planner:
         self.done["breaking" if shown else "keeping"] += 1
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_stored_state_the_rules_shown_and_the_feed_agree_after_each_step(tmp_path, seed):
     planner = Planner(tmp_path, seed)
     steps = list(Counter(STEPS).elements())

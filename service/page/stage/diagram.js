@@ -1,6 +1,7 @@
 // The time-distance diagram of one direction. The keyboard moves through it and reads it out.
 
-import { find } from "../core/dom.js";
+import { Problem } from "../core/api.js";
+import { element, find } from "../core/dom.js";
 import { clock, minutes } from "../core/format.js";
 
 const chart = find("#chart");
@@ -20,6 +21,21 @@ let shown = null;
 let range = [0, 0];
 /** @type {{trip: number, call: number} | null} Where the keyboard is. */
 let cursor = null;
+
+/** @type {Promise<unknown> | null} */
+let library = null;
+
+/** Fetches plotly when it is first needed, as it takes longer than all the rest of the page. */
+export function loadPlotly() {
+  library ??= new Promise((onload, reject) => {
+    const onerror = () => {
+      library = null;
+      reject(new Problem("The server does not answer. Is it running?"));
+    };
+    document.head.append(element("script", { src: "plotly.js", onload, onerror }));
+  });
+  return library;
+}
 
 /** @param {string} text Plotly takes tags in a text for markup. */
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");

@@ -5,7 +5,7 @@ import { isChanging } from "../core/changes.js";
 import { element, find, paragraph, setOptions, table } from "../core/dom.js";
 import { clock } from "../core/format.js";
 import { go, opened, state, variantKey, watch } from "../core/state.js";
-import { drawDiagram } from "./diagram.js";
+import { drawDiagram, loadPlotly } from "./diagram.js";
 import { fullName } from "./find.js";
 import { offerMoves } from "./move.js";
 import { clearPreview } from "./preview.js";
@@ -94,6 +94,7 @@ watch(
     if (view === "table") {
       drawTable(await load(`page/variants/${id}/table?${query}&bands=${kind}`), direction);
     } else {
+      if (view === "diagram") await loadPlotly();
       /** @type {LineView} */
       const own = await load(`variants/${id}/line?${query}`);
       const names = own.stations.map((at) => stations.name[at]);
