@@ -35,6 +35,6 @@ def test_a_stored_evaluation_goes_on_after_its_three_fits(tmp_path, monkeypatch)
             Study.open(STORED / "v1.study"),
             models="svr",
             checkpoint=checkpoint,
-            progress=lambda task, fits, total: done.append(fits),
+            progress=lambda task, fits, total: done.append((task, fits)),
         )
-    assert done == [1, 2, 3]
+    assert [fits for task, fits in done if task == "Comparing models"] == [1, 2, 3]

@@ -226,6 +226,19 @@ def test_a_network_is_renamed_and_deleted(server, browser, tmp_path):
     expect(page.locator("#trouble")).to_contain_text("does not exist any more")
 
 
+def test_a_search_s_warnings_are_shown(server, browser, tmp_path):
+    page, _ = opened(browser, server, *tight_feed(tmp_path))
+    assume(page, {"settings.delays": ""})
+    find(page, "route 1")
+    page.select_option("#move [name=stretch]", index=1)
+    # Under mild delays, so much slack at the end of a journey is sure to be a loss.
+    page.fill("#move [name=minutes]", "5")
+    press(page, "Apply")
+    result = search(page, 0)
+    assert "found nothing to add" in result.inner_text() and not result.locator(".package").count()
+    assert "the plan is a net loss" in " ".join(result.locator(".warning").all_inner_texts())
+
+
 def test_what_is_taken_has_the_figures_that_the_search_gave(server, browser, tmp_path):
     page, problems = opened(browser, server, *tight_feed(tmp_path))
     result = search(page, 4)
