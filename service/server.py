@@ -27,11 +27,21 @@ from .data.store import Store
 from .data.uploads import add_demo
 from .guard import Guard, is_loopback, problem
 from .limits import Refusal
-from .routes import drafts, inputs, jobs, networks, oracles, searches, variants, views
+from .routes import (
+    drafts,
+    dropped_files,
+    inputs,
+    jobs,
+    networks,
+    oracles,
+    searches,
+    variants,
+    views,
+)
 from .routes.parts import Parts
 from .wording import LABELS
 
-_ROUTES = oracles, inputs, jobs, drafts, networks, variants, searches, views
+_ROUTES = oracles, inputs, jobs, drafts, networks, dropped_files, variants, searches, views
 _PAGE = Path(__file__).parent / "page"
 _SHORTEST_TOKEN = 16
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}

@@ -1,24 +1,15 @@
-"""The routes for networks, and for the files that are added to them."""
-
-from collections import defaultdict
-from pathlib import Path
-
-from fastapi import UploadFile
+"""The routes for networks."""
 
 from ..data import networks
-from ..data.recognising import Kind, kind_of
-from ..data.uploads import attach, attach_apart
 from ..limits import Refusal, blaming
 from ..schemas.common import Id
 from ..schemas.jobs import Calibrate, Job, NewCalibration
-from ..schemas.networks import Added, Basis, Network, NetworkChange, NewNetwork
+from ..schemas.networks import Basis, Network, NetworkChange, NewNetwork
 from ..schemas.oracles import Input
 from .jobs import new_job
-from .parts import Parts, Service, new_router
+from .parts import Service, new_router
 
 router = new_router()
-_TAKEN_FOR = {"ridership": "ridership", "station_codes": "station codes", "records": "records"}
-_NAMES_SHOWN = 3
 
 
 @router.get("/networks")
@@ -86,45 +77,3 @@ def learn_delays(service: Service, id: Id, request: NewCalibration) -> Job:
         network.learning = job.id
         network.is_implicit = False
         return service.jobs.add(job, network)
-
-
-@router.post("/networks/{id}/files")
-def add_files(service: Service, id: Id, files: list[UploadFile]) -> Added:
-    """Add ridership, station codes and records, each recognised by its content."""
-    store, input = service.store, service.store.get(Network, id).input
-    by_kind: dict[Kind, list[Path]] = defaultdict(list)
-    attached = attach(store, input, files)
-    for path in store.attached(input, attached.id):
-        by_kind[kind_of(path)].append(path)
-    if timetables := by_kind.get("timetable"):
-        _discard(by_kind)
-        return Added(words=[], timetable=attached.names.index(timetables[0].name))
-    for kind, paths in by_kind.items():
-        if kind != "records" and paths[1:]:
-            _discard(by_kind)
-            names = " and ".join(path.name for path in paths)
-            raise Refusal(422, f"{names} are each taken for {_TAKEN_FOR[kind]}; give one", "files")
-    ids = {kind: attach_apart(store, input, paths) for kind, paths in by_kind.items()}
-    records = ids.pop("records", None)
-    if ids:
-        _assume(service, id, ids)
-    if records:
-        learn_delays(service, id, NewCalibration(records=records))
-    return Added(words=[_taken_for(kind, paths) for kind, paths in by_kind.items()])
-
-
-def _assume(service: Parts, id: str, changes: dict[str, str]) -> None:
-    network = service.store.get(Network, id)
-    assumptions = network.assumptions.model_copy(update=changes)
-    change_network(service, id, NetworkChange(assumptions=assumptions, revision=network.revision))
-
-
-def _discard(by_kind: dict[Kind, list[Path]]) -> None:
-    for path in (path for paths in by_kind.values() for path in paths):
-        path.unlink()
-
-
-def _taken_for(kind: Kind, paths: list[Path]) -> str:
-    names = ", ".join(path.name for path in paths[:_NAMES_SHOWN])
-    more = f" and {len(paths) - _NAMES_SHOWN:,} more" * (len(paths) > _NAMES_SHOWN)
-    return f"Added {names}{more} as {_TAKEN_FOR[kind]}."

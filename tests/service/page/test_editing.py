@@ -194,7 +194,7 @@ def test_errors_stand_at_their_field_in_the_page_s_words(server, browser, tmp_pa
         page.fill(f"[name='{name}']", "")
     (ridership := tmp_path / "od.csv").write_text("from,Z\nA,1\n")
     drop(page, ridership)
-    assert "od.csv" in page.inner_text("header .error")
+    assert re.search("od.csv.*taken for ridership", page.inner_text("header .error"))
     assert not re.search(r"--\w|[a-z]_minutes", page.text_content("body"))
 
     (records := tmp_path / "records.csv").write_text("trip_id,stop_id,delay\nout,B,3\n")
