@@ -138,6 +138,7 @@ watch(
   () => {
     const running = searches().find(isOpen);
     followed = running?.id ?? "";
+    find("#under-way").textContent = running ? `Under way: ${running.about}` : "";
     showProgress(find("#searching"), running);
     find("#search form button.main", HTMLButtonElement).disabled = Boolean(running);
   },

@@ -18,6 +18,8 @@ from browsing import (
 from feeds import times_in
 from playwright.sync_api import expect
 
+FEW_DAYS = {"settings.random_days": "12"}
+
 
 def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data, tmp_path):
     feed = data / "gtfs" / "bart.zip"
@@ -25,7 +27,7 @@ def test_bart_from_upload_to_a_feed_that_passes_the_check(server, browser, data,
     assert page.input_value("[name='settings.delays']") == "usual"
     # Under mild delays, a minute of slack saves too little to pay for itself. Each passenger is a
     # group of the simulations, so fewer of them keep this test short.
-    assume(page, {"settings.delays": "", "settings.passengers": "15000"})
+    assume(page, {"settings.delays": "", "settings.passengers": "15000"} | FEW_DAYS)
 
     find(page, "route 01")
     page.select_option("#move [name=trips]", "period")
@@ -70,6 +72,7 @@ def test_boston_from_its_records_to_a_better_timetable(server, browser, data, tm
     press(page, "Learn delays")
     expect(page.locator("#records .result")).not_to_be_empty()
     assert "Mean minutes late\t2.16" in page.inner_text("#records")
+    assume(page, {"settings.passengers": "5000"} | FEW_DAYS)
     press(page, "Search", "tab")
     choose(page, "[name=aim]", "punctuality")
     assert "on time in place of" in search(page, 4).inner_text()
