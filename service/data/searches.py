@@ -15,6 +15,8 @@ from .variants import add_offspring, keep_figures
 FIGURES = "figures.json"
 """In a search's folder: the figures of the whole under `ALL`, and each package's by its number."""
 ALL = "all"
+# Longer names of packages would fill the list of edits.
+_LONGEST_NAMES = 120
 
 
 def owner_of(store: Store, search: str) -> StoredVariant:
@@ -71,9 +73,10 @@ def edits_with(search: Job, packages: list[int] | None) -> list[Edit]:
     adds = search.result.get("adds", waits == edits)
     words = "All of a search's changes"
     if packages:
-        names = (f"{at} ({search.result['packages'][at - 1]['name']})" for at in packages)
-        words = f"A search's package{'s' * (len(packages) > 1)} {', '.join(names)}"
-    take = Take(kind="take", words=words[:500], job=search.id, packages=packages, adds=adds)
+        words = f"A search's package{'s' * (len(packages) > 1)} {', '.join(map(str, packages))}"
+        names = "; ".join(search.result["packages"][at - 1]["name"] for at in packages)
+        words += f" ({names})" * (len(names) <= _LONGEST_NAMES)
+    take = Take(kind="take", words=words, job=search.id, packages=packages, adds=adds)
     return [*(edits if adds else waits), take]
 
 

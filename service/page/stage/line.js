@@ -35,7 +35,9 @@ function chosen() {
  * @param {string[]} names
  */
 function drawTimetable(view, names) {
-  const trips = view.trips.slice(0, Math.floor(MOST_TIMETABLE_CELLS / names.length));
+  // The trips of the day before cannot be changed, and would fill the first columns.
+  const own = view.trips.filter(({ is_fixed }) => !is_fixed);
+  const trips = own.slice(0, Math.floor(MOST_TIMETABLE_CELLS / names.length));
   const hasOrdinaryStops = view.timepoints.length < names.length;
   /** @type {(Node | string)[][]} */
   const rows = names.map((name, place) => {
@@ -50,7 +52,7 @@ function drawTimetable(view, names) {
   });
   const remarks = ["Changed times are marked."];
   if (hasOrdinaryStops) remarks.push("Timepoints are bold.");
-  if (trips.length < view.trips.length) remarks.push(`These are the first ${trips.length} trips.`);
+  if (trips.length < own.length) remarks.push(`These are the first ${trips.length} trips.`);
   const header = ["Trip", ...trips.map((_, at) => `${at + 1}`)];
   find("#timetable").replaceChildren(table(header, rows), paragraph(remarks.join(" "), "quiet"));
 }
