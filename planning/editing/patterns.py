@@ -49,6 +49,12 @@ def route_patterns(day: Day, *alike_in: Array) -> Array:
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
+def calls_of(day: Day, trips: Array) -> list[Array]:
+    """For each trip, the events that a timetable prints: each departure, and the last arrival."""
+    ends = zip(day.first_event[trips].tolist(), day.last_event[trips].tolist(), strict=True)
+    return [np.append(np.arange(first, last, 2), last) for first, last in ends]
+
+
 def merged_stations(ways: list[list[int]]) -> tuple[list[int], list[list[int]]]:
     """A short list of stations that has each of the ways in its order, and each way's places."""
     merged = ways[0]

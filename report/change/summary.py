@@ -136,13 +136,18 @@ def _extent_in_words(proposed: Proposed) -> str:
     )
 
 
-def running_in_words(start: Instance) -> str:
-    """Where vehicles wait for their time, and whether trains hold each other up."""
+def holding_in_words(start: Instance) -> str:
+    """A sentence on where vehicles wait for their time."""
     hold, day = holding_used(start), start.plan.day
     if hold == "timepoints" and not len(day.untimed):
         hold = "all"
-    trains = " Trains hold each other up." if day.tracks else ""
-    return f"Vehicles wait for their time {_HOLDING[hold]}.{trains}"
+    return f"Vehicles wait for their time {_HOLDING[hold]}."
+
+
+def _running_in_words(start: Instance) -> str:
+    """Where vehicles wait for their time, and whether trains hold each other up."""
+    trains = " Trains hold each other up." if start.plan.day.tracks else ""
+    return holding_in_words(start) + trains
 
 
 def delays_in_words(start: Instance) -> str:
@@ -156,7 +161,7 @@ def delays_in_words(start: Instance) -> str:
     return f"the model '{model}'"
 
 
-def passengers_in_words(start: Instance) -> str:
+def _passengers_in_words(start: Instance) -> str:
     if start.source.synthetic_demand:
         return "made up from the service"
     if start.source.borrowed_demand:
@@ -189,13 +194,13 @@ def assumed_in_words(proposed: Proposed) -> str:
     return (
         f"All figures are simulated{days}, on departure times and delays that the search never "
         f"saw. {year}The {count}passengers are "
-        f"{_by_day(proposed, list(map(passengers_in_words, starts)))}. Ordinary delays come from "
+        f"{_by_day(proposed, list(map(_passengers_in_words, starts)))}. Ordinary delays come from "
         f"{_by_day(proposed, list(map(delays_in_words, starts)))}. A late start "
         f"is {settings.late_start_minutes:g} min, a slow section takes "
         f"{settings.slow_section_minutes:g} min more, "
         f"and a station is blocked for {settings.block_minutes:g} min; these three are "
         "summed over every vehicle, section or station in turn. Waiting for late passengers: "
-        f"{settings.waiting}. {running_in_words(start)} On time is from {early:g} min early to "
+        f"{settings.waiting}. {_running_in_words(start)} On time is from {early:g} min early to "
         f"{late:g} min late. Planned minutes include waiting, a penalty of "
         f"{start.plan.rules.transfer_penalty / 60:g} min for a transfer, and one of "
         f"{settings.stranded_minutes:g} min for a passenger without a journey. Arriving early "

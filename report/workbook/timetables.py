@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Array
 from ...planning.editing.directions import Direction
-from ...planning.editing.patterns import merged_stations
+from ...planning.editing.patterns import calls_of, merged_stations
 from .ids import ChangedDay
 from .running_times import patterns
 from .xlsx import Cell, Grid
@@ -29,7 +28,7 @@ def timetables(days: Sequence[ChangedDay]) -> dict[str, list[Grid]]:
 def _grid(day: ChangedDay, way: Direction) -> Grid:
     table, (old, new) = day.day, day.times
     kinds = patterns(day, way)
-    calls = [_calls(day, trips[0]) for trips in kinds]
+    calls = calls_of(table, np.array([trips[0] for trips in kinds]))
     stations, places = merged_stations([table.station[own].tolist() for own in calls])
     rows: dict[int, list[Cell]] = {}
     marked: dict[int, list[bool]] = {}
@@ -55,9 +54,3 @@ def _grid(day: ChangedDay, way: Direction) -> Grid:
         rows=[[rows[trip][at] for at in used] for trip in order],
         marked=[[marked[trip][at] for at in used] for trip in order],
     )
-
-
-def _calls(day: ChangedDay, trip: int) -> Array:
-    """The events that a printed timetable shows: each departure, and the last arrival."""
-    first, last = day.day.first_event[trip], day.day.last_event[trip]
-    return np.append(np.arange(first, last, 2), last)

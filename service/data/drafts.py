@@ -3,7 +3,7 @@
 from ..limits import Refusal
 from ..schemas.networks import Network
 from ..schemas.variants import Draft, StoredVariant, Variant
-from .networks import add_network, delete_network, new_baseline, variants_of
+from .networks import add_network, delete_network, variants_of
 from .store import Store, new_id
 from .variants import delete_variant, with_network
 
@@ -67,7 +67,9 @@ def _step_down(store: Store, variant: StoredVariant, network: Network) -> None:
     if variant.id == network.id:
         raise Refusal(409, "the published timetable stays as it is; copy it", "id")
     if variant.id == network.baseline:
-        store.put(network.model_copy(update={"baseline": network.id}), new_baseline(network))
+        store.put(
+            network.model_copy(update={"baseline": network.id}), StoredVariant.baseline_of(network)
+        )
 
 
 def _drop_if_unused(store: Store, id: str) -> None:

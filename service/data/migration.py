@@ -65,7 +65,7 @@ class _Records:
     def add_baselines(self) -> None:
         known = {variant.id for variant in self.variants}
         self.variants += [
-            StoredVariant(id=one.id, network=one.id, name=PUBLISHED)
+            StoredVariant.baseline_of(one)
             for one in self.networks.values()
             if one.baseline not in known
         ]

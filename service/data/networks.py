@@ -7,7 +7,7 @@ from ..limits import Refusal
 from ..schemas.jobs import Job
 from ..schemas.networks import Basis, Network, NetworkChange
 from ..schemas.oracles import Input
-from ..schemas.variants import PUBLISHED, StoredVariant
+from ..schemas.variants import StoredVariant
 from .store import Store, new_id
 
 
@@ -21,11 +21,6 @@ def variants_of(store: Store, network: Network) -> list[StoredVariant]:
     """The baseline, and then the others, the oldest first."""
     own = store.where(StoredVariant, "network", network.id)
     return sorted(own, key=lambda one: one.id != network.baseline)
-
-
-def new_baseline(network: Network) -> StoredVariant:
-    """The variant without edits that a network gets, under the network's own id."""
-    return StoredVariant(id=network.id, network=network.id, name=PUBLISHED)
 
 
 def add_network(store: Store, basis: Basis, name: str | None, is_implicit: bool = False) -> Network:
@@ -43,7 +38,7 @@ def add_network(store: Store, basis: Basis, name: str | None, is_implicit: bool 
             baseline=id,
             is_implicit=is_implicit,
         )
-        store.put(network, new_baseline(network))
+        store.put(network, StoredVariant.baseline_of(network))
     return network
 
 

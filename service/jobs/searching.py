@@ -68,8 +68,8 @@ class VariantSearch:
             input=request.input, rules=request.limits.rules or {}
         )
         self._own_limits = own = limits_of(self._draft)
-        inherited = {name: getattr(own, name) for name in ("rules", "lateness_factor")}
-        inherited["extra_vehicles"] = own.extra_vehicles
+        names = "rules", "lateness_factor", "extra_vehicles"
+        inherited = {name: getattr(own, name) for name in names}
         self._limits = Limits(**inherited | request.limits.given())
 
     def run(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from ...common.messages import InputError, Progress
 from ...delays.calibrated import CalibratedDelays
@@ -21,12 +22,17 @@ from ..schemas.networks import Basis
 DELAYS = "model.delays"
 
 
-def settings_of(folders: Folders, basis: Basis) -> Settings:
-    """The checked settings, with the rules' headways, any station codes and any learned delays."""
-    given = basis.settings.given()
+def check_each_setting(given: dict[str, Any]) -> None:
+    """Refuse the first setting that is wrong on its own, and name it."""
     for name, value in given.items():
         with blaming(f"settings.{name}"):
             settings_from_json({name: value})
+
+
+def settings_of(folders: Folders, basis: Basis) -> Settings:
+    """The checked settings, with the rules' headways, any station codes and any learned delays."""
+    given = basis.settings.given()
+    check_each_setting(given)
     with blaming("settings"):
         settings = settings_from_json(given)
     if "headways" not in given:

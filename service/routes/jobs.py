@@ -6,11 +6,11 @@ from fastapi.responses import FileResponse
 
 from ...planning.editing.limits import Limits
 from ...search.judging.objective import Objective
-from ...settings.settings import settings_from_json
 from ...training.train import check_training
 from ..data.searches import start_of
 from ..data.store import new_id
 from ..limits import Refusal, blaming
+from ..plans.loading import check_each_setting
 from ..schemas.common import Id
 from ..schemas.jobs import Calibrate, Improve, Job, Simulate, Train
 from ..schemas.networks import Network
@@ -66,9 +66,7 @@ def new_job(service: Parts, kind: Any, request: Simulate | Improve) -> Job:
     """A job for the request, once its input, settings and limits are checked."""
     service.store.get(Input, request.input, "input")
     if isinstance(request, Simulate):
-        for name, value in request.settings.given().items():
-            with blaming(f"settings.{name}"):
-                settings_from_json({name: value})
+        check_each_setting(request.settings.given())
     if isinstance(request, Train | Improve):
         for name, value in request.limits.given().items():
             with blaming(f"limits.{name}"):

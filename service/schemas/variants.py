@@ -86,6 +86,11 @@ class StoredVariant(NetworkVariant):
 
     figures: dict[str, Figures] = {}
 
+    @staticmethod
+    def baseline_of(network: Network) -> "StoredVariant":
+        """The variant without edits that a network gets, under the network's own id."""
+        return StoredVariant(id=network.id, network=network.id, name=PUBLISHED)
+
     def draft(self, network: Network) -> Draft:
         return Draft(**dict(network.basis()), name=self.name, edits=self.edits)
 

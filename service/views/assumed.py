@@ -4,7 +4,7 @@ from typing import Any
 
 from ...delays.calibrated import CalibratedDelays
 from ...delays.learned.kinds import POOLED
-from ...report.change.summary import delays_in_words, running_in_words
+from ...report.change.summary import delays_in_words, holding_in_words
 from ...simulation.instance import Instance
 from ..plans.cache import Loaded
 from ..schemas.jobs import Job
@@ -22,7 +22,7 @@ def in_force(loaded: Loaded, basis: Basis, ridership: str | None) -> list[Note]:
     main = [
         Note(_passengers(start, ridership), "ridership"),
         _delays(start),
-        Note(running_in_words(start).removesuffix(" Trains hold each other up."), "settings.hold"),
+        Note(holding_in_words(start), "settings.hold"),
         Note(f"Connections wait {_waiting(start)}.", "settings.waiting"),
         Note(f"On time is from {early:g} min early to {late:g} min late.", "settings.on_time"),
         Note(f"A late minute counts as {factor:g} planned ones.", "lateness_factor"),

@@ -34,10 +34,10 @@ def broken_in_words(variant: Edited) -> list[str]:
 
 def newly_broken(before: Edited, after: Edited) -> list[str]:
     """The rules that one plan breaks more often than another, in words."""
+    if not (broken := after.what_if.broken(after.plan)):
+        return []
     times = {one.rule: one.times for one in before.what_if.broken(before.plan)}
-    return [
-        one.rule for one in after.what_if.broken(after.plan) if one.times > times.get(one.rule, 0)
-    ]
+    return [one.rule for one in broken if one.times > times.get(one.rule, 0)]
 
 
 def net_in_words(net_minutes: float) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ...common.arrays import Array, means
 from ...network.day import Day
 from ...planning.editing.directions import Direction
-from ...planning.editing.patterns import merged_stations
+from ...planning.editing.patterns import calls_of, merged_stations
 from .running import RunningVariant
 
 _SPREAD = (0.1, 0.9)
@@ -46,12 +46,6 @@ def line_view(variant: RunningVariant, direction: Direction) -> dict[str, Any]:
             for leaves, is_fixed, own in zip(direction.times, fixed, trips, strict=True)
         ],
     }
-
-
-def calls_of(day: Day, trips: Array) -> list[Array]:
-    """For each trip, the events that a timetable prints: each departure, and the last arrival."""
-    ends = zip(day.first_event[trips].tolist(), day.last_event[trips].tolist(), strict=True)
-    return [np.append(np.arange(first, last, 2), last) for first, last in ends]
 
 
 def places_of(day: Day, calls: list[Array]) -> tuple[list[int], Array]:

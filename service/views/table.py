@@ -10,8 +10,9 @@ from ...calibration.performance.running import PERCENTILES
 from ...common.arrays import Array, numbered, ranges
 from ...common.clock import clock
 from ...planning.editing.directions import Direction
+from ...planning.editing.patterns import calls_of
 from ...simulation.running_times import PERIODS, period_of
-from .line import calls_of, places_of
+from .line import places_of
 from .running import RunningVariant
 
 Bands = Literal["periods", "hours", "trips"]

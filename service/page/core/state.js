@@ -168,9 +168,11 @@ export function go(changes) {
 /** @param {Progress | undefined} job */
 export const isOpen = (job) => job?.state === "waiting" || job?.state === "running";
 
+export const untilNextPoll = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
+
 export async function keepLooking() {
   for (;;) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    await untilNextPoll();
     const { calibrations = [], variants = [] } = state.overview ?? {};
     const jobs = [...calibrations, ...variants.flatMap((one) => one.searches)];
     const isDue = jobs.some(isOpen) || Date.now() - lastAsked > IDLE_POLL_MS;

@@ -7,11 +7,10 @@ import { button, element, find, folded, link, paragraph, warning } from "../core
 import { sentence } from "../core/format.js";
 import { read } from "../core/forms.js";
 import { showProgress } from "../core/progress.js";
-import { go, isOpen, refresh, state, watch } from "../core/state.js";
+import { go, isOpen, refresh, state, untilNextPoll, watch } from "../core/state.js";
 
 const tab = find("#search");
 const form = find("#search form", HTMLFormElement);
-const POLL_MS = 400;
 const FILES = { feed: "timetable.zip", report: "report.html", workbook: "changes.xlsx" };
 /** @type {Set<string>} The packages that were unticked, each as its search's id and its number. */
 const unticked = new Set();
@@ -34,7 +33,7 @@ async function downloadFile(search, packages, name, box) {
   try {
     while (isOpen(job)) {
       showProgress(box, job);
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      await untilNextPoll();
       job = await json(`page/jobs/${job.id}`);
     }
   } finally {
