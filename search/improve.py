@@ -33,6 +33,9 @@ from .results.proposal import plan_to_begin_at
 from .run import Search
 from .strategy import Strategy
 
+# Slack always makes a few calls early. A rise in their share of more than this is worth a warning.
+_EARLY_RISE = 0.02
+
 
 def improve(
     oracle: Oracle,
@@ -170,6 +173,12 @@ def shortfalls(
     before, after = (one.punctuality.on_time_share for one in (fresh.start, fresh.improved))
     if aim != "passengers" and round(after, 3) < round(before, 3):
         yield f"On fresh delays the on-time share falls from {before:.1%} to {after:.1%}."
+    before, after = (one.punctuality.early_share for one in (fresh.start, fresh.improved))
+    if after > before + _EARLY_RISE:
+        yield (
+            f"On fresh delays the share of calls that are too early rises from {before:.1%} to "
+            f"{after:.1%}: added time only helps where vehicles wait for their time."
+        )
     if limits.no_net_loss and fresh.balance.net_minutes > 0:
         yield (
             f"On fresh departures and delays the plan is a net loss of "
