@@ -11,6 +11,15 @@ from ..schemas.jobs import Job
 from ..schemas.networks import Basis
 from ..wording import Note, note
 
+# Loading's notices on these only repeat a main assumption, or give the default that it replaces.
+_SAID_IN_FULL = {
+    "ridership",
+    "settings.capacities",
+    "settings.change_minutes",
+    "settings.hold",
+    "settings.waiting",
+}
+
 
 def in_force(loaded: Loaded, basis: Basis, ridership: str | None) -> list[Note]:
     """The main assumptions, and then what loading noticed beyond those.
@@ -37,7 +46,7 @@ def in_force(loaded: Loaded, basis: Basis, ridership: str | None) -> list[Note]:
         main += [Note(f"{feed.date} is simulated.", "settings.date")] * bool(basis.settings.date)
     if places := basis.settings.capacity:
         main.append(Note(f"Places in any vehicle: {places}.", "settings.capacities"))
-    said = {one.field for one in main}
+    said = {one.field for one in main} & _SAID_IN_FULL
     return main + [one for one in map(note, loaded.assumed) if one.field not in said]
 
 

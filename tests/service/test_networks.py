@@ -9,6 +9,7 @@ from buses import bus_feed
 from feeds import DEMAND, tight_feed, times_in, write_feed
 
 FEW = {"groups": 100, "random_days": 5, "delays": "bus"}
+USUAL = {"delays": "usual"}
 LATER = {"kind": "retime", "line": "2", "minutes": 1}
 
 
@@ -59,6 +60,18 @@ def test_a_variant_with_assumptions_of_its_own_changes_no_other(server, tmp_path
     for variant in (first, second):
         assert server.client.delete(f"variants/{variant['id']}").status_code == 204
     assert networks() == [] and server.client.delete(f"inputs/{input}").status_code == 204
+
+
+def test_what_was_assumed_keeps_loading_s_notices_unless_a_setting_replaces_them(server, tmp_path):
+    def assumed(network):
+        facts = server.get(f"page/variants/{network['baseline']}/facts")
+        return " ".join(one["text"] for one in facts["assumed"])
+
+    modeless = server.post("networks", input=server.input, assumptions={"settings": USUAL})
+    assert "it gets the usual delays of rail" in assumed(modeless)
+    feed = write_feed(tmp_path / "feed.zip")
+    text = assumed(network_of(server, feed, settings=FEW | {"change_minutes": 7}))
+    assert text.count("change takes") == 1 and "A change takes 7 min" in text
 
 
 def test_a_small_edit_after_a_simulated_one_is_estimated_from_there(server, tmp_path):
