@@ -9,10 +9,6 @@ from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-Flat = Any
-"""An array in a kernel. numpy's annotations would take each of its elements for an array too."""
-
-
 NEVER = 1 << 30
 """A time after all others, to which a delay or a penalty can still be added in 32 bits."""
 

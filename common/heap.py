@@ -1,10 +1,11 @@
 """A binary heap of integers in a given buffer. The caller keeps its size."""
 
-from .compiling import Flat, inlined
+from .arrays import Array
+from .compiling import inlined
 
 
 @inlined
-def heap_push(heap: Flat, size: int, value: int) -> None:
+def heap_push(heap: Array, size: int, value: int) -> None:
     """Add a value to a heap that holds `size` values so far."""
     while size and heap[(size - 1) // 2] > value:
         heap[size] = heap[(size - 1) // 2]
@@ -13,7 +14,7 @@ def heap_push(heap: Flat, size: int, value: int) -> None:
 
 
 @inlined
-def heap_pop(heap: Flat, size: int) -> int:
+def heap_pop(heap: Array, size: int) -> int:
     """Take the least value from a heap that is left with `size` values."""
     least, value, hole = heap[0], heap[size], 0
     while 2 * hole + 1 < size:
@@ -29,7 +30,7 @@ def heap_pop(heap: Flat, size: int) -> int:
 
 
 @inlined
-def push_once(heap: Flat, queued: Flat, size: int, value: int) -> int:
+def push_once(heap: Array, queued: Array, size: int, value: int) -> int:
     """Add a value unless `queued[value]` says that it is in the heap. Returns the new size."""
     if queued[value]:
         return size

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.compiling import Flat, inlined
+from ..common.compiling import inlined
 
 
 class Resolution(NamedTuple):
@@ -37,9 +37,9 @@ class Primary(NamedTuple):
     """
 
     step: int
-    cdf: Flat
-    chance: Flat
-    length: Flat
+    cdf: Array
+    chance: Array
+    length: Array
 
 
 def primary(step: int, cdf: Array, detail: Resolution) -> Primary:
@@ -51,7 +51,7 @@ def primary(step: int, cdf: Array, detail: Resolution) -> Primary:
 
 
 @inlined
-def at_most(cdf: Flat, steps: float) -> float:
+def at_most(cdf: Array, steps: float) -> float:
     """The chance of a delay of at most so many steps, which need not be whole."""
     if steps < 0:
         return 0.0
@@ -62,7 +62,7 @@ def at_most(cdf: Flat, steps: float) -> float:
 
 
 @inlined
-def mean_steps(cdf: Flat) -> float:
+def mean_steps(cdf: Array) -> float:
     """The mean delay, in steps."""
     total = 0.0
     for index in range(len(cdf)):
@@ -71,7 +71,7 @@ def mean_steps(cdf: Flat) -> float:
 
 
 @inlined
-def _absorb(cdf: Flat, steps: float, spare: Flat) -> None:
+def _absorb(cdf: Array, steps: float, spare: Array) -> None:
     """Take so many steps of slack off the delay, in place. `spare` is a buffer like `cdf`."""
     whole = min(int(steps), len(cdf) - 1)
     left, part = len(cdf) - 1 - whole, np.float32(steps - whole)
@@ -85,7 +85,7 @@ def _absorb(cdf: Flat, steps: float, spare: Flat) -> None:
 
 
 @inlined
-def wait_for(cdf: Flat, other: Flat, slack: float, longest: float) -> None:
+def wait_for(cdf: Array, other: Array, slack: float, longest: float) -> None:
     """Apply a hold, in place: wait for the independent delay `other`, less `slack` steps.
 
     There is no waiting where it would take more than `longest` steps.
@@ -96,7 +96,7 @@ def wait_for(cdf: Flat, other: Flat, slack: float, longest: float) -> None:
 
 
 @inlined
-def _add(cdf: Flat, delays: Primary, kind: int, spare: Flat) -> None:
+def _add(cdf: Array, delays: Primary, kind: int, spare: Array) -> None:
     """Add a source delay by convolution, in place. `spare` is a buffer like `cdf`."""
     size, chance = len(cdf), delays.chance[kind]
     for index in range(size - 1):
@@ -112,7 +112,7 @@ def _add(cdf: Flat, delays: Primary, kind: int, spare: Flat) -> None:
 
 
 @inlined
-def advance(cdf: Flat, delays: Primary, kind: int, event: int, slack: int, spare: Flat) -> None:
+def advance(cdf: Array, delays: Primary, kind: int, event: int, slack: int, spare: Array) -> None:
     """Carry a vehicle's delay on to its next `event`: the one rule on distributions.
 
     A drive's source delay (row `kind` of `delays`, or -1) is added, `slack` seconds are taken off,

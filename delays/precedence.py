@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, grouped, sorted_by
-from ..common.compiling import NEVER, Flat, compiled, inlined, wide
+from ..common.compiling import NEVER, compiled, inlined, wide
 from ..common.messages import InputError
 from ..network.day import Day, Vehicles
 from ..network.plan import Plan
@@ -39,17 +39,17 @@ class Precedence(NamedTuple):
     `early` says that the planned times are only the earliest, so that they may break any hold.
     """
 
-    planned: Flat
-    station: Flat
-    before: Flat
-    after: Flat
-    lower: Flat
-    holds: Flat = _NO_HOLDS
-    first_into: Flat = _NONE
-    first_from: Flat = _NONE
-    held: Flat = _NONE
-    rank: Flat = _NONE
-    by_rank: Flat = _NONE
+    planned: Array
+    station: Array
+    before: Array
+    after: Array
+    lower: Array
+    holds: Array = _NO_HOLDS
+    first_into: Array = _NONE
+    first_from: Array = _NONE
+    held: Array = _NONE
+    rank: Array = _NONE
+    by_rank: Array = _NONE
     trains: Trains = NO_TRAINS
     early: bool = False
 
@@ -149,7 +149,7 @@ def under(order: Precedence, day: Day, running: Running | None) -> Precedence:
     return order._replace(holds=holds, trains=NO_TRAINS)
 
 
-def settling_order(order: Precedence) -> Flat:
+def settling_order(order: Precedence) -> Array:
     """The events, such that each comes after all that it waits for."""
     return order.by_rank if len(order.by_rank) else _along_tours(order.before, order.after)
 
@@ -226,7 +226,7 @@ def came_in_order(order: Precedence, ahead: int, drive: int) -> bool:
 
 
 @compiled
-def _along_tours(before: Flat, after: Flat) -> Flat:
+def _along_tours(before: Array, after: Array) -> Array:
     """The events, one vehicle after the other. The arrays are `Precedence`'s."""
     events, count = np.empty(len(before), np.int32), 0
     for first in range(len(before)):
@@ -239,7 +239,7 @@ def _along_tours(before: Flat, after: Flat) -> Flat:
 
 
 @compiled
-def _moments(order: Precedence) -> tuple[Flat, Flat]:
+def _moments(order: Precedence) -> tuple[Array, Array]:
     """The events in a topological order, and the moment at which each last met another vehicle."""
     count, trains = len(order.planned), order.trains
     waits_for = np.zeros(count, np.int32)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.compiling import NEVER, Flat, in_place, inlined, wide
+from ..common.arrays import Array
+from ..common.compiling import NEVER, in_place, inlined, wide
 from ..common.heap import heap_pop, push_once
 from ..network.day import Day
 from .precedence import (
@@ -38,14 +39,14 @@ class Spread(NamedTuple):
         it. One left over from another scenario only makes others look further ahead.
     """
 
-    source: Flat
-    late: Flat
-    queue: Flat
-    queued: Flat
-    went_first: Flat
+    source: Array
+    late: Array
+    queue: Array
+    queued: Array
+    went_first: Array
 
 
-def actual_times(order: Precedence, day: Day, test: Scenarios) -> Iterator[Flat]:
+def actual_times(order: Precedence, day: Day, test: Scenarios) -> Iterator[Array]:
     """Each scenario's time for every event. The array is used again for the next."""
     order = under(order, day, test.running)
     spread, time = new_spread(order), order.planned.copy()
@@ -70,7 +71,7 @@ def new_spread(order: Precedence) -> Spread:
 
 @in_place
 def propagate(
-    order: Precedence, spread: Spread, time: Flat, events: Flat, delays: Flat, block: Flat
+    order: Precedence, spread: Spread, time: Array, events: Array, delays: Array, block: Array
 ) -> int:
     """Move `time` (events; seconds) from planned to actual, and return how many events are late.
 
@@ -89,7 +90,7 @@ def propagate(
 
 
 @inlined
-def restore(order: Precedence, spread: Spread, time: Flat, count: int) -> None:
+def restore(order: Precedence, spread: Spread, time: Array, count: int) -> None:
     """Undo `propagate`: put the `count` late events back to their planned `time`."""
     for index in range(count):
         time[spread.late[index]] = order.planned[spread.late[index]]
@@ -105,7 +106,7 @@ def _earliest(order: Precedence, spread: Spread, event: int, previous: int) -> i
 
 
 @inlined
-def _unblocked(order: Precedence, block: Flat, event: int, time: int) -> int:
+def _unblocked(order: Precedence, block: Array, event: int, time: int) -> int:
     """The time, or the block's end if it keeps this event from departing then."""
     if (
         block[BEGIN] <= time < block[END]
@@ -118,7 +119,7 @@ def _unblocked(order: Precedence, block: Flat, event: int, time: int) -> int:
 
 @inlined
 def _along_vehicles(
-    order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat
+    order: Precedence, spread: Spread, time: Array, events: Array, block: Array
 ) -> int:
     """`propagate` without holds: follow each source's vehicle until its delay is absorbed."""
     count = 0
@@ -138,7 +139,7 @@ def _along_vehicles(
 
 
 @inlined
-def _by_rank(order: Precedence, spread: Spread, time: Flat, events: Flat, block: Flat) -> int:
+def _by_rank(order: Precedence, spread: Spread, time: Array, events: Array, block: Array) -> int:
     """`propagate` with holds or trains: settle the events that delay reaches, by their rank."""
     every = order.early or _DENSE * len(events) > len(time)
     count = size = 0
@@ -165,7 +166,7 @@ def _by_rank(order: Precedence, spread: Spread, time: Flat, events: Flat, block:
 
 @inlined
 def _settle(
-    order: Precedence, spread: Spread, time: Flat, block: Flat, event: int, count: int
+    order: Precedence, spread: Spread, time: Array, block: Array, event: int, count: int
 ) -> int:
     """Set an event's actual time, once all before it have theirs. Returns the `count` now late."""
     previous = wide(time[order.before[event]]) if order.before[event] >= 0 else -NEVER
@@ -186,7 +187,7 @@ def _settle(
 
 @inlined
 def _delay(
-    order: Precedence, spread: Spread, time: Flat, event: int, until: int, count: int
+    order: Precedence, spread: Spread, time: Array, event: int, until: int, count: int
 ) -> int:
     """Let an event happen no sooner than `until`. Returns the `count` of events now late."""
     if until > time[event]:
@@ -199,7 +200,7 @@ def _delay(
 
 @inlined
 def _path(
-    order: Precedence, spread: Spread, time: Flat, block: Flat, drive: int, ready: int
+    order: Precedence, spread: Spread, time: Array, block: Array, drive: int, ready: int
 ) -> tuple[int, int]:
     """When a train that is `ready` to leave does so, and when it reaches the next station.
 
@@ -234,7 +235,7 @@ def _path(
 
 
 @inlined
-def _may_go_first(order: Precedence, time: Flat, ahead: int, drive: int) -> bool:
+def _may_go_first(order: Precedence, time: Array, ahead: int, drive: int) -> bool:
     """Trains that came by one way leave as they came. Any other goes before a very late one."""
     if came_in_order(order, ahead, drive):
         return time[2 * drive - 2] < time[2 * ahead - 2]
@@ -243,7 +244,7 @@ def _may_go_first(order: Precedence, time: Flat, ahead: int, drive: int) -> bool
 
 @inlined
 def _arriving_in_order(
-    order: Precedence, spread: Spread, time: Flat, drive: int, ready: int
+    order: Precedence, spread: Spread, time: Array, drive: int, ready: int
 ) -> int:
     """When a train that could arrive when `ready` does so: in the order in which trains left."""
     trains, latest = order.trains, wide(NEVER)
@@ -262,7 +263,7 @@ def _arriving_in_order(
 
 @inlined
 def _queue_onward(
-    order: Precedence, spread: Spread, time: Flat, event: int, size: int
+    order: Precedence, spread: Spread, time: Array, event: int, size: int
 ) -> tuple[int, bool]:
     """Queue the events that a settled one may delay.
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, sorted_by_all
-from ..common.compiling import Flat
 from ..network.day import Day
 from ..network.tracks import NO_TRACK
 
@@ -23,13 +22,13 @@ class Trains(NamedTuple):
     held_on_arrival (drives): whether other vehicles can hold any train of its way on arrival.
     """
 
-    way: Flat
-    way_in: Flat
-    ahead: Flat
-    behind: Flat
-    least: Flat
-    gives_way: Flat
-    held_on_arrival: Flat
+    way: Array
+    way_in: Array
+    ahead: Array
+    behind: Array
+    least: Array
+    gives_way: Array
+    held_on_arrival: Array
 
 
 NO_TRAINS = Trains._make((*[np.zeros(0, np.int32)] * 6, np.zeros(0, np.bool_)))

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ..common.compiling import Flat, in_place, inlined, wide
+from ..common.arrays import Array
+from ..common.compiling import in_place, inlined, wide
 
 LATE_SECONDS = 300
 # Rows of Operation.totals and columns of Operation.by_day.
@@ -18,17 +19,17 @@ class PlannedCalls(NamedTuple):
     A vehicle is on time from `earliest` seconds before its time to `latest` seconds after it.
     """
 
-    planned: Flat
-    leaving: Flat
-    at_timepoint: Flat
-    weight: Flat
+    planned: Array
+    leaving: Array
+    at_timepoint: Array
+    weight: Array
     earliest: float
     latest: float
 
 
 @in_place
 def add_calls(
-    judged: PlannedCalls, time: Flat, seen: Flat, totals: Flat, driven: Flat, of_day: Flat
+    judged: PlannedCalls, time: Array, seen: Array, totals: Array, driven: Array, of_day: Array
 ) -> None:
     """Add the calls at `time` (events) that were `seen` (events) to an `Operation`'s sums.
 
@@ -43,7 +44,8 @@ def add_calls(
             driven[0, drive] += 1
             driven[1, drive] += time[arrival] - time[arrival - 1]
         late = time[arrival] - planned[arrival]
-        early = planned[leaving[drive]] - time[leaving[drive]]
+        leaves: int = leaving[drive]
+        early = planned[leaves] - time[leaves]
         too_late = late > latest
         too_early = (early > earliest) & (not too_late)
         _add_call(totals[:, drive], counts, late, too_late, too_early)
@@ -52,7 +54,7 @@ def add_calls(
 
 
 @inlined
-def _add_call(sums: Flat, weight: float, late: int, too_late: bool, too_early: bool) -> None:
+def _add_call(sums: Array, weight: float, late: int, too_late: bool, too_early: bool) -> None:
     sums[COUNTED] += weight
     sums[LATE] += weight * max(late, 0)
     sums[OVER_FIVE] += weight * (late > LATE_SECONDS)
@@ -61,7 +63,7 @@ def _add_call(sums: Flat, weight: float, late: int, too_late: bool, too_early: b
 
 
 @in_place
-def gap_sums(time: Flat, series: Flat) -> tuple[int, int]:
+def gap_sums(time: Array, series: Array) -> tuple[int, int]:
     """The sum of the gaps within each series of departures, and that of their squares.
 
     `series` (departures) ascends. `time` (departures) gets sorted within each series, by insertion,
@@ -84,7 +86,13 @@ def gap_sums(time: Flat, series: Flat) -> tuple[int, int]:
 
 @in_place
 def holding_seconds(
-    planned: Flat, lower: Flat, aboard: Flat, time: Flat, events: Flat, delays: Flat, slowed: Flat
+    planned: Array,
+    lower: Array,
+    aboard: Array,
+    time: Array,
+    events: Array,
+    delays: Array,
+    slowed: Array,
 ) -> float:
     """The passenger-seconds on board vehicles that wait for their time.
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, compiled, inlined
+from ...common.arrays import Array
+from ...common.compiling import compiled, inlined
 from .ways import Ways
 
 LONGEST_GAP = 600
@@ -28,16 +29,18 @@ class Fixes(NamedTuple):
     else a `station`, else neither (-1), which it is `at` or bound for.
     """
 
-    first: Flat
-    time: Flat
-    place: Flat
-    call: Flat
-    station: Flat
-    at: Flat
+    first: Array
+    time: Array
+    place: Array
+    call: Array
+    station: Array
+    at: Array
 
 
 @compiled
-def trace(ways: Ways, fixes: Fixes, planned: Flat, time: Flat, gap: Flat, progress: Flat) -> None:
+def trace(
+    ways: Ways, fixes: Fixes, planned: Array, time: Array, gap: Array, progress: Array
+) -> None:
     """Time the calls that the positions pass.
 
     `planned` (calls) is in seconds. `time` (calls, 2) gets each arrival and departure that is
@@ -72,12 +75,12 @@ def trace(ways: Ways, fixes: Fixes, planned: Flat, time: Flat, gap: Flat, progre
 def _best_hops(
     ways: Ways,
     fixes: Fixes,
-    planned: Flat,
+    planned: Array,
     begin: int,
     end: int,
     first: int,
-    came_from: Flat,
-    buffers: Flat,
+    came_from: Array,
+    buffers: Array,
 ) -> int:
     """Put each position on a hop, never an earlier one, at the least cost. Returns the last's hop.
 
@@ -153,14 +156,16 @@ def _progress(
 ) -> tuple[float, float]:
     """A position's progress on its hop, and its metres along the way or _NO_PLACE."""
     call = first + hop
+    point: int = ways.point[call]
     # Until its system moves on from the first stop, a vehicle is laying over, wherever that is.
     if hop == 0 and fixes.call[fix] == first:
-        return 0.0, ways.along[ways.point[call]] if along >= 0 else _NO_PLACE
+        return 0.0, ways.along[point] if along >= 0 else _NO_PLACE
     if along < 0:
         if not _names(ways, fixes, fix, call + 1):
             return 0.0, _NO_PLACE
         return hop + (1.0 if fixes.at[fix] else 0.5), _NO_PLACE
-    leaves, arrives = ways.along[ways.point[call]], ways.along[ways.point[call + 1]]
+    next_point: int = ways.point[call + 1]
+    leaves, arrives = ways.along[point], ways.along[next_point]
     third = (arrives - leaves) / 3
     if along - leaves <= min(_AT_TERMINUS if hop == 0 else _AT_STOP, third):
         return float(hop), leaves
@@ -170,7 +175,7 @@ def _progress(
 
 
 @inlined
-def _never_back(progress: Flat, metres: Flat, begin: int, end: int, hops: int) -> int:
+def _never_back(progress: Array, metres: Array, begin: int, end: int, hops: int) -> int:
     """Hold each position back to where later ones still are. Returns the end of the trip's own.
 
     The trip is over with its first position at the last stop.
@@ -193,12 +198,12 @@ def _time_stops(
     ways: Ways,
     fixes: Fixes,
     trip: int,
-    progress: Flat,
-    metres: Flat,
+    progress: Array,
+    metres: Array,
     one: int,
     next: int,
-    time: Flat,
-    gap: Flat,
+    time: Array,
+    gap: Array,
 ) -> None:
     """Time the arrivals and departures between two positions.
 

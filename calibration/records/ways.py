@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, offsets
-from ...common.compiling import Flat
 from ...formats.gtfs.shapes import trip_shapes
 from ...formats.gtfs.stops import METRES_A_DEGREE
 from .timetable import ScheduledCalls
@@ -25,13 +24,13 @@ class Ways(NamedTuple):
     its planned `speed` in metres a second.
     """
 
-    points: Flat
-    along: Flat
-    point: Flat
-    beside: Flat
-    station: Flat
-    first: Flat
-    speed: Flat
+    points: Array
+    along: Array
+    point: Array
+    beside: Array
+    station: Array
+    first: Array
+    speed: Array
 
 
 class Plane(NamedTuple):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, in_place, inlined, unsigned, wide
+from ...common.arrays import Array
+from ...common.compiling import in_place, inlined, unsigned, wide
 from ...common.vectors import Vector, filled, maximum, where
 from ...network.tracks import NO_TRACK
 from ..precedence import (
@@ -52,7 +53,7 @@ class _Stretch(NamedTuple):
     slowing: int
 
 
-def passed(order: Precedence, sources: Sources, wanted: Flat) -> Lanes:
+def passed(order: Precedence, sources: Sources, wanted: Array) -> Lanes:
     """Pass all scenarios through the day, and keep the lateness of the `wanted` events."""
     if len(order.planned) != len(sources.early):
         raise ValueError("the sources are not those of this day")
@@ -73,7 +74,7 @@ def passed(order: Precedence, sources: Sources, wanted: Flat) -> Lanes:
 
 
 @in_place
-def _pass(order: Precedence, sources: Sources, lanes: Lanes, events: Flat, begin: int) -> int:
+def _pass(order: Precedence, sources: Sources, lanes: Lanes, events: Array, begin: int) -> int:
     """Settle the kept ones of the `events` from `begin` on. Returns where space ran out, if so."""
     for index in range(begin, len(events)):
         event = wide(events[index])

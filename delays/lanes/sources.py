@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.compiling import NEVER, Flat, compiled
+from ...common.compiling import NEVER, compiled
 from ...common.vectors import WIDTH
 from ...network.plan import Plan
 from ..models import DelayModel
@@ -46,21 +46,21 @@ class Disruptions(NamedTuple):
     By event, or empty: the `block_clock`, by which blocks go in place of the planned times.
     """
 
-    bundles: Flat
-    weights: Flat
-    start_bundle: Flat
-    late_start: Flat
-    slow_lane: Flat
-    slowed: Flat
-    block_lane: Flat
-    block_seconds: Flat
-    block_phase: Flat
-    block_starts: Flat
+    bundles: Array
+    weights: Array
+    start_bundle: Array
+    late_start: Array
+    slow_lane: Array
+    slowed: Array
+    block_lane: Array
+    block_seconds: Array
+    block_phase: Array
+    block_starts: Array
     block_bundles: int
     block_every: int
     blocks_begin: int
     blocks_end: int
-    block_clock: Flat
+    block_clock: Array
 
 
 class Sources(NamedTuple):
@@ -75,15 +75,15 @@ class Sources(NamedTuple):
     """
 
     disruptions: Disruptions
-    test: Flat
-    weight: Flat
-    first_bundle: Flat
+    test: Array
+    weight: Array
+    first_bundle: Array
     day_bundles: int
-    section: Flat
-    trip_starting: Flat
-    random_start: Flat
-    random_drive: Flat
-    early: Flat
+    section: Array
+    trip_starting: Array
+    random_start: Array
+    random_drive: Array
+    early: Array
     turnaround: int
     knock_on: bool
 
@@ -189,7 +189,7 @@ def _bundles(lanes: int) -> int:
 
 
 @compiled
-def _along_the_trips(place: Flat, count: int) -> Flat:
+def _along_the_trips(place: Array, count: int) -> Array:
     """Number so many places in the order in which the drives first come to their `place`."""
     number, used = np.full(count, -1, np.int32), 0
     for index in range(len(place) + count):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import offsets, ranges
-from ...common.compiling import Flat, inlined, unsigned, wide
+from ...common.arrays import Array, offsets, ranges
+from ...common.compiling import inlined, unsigned, wide
 from ...common.vectors import Vector, any_of, load, new_table, store
 
 ON_TIME = 0
@@ -25,17 +25,17 @@ class Lanes(NamedTuple):
     counts (2): how many rows are USED, and how many bundles are ACTIVE.
     """
 
-    kept: Flat
-    rows: Flat
-    late: Flat
-    bundle: Flat
-    went_first: Flat
-    active: Flat
-    is_active: Flat
-    counts: Flat
+    kept: Array
+    rows: Array
+    late: Array
+    bundle: Array
+    went_first: Array
+    active: Array
+    is_active: Array
+    counts: Array
 
 
-def new_lanes(kept: Flat, trains: int, bundles: int, space: int) -> Lanes:
+def new_lanes(kept: Array, trains: int, bundles: int, space: int) -> Lanes:
     """Lanes in which nothing is settled yet, with `space` for so many rows."""
     lanes = Lanes(
         kept=kept,

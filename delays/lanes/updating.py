@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import in_place, inlined, wide
 from ...common.heap import heap_pop, push_once
 from ...common.vectors import any_of, load
 from ..precedence import Precedence, is_train, settling_order
@@ -28,14 +29,14 @@ class Update(NamedTuple):
     counts (3): how many events are QUEUED and SETTLED, and the ROWS_BEFORE in use.
     """
 
-    rank: Flat
-    by_rank: Flat
-    queue: Flat
-    queued: Flat
-    settled: Flat
-    is_settled: Flat
-    rows_before: Flat
-    counts: Flat
+    rank: Array
+    by_rank: Array
+    queue: Array
+    queued: Array
+    settled: Array
+    is_settled: Array
+    rows_before: Array
+    counts: Array
 
 
 def new_update(order: Precedence, lanes: Lanes) -> Update:

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...common.arrays import Array, numbered_with_examples
 from ...common.clock import hours_in_words
-from ...common.compiling import Flat
 from ...network.day import Day
 from .tables import ARRIVES, BODY, LEAVES, WIDTHS, Learned
 
@@ -22,18 +21,18 @@ class Bound(NamedTuple):
     goes by event.
     """
 
-    table: Flat
-    row: Flat
-    scale: Flat
-    shift: Flat
-    usual: Flat
-    follows: Flat
-    start: Flat
-    known: Flat
-    fastest: Flat
-    recorded: Flat
-    dwell: Flat
-    waits: Flat
+    table: Array
+    row: Array
+    scale: Array
+    shift: Array
+    usual: Array
+    follows: Array
+    start: Array
+    known: Array
+    fastest: Array
+    recorded: Array
+    dwell: Array
+    waits: Array
 
 
 def recorded_hours(bound: Bound, day: Day) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...common.arrays import Array
-from ...common.compiling import Flat, compiled, inlined
+from ...common.compiling import compiled, inlined
 from ..draws import mixed, uniform
 from .bound import Bound
 from .tables import BINS, BODY, EDGES, INCIDENTS, PACE, Learned
@@ -41,8 +41,8 @@ def _bin(key: np.uint64, incidents: float, alike: float, of_run: int) -> int:
 
 @compiled
 def sample_seconds(
-    bound: Bound, identity: Flat, first_drive: Flat, days: Flat, alike: float, seed: int
-) -> Flat:
+    bound: Bound, identity: Array, first_drive: Array, days: Array, alike: float, seed: int
+) -> Array:
     """The source delays (days, trips + drives; seconds) of each trip's start and then its drives.
 
     `identity` (trips) keys each trip's numbers, and `days` (days, 2) is as in `Learned`.

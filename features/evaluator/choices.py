@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, grouped, offsets, owners
-from ...common.compiling import NEVER, Flat, in_place, inlined, wide
+from ...common.compiling import NEVER, in_place, inlined, wide
 from ...settings.settings import seconds
 from ...settings.waiting import Waiting
 from ...simulation.instance import Instance
@@ -27,13 +27,13 @@ class RouteChoices(NamedTuple):
     """
 
     travel: Travel
-    first_other: Flat
-    extra: Flat
-    time: Flat
+    first_other: Array
+    extra: Array
+    time: Array
     rides: Rides
-    first_near: Flat
-    near: Flat
-    may_wait: Flat
+    first_near: Array
+    near: Array
+    may_wait: Array
     stranded: int
 
 
@@ -71,7 +71,7 @@ def routes_of(instance: Instance, travel: Travel, owner: Array, last_walks: Arra
 
 
 @in_place
-def _level(routes: RouteChoices, departs: Flat) -> None:
+def _level(routes: RouteChoices, departs: Array) -> None:
     """Let no other route look better than a journey in the plan itself: it was full, then."""
     for journey in range(len(routes.first_other) - 1):
         _cost(routes, routes.time, 0, journey, departs)
@@ -83,7 +83,7 @@ def _level(routes: RouteChoices, departs: Flat) -> None:
 
 @inlined
 def best_route(
-    routes: RouteChoices, time: Flat, moved: int, journey: int, departs: Flat
+    routes: RouteChoices, time: Array, moved: int, journey: int, departs: Array
 ) -> tuple[int, int]:
     """A journey's best route at these times, and its seconds more than planned at first.
 
@@ -100,7 +100,7 @@ def best_route(
 
 
 @inlined
-def _wins_a_tie(travel: Travel, time: Flat, departs: Flat, route: int, other: int) -> bool:
+def _wins_a_tie(travel: Travel, time: Array, departs: Array, route: int, other: int) -> bool:
     """Whether the router prefers a route to another of the same cost, on the trips `departs`.
 
     It takes fewer legs. Then, from the last leg back: the earlier arrival, the earlier start of the
@@ -119,13 +119,13 @@ def _wins_a_tie(travel: Travel, time: Flat, departs: Flat, route: int, other: in
 
 
 @inlined
-def _leg_key(travel: Travel, time: Flat, departs: Flat, leg: int) -> tuple[int, int, int, int]:
+def _leg_key(travel: Travel, time: Array, departs: Array, leg: int) -> tuple[int, int, int, int]:
     arrives = wide(departs[leg] + travel.arrives[leg] - travel.departs[leg])
     return wide(time[arrives]), wide(time[arrives - 1]), arrives, wide(departs[leg])
 
 
 @inlined
-def _cost(routes: RouteChoices, time: Flat, moved: int, route: int, departs: Flat) -> int:
+def _cost(routes: RouteChoices, time: Array, moved: int, route: int, departs: Array) -> int:
     """The cost on the first trips that can be caught, which go into `departs`; or `NEVER`."""
     travel, stranded = routes.travel, False
     there = there_before = wide(travel.sets_out[route])

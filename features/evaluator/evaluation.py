@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, nothing, owners
-from ...common.compiling import Flat
 from ...common.vectors import WIDTH
 from ...delays.draws import Sample
 from ...delays.holding import waiting_events
@@ -46,10 +45,10 @@ class EvaluatedPlan(NamedTuple):
     lanes: Lanes
     travel: Travel
     prices: Prices
-    losses: Flat
-    totals: Flat
-    taken: Flat
-    longer: Flat
+    losses: Array
+    totals: Array
+    taken: Array
+    longer: Array
 
 
 def sizes_of(settings: Settings) -> Sizes:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, sums
-from ...common.compiling import NEVER, Flat, in_place, inlined, wide
+from ...common.compiling import NEVER, in_place, inlined, wide
 from ...delays.holding import waiting_events
 from ...settings.settings import seconds
 from ...simulation.instance import Instance
@@ -47,12 +47,12 @@ class _Riders(NamedTuple):
     """
 
     travel: Travel
-    destination: Flat
-    last_walk: Flat
-    wanted: Flat
-    joining: Flat
-    room: Flat
-    gone: Flat
+    destination: Array
+    last_walk: Array
+    wanted: Array
+    joining: Array
+    room: Array
+    gone: Array
     reach: int
 
 
@@ -82,7 +82,7 @@ def first_prices(instance: Instance) -> tuple[Prices, Array, Array]:
 
 
 @in_place
-def _price(day: Connections, riders: _Riders, prices: Prices, known: Flat) -> None:
+def _price(day: Connections, riders: _Riders, prices: Prices, known: Array) -> None:
     """Fill `prices` and `known` (legs, KNOWN) for the legs that are wanted."""
     travel = riders.travel
     for journey in range(len(travel.passengers)):
@@ -99,11 +99,11 @@ def _price(day: Connections, riders: _Riders, prices: Prices, known: Flat) -> No
 def _price_leg(
     day: Connections,
     riders: _Riders,
-    to_go: Flat,
+    to_go: Array,
     journey: int,
     leg: int,
     prices: Prices,
-    known: Flat,
+    known: Array,
 ) -> None:
     """Price the next departures after a leg's own, each by the better of the two ways on."""
     travel, room, destination = riders.travel, riders.room, wide(riders.destination[journey])
@@ -149,7 +149,7 @@ def _price_leg(
 @inlined
 def _note(
     riders: _Riders,
-    known: Flat,
+    known: Array,
     place: tuple[int, int, int, bool],
     times: tuple[int, ...],
     best: Way,

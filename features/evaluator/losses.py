@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, in_place, inlined, unsigned, wide
+from ...common.arrays import Array
+from ...common.compiling import in_place, inlined, unsigned, wide
 from ...common.vectors import WIDTH, any_of, filled, load, maximum, store, total, where
 from ...delays.lanes.sources import Sources
 from ...delays.lanes.state import ACTIVE, Lanes, activate_late, late_at, start_list
@@ -26,12 +27,12 @@ class Travel(NamedTuple):
     lead_time (legs): the walk or the change before it.
     """
 
-    first_leg: Flat
-    passengers: Flat
-    sets_out: Flat
-    departs: Flat
-    arrives: Flat
-    lead_time: Flat
+    first_leg: Array
+    passengers: Array
+    sets_out: Array
+    departs: Array
+    arrives: Array
+    lead_time: Array
 
 
 def travel_of(instance: Instance) -> Travel:
@@ -55,7 +56,7 @@ def followed_by(travel: Travel, others: Travel) -> Travel:
     return Travel._make(map(np.append, travel, others))
 
 
-def watched_events(travel: Travel, early: Flat) -> Flat:
+def watched_events(travel: Travel, early: Array) -> Array:
     """The events whose lateness the journeys depend on, if those marked may be `early`."""
     matters = np.ones(len(travel.departs), np.bool_)
     first = travel.first_leg[:-1]
@@ -64,8 +65,8 @@ def watched_events(travel: Travel, early: Flat) -> Flat:
 
 
 def losses_of(
-    time: Flat, sources: Sources, lanes: Lanes, travel: Travel, prices: Prices
-) -> tuple[Flat, Flat]:
+    time: Array, sources: Sources, lanes: Lanes, travel: Travel, prices: Prices
+) -> tuple[Array, Array]:
     """What one passenger loses (legs, tests, quantities), and what all do (bundles, WIDTH).
 
     A missed vehicle counts at its own leg, and lateness at the last. Only the second result has
@@ -82,14 +83,14 @@ def losses_of(
 
 @in_place
 def expose(
-    time: Flat,
+    time: Array,
     sources: Sources,
     lanes: Lanes,
     travel: Travel,
     prices: Prices,
-    journeys: Flat,
-    losses: Flat,
-    by_lane: Flat,
+    journeys: Array,
+    losses: Array,
+    by_lane: Array,
 ) -> None:
     """Set the `losses` of these `journeys`' legs, and add to `by_lane` (bundles, WIDTH).
 
@@ -111,15 +112,15 @@ def expose(
 
 @inlined
 def _ride(
-    time: Flat,
+    time: Array,
     sources: Sources,
     lanes: Lanes,
     travel: Travel,
     prices: Prices,
     journey: int,
     bundle: int,
-    losses: Flat,
-) -> Flat:
+    losses: Array,
+) -> Array:
     """Add what a journey loses in one bundle to its legs' `losses`. Returns the seconds by lane."""
     days, test, weight = sources.day_bundles, sources.test[bundle], load(sources.weight, bundle)
     first, last = wide(travel.first_leg[journey]), wide(travel.first_leg[journey + 1]) - 1
@@ -146,7 +147,7 @@ def _ride(
     return where(unbroken, late, lost)
 
 
-def totals_of(travel: Travel, prices: Prices, losses: Flat) -> Flat:
+def totals_of(travel: Travel, prices: Prices, losses: Array) -> Array:
     """The `losses` of all passengers, as (tests, quantities)."""
     totals = np.zeros((TESTS, QUANTITIES))
     add_up(travel, prices, np.arange(len(travel.passengers), dtype=np.int32), losses, totals)
@@ -154,7 +155,7 @@ def totals_of(travel: Travel, prices: Prices, losses: Flat) -> Flat:
 
 
 @in_place
-def add_up(travel: Travel, prices: Prices, journeys: Flat, losses: Flat, totals: Flat) -> None:
+def add_up(travel: Travel, prices: Prices, journeys: Array, losses: Array, totals: Array) -> None:
     """Add the `losses` of all passengers on these `journeys` to `totals` (tests, quantities)."""
     for journey in journeys:
         add_route(travel, prices, wide(journey), losses, 1, totals)
@@ -162,7 +163,7 @@ def add_up(travel: Travel, prices: Prices, journeys: Flat, losses: Flat, totals:
 
 @inlined
 def add_route(
-    travel: Travel, prices: Prices, journey: int, losses: Flat, sign: int, totals: Flat
+    travel: Travel, prices: Prices, journey: int, losses: Array, sign: int, totals: Array
 ) -> None:
     """As `add_up` for one journey. A `sign` of -1 takes its losses off."""
     passengers = float(sign * travel.passengers[journey])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.compiling import in_place, inlined, wide
 from ...common.vectors import load, total, where
 from ...delays.draws import Sample
 from ...delays.lanes.sources import RANDOM_DAYS
@@ -89,11 +89,12 @@ def _route_the_worst(evaluator: Evaluator, prices: Prices, known: Array) -> None
 
 
 @in_place
-def _fill_rows(now: EvaluatedPlan, known: Flat, gone: Flat, missed: Flat, rows: Flat) -> None:
+def _fill_rows(now: EvaluatedPlan, known: Array, gone: Array, missed: Array, rows: Array) -> None:
     """Fill `rows` for the places `missed`, which are in order, with times in minutes."""
     journey, travel, losses, prices = 0, now.travel, now.losses, now.prices
     for index in range(len(missed)):
-        leg, test = missed[index] // TESTS, missed[index] % TESTS
+        place: int = missed[index]
+        leg, test = place // TESTS, place % TESTS
         while travel.first_leg[journey + 1] <= leg:
             journey += 1
         first, last = travel.first_leg[journey], travel.first_leg[journey + 1] - 1

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import NEVER, Flat, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import NEVER, inlined, wide
 from ...common.vectors import Vector, any_of, filled, where, whole
 
 MOST_DEPARTURES = 6
@@ -24,13 +25,13 @@ class Prices(NamedTuple):
     crowding (legs): from 0 to 1, and near 1 where they take the last places on the first.
     """
 
-    until: Flat
-    price: Flat
-    service_ends: Flat
+    until: Array
+    price: Array
+    service_ends: Array
     stranded: int
     periodic: bool
-    factor: Flat
-    crowding: Flat
+    factor: Array
+    crowding: Array
 
 
 def no_prices(legs: int, stranded: int, periodic: bool) -> Prices:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import owners, sorted_by_all
-from ...common.compiling import NEVER, Flat, in_place, inlined, wide
+from ...common.arrays import Array, owners, sorted_by_all
+from ...common.compiling import NEVER, in_place, inlined, wide
 from ...network.plan import Plan
 
 NO_RIDE = -1
@@ -19,12 +19,12 @@ class Rides(NamedTuple):
     By event: its `station`, or a negative number if nobody gets on or off.
     """
 
-    drive: Flat
-    leaves: Flat
-    way: Flat
-    place: Flat
-    trip: Flat
-    station: Flat
+    drive: Array
+    leaves: Array
+    way: Array
+    place: Array
+    trip: Array
+    station: Array
 
 
 def rides_of(plan: Plan) -> Rides:
@@ -43,7 +43,7 @@ def rides_of(plan: Plan) -> Rides:
 
 @inlined
 def next_ride(
-    rides: Rides, time: Flat, departs: int, arrives: int, ready: int, passed_up: int, moved: int
+    rides: Rides, time: Array, departs: int, arrives: int, ready: int, passed_up: int, moved: int
 ) -> int:
     """The first departure from `ready` on that serves the leg between two events, or `NO_RIDE`.
 
@@ -69,7 +69,9 @@ def next_ride(
 
 
 @in_place
-def find_neighbours(rides: Rides, departs: Flat, arrives: Flat, earlier: Flat, later: Flat) -> None:
+def find_neighbours(
+    rides: Rides, departs: Array, arrives: Array, earlier: Array, later: Array
+) -> None:
     """Fill in the departures just before and after each leg's own that serve it, or `NO_RIDE`."""
     for leg in range(len(departs)):
         own, end = wide(departs[leg]), wide(arrives[leg])

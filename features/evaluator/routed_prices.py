@@ -6,7 +6,7 @@ The feature vectors of studies and trained oracles have them at every transfer.
 import numpy as np
 
 from ...common.arrays import Array, numbered
-from ...common.compiling import NEVER, Flat, compiled, wide
+from ...common.compiling import NEVER, compiled, wide
 from ...settings.settings import seconds
 from ...simulation.instance import Instance
 from ...simulation.routing.connections import (
@@ -76,8 +76,8 @@ def _gaps_after(instance: Instance, drives: Array) -> Array:
 def _price(
     day: Connections,
     scan: Scan,
-    wanted: Flat,
-    legs: Flat,
+    wanted: Array,
+    legs: Array,
     compete: bool,
     prices: Prices,
 ) -> None:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import in_place, inlined, wide
 from ...common.vectors import WIDTH
 from ...delays.lanes.updating import (
     DONE,
@@ -41,21 +42,21 @@ class Log(NamedTuple):
     """
 
     update: Update
-    ways: Flat
-    is_way: Flat
-    near: Flat
-    is_near: Flat
-    hit: Flat
-    is_hit: Flat
-    departs: Flat
-    losses: Flat
-    totals: Flat
-    taken: Flat
-    longer: Flat
-    rides: Flat
-    links: Flat
-    by_lane: Flat
-    counts: Flat
+    ways: Array
+    is_way: Array
+    near: Array
+    is_near: Array
+    hit: Array
+    is_hit: Array
+    departs: Array
+    losses: Array
+    totals: Array
+    taken: Array
+    longer: Array
+    rides: Array
+    links: Array
+    by_lane: Array
+    counts: Array
 
 
 def new_log(now: EvaluatedPlan, routes: RouteChoices) -> Log:
@@ -130,7 +131,7 @@ def _move(now: EvaluatedPlan, routes: RouteChoices, log: Log, change: Change) ->
 
 
 @inlined
-def _relink(now: EvaluatedPlan, log: Log, links: Flat) -> None:
+def _relink(now: EvaluatedPlan, log: Log, links: Array) -> None:
     """Give arrivals their new departures, which must be those that they had among them."""
     order = now.order
     for index in range(len(links)):
@@ -144,7 +145,7 @@ def _relink(now: EvaluatedPlan, log: Log, links: Flat) -> None:
 
 
 @inlined
-def _link(order: Precedence, links: Flat) -> None:
+def _link(order: Precedence, links: Array) -> None:
     for index in range(len(links)):
         arrival, departure = links[index, ARRIVAL], links[index, DEPARTURE]
         order.after[arrival] = departure
@@ -185,7 +186,7 @@ def _hit(now: EvaluatedPlan, log: Log, route: int) -> None:
 
 
 @inlined
-def _copy(losses: Flat, to: Flat) -> None:
+def _copy(losses: Array, to: Array) -> None:
     for test in range(TESTS):
         for quantity in range(QUANTITIES):
             to[test, quantity] = losses[test, quantity]
@@ -234,7 +235,9 @@ def _is_waited_for(travel: Travel, routes: RouteChoices, route: int) -> bool:
     """Whether a vehicle may wait for one of a route's transfers."""
     found = False
     for leg in range(travel.first_leg[route] + 1, travel.first_leg[route + 1]):
-        found |= routes.may_wait[travel.arrives[leg - 1]] | routes.may_wait[travel.departs[leg]]
+        arrives: int = travel.arrives[leg - 1]
+        departs: int = travel.departs[leg]
+        found |= routes.may_wait[arrives] | routes.may_wait[departs]
     return found
 
 

@@ -6,7 +6,8 @@ Times are planned ones in seconds, and a cost is an arrival plus a penalty for e
 
 from typing import NamedTuple
 
-from ...common.compiling import NEVER, Flat, inlined, unsigned, wide
+from ...common.arrays import Array
+from ...common.compiling import NEVER, inlined, unsigned, wide
 from ...simulation.routing.bounds import UNREACHABLE
 from ...simulation.routing.connections import (
     ALIGHTS,
@@ -62,7 +63,7 @@ def no_way() -> Way:
 
 @inlined
 def on_own_lines(
-    day: Connections, room: Flat, travel: Travel, leg: int, end: int, arrival: int
+    day: Connections, room: Array, travel: Travel, leg: int, end: int, arrival: int
 ) -> Way:
     """The planned legs from `leg` until `end` on the next trips with `room` (drives).
 
@@ -87,7 +88,7 @@ def on_own_lines(
 
 
 @inlined
-def _next_trip(day: Connections, room: Flat, own: int, length: int, ready: int) -> int:
+def _next_trip(day: Connections, room: Array, own: int, length: int, ready: int) -> int:
     """The first drive from `ready` on that can stand in for `own` and the `length` after it."""
     station, link, to = day.origin[own], day.drives[own]["link"], day.drives[own + length]["to"]
     best, earliest = wide(-1), wide(NEVER)
@@ -106,7 +107,7 @@ def _next_trip(day: Connections, room: Flat, own: int, length: int, ready: int) 
 
 
 @inlined
-def _room_on(day: Connections, room: Flat, board: int, alight: int) -> int:
+def _room_on(day: Connections, room: Array, board: int, alight: int) -> int:
     """The fewest free places from one drive to another, and none if one cannot stay aboard."""
     least = wide(room[unsigned(alight)])
     for drive in range(board, alight):
@@ -118,7 +119,7 @@ def _room_on(day: Connections, room: Flat, board: int, alight: int) -> int:
 
 @inlined
 def best_on_board(
-    day: Connections, room: Flat, to_go: Flat, station: int, arrival: int, to_beat: int
+    day: Connections, room: Array, to_go: Array, station: int, arrival: int, to_beat: int
 ) -> Board:
     """Read the departures at a station and within a walk, for one who alighted at `arrival`.
 
@@ -155,7 +156,7 @@ def best_on_board(
 
 
 @inlined
-def last_departure(day: Connections, to_go: Flat, own: int) -> int:
+def last_departure(day: Connections, to_go: Array, own: int) -> int:
     """When the day's last departure leaves that could stand in for the drive `own`."""
     station, most = day.origin[own], wide(to_go[day.drives[own]["link"]]) + _LONGEST_DETOUR
     index = wide(day.first[station, -1]) - 1
@@ -166,7 +167,7 @@ def last_departure(day: Connections, to_go: Flat, own: int) -> int:
 
 @inlined
 def just_gone(
-    day: Connections, to_go: Flat, station: int, ready: int, own: int
+    day: Connections, to_go: Array, station: int, ready: int, own: int
 ) -> tuple[int, int, int]:
     """The best departure but `own` shortly before `ready`, were it late enough to be caught.
 
@@ -186,8 +187,8 @@ def just_gone(
 @inlined
 def by_the_bounds(
     day: Connections,
-    room: Flat,
-    to_go: Flat,
+    room: Array,
+    to_go: Array,
     first: Board,
     arrival: int,
     destination: int,
@@ -212,7 +213,7 @@ def by_the_bounds(
 
 
 @inlined
-def _best_stop(day: Connections, room: Flat, to_go: Flat, drive: int) -> int:
+def _best_stop(day: Connections, room: Array, to_go: Array, drive: int) -> int:
     """The drive after which to alight by the bounds, for one who boards `drive`; or -1."""
     best, bound, alighted = wide(-1), wide(NEVER), day.link_count + len(day.first)
     while room[drive] > 0:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array, grouped
-from ...common.compiling import Flat, in_place
+from ...common.compiling import in_place
 from ...network.day import Vehicles
 from .constraints import Constraints
 
@@ -101,7 +101,12 @@ def vehicles_for(constraints: Constraints, time: Array, *preferred: Vehicles) ->
 
 @in_place
 def _least_stocks(
-    first_in: Flat, arrival: Flat, first_out: Flat, departure: Flat, turnaround: Flat, least: Flat
+    first_in: Array,
+    arrival: Array,
+    first_out: Array,
+    departure: Array,
+    turnaround: Array,
+    least: Array,
 ) -> None:
     """Fill `least` (termini) with the most by which departures ever outnumber ready vehicles.
 

@@ -8,7 +8,7 @@ and below any activity that is not cut, at most `delta` events may hang together
 import numpy as np
 
 from ...common.arrays import Array, offsets
-from ...common.compiling import Flat, compiled
+from ...common.compiling import compiled
 from ...common.messages import InputError
 from ...network.tree import Tree
 
@@ -41,7 +41,7 @@ METHODS = {"exact": exact_cuts, "linear": linear_cuts}
 
 
 @compiled
-def below(parent: Flat, values: Flat) -> Array:
+def below(parent: Array, values: Array) -> Array:
     """Return the sum of `values` (events) over each event's subtree.
 
     `parent` (events) gives each event's parent, which stands before it.
@@ -53,7 +53,7 @@ def below(parent: Flat, values: Flat) -> Array:
 
 
 @compiled
-def times(parent: Flat, durations: Flat) -> Array:
+def times(parent: Array, durations: Array) -> Array:
     """Return each event's time since the root, in the unit of `durations`.
 
     `parent` (events) is as in `Tree`, and `durations` (events) is the time since the parent.
@@ -65,7 +65,7 @@ def times(parent: Flat, durations: Flat) -> Array:
 
 
 @compiled
-def _exact(parent: Flat, weight: Flat, delta: int, own: Flat, choices: Flat) -> Array:
+def _exact(parent: Array, weight: Array, delta: int, own: Array, choices: Array) -> Array:
     """Return the optimal cuts as a mask of the events, by a knapsack over each one's children.
 
     `cost[own[v] + k]` is the least weight cut from v on, if at most k events hang together. With k
@@ -106,7 +106,7 @@ def _exact(parent: Flat, weight: Flat, delta: int, own: Flat, choices: Flat) -> 
 
 
 @compiled
-def _linear(parent: Flat, weight: Flat, size: Flat, delta: int) -> Array:
+def _linear(parent: Array, weight: Array, size: Array, delta: int) -> Array:
     """Return greedy cuts as a mask of the events.
 
     parent (events): each event's parent, which stands before it.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, grouped, sums
-from ...common.compiling import Flat, compiled
+from ...common.compiling import compiled
 from ...delays.distributions import FINE, Primary, advance, at_most, mean_steps, wait_for
 from ...delays.models import DelayModel, UsualDelays
 from ...delays.precedence import within_trips
@@ -105,10 +105,10 @@ class _Feeders(NamedTuple):
     `order` lists the trips by their start.
     """
 
-    order: Flat
-    first: Flat
-    trip: Flat
-    slack: Flat
+    order: Array
+    first: Array
+    trip: Array
+    slack: Array
 
 
 def _feeders(links: Links) -> _Feeders:
@@ -120,7 +120,7 @@ def _feeders(links: Links) -> _Feeders:
 
 
 @compiled
-def _sampled(feeders: _Feeders, gain: Flat, own: Flat) -> tuple[Array, Array]:
+def _sampled(feeders: _Feeders, gain: Array, own: Array) -> tuple[Array, Array]:
     """The inherited and the arrival delay. Like `gain` and `own`, in seconds by (trip, week).
 
     A trip that inherits d seconds arrives `max(d + gain, own)` late.
@@ -139,7 +139,7 @@ def _sampled(feeders: _Feeders, gain: Flat, own: Flat) -> tuple[Array, Array]:
 
 @compiled
 def _propagated(
-    feeders: _Feeders, first_drive: Flat, slack: Flat, random: Primary, kind: Flat
+    feeders: _Feeders, first_drive: Array, slack: Array, random: Primary, kind: Array
 ) -> Array:
     """Rows by trip: S1 in seconds, S2, S3, and the chance that `_CUT_OFF` limits.
 

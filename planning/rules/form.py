@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, nothing, offsets, owners, ranges
-from ...common.compiling import Flat, in_place, inlined
+from ...common.compiling import in_place, inlined
 from ...network.schedule import Schedule
 from .stretches import Stretches
 
@@ -136,7 +136,7 @@ class TimetableForm:
 
 
 @inlined
-def form_counts(form: FormIndex, time: Flat, route_day: int, scratch: Flat) -> tuple[int, int]:
+def form_counts(form: FormIndex, time: Array, route_day: int, scratch: Array) -> tuple[int, int]:
     """Return a route day's gaps that equal the gap before, and its sets of running times.
 
     `time` is in seconds, as `form` numbers the events. `scratch` (most_trips) is overwritten.
@@ -148,7 +148,7 @@ def form_counts(form: FormIndex, time: Flat, route_day: int, scratch: Flat) -> t
 
 
 @inlined
-def _even_gaps(form: FormIndex, time: Flat, section: int, scratch: Flat) -> int:
+def _even_gaps(form: FormIndex, time: Array, section: int, scratch: Array) -> int:
     """Count the gaps between a section's departures that equal the gap before."""
     leaves = form.leaves
     first = form.first_leave[section]
@@ -167,7 +167,7 @@ def _even_gaps(form: FormIndex, time: Flat, section: int, scratch: Flat) -> int:
 
 
 @inlined
-def _sets(form: FormIndex, time: Flat, route_day: int, scratch: Flat) -> int:
+def _sets(form: FormIndex, time: Array, route_day: int, scratch: Array) -> int:
     """Count a route day's different sequences of timepoints and of times from the trip's start."""
     calls, weight = form.calls, form.weight
     count = 0
@@ -187,7 +187,7 @@ def _sets(form: FormIndex, time: Flat, route_day: int, scratch: Flat) -> int:
 
 
 @in_place
-def _count_all(form: FormIndex, time: Flat, scratch: Flat, found: Flat) -> None:
+def _count_all(form: FormIndex, time: Array, scratch: Array, found: Array) -> None:
     """Fill `found` (route days, 2) with the `form_counts` of each route day."""
     for route_day in range(len(found)):
         even, sets = form_counts(form, time, route_day, scratch)

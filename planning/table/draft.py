@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, nothing, ranges
 from ...common.clock import LATEST_TIME
-from ...common.compiling import Flat, compiled, in_place, wide
+from ...common.compiling import compiled, in_place, wide
 from ...network.day import Vehicles
 from ...network.plan import Plan
 from ..editing.change import Change, checked_change, links_between, relinked, retimed_by
@@ -51,8 +51,8 @@ class _Sheets(NamedTuple):
     counts: FormCounts
     turns: Turns
     transfers: Ties
-    published: Flat
-    time: Flat
+    published: Array
+    time: Array
 
 
 class Draft:
@@ -224,7 +224,7 @@ class Draft:
 @compiled
 def _make(
     sheets: _Sheets, moves: Moves, begin: int, end: int, moving: Moving, scratch: Scratch
-) -> tuple[Flat, Flat, Flat, Flat]:
+) -> tuple[Array, Array, Array, Array]:
     """Where each move's events begin, the events, their seconds, and its trouble.
 
     A move that cannot be made has no events.
@@ -246,7 +246,7 @@ def _make(
             moves.until[move],
         )
         works = works and _completed(sheets, moving, manner, scratch, trouble[number])
-        used, count = first[number], moving.count[0] * works
+        used, count = first[number], moving.size[0] * works
         if used + count > len(events):
             events, seconds = np.concatenate((events, events)), np.concatenate((seconds, seconds))
         for index in range(count):
@@ -259,7 +259,7 @@ def _make(
 
 @in_place
 def _completed(
-    sheets: _Sheets, moving: Moving, manner: Manner, scratch: Scratch, trouble: Flat
+    sheets: _Sheets, moving: Moving, manner: Manner, scratch: Scratch, trouble: Array
 ) -> bool:
     """Let all follow that must, and say whether the change then keeps the rules."""
     layout, time = sheets.layout, sheets.time
@@ -271,17 +271,17 @@ def _completed(
 
 @in_place
 def _judge(
-    sheets: _Sheets, events: Flat, seconds: Flat, moving: Moving, scratch: Scratch, trouble: Flat
+    sheets: _Sheets, events: Array, seconds: Array, moving: Moving, scratch: Scratch, trouble: Array
 ) -> bool:
     """Whether these events can move with nothing following. Fills in the `trouble`."""
     for index in range(len(events)):
         add_event(sheets.layout, moving, events[index], seconds[index])
     manner = Manner(wide(ALONE), wide(-1), np.inf, False, wide(0), wide(0))
-    works = moving.count[0] == len(events) and _completed(sheets, moving, manner, scratch, trouble)
+    works = moving.size[0] == len(events) and _completed(sheets, moving, manner, scratch, trouble)
     clear(moving)
     return works
 
 
 @in_place
-def _recount(sheets: _Sheets, days: Flat, scratch: Scratch) -> None:
+def _recount(sheets: _Sheets, days: Array, scratch: Scratch) -> None:
     recount(sheets.form, sheets.time, days, sheets.counts, scratch.codes)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import in_place, inlined, wide
 from .layout import END_PLACE, END_ROW, FIRST_PLACE, FIRST_ROW, SECONDS, Layout
 from .ties import Graph, Ties
 
@@ -33,16 +34,16 @@ class Manner(NamedTuple):
 class Turns(NamedTuple):
     """By event: the `partner` at the other end of its turnaround or -1, and the `least` seconds."""
 
-    partner: Flat
-    least: Flat
+    partner: Array
+    least: Array
 
 
 class Moving(NamedTuple):
-    """A change in the making: the `seconds` by event, and a list of `count[0]` such `events`."""
+    """A change in the making: the `seconds` by event, and a list of `size[0]` such `events`."""
 
-    seconds: Flat
-    events: Flat
-    count: Flat
+    seconds: Array
+    events: Array
+    size: Array
 
     @staticmethod
     def nothing(events: int) -> "Moving":
@@ -55,24 +56,24 @@ def add_event(layout: Layout, moving: Moving, event: int, seconds: int) -> None:
     """Let an event and its twins move, unless they do already."""
     while seconds and not moving.seconds[event]:
         moving.seconds[event] = seconds
-        moving.events[moving.count[0]] = event
-        moving.count[0] += 1
+        moving.events[moving.size[0]] = event
+        moving.size[0] += 1
         event = wide(layout.twin[event])
 
 
 @inlined
 def clear(moving: Moving) -> None:
     """Let nothing move."""
-    for index in range(moving.count[0]):
+    for index in range(moving.size[0]):
         moving.seconds[moving.events[index]] = 0
-    moving.count[0] = 0
+    moving.size[0] = 0
 
 
 @in_place
 def add_cells(
     layout: Layout,
     graph: Graph,
-    time: Flat,
+    time: Array,
     moving: Moving,
     cells: tuple[int, int, int, int, int],
     making_up: bool,
@@ -105,7 +106,7 @@ def add_cells(
 
 
 @inlined
-def _all_fit(graph: Graph, time: Flat, begin: int, end: int, seconds: int) -> bool:
+def _all_fit(graph: Graph, time: Array, begin: int, end: int, seconds: int) -> bool:
     """Whether these events of one trip can each move so far. Only a start has a larger unit."""
     for event in range(begin, end):
         if not graph.earliest[event] <= time[event] + seconds <= graph.latest[event]:
@@ -119,13 +120,13 @@ def follow(
     graph: Graph,
     turns: Turns,
     transfers: Ties,
-    time: Flat,
+    time: Array,
     moving: Moving,
     manner: Manner,
 ) -> bool:
     """Add all that must follow to `moving`. False if that cannot be done in this manner."""
     ties, index, joined = graph.ties, 0, 0
-    while index < moving.count[0]:
+    while index < moving.size[0]:
         event = wide(moving.events[index])
         index += 1
         seconds = moving.seconds[event]
@@ -168,7 +169,13 @@ def follow(
 
 @inlined
 def _give_way(
-    layout: Layout, graph: Graph, time: Flat, moving: Moving, manner: Manner, event: int, other: int
+    layout: Layout,
+    graph: Graph,
+    time: Array,
+    moving: Moving,
+    manner: Manner,
+    event: int,
+    other: int,
 ) -> bool:
     """Let the `other` event move as this one does, and with it its like on neighbouring trips."""
     seconds, trip, place = (

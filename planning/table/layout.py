@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, numbered, offsets, owners, sorted_by_all, sums
-from ...common.compiling import Flat
 from ...network.day import Day
 from ..editing.directions import directions
 from .table import Table
@@ -31,20 +30,20 @@ class Layout(NamedTuple):
         that always move together, as in every period, or as a bus's arrival and departure.
     """
 
-    first_row: Flat
-    places: Flat
-    trip: Flat
-    direction: Flat
-    middle: Flat
-    band: Flat
-    row: Flat
-    line: Flat
-    first_event: Flat
-    event_trip: Flat
-    place: Flat
-    above: Flat
-    below: Flat
-    twin: Flat
+    first_row: Array
+    places: Array
+    trip: Array
+    direction: Array
+    middle: Array
+    band: Array
+    row: Array
+    line: Array
+    first_event: Array
+    event_trip: Array
+    place: Array
+    above: Array
+    below: Array
+    twin: Array
 
 
 def layout_of(table: Table, periodic: bool, banded: bool) -> Layout:

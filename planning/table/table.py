@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, nothing, numbered, offsets
-from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.compiling import in_place, inlined, wide
 from ...network.day import Day, Headways
 from ...network.plan import Plan
 from ...network.transfers import TransferRules
@@ -26,11 +26,11 @@ class StopShares(NamedTuple):
     By stretch: whether all its times are `on_the_minute`.
     """
 
-    published: Flat
-    stretch: Flat
-    share: Flat
-    table_time: Flat
-    on_the_minute: Flat
+    published: Array
+    stretch: Array
+    share: Array
+    table_time: Array
+    on_the_minute: Array
 
 
 class Table:
@@ -135,7 +135,7 @@ def _stops(whole: Day, stretch: Array, events: Array) -> StopShares:
 
 
 @inlined
-def time_at(stops: StopShares, table_time: Flat, event: int) -> int:
+def time_at(stops: StopShares, table_time: Array, event: int) -> int:
     """The time of a plan's event: it has its share of what its stretch has gained or lost."""
     if len(stops.table_time) == len(stops.published):
         return wide(table_time[event])
@@ -149,6 +149,6 @@ def time_at(stops: StopShares, table_time: Flat, event: int) -> int:
 
 
 @in_place
-def _spread(stops: StopShares, table_time: Flat, time: Flat) -> None:
+def _spread(stops: StopShares, table_time: Array, time: Array) -> None:
     for event in range(len(time)):
         time[event] = time_at(stops, table_time, event)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...common.arrays import Array, grouped, nothing
 from ...common.clock import LATEST_TIME
-from ...common.compiling import Flat
 from ...network.day_rules import MIDNIGHT
 from ...network.periodic import Activity
 from ..editing.constraints import Constraints
@@ -19,11 +18,11 @@ class Ties(NamedTuple):
     A tie that is no rule has a `weight`, which says how much passengers rely on it.
     """
 
-    first: Flat
-    other: Flat
-    least: Flat
-    most: Flat
-    weight: Flat
+    first: Array
+    other: Array
+    least: Array
+    most: Array
+    weight: Array
 
     @staticmethod
     def of(events: int, tail: Array, head: Array, *bounds_and_weight: Array) -> "Ties":
@@ -47,9 +46,9 @@ class Graph(NamedTuple):
     """
 
     ties: Ties
-    earliest: Flat
-    latest: Flat
-    unit: Flat
+    earliest: Array
+    latest: Array
+    unit: Array
 
 
 def graph_of(constraints: Constraints, table: Table) -> Graph:

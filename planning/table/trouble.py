@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import inlined, wide
 from ..rules.form import FormIndex, form_counts
 from .following import Moving
 from .layout import Layout
@@ -18,8 +19,8 @@ _EVEN, _SETS = range(2)
 class FormCounts(NamedTuple):
     """The form as it stands: `now` (route days, 2) and `lost_by_date` (kinds of date, 2)."""
 
-    now: Flat
-    lost_by_date: Flat
+    now: Array
+    lost_by_date: Array
 
 
 class Scratch(NamedTuple):
@@ -30,12 +31,12 @@ class Scratch(NamedTuple):
     codes: for `form_counts`.
     """
 
-    is_seen: Flat
-    is_counted: Flat
-    days: Flat
-    found: Flat
-    more: Flat
-    codes: Flat
+    is_seen: Array
+    is_counted: Array
+    days: Array
+    found: Array
+    more: Array
+    codes: Array
 
     @staticmethod
     def of(layout: Layout, form: FormIndex) -> "Scratch":
@@ -52,11 +53,11 @@ class Scratch(NamedTuple):
 
 @inlined
 def count_cells(
-    layout: Layout, published: Flat, time: Flat, moving: Moving, scratch: Scratch, trouble: Flat
+    layout: Layout, published: Array, time: Array, moving: Moving, scratch: Scratch, trouble: Array
 ) -> None:
     """Set how many more trips and cells differ from the `published` times after a change."""
     trips = cells = 0
-    for index in range(moving.count[0]):
+    for index in range(moving.size[0]):
         event = wide(moving.events[index])
         trip = layout.event_trip[event]
         first, end = wide(layout.first_event[trip]), wide(layout.first_event[trip + 1])
@@ -69,13 +70,13 @@ def count_cells(
         cells += _more_cells(layout, published, time, moving.seconds, event)
         if event + 1 < end and not moving.seconds[event + 1]:
             cells += _more_cells(layout, published, time, moving.seconds, event + 1)
-    for index in range(moving.count[0]):
+    for index in range(moving.size[0]):
         scratch.is_seen[layout.event_trip[moving.events[index]]] = False
     trouble[RETIMED_TRIPS], trouble[CHANGED_CELLS] = trips, cells
 
 
 @inlined
-def _more_cells(layout: Layout, published: Flat, time: Flat, seconds: Flat, event: int) -> int:
+def _more_cells(layout: Layout, published: Array, time: Array, seconds: Array, event: int) -> int:
     """How many more changed cells begin at an event, or below it if that one stays as it is."""
     if not _step(layout, seconds, event):
         return 0
@@ -86,7 +87,7 @@ def _more_cells(layout: Layout, published: Flat, time: Flat, seconds: Flat, even
 
 
 @inlined
-def _begins_anew(layout: Layout, published: Flat, time: Flat, seconds: Flat, event: int) -> int:
+def _begins_anew(layout: Layout, published: Array, time: Array, seconds: Array, event: int) -> int:
     """1 if a changed cell begins at the event only after the change, and -1 if only before."""
     own = _step(layout, time, event) - _step(layout, published, event)
     new_own, above = own + _step(layout, seconds, event), wide(layout.above[event])
@@ -98,7 +99,7 @@ def _begins_anew(layout: Layout, published: Flat, time: Flat, seconds: Flat, eve
 
 
 @inlined
-def _step(layout: Layout, values: Flat, event: int) -> int:
+def _step(layout: Layout, values: Array, event: int) -> int:
     """An event's value less that of the event before it in its trip, if there is one."""
     starts = event == layout.first_event[layout.event_trip[event]]
     return wide(values[event]) - (0 if starts else wide(values[event - 1]))
@@ -109,10 +110,10 @@ def keeps_form(
     layout: Layout,
     form: FormIndex,
     counts: FormCounts,
-    time: Flat,
+    time: Array,
     moving: Moving,
     scratch: Scratch,
-    trouble: Flat,
+    trouble: Array,
 ) -> bool:
     """Whether a change keeps the rules on form. Sets the even gaps lost and the sets gained.
 
@@ -121,10 +122,10 @@ def keeps_form(
     trouble[UNEVEN_GAPS] = trouble[MORE_SETS] = 0
     if not len(form.start):
         return True
-    for index in range(moving.count[0]):
+    for index in range(moving.size[0]):
         time[moving.events[index]] += moving.seconds[moving.events[index]]
     count = 0
-    for index in range(moving.count[0]):
+    for index in range(moving.size[0]):
         line = layout.line[layout.event_trip[moving.events[index]]]
         if not scratch.is_counted[line]:
             scratch.is_counted[line] = True
@@ -133,7 +134,7 @@ def keeps_form(
                 even, sets = form_counts(form, time, day, scratch.codes)
                 scratch.found[count, _EVEN], scratch.found[count, _SETS] = even, sets
                 count += 1
-    for index in range(moving.count[0]):
+    for index in range(moving.size[0]):
         event = moving.events[index]
         time[event] -= moving.seconds[event]
         scratch.is_counted[layout.line[layout.event_trip[event]]] = False
@@ -142,7 +143,7 @@ def keeps_form(
 
 @inlined
 def _within_allowance(
-    form: FormIndex, counts: FormCounts, scratch: Scratch, count: int, trouble: Flat
+    form: FormIndex, counts: FormCounts, scratch: Scratch, count: int, trouble: Array
 ) -> bool:
     """Whether each of the `count` route days found, and each whole date, keeps its allowance.
 
@@ -169,7 +170,7 @@ def _within_allowance(
 
 
 @inlined
-def recount(form: FormIndex, time: Flat, days: Flat, counts: FormCounts, codes: Flat) -> None:
+def recount(form: FormIndex, time: Array, days: Array, counts: FormCounts, codes: Array) -> None:
     """Bring the `counts` of these route days up to date."""
     for day in days:
         even, sets = form_counts(form, time, day, codes)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import grouped
-from ...common.compiling import NEVER, Flat, inlined
+from ...common.arrays import Array, grouped
+from ...common.compiling import NEVER, inlined
 from ...common.heap import heap_push
 from ...delays.precedence import Precedence
 from ...delays.scenarios import Running
@@ -38,22 +38,22 @@ class Riders(NamedTuple):
     `early` says whether vehicles may be, so that any boarding can be missed.
     """
 
-    first_alighting: Flat
-    alighting: Flat
-    first_leg: Flat
-    board: Flat
-    alight: Flat
-    passengers: Flat
-    origin: Flat
-    destination: Flat
-    departure: Flat
-    arrival: Flat
-    last_walk: Flat
-    lead_time: Flat
-    inbound: Flat
-    last_delay: Flat
-    room: Flat
-    unserved: Flat
+    first_alighting: Array
+    alighting: Array
+    first_leg: Array
+    board: Array
+    alight: Array
+    passengers: Array
+    origin: Array
+    destination: Array
+    departure: Array
+    arrival: Array
+    last_walk: Array
+    lead_time: Array
+    inbound: Array
+    last_delay: Array
+    room: Array
+    unserved: Array
     compete: bool
     foresight: bool
     early: bool
@@ -67,9 +67,9 @@ class Hits(NamedTuple):
     journeys, and `arriving` lists those whose last leg is late.
     """
 
-    missed_leg: Flat
-    broken: Flat
-    arriving: Flat
+    missed_leg: Array
+    broken: Array
+    arriving: Array
 
 
 def riders(instance: Instance, order: Precedence, running: Running | None) -> Riders:
@@ -122,7 +122,7 @@ def new_hits(riders: Riders) -> Hits:
 
 
 @inlined
-def find_hits(riders: Riders, hits: Hits, time: Flat, late: Flat, count: int) -> tuple[int, int]:
+def find_hits(riders: Riders, hits: Hits, time: Array, late: Array, count: int) -> tuple[int, int]:
     """Fill `hits` from the actual `time` (events; seconds) and the first `count` events in `late`.
 
     Returns how many journeys break, and how many last legs arrive late.
@@ -153,7 +153,7 @@ def find_hits(riders: Riders, hits: Hits, time: Flat, late: Flat, count: int) ->
 
 
 @inlined
-def _check_all(riders: Riders, hits: Hits, time: Flat) -> tuple[int, int]:
+def _check_all(riders: Riders, hits: Hits, time: Array) -> tuple[int, int]:
     """`find_hits` where an early departure can break any journey. All count as arriving."""
     broken = 0
     for journey in range(len(riders.passengers)):

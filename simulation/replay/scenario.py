@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, in_place, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import in_place, inlined, wide
 from ...common.heap import heap_pop
 from ...delays.precedence import Precedence
 from ...delays.propagation import Spread, propagate, restore
@@ -21,10 +22,10 @@ _GUESS_MARGIN, _GUESS_RISE = 120, 600
 class ScenarioArrays(NamedTuple):
     """The arrays of `Scenarios`, in a form that a kernel can take."""
 
-    first: Flat
-    events: Flat
-    delays: Flat
-    blocks: Flat
+    first: Array
+    events: Array
+    delays: Array
+    blocks: Array
 
 
 class ReplayState(NamedTuple):
@@ -51,29 +52,30 @@ def delay_vehicles(
 
 
 @inlined
-def handed_on_late(riders: Riders, time: Flat, leg: int) -> bool:
+def handed_on_late(riders: Riders, time: Array, leg: int) -> bool:
     """Was the leg's vehicle too late from its trip before to start on time?"""
     return time[riders.inbound[leg, EVENT]] > riders.inbound[leg, ON_TIME_UNTIL]
 
 
 @inlined
 def count_late_arrivals(
-    run: ReplayState, passengers: Flat, tally: Tally, scenario: int, arriving: int
+    run: ReplayState, passengers: Array, tally: Tally, scenario: int, arriving: int
 ) -> None:
     """Tally the late but unbroken `arriving` journeys, with their `passengers` (journeys)."""
     riders, hits, time = run.riders, run.hits, run.scan.time
     for index in range(arriving):
-        journey = hits.arriving[index]
+        journey: int = hits.arriving[index]
         if hits.missed_leg[journey] < 0:
-            leg = riders.first_leg[journey + 1] - 1
-            delay = time[2 * riders.alight[leg] + 1] - riders.arrival[journey]
+            leg: int = riders.first_leg[journey + 1] - 1
+            alight: int = riders.alight[leg]
+            delay = time[2 * alight + 1] - riders.arrival[journey]
             handed_on = handed_on_late(riders, time, leg)
             add_loss(tally, scenario, leg, passengers[journey], delay, False, handed_on)
 
 
 @in_place
 def replay(
-    run: ReplayState, changed: Flat, sources: ScenarioArrays, tally: Tally, begin: int, end: int
+    run: ReplayState, changed: Array, sources: ScenarioArrays, tally: Tally, begin: int, end: int
 ) -> None:
     """Play the scenarios from `begin` to `end` into `tally`, with unlimited or central capacity.
 
@@ -98,7 +100,7 @@ def replay(
 @inlined
 def _plan_again(
     run: ReplayState,
-    changed: Flat,
+    changed: Array,
     changes: int,
     tally: Tally,
     scenario: int,
@@ -140,7 +142,7 @@ def _plan_again(
 
 
 @inlined
-def _take(scan: Scan, changed: Flat, changes: int, board: int, alight: int, places: int) -> int:
+def _take(scan: Scan, changed: Array, changes: int, board: int, alight: int, places: int) -> int:
     """Take places from drive `board` to `alight`, and note that in `changed` if it has space."""
     occupy(scan, board, alight, places)
     if changes < len(changed):
@@ -149,7 +151,7 @@ def _take(scan: Scan, changed: Flat, changes: int, board: int, alight: int, plac
 
 
 @inlined
-def _restore_room(riders: Riders, scan: Scan, changed: Flat, changes: int) -> None:
+def _restore_room(riders: Riders, scan: Scan, changed: Array, changes: int) -> None:
     """Put the planned free places back on the `changed` spans, or on all if it overflowed."""
     if changes > len(changed):
         changed[0, BOARD], changed[0, ALIGHT], changes = 0, len(riders.room) - 1, 1
@@ -158,6 +160,6 @@ def _restore_room(riders: Riders, scan: Scan, changed: Flat, changes: int) -> No
             scan.drives[drive]["room"] = riders.room[drive]
 
 
-def new_changed(drives: int) -> Flat:
+def new_changed(drives: int) -> Array:
     """The buffer `changed` for a day of so many drives."""
     return np.empty((1 + drives // 4, 2), np.int32)

@@ -74,7 +74,8 @@ def _count_diverted(run: ReplayState, crowd: Crowd, tally: Tally, scenario: int)
         if part["stranded"]:
             tally.scenarios[scenario, STRANDED] += passengers
         else:
-            last = crowd.legs[part["first_leg"] + part["legs"] - 1]["alight"]
+            last_leg: int = part["first_leg"] + part["legs"] - 1
+            last: int = crowd.legs[last_leg]["alight"]
             walk = walk_seconds(day, scan.drives[last]["to"], part["destination"], ARRIVING)
             delay = scan.time[2 * last + 1] + walk + (part["legs"] - planned["legs"]) * day.penalty
             delay -= riders.arrival[part["root"]] + riders.last_walk[part["root"]]

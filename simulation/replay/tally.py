@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import Flat, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import inlined, wide
 
 # Columns of Tally.scenarios: passenger-seconds, then passengers.
 LOST, MISSED, STRANDED, DENIED, LEFT_BEHIND = range(5)
@@ -23,12 +24,12 @@ class Tally(NamedTuple):
     delays (LONGEST_COUNTED + 1): affected passengers by their perceived delay in seconds.
     """
 
-    scenarios: Flat
-    legs: Flat
-    delays: Flat
+    scenarios: Array
+    legs: Array
+    delays: Array
 
 
-def new_tally(scenarios: Flat, legs: int) -> Tally:
+def new_tally(scenarios: Array, legs: int) -> Tally:
     """A thread's empty tally, around the shared rows `scenarios`."""
     return Tally(scenarios, np.zeros((legs, 3), np.int64), np.zeros(LONGEST_COUNTED + 1, np.int64))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.compiling import NEVER, Flat, compiled, inlined, wide
+from ...common.compiling import NEVER, compiled, inlined, wide
 from ...network.plan import Plan
 from .places import NO_WAY, Places
 
@@ -110,7 +110,7 @@ def _links(
 
 
 @inlined
-def _number(known: Flat, key: int, new: int) -> int:
+def _number(known: Array, key: int, new: int) -> int:
     """The number that the hash table `known` has for a key; a `new` one is entered if it has none.
 
     Its rows are the key plus one, and the number. numba's own dict takes 5 s to compile.

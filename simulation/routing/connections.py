@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.compiling import NEVER, Flat, compiled, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import NEVER, compiled, inlined, wide
 from ...network.plan import Plan
 from .bounds import lower_bounds
 from .places import places_of
@@ -48,22 +49,22 @@ class Connections(NamedTuple):
     `first_walk[s]`. link_count, row, to_go: as in `Bounds`.
     """
 
-    planned: Flat
-    drives: Flat
-    departures: Flat
-    first: Flat
-    origin: Flat
-    position: Flat
-    first_walk: Flat
-    walks: Flat
-    station: Flat
-    change: Flat
+    planned: Array
+    drives: Array
+    departures: Array
+    first: Array
+    origin: Array
+    position: Array
+    first_walk: Array
+    walks: Array
+    station: Array
+    change: Array
     start: int
     slot_bits: int
     penalty: int
     link_count: int
-    row: Flat
-    to_go: Flat
+    row: Array
+    to_go: Array
 
 
 class Scan(NamedTuple):
@@ -79,17 +80,17 @@ class Scan(NamedTuple):
     state (5): the running scan's counters, at the positions named above.
     """
 
-    time: Flat
-    drives: Flat
-    first: Flat
-    due: Flat
-    labels: Flat
-    labelled: Flat
-    legs: Flat
-    state: Flat
+    time: Array
+    drives: Array
+    first: Array
+    due: Array
+    labels: Array
+    labelled: Array
+    legs: Array
+    state: Array
 
 
-def connections(plan: Plan, destinations: Flat) -> Connections:
+def connections(plan: Plan, destinations: Array) -> Connections:
     """Index a plan's departures for routing to the given destination stations."""
     day, places, through = plan.day, places_of(plan), plan.first_through_drive
     stations = len(places.station)
@@ -120,13 +121,13 @@ def connections(plan: Plan, destinations: Flat) -> Connections:
 
 @compiled
 def _sort(
-    planned: Flat,
-    drives: Flat,
+    planned: Array,
+    drives: Array,
     start: int,
     bits: int,
-    departures: Flat,
-    first: Flat,
-    position: Flat,
+    departures: Array,
+    first: Array,
+    position: Array,
 ) -> None:
     """Fill `departures`, `first` and `position` by a counting sort. All are as in `Connections`."""
     for drive in range(len(drives)):
@@ -144,13 +145,13 @@ def _sort(
         row["planned"], row["drive"], row["link"] = planned[2 * drive], drive, drives[drive]["link"]
 
 
-def free_places(plan: Plan, loads: Flat) -> Flat:
+def free_places(plan: Plan, loads: Array) -> Array:
     """The places left on each drive under the given `loads` (drives; passengers)."""
     capacity = plan.rules.capacity
     return (plan.day.places(capacity) if capacity else UNLIMITED) - loads
 
 
-def new_scan(day: Connections, room: Flat) -> Scan:
+def new_scan(day: Connections, room: Array) -> Scan:
     """A thread's buffers, at the planned times and with `room` free places on each drive."""
     stations, slots = day.first.shape
     drives = day.drives.view(np.uint8).copy().view(_DRIVE)
@@ -187,7 +188,7 @@ def walk_seconds(day: Connections, origin: int, destination: int, column: int) -
 
 
 @inlined
-def index_delays(day: Connections, scan: Scan, late: Flat, count: int, undo: bool) -> None:
+def index_delays(day: Connections, scan: Scan, late: Array, count: int, undo: bool) -> None:
     """Let the router find late departures in the slots they have run into, or undo that.
 
     `late` begins with the `count` events that are late.
@@ -199,7 +200,7 @@ def index_delays(day: Connections, scan: Scan, late: Flat, count: int, undo: boo
                 changed[slot] = planned[slot]
         return
     for index in range(count):
-        event = late[index]
+        event: int = late[index]
         if event % 2 == 0:
             station, position = day.origin[event // 2], day.position[event // 2]
             for slot in range(slot_of(day, day.planned[event]), slot_of(day, scan.time[event])):

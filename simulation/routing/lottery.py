@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.compiling import NEVER, Flat, in_place, inlined, wide
+from ...common.compiling import NEVER, in_place, inlined, wide
 from ...common.heap import heap_pop, heap_push
 from ...delays.draws import mixed, uniform
 from ...network.demand import Groups
@@ -43,15 +43,15 @@ class Crowd(NamedTuple):
     state (5): counters, at the positions named above.
     """
 
-    parts: Flat
-    passengers: Flat
-    legs: Flat
-    boarding: Flat
-    room: Flat
-    overfull: Flat
-    queued: Flat
-    identity: Flat
-    state: Flat
+    parts: Array
+    passengers: Array
+    legs: Array
+    boarding: Array
+    room: Array
+    overfull: Array
+    queued: Array
+    identity: Array
+    state: Array
 
 
 def new_crowd(plan: Plan, groups: Groups, journeys: Journeys, spare: int) -> Crowd:
@@ -110,7 +110,7 @@ def journeys_by_lot(
 
 
 @in_place
-def _chain(legs: Flat, boarding: Flat) -> None:
+def _chain(legs: Array, boarding: Array) -> None:
     """Link `Crowd.legs` into the chains that start at `Crowd.boarding`."""
     for leg in range(len(legs)):
         legs[leg]["next_boarding"], boarding[legs[leg]["board"]] = boarding[legs[leg]["board"]], leg
@@ -134,7 +134,7 @@ def draw_lots(day: Connections, scan: Scan, crowd: Crowd, key: np.uint64) -> Non
         excess, boarders = -wide(crowd.room[drive]), 0
         leg = wide(crowd.boarding[drive])
         while leg >= 0:
-            boarders += crowd.passengers[crowd.legs[leg]["part"]]
+            boarders += wide(crowd.passengers[crowd.legs[leg]["part"]])
             leg = wide(crowd.legs[leg]["next_boarding"])
         lots, leg = mixed(key, crowd.identity[drive]), wide(crowd.boarding[drive])
         while excess > 0 and leg >= 0:
@@ -147,9 +147,8 @@ def draw_lots(day: Connections, scan: Scan, crowd: Crowd, key: np.uint64) -> Non
                 excess -= denied
                 state[DENIALS] += denied
                 kept = leg - crowd.parts[part]["first_leg"]
-                start = at_station(
-                    day.station[scan.drives[drive]["origin"]], scan.time[2 * drive] + 1, NEVER
-                )
+                origin: int = scan.drives[drive]["origin"]
+                start = at_station(day.station[origin], scan.time[2 * drive] + 1, NEVER)
                 new = divert(day, scan, crowd, part, denied, kept, start)
                 if new >= 0 and not 0 <= crowd.parts[part]["blamed"] < kept:
                     crowd.parts[new]["blamed"], crowd.parts[new]["missed"] = kept, False
@@ -177,8 +176,9 @@ def divert(
     new["blamed"], new["missed"] = old["blamed"], old["missed"]
     new["first_leg"], new["legs"], new["stranded"] = state[LEGS], count, found == 0
     crowd.passengers[state[PARTS]] = passengers
+    first_leg: int = state[LEGS]
     for index in range(count):
-        leg = crowd.legs[state[LEGS] + index]
+        leg = crowd.legs[first_leg + index]
         if index < kept:
             before = crowd.legs[old["first_leg"] + index]
             leg["board"], leg["alight"] = before["board"], before["alight"]
@@ -188,7 +188,7 @@ def divert(
         if index == kept - 1 and aboard >= 0:
             leg["alight"] = scan.legs[0, ALIGHT] if found else aboard
         leg["part"], leg["next_boarding"] = state[PARTS], crowd.boarding[leg["board"]]
-        crowd.boarding[leg["board"]] = state[LEGS] + index
+        crowd.boarding[leg["board"]] = first_leg + index
         occupy(scan, crowd, leg["board"], leg["alight"], passengers)
     state[PARTS] += 1
     state[LEGS] += count

@@ -11,7 +11,8 @@ tie is settled outright, so the order of a slot's drives does not matter.
 
 from typing import NamedTuple
 
-from ...common.compiling import NEVER, Flat, in_place, inlined, wide
+from ...common.arrays import Array
+from ...common.compiling import NEVER, in_place, inlined, wide
 from .bounds import UNREACHABLE
 from .connections import (
     ALIGHT,
@@ -107,7 +108,7 @@ def find_journey(
 
 @inlined
 def _scan(
-    day: Connections, scan: Scan, to_go: Flat, start: Start, destination: int, bound: int
+    day: Connections, scan: Scan, to_go: Array, start: Start, destination: int, bound: int
 ) -> None:
     """Label the stations on all journeys that cost at most `bound` seconds.
 
@@ -148,7 +149,7 @@ def _scan(
 
 @inlined
 def _mark_due(
-    day: Connections, scan: Scan, to_go: Flat, station: int, legs: int, ready: int
+    day: Connections, scan: Scan, to_go: Array, station: int, legs: int, ready: int
 ) -> None:
     """Line up the station's departures that could be leg number `legs` of the best journey."""
     state = scan.state
@@ -162,20 +163,21 @@ def _mark_due(
         # Most fail here, before anything is fetched that does not lie in a row.
         if row["planned"] > spare:
             continue
-        departure = scan.time[2 * row["drive"]]
+        drive: int = row["drive"]
+        departure = scan.time[2 * drive]
         if not ready <= departure <= spare:
             continue
-        record = scan.drives[row["drive"]]
+        record = scan.drives[drive]
         usable = (record["room"] > 0) & (record["allows"] & BOARDS != 0)
         if (record["next_due"] == NOT_DUE) & (record["ridden"] > stamp) & usable:
             slot = slot_of(day, departure)
-            record["next_due"], scan.due[slot] = scan.due[slot], row["drive"]
+            record["next_due"], scan.due[slot] = scan.due[slot], drive
             state[LAST_SLOT] = max(state[LAST_SLOT], slot)
 
 
 @inlined
 def _ride(
-    day: Connections, scan: Scan, to_go: Flat, board: int, legs: int, destination: int
+    day: Connections, scan: Scan, to_go: Array, board: int, legs: int, destination: int
 ) -> None:
     """Stay aboard from `board` for as long as that can still give the best journey."""
     state, time = scan.state, scan.time
@@ -201,7 +203,7 @@ def _ride(
 
 @inlined
 def _go_on(
-    day: Connections, scan: Scan, to_go: Flat, off: Start, legs: int, board: int, destination: int
+    day: Connections, scan: Scan, to_go: Array, off: Start, legs: int, board: int, destination: int
 ) -> None:
     """Having got `off` a drive, stay at its station or walk to another."""
     penalties = legs * day.penalty

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ....common.compiling import Flat, inlined, wide
+from ....common.arrays import Array
+from ....common.compiling import inlined, wide
 from ....common.vectors import (
     WIDTH,
     any_of,
@@ -53,10 +54,10 @@ class Judging(NamedTuple):
     It is on time within the seconds `on_time` (2). RT-3's lanes count by the `block_weight`.
     """
 
-    too_early: Flat
-    irregular: Flat
-    block_weight: Flat
-    on_time: Flat
+    too_early: Array
+    irregular: Array
+    block_weight: Array
+    on_time: Array
 
 
 @inlined
@@ -74,9 +75,9 @@ def add_event(
     weights: EventWeights,
     judging: Judging,
     event: int,
-    rows: Flat,
+    rows: Array,
     sign: int,
-    by_lane: Flat,
+    by_lane: Array,
 ) -> None:
     """Add what an event costs with the lateness in `rows` (events, 2) to `by_lane` (totals, WIDTH).
 
@@ -108,12 +109,12 @@ def add_event(
 
 
 @inlined
-def _add(by_lane: Flat, quantity: int, amount: Flat) -> None:
+def _add(by_lane: Array, quantity: int, amount: Array) -> None:
     store(by_lane, quantity, load(by_lane, quantity) + amount)
 
 
 @inlined
-def planned_seconds(weights: EventWeights, time: Flat, seconds: Flat, event: int) -> float:
+def planned_seconds(weights: EventWeights, time: Array, seconds: Array, event: int) -> float:
     """What an event adds to riding and waiting, as all move from their `time` by `seconds`."""
     gaps, added = weights.gaps, weights.by_time[event] * seconds[event]
     for tie in range(gaps.first[event], gaps.first[event + 1]):
@@ -128,13 +129,13 @@ def planned_seconds(weights: EventWeights, time: Flat, seconds: Flat, event: int
 @inlined
 def price_transfer(
     stops: StopShares,
-    time: Flat,
+    time: Array,
     sources: Sources,
     lanes: Lanes,
     transfers: Transfers,
     judging: Judging,
     transfer: int,
-    costs: Flat,
+    costs: Array,
 ) -> None:
     """Set a transfer's `costs` (transfers, LATE): those PLANNED, and those MISSED in each test.
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.compiling import NEVER, Flat, in_place, inlined, wide
+from ....common.arrays import Array
+from ....common.compiling import NEVER, in_place, inlined, wide
 from ....common.vectors import WIDTH, filled, load, store, total
 from ....delays.lanes.sources import Sources
 from ....delays.lanes.state import Lanes
@@ -37,7 +38,7 @@ class Pooled(NamedTuple):
     judging: Judging
     order: Precedence
     lanes: Lanes
-    costs: Flat
+    costs: Array
 
 
 class PooledLog(NamedTuple):
@@ -50,12 +51,12 @@ class PooledLog(NamedTuple):
     """
 
     update: Update
-    seconds: Flat
-    reached: Flat
-    is_reached: Flat
-    costs: Flat
-    by_lane: Flat
-    links: Flat
+    seconds: Array
+    reached: Array
+    is_reached: Array
+    costs: Array
+    by_lane: Array
+    links: Array
 
 
 def new_log(now: Pooled) -> PooledLog:
@@ -72,7 +73,7 @@ def new_log(now: Pooled) -> PooledLog:
 
 
 @in_place
-def add_all(now: Pooled, by_lane: Flat, totals: Flat) -> None:
+def add_all(now: Pooled, by_lane: Array, totals: Array) -> None:
     """Price every transfer, and add all costs to `totals`. `by_lane` is as in `PooledLog`."""
     for event in range(len(now.order.planned)):
         add_event(
@@ -90,7 +91,7 @@ def add_all(now: Pooled, by_lane: Flat, totals: Flat) -> None:
 
 @in_place
 def work_in(
-    now: Pooled, log: PooledLog, changes: Changes, begin: int, end: int, keep: bool, effects: Flat
+    now: Pooled, log: PooledLog, changes: Changes, begin: int, end: int, keep: bool, effects: Array
 ) -> int:
     """Add what each change does to its row of `effects` (changes, totals); keep it, or undo it.
 
@@ -142,7 +143,7 @@ def _queue_around(now: Pooled, log: PooledLog, event: int) -> None:
 
 
 @inlined
-def _move(order: Precedence, events: Flat, seconds: Flat, sign: int) -> None:
+def _move(order: Precedence, events: Array, seconds: Array, sign: int) -> None:
     """Move the events, and with each the latest time until which it waits for others."""
     for event in events:
         order.planned[event] += sign * seconds[event]
@@ -153,7 +154,7 @@ def _move(order: Precedence, events: Flat, seconds: Flat, sign: int) -> None:
 
 
 @inlined
-def _relink(now: Pooled, log: PooledLog, links: Flat) -> None:
+def _relink(now: Pooled, log: PooledLog, links: Array) -> None:
     """Give arrivals their new departures, and note the old ones."""
     order = now.order
     for index in range(len(links)):
@@ -168,7 +169,7 @@ def _relink(now: Pooled, log: PooledLog, links: Flat) -> None:
 
 
 @inlined
-def _link(order: Precedence, links: Flat) -> None:
+def _link(order: Precedence, links: Array) -> None:
     for index in range(len(links)):
         was = order.after[links[index, ARRIVAL]]
         if was >= 0:
@@ -181,7 +182,7 @@ def _link(order: Precedence, links: Flat) -> None:
 
 
 @inlined
-def _add_effects(now: Pooled, log: PooledLog, moved: Flat, keep: bool, effect: Flat) -> None:
+def _add_effects(now: Pooled, log: PooledLog, moved: Array, keep: bool, effect: Array) -> None:
     """Add what the settled events and the transfers that were reached cost more than before."""
     sources, lanes, update, count = now.sources, now.lanes, log.update, 0
     for event in moved:
@@ -215,7 +216,7 @@ def _reach(transfers: Transfers, log: PooledLog, stretch: int, count: int) -> in
 
 
 @inlined
-def _price(now: Pooled, transfer: int, costs: Flat) -> None:
+def _price(now: Pooled, transfer: int, costs: Array) -> None:
     time = now.order.planned
     price_transfer(
         now.stops, time, now.sources, now.lanes, now.transfers, now.judging, transfer, costs
@@ -223,7 +224,7 @@ def _price(now: Pooled, transfer: int, costs: Flat) -> None:
 
 
 @inlined
-def _gather(by_lane: Flat, totals: Flat) -> None:
+def _gather(by_lane: Array, totals: Array) -> None:
     """Add the lanes' sums to the totals, and empty them."""
     for quantity in range(LATE, TOTALS):
         totals[quantity] += total(load(by_lane, quantity))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.arrays import Array, grouped, numbered, sums
-from ....common.compiling import Flat
 from ....planning.table.table import Table
 from ....planning.table.ties import Ties
 from ..prices import TESTS
@@ -29,10 +28,10 @@ class EventWeights(NamedTuple):
         them. As they come at random, their waiting grows with the square of the gap.
     """
 
-    alighting: Flat
-    boarding: Flat
-    by_time: Flat
-    pooled_time: Flat
+    alighting: Array
+    boarding: Array
+    by_time: Array
+    pooled_time: Array
     gaps: Ties
 
 
@@ -48,11 +47,11 @@ class Transfers(NamedTuple):
     Stretch s bears on the transfers `of_stretch[first[s]:first[s + 1]]`.
     """
 
-    events: Flat
-    nearest: Flat
-    weights: Flat
-    first: Flat
-    of_stretch: Flat
+    events: Array
+    nearest: Array
+    weights: Array
+    first: Array
+    of_stretch: Array
 
 
 def weights_of(legs: Legs, table: Table, time: Array) -> EventWeights:

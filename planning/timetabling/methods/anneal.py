@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.arrays import Array, grouped, offsets
-from ....common.compiling import Flat, compiled, wide
+from ....common.compiling import compiled, wide
 from ....delays.draws import mixed, uniform
 from .tables import Tables
 
@@ -33,16 +33,16 @@ class _Graph(NamedTuple):
     first_member (blocks + 1), members (nodes): each block's nodes.
     """
 
-    first_row: Flat
-    other: Flat
-    in_tree: Flat
-    cost: Flat
-    mean: Flat
-    first_gap: Flat
-    gaps: Flat
-    block: Flat
-    first_member: Flat
-    members: Flat
+    first_row: Array
+    other: Array
+    in_tree: Array
+    cost: Array
+    mean: Array
+    first_gap: Array
+    gaps: Array
+    block: Array
+    first_member: Array
+    members: Array
 
 
 def anneal(
@@ -95,7 +95,7 @@ def _graph(tables: Tables) -> _Graph:
 
 
 @compiled
-def _sweep(graph: _Graph, time: Flat, temperatures: Flat, key: np.uint64) -> None:
+def _sweep(graph: _Graph, time: Array, temperatures: Array, key: np.uint64) -> None:
     """Retime, and at times shift, every block once at each temperature.
 
     time (nodes): times in steps, changed in place.
@@ -110,7 +110,7 @@ def _sweep(graph: _Graph, time: Flat, temperatures: Flat, key: np.uint64) -> Non
     for temperature in temperatures:
         for block in range(blocks):
             key = mixed(key, block)
-            begin = graph.first_member[block]
+            begin: int = graph.first_member[block]
             size = graph.first_member[block + 1] - begin
             root = graph.members[begin + wide(uniform(mixed(key, 0)) * size)]
             taken = _grow_tree(graph, root, tree, position)
@@ -124,7 +124,7 @@ def _sweep(graph: _Graph, time: Flat, temperatures: Flat, key: np.uint64) -> Non
 
 
 @compiled
-def _grow_tree(graph: _Graph, root: int, tree: Flat, position: Flat) -> int:
+def _grow_tree(graph: _Graph, root: int, tree: Array, position: Array) -> int:
     """Collect nodes from `root` that no pairs but a tree's join, and return their number.
 
     tree (largest block, 3): receives rows of (node, parent's row in `tree`, graph row from the
@@ -152,12 +152,12 @@ def _grow_tree(graph: _Graph, root: int, tree: Flat, position: Flat) -> int:
 @compiled
 def _retime(
     graph: _Graph,
-    time: Flat,
-    tree: Flat,
+    time: Array,
+    tree: Array,
     size: int,
-    position: Flat,
-    below: Flat,
-    message: Flat,
+    position: Array,
+    below: Array,
+    message: Array,
     temperature: float,
     key: np.uint64,
 ) -> None:
@@ -173,16 +173,17 @@ def _retime(
     steps = len(message)
     below[:size] = 0
     for index in range(size - 1, -1, -1):
-        node, parent, link = tree[index, _NODE], tree[index, _PARENT], tree[index, _LINK]
+        node, parent = tree[index, _NODE], tree[index, _PARENT]
+        link: int = tree[index, _LINK]
         for row in range(graph.first_row[node], graph.first_row[node + 1]):
-            if position[graph.other[row]] < 0:
-                _add_rotated(below, index, graph.cost, row, time[graph.other[row]])
+            other: int = graph.other[row]
+            if position[other] < 0:
+                _add_rotated(below, index, graph.cost, row, time[other])
         if index:
             message[:] = np.inf
             for at in range(graph.first_gap[link], graph.first_gap[link + 1]):
-                _min_rotated(
-                    message, below, index, graph.gaps[at], graph.cost[link, graph.gaps[at]]
-                )
+                gap: int = graph.gaps[at]
+                _min_rotated(message, below, index, gap, graph.cost[link, gap])
             for step in range(steps):
                 below[parent, step] += message[step]
     time[tree[0, _NODE]] = _pick(below[0], temperature, key)
@@ -200,12 +201,12 @@ def _retime(
 @compiled
 def _shift(
     graph: _Graph,
-    time: Flat,
+    time: Array,
     block: int,
     wanted: int,
-    pull: Flat,
-    cluster: Flat,
-    costs: Flat,
+    pull: Array,
+    cluster: Array,
+    costs: Array,
     temperature: float,
     key: np.uint64,
 ) -> None:
@@ -242,7 +243,7 @@ def _shift(
         for node in graph.members[graph.first_member[member] : graph.first_member[member + 1]]:
             for row in range(graph.first_row[node], graph.first_row[node + 1]):
                 if pull[graph.block[graph.other[row]]] >= 0:
-                    apart = time[graph.other[row]] - time[node]
+                    apart = wide(time[graph.other[row]] - time[node])
                     _add_rotated(total, 0, graph.cost, row, apart + steps * (apart < 0))
     shift = _pick(costs, temperature, key)
     if shift:
@@ -252,7 +253,7 @@ def _shift(
 
 
 @compiled
-def _add_rotated(total: Flat, index: int, cost: Flat, row: int, by: int) -> None:
+def _add_rotated(total: Array, index: int, cost: Array, row: int, by: int) -> None:
     """Add `cost[row, t - by]` to `total[index, t]` for every step t, round the period.
 
     Both arrays are (any, steps). The indices are unsigned, so that the loops vectorise.
@@ -265,7 +266,7 @@ def _add_rotated(total: Flat, index: int, cost: Flat, row: int, by: int) -> None
 
 
 @compiled
-def _min_rotated(least: Flat, below: Flat, index: int, by: int, cost: float) -> None:
+def _min_rotated(least: Array, below: Array, index: int, by: int, cost: float) -> None:
     """Lower `least[t]` to `below[index, t - by] + cost` where that is less, round the period.
 
     `least` is (steps) and `below` is (any, steps), both in units of cost.
@@ -280,7 +281,7 @@ def _min_rotated(least: Flat, below: Flat, index: int, by: int, cost: float) -> 
 
 
 @compiled
-def _pick(costs: Flat, temperature: float, key: np.uint64) -> int:
+def _pick(costs: Array, temperature: float, key: np.uint64) -> int:
     """Draw a step with the Boltzmann weights of `costs` (steps), by the Gumbel-max trick."""
     best, least, limit = 0, np.inf, costs.min() + 12 * temperature
     for step in range(len(costs)):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ....common.arrays import Array, grouped
-from ....common.compiling import Flat, compiled
+from ....common.compiling import compiled
 from ..problem import Problem
 
 # The columns of `links`.
@@ -49,14 +49,14 @@ def propagate_constraints(
 
 @compiled
 def _search(
-    first: Flat,
-    links: Flat,
+    first: Array,
+    links: Array,
     steps: int,
     direction: int,
-    noise: Flat,
-    failures: Flat,
+    noise: Array,
+    failures: Array,
     patience: int,
-    time: Flat,
+    time: Array,
 ) -> bool:
     """Look for feasible times by backtracking, and return whether it found them.
 
@@ -111,7 +111,7 @@ def _search(
 
 
 @compiled
-def _prune(domains: Flat, left: Flat, trail: list[int], node: int, step: int) -> None:
+def _prune(domains: Array, left: Array, trail: list[int], node: int, step: int) -> None:
     """Rule out one time of a node, and record it so that backtracking can undo it.
 
     domains (nodes, steps): the times still possible.
@@ -126,12 +126,12 @@ def _prune(domains: Flat, left: Flat, trail: list[int], node: int, step: int) ->
 
 @compiled
 def _propagate(
-    first: Flat,
-    links: Flat,
-    domains: Flat,
-    left: Flat,
+    first: Array,
+    links: Array,
+    domains: Array,
+    left: Array,
     trail: list[int],
-    failures: Flat,
+    failures: Array,
     start: int,
 ) -> bool:
     """Propagate the node `start`'s open times; return False if some node has none left.
