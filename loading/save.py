@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.arrays import sums
 from ..common.messages import InputError
+from ..common.pair_keys import pair_key
 from ..formats.lintim.write_day import Passengers
 from ..formats.outputs import write_gtfs, write_source
 from ..network.plan import Source
@@ -47,7 +48,7 @@ def passengers_of(instance: Instance) -> Passengers:
     ends = np.append(2 * first, 2 * last + 1)
     at_events = sums(ends, np.tile(journeys.passengers, 2), len(plan.day.time))
     tail, head, _ = instance.transfers
-    _, one, same = np.unique(tail << 32 | head, return_index=True, return_inverse=True)
+    _, one, same = np.unique(pair_key(tail, head), return_index=True, return_inverse=True)
     riders = np.bincount(same, journeys.leg_passengers[journeys.feeders])
     changing = np.column_stack(
         (tail[one], head[one], plan.transfer_seconds(tail, head)[one], riders)

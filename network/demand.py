@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..common.arrays import Array, Frozen, digest, nothing
+from ..common.pair_keys import major_of, minor_of, pair_key
 
 MOST_GROUPS = 5_000_000
 MOST_PASSENGERS = 1_000_000_000
@@ -31,15 +32,16 @@ class ODMatrix(Frozen):
         `window` is `opens` and `closes`, for a timed matrix.
         """
         keep = (passengers > 0) & (origin != destination)
-        pairs, row = np.unique(
-            origin[keep].astype(np.int64) << 32 | destination[keep], return_inverse=True
-        )
+        pairs, row = np.unique(pair_key(origin[keep], destination[keep]), return_inverse=True)
         times = []
         if window:
-            spans, span = np.unique(window[0][keep] << 32 | window[1][keep], return_inverse=True)
-            both, row = np.unique(row << 32 | span, return_inverse=True)
-            pairs, times = pairs[both >> 32], np.divmod(spans[both & 0xFFFFFFFF], 1 << 32)
-        return ODMatrix(pairs >> 32, pairs & 0xFFFFFFFF, np.bincount(row, passengers[keep]), *times)
+            spans, span = np.unique(pair_key(window[0][keep], window[1][keep]), return_inverse=True)
+            both, row = np.unique(pair_key(row, span), return_inverse=True)
+            pairs, spans = pairs[major_of(both)], spans[minor_of(both)]
+            times = [major_of(spans), minor_of(spans)]
+        return ODMatrix(
+            major_of(pairs), minor_of(pairs), np.bincount(row, passengers[keep]), *times
+        )
 
     @property
     def is_timed(self) -> bool:

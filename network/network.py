@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array, Frozen, find_keys, nothing
+from ..common.pair_keys import major_of, minor_of, pair_key
 
 NO_CHANGE = 2 * 86400
 """The change time of a station where nobody may change."""
@@ -23,13 +24,13 @@ class Walks(Frozen):
     @staticmethod
     def of(origin: Array, destination: Array, seconds: Array) -> "Walks":
         """Build walks from rows. A pair's first row counts, and negative seconds mean no walk."""
-        kept = np.unique(origin.astype(np.int64) << 32 | destination, return_index=True)[1]
+        kept = np.unique(pair_key(origin, destination), return_index=True)[1]
         kept = kept[(seconds[kept] >= 0) & (origin[kept] != destination[kept])]
         return Walks(*(column[kept].astype(np.int64) for column in (origin, destination, seconds)))
 
     def find(self, origin: Array, destination: Array) -> Array:
         """Return the position of the walk for each pair of stations, or -1 if there is none."""
-        return find_keys(self.origin << 32 | self.destination, origin << 32 | destination)
+        return find_keys(pair_key(self.origin, self.destination), pair_key(origin, destination))
 
     def between(self, origin: Array, destination: Array) -> Array:
         """Return the walking seconds for each pair; zero without a walk, as within a station."""
@@ -153,8 +154,8 @@ def with_sections(
     each drive in seconds, and a section gets the widest bounds of its drives.
     """
     left, right = np.sort(stations.reshape(-1, 2)).T
-    keys, section = np.unique(left << 32 | right, return_inverse=True)
-    ends = np.column_stack((keys >> 32, keys & 0xFFFFFFFF))
+    keys, section = np.unique(pair_key(left, right), return_inverse=True)
+    ends = np.column_stack((major_of(keys), minor_of(keys)))
     least, most = np.full(len(ends), 1 << 40), np.zeros(len(ends), np.int64)
     np.minimum.at(least, section, lower)
     np.maximum.at(most, section, upper)

@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..common.arrays import Array
+from ..common.pair_keys import pair_key
 from .network import Network
 
 NO_PATH = 10**9
@@ -56,14 +57,14 @@ def path_sections(network: Network, origin: Array, destination: Array, cost: Arr
     origins, row = np.unique(origin, return_inverse=True)
     _, before = shortest_paths(network, origins, cost)
     ends = np.array(list(network.section_between))
-    keys = ends[:, 0] << 32 | ends[:, 1]
+    keys = pair_key(ends[:, 0], ends[:, 1])
     order = keys.argsort()
     sections = np.array(list(network.section_between.values()))[order]
     pair, here, steps = np.arange(len(origin)), destination, [np.zeros((0, 3), np.int64)]
     while len(pair):
         previous = before[row[pair], here].astype(np.int64)
         pair, previous, here = (values[previous >= 0] for values in (pair, previous, here))
-        section = sections[keys[order].searchsorted(previous << 32 | here)]
+        section = sections[keys[order].searchsorted(pair_key(previous, here))]
         steps.append(np.column_stack((pair, section, network.section_ends[section, 0] != previous)))
         here = previous
     return np.concatenate(steps)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.arrays import Array, Frozen, owners, ranges
 from ..common.clock import DAY
+from ..common.pair_keys import pair_key
 from .network import Network
 from .plan import Plan
 
@@ -106,7 +107,7 @@ class Schedule(Frozen):
         """The one day of a plan that is no feed, without its vehicles."""
         day, network = plan.day, plan.network
         trips, once = np.arange(day.trip_count), np.ones(1, bool)
-        ends = day.station[day.first_event] << 32 | day.station[day.last_event]
+        ends = pair_key(day.station[day.first_event], day.station[day.last_event])
         direction = np.unique(ends, return_inverse=True)[1]
         return Schedule(
             network=network,

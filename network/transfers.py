@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..common.arrays import Array, Frozen, find_keys, nothing
+from ..common.pair_keys import pair_key
 
 USUAL = -1
 """In place of a rule's seconds: the change time, or the walk if that is longer."""
@@ -32,8 +33,8 @@ class TransferRules(Frozen):
         """Return the rule for each transfer between two events, or -1."""
         if not len(self):
             return np.full(len(arrival), -1)
-        wanted = self.place[arrival] << 32 | self.place[departure]
-        return find_keys(self.origin << 32 | self.destination, wanted)
+        wanted = pair_key(self.place[arrival], self.place[departure])
+        return find_keys(pair_key(self.origin, self.destination), wanted)
 
     def stated_seconds(self, arrival: Array, departure: Array) -> Array:
         """Return the seconds that a rule states for each transfer, or `USUAL`."""

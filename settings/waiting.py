@@ -10,6 +10,7 @@ from ..common.arrays import Array
 from ..common.checked import MOST_MINUTES, checked
 from ..common.compiling import NEVER
 from ..common.messages import InputError
+from ..common.pair_keys import major_of, minor_of, pair_key
 from ..formats.stations import find_line, station_finder
 from ..formats.tables.waiting import WaitingRule, read_waiting_rules, wait_minutes
 from ..formats.text.numbers import number
@@ -85,8 +86,8 @@ def kept_connections(waiting: Waiting, plan: Plan, tail: Array, head: Array) -> 
     """
     if waiting == Waiting():
         return np.zeros((0, 4), np.int64)
-    day, pairs = plan.day, np.unique(tail << 32 | head)
-    tail, head = pairs >> 32, pairs & 0xFFFFFFFF
+    day, pairs = plan.day, np.unique(pair_key(tail, head))
+    tail, head = major_of(pairs), minor_of(pairs)
     wait = longest_waits(waiting, plan, tail, head)
     latest = np.minimum(day.time[head] + wait, NEVER)
     return np.column_stack((tail, head, plan.transfer_seconds(tail, head), latest))[wait > 0]

@@ -116,7 +116,8 @@ class Operation:
     def punctuality(self) -> Punctuality:
         """The figures over all days so far."""
         by_line, days = self.by_line(), max(len(self.by_day), 1)
-        actual, planned = self._waits[:, 1] / np.maximum(2 * self._waits[:, 0], 1)
+        gaps, squared_gaps = self._waits.T
+        actual, planned = squared_gaps / np.maximum(2 * gaps, 1)
         return Punctuality(
             **_shares(by_line.sum(axis=0)),
             excess_wait_minutes=float(actual - planned) / 60 if planned else None,

@@ -10,6 +10,7 @@ from ..common.arrays import grouped, offsets, ranges
 from ..common.checked import checked_list
 from ..common.clock import parse_clock
 from ..common.messages import InputError
+from ..common.pair_keys import pair_key
 from ..delays.scenarios import Scenarios, no_blocks
 from ..delays.sources import source_samples
 from ..settings.settings import seconds
@@ -53,10 +54,10 @@ def blocked_stations(instance: Instance) -> Scenarios:
     starts, length = np.array(block_starts(instance)), seconds(instance.settings.block_minutes)
     departure = day.time[::2]
     drives = np.flatnonzero((departure >= starts.min()) & (departure < starts.max() + length))
-    keys = day.station[2 * drives] << 32 | departure[drives]
+    keys = pair_key(day.station[2 * drives], departure[drives])
     order = keys.argsort(kind="stable")
     station, start = np.repeat(np.arange(count), len(starts)), np.tile(starts, count)
-    begin, end = (keys[order].searchsorted(station << 32 | at) for at in (start, start + length))
+    begin, end = (keys[order].searchsorted(pair_key(station, at)) for at in (start, start + length))
     events = 2 * drives[order][ranges(begin, end)]
     return Scenarios(
         first=offsets(end - begin),

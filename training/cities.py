@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Delaunay, KDTree
 
 from ..common.arrays import Array, numbered, offsets, owners
+from ..common.pair_keys import pair_key
 from ..delays.models import U1, DelayModel, EverydayDelays, TreeOnTrack, UsualDelays
 from ..loading.load import complete
 from ..network.day import Day, Headways, Vehicles, identified
@@ -258,7 +259,7 @@ def _walks(xy: Array, random: Generator) -> Walks:
 
 def _headways(day: Day, random: Generator) -> Headways:
     """Departures the same way keep their order, and a gap as far as the plan has it."""
-    way = day.station[::2] << 32 | day.station[1::2]
+    way = pair_key(day.station[::2], day.station[1::2])
     order = 2 * np.lexsort((day.time[::2], way))
     gap = np.diff(day.time[order])
     some = (np.diff(way[order // 2]) == 0) & (gap > 0) & (gap < 1800)

@@ -4,7 +4,15 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.messages import InputError
-from ...formats.records.calls import UNKNOWN, RecordedCalls, Records, Word, known
+from ...formats.records.calls import (
+    ARRIVAL,
+    DEPARTURE,
+    UNKNOWN,
+    RecordedCalls,
+    Records,
+    Word,
+    known,
+)
 from ...formats.records.columns import DELAYS
 from ...formats.records.forms import Form
 from .lookup import within_a_day
@@ -56,7 +64,7 @@ def _is_schedule(sample: RecordedCalls, form: Form, timetable: ScheduledCalls) -
     seen = known(sample.actual) & known(planned)
     late = np.where(seen, within_a_day(sample.actual - planned), -UNKNOWN)
     # One time may stand for both events of a call.
-    is_single = sample.actual[:, 0] == sample.actual[:, 1]
+    is_single = sample.actual[:, ARRIVAL] == sample.actual[:, DEPARTURE]
     equal = np.where(is_single, (late == 0).any(axis=1), ((late == 0) | ~seen).all(axis=1))
     rows = seen.any(axis=1)
     if not rows.any() or form.named:

@@ -8,7 +8,16 @@ import numpy as np
 from ...common.arrays import Array, grouped, sums
 from ...common.clock import DAY
 from ...common.messages import InputError, Progress
-from ...formats.records.calls import UNKNOWN, RecordedCalls, Status, Word, known, last_known
+from ...formats.records.calls import (
+    ARRIVAL,
+    DEPARTURE,
+    UNKNOWN,
+    RecordedCalls,
+    Status,
+    Word,
+    known,
+    last_known,
+)
 from ...formats.records.causes import MOST_EARLY, USED, Cause
 from ..real_days import RealDays
 from .lookup import within_a_day
@@ -157,8 +166,12 @@ def _words(
     late += 3600 * (own.repeated_hour[:, None] & (late < -MOST_EARLY))
     late = np.where(known(own.actual), late, np.maximum(own.actual, own.delay))
     # Some feeds give a trip's last stop a departure's delay only.
-    ends = (timetable.events[call, 1] < 0) & (late[:, 0] == UNKNOWN) & known(own.delay[:, 1])
-    late[ends, 0] = own.delay[ends, 1]
+    ends = (
+        (timetable.events[call, DEPARTURE] < 0)
+        & (late[:, ARRIVAL] == UNKNOWN)
+        & known(own.delay[:, DEPARTURE])
+    )
+    late[ends, ARRIVAL] = own.delay[ends, DEPARTURE]
     said = _said(own, np.arange(len(own)), ahead[rows])
     measured = own.word == Word.MEASURED
     return Words(found.trip[rows], call, own.status, late, said, measured, carries[own.form])

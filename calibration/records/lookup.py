@@ -19,9 +19,9 @@ def within_a_day(seconds: Array) -> Array:
 
 def only(keys: Array, values: Array, wanted: Array) -> Array:
     """The value of each wanted key, or -1 unless the key has exactly one."""
-    pairs = np.unique(np.column_stack((keys, values)), axis=0)
-    distinct, first, count = np.unique(pairs[:, 0], return_index=True, return_counts=True)
-    return np.append(np.where(count == 1, pairs[first, 1], -1), -1)[find_keys(distinct, wanted)]
+    keys, values = np.unique(np.column_stack((keys, values)), axis=0).T
+    distinct, first, count = np.unique(keys, return_index=True, return_counts=True)
+    return np.append(np.where(count == 1, values[first], -1), -1)[find_keys(distinct, wanted)]
 
 
 def nearest(keys: Array, times: Array, wanted: Array, moments: Array) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, means, numbered
 from ...common.clock import DAY
+from ...common.pair_keys import major_of, minor_of, pair_key
 from ...formats.records.calls import UNKNOWN, RecordedCalls, Status, known, last_known
 from ...formats.records.causes import MOST_RETIMED, USED, Cause
 from .lookup import nearest, only, within_a_day
@@ -91,8 +92,9 @@ class _Rows:
         trip = np.full(len(records), -1, np.int32)
         rows = np.flatnonzero(self._lack_a_trip() & (self.line >= 0) & known(records.start))
         own = np.flatnonzero(timetable.own[timetable.trip])
-        of_trip = timetable.day.trip_line * DAY + timetable.start % DAY
-        of_row = self.line[rows].astype(np.int64) * DAY + records.start[rows] % DAY
+        lines = np.append(timetable.day.trip_line, self.line[rows])
+        starts = np.append(timetable.start, records.start[rows]) % DAY
+        of_trip, of_row = np.split(numbered(lines, starts), [timetable.day.trip_count])
         trips, direction = timetable.trip[own], records.direction[rows]
         found = np.full(len(rows), -1)
         # Trips that start together differ in their direction, or else in their stops.
@@ -101,7 +103,7 @@ class _Rows:
             (timetable.direction[trips] + 1, direction + 1, direction >= 0),
             (timetable.station[own], self.station[rows], self.station[rows] >= 0),
         ):
-            one = only(of_trip[trips] << 24 | of_call, trips, of_row << 24 | wanted.clip(0))
+            one = only(pair_key(of_trip[trips], of_call), trips, pair_key(of_row, wanted.clip(0)))
             theirs = timetable.direction[one]
             applies = (
                 applies & (one >= 0) & ((direction < 0) | (theirs < 0) | (theirs == direction))
@@ -138,10 +140,10 @@ class _Rows:
         )
         trip[rows] = _most_voted(run, trip[rows], timed[rows])[run]
         guessed = (trip >= 0) & ~self.exact
-        claims = records.date.astype(np.int64) << 32
-        sure = np.append((claims | taken)[taken >= 0], (claims | trip)[(trip >= 0) & ~guessed])
-        outrun = guessed & known(self.moment) & np.isin(claims | trip, sure)
-        outrun[rows] |= guessed[rows] & _is_worse(run, (claims | trip)[rows], gap[rows].clip(0))
+        claims = pair_key(records.date, trip)
+        sure = np.append(pair_key(records.date, taken)[taken >= 0], claims[(trip >= 0) & ~guessed])
+        outrun = guessed & known(self.moment) & np.isin(claims, sure)
+        outrun[rows] |= guessed[rows] & _is_worse(run, claims[rows], gap[rows].clip(0))
         return np.where(outrun, -1, trip), guessed & ~outrun, outrun
 
     def _lack_a_trip(self) -> Array:
@@ -151,8 +153,8 @@ class _Rows:
         """The trip with each row's number that calls nearest to it at its station, and the gap."""
         timetable = self.timetable
         own = np.flatnonzero(timetable.own[timetable.trip])
-        keys = of_trip[timetable.trip[own]] << 32 | timetable.station[own]
-        wanted = of_row[rows].astype(np.int64) << 32 | self.station[rows]
+        keys = pair_key(of_trip[timetable.trip[own]], timetable.station[own])
+        wanted = pair_key(of_row[rows], self.station[rows])
         found, gap = nearest(keys, timetable.time[own], wanted, self.moment[rows])
         return np.where(found >= 0, timetable.trip[own[found]], -1), gap
 
@@ -196,11 +198,11 @@ class _Rows:
 def _most_voted(run: Array, trip: Array, votes: Array) -> Array:
     """For each run, the trip of at least half of its rows that have `votes`, or -1."""
     size = np.bincount(run, votes)
-    pairs, count = np.unique((run << 32 | trip)[trip >= 0], return_counts=True)
+    pairs, count = np.unique(pair_key(run, trip)[trip >= 0], return_counts=True)
     order = count.argsort(kind="stable")
-    pairs = pairs[order][(2 * count >= size[pairs >> 32])[order]]
+    pairs = pairs[order][(2 * count >= size[major_of(pairs)])[order]]
     chosen = np.full(len(size), -1)
-    chosen[pairs >> 32] = pairs & 0xFFFFFFFF
+    chosen[major_of(pairs)] = minor_of(pairs)
     return chosen
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.clock import DAY
+from ...common.pair_keys import pair_key
 from ...formats.records.calls import Dating, RecordedCalls, known, last_known
 from .matching import Matches
 from .timetable import ScheduledCalls
@@ -39,7 +40,7 @@ def service_dates(records: RecordedCalls, trip: Array, ahead: Array) -> Array:
     of_nights = np.isin(trip, trip[doubtful])
 
     def parts(date: Array) -> int:
-        runs = date[of_nights].astype(np.int64) << 32 | trip[of_nights]
+        runs = pair_key(date[of_nights], trip[of_nights])
         return len(np.unique(runs)) + len(np.unique(date[trip >= 0]))
 
     are_stamped = (records.dating[doubtful] == Dating.STATED_AND_STAMPED).mean() > 0.5

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, offsets
+from ...common.pair_keys import pair_key
 from ...formats.records.calls import (
     ARRIVAL,
     DEPARTURE,
@@ -54,7 +55,7 @@ class Tracer:
         cause[records.said[rows] == UNREADABLE] = Cause.UNREADABLE
         cause[is_near] = Cause.REPEATED
         near = np.flatnonzero(is_near)
-        keys = (trip[near].astype(np.int64) << 32) + said[near]
+        keys = pair_key(trip[near], 0) + said[near]
         order = near[np.unique(keys, return_index=True)[1]]
         own = rows[order]
         fixes = Fixes(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, find_keys, offsets, owners, ranges
 from ...common.clock import DAY, parse_clock, parse_date
+from ...common.pair_keys import pair_key
 from ...formats.gtfs.calls import Calls
 from ...formats.gtfs.dates.renewed import former_id
 from ...formats.records.calls import ARRIVAL, DEPARTURE, UNKNOWN
@@ -86,9 +87,9 @@ class ScheduledCalls:
 
     def by_sequence(self, trip: Array, sequence: Array) -> Array:
         """The call with each stop_sequence in each trip, or -1."""
-        keys = self.trip << 32 | self.sequence.clip(-1, (1 << 31) - 1) + 1
-        wanted = np.where((trip >= 0) & (sequence >= 0), trip.astype(np.int64) << 32, -1 << 32)
-        return find_keys(keys, wanted | sequence.clip(0) + 1)
+        keys = pair_key(self.trip, self.sequence.clip(-1, (1 << 31) - 1) + 1)
+        named = np.where((trip >= 0) & (sequence >= 0), trip, -1)
+        return find_keys(keys, pair_key(named, sequence.clip(0) + 1))
 
     def rows_of(self, trips: Column) -> Array:
         """The row in trips.txt of each trip id that runs in this day, or why there is none."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.compiling import compiled, inlined
-from .ways import Ways
+from .ways import EAST, NORTH, Ways
 
 LONGEST_GAP = 600
 """A stop is timed only between two positions that are at most so many seconds apart."""
@@ -124,8 +124,8 @@ def _fit(
         return _ASTRAY, _NO_PLACE
     if named == first and hop > 0:
         return _ASTRAY, _NO_PLACE
-    if ways.point[call] >= 0 and np.isfinite(fixes.place[fix, 0]):
-        apart, along = _project(ways, call, fixes.place[fix, 0], fixes.place[fix, 1])
+    if ways.point[call] >= 0 and np.isfinite(fixes.place[fix, EAST]):
+        apart, along = _project(ways, call, fixes.place[fix, EAST], fixes.place[fix, NORTH])
         if apart <= ways.beside[call]:
             return _UNPLACED * apart / (apart + _UNPLACED), along
     fits = _names(ways, fixes, fix, call + 1) or (hop == 0 and _names(ways, fixes, fix, call))
@@ -137,12 +137,12 @@ def _project(ways: Ways, call: int, east: float, north: float) -> tuple[float, f
     """The metres from a place to the way from a call to the next, and those along the way there."""
     points, begin, end = ways.points, ways.point[call], ways.point[call + 1]
     reach = ways.along[end] - ways.along[begin] + ways.beside[call]
-    if (east - points[begin, 0]) ** 2 + (north - points[begin, 1]) ** 2 > reach**2:
+    if (east - points[begin, EAST]) ** 2 + (north - points[begin, NORTH]) ** 2 > reach**2:
         return np.inf, _NO_PLACE
     least, along = np.inf, _NO_PLACE
     for at in range(begin, end):
-        x, y = east - points[at, 0], north - points[at, 1]
-        dx, dy = points[at + 1, 0] - points[at, 0], points[at + 1, 1] - points[at, 1]
+        x, y = east - points[at, EAST], north - points[at, NORTH]
+        dx, dy = points[at + 1, EAST] - points[at, EAST], points[at + 1, NORTH] - points[at, NORTH]
         share = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-9), 0.0), 1.0)
         squared = (x - share * dx) ** 2 + (y - share * dy) ** 2
         if squared < least:

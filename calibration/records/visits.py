@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...common.arrays import Array, means, numbered
-from ...formats.records.calls import UNKNOWN, RecordedCalls, known
+from ...common.pair_keys import pair_key
+from ...formats.records.calls import ARRIVAL, UNKNOWN, RecordedCalls, known
 from .lookup import nearest, only, within_a_day
 from .timetable import BLANK, ScheduledCalls
 
@@ -18,8 +19,8 @@ def calls_in(
     call = _by_sequence(records, trip, station, timetable)
     rest = (call < 0) & (trip >= 0) & ~records.is_position
     rows = np.flatnonzero(rest & (station >= 0))
-    keys = timetable.trip << 32 | timetable.station
-    wanted = trip[rows].astype(np.int64) << 32 | station[rows]
+    keys = pair_key(timetable.trip, timetable.station)
+    wanted = pair_key(trip[rows], station[rows])
     call[rows] = only(keys, np.arange(len(keys)), wanted)
     if (again := (call[rows] < 0) & np.isin(wanted, keys)).any():
         rows, wanted = rows[again], wanted[again]
@@ -29,9 +30,9 @@ def calls_in(
         call[rows] = np.where(is_sure, in_turn, by_time)
     # A whole trip's delay is that of the call that comes next.
     rest &= (station == BLANK) & ~known(records.sequence) & known(records.said)
-    rows = np.flatnonzero(rest & known(records.delay[:, 0]))
-    due = trip[rows].astype(np.int64) << 32 | (records.said - records.delay[:, 0])[rows].clip(0)
-    after = (timetable.trip << 32 | timetable.time).searchsorted(due)
+    rows = np.flatnonzero(rest & known(records.delay[:, ARRIVAL]))
+    due = pair_key(trip[rows], (records.said - records.delay[:, ARRIVAL])[rows].clip(0))
+    after = pair_key(timetable.trip, timetable.time).searchsorted(due)
     call[rows] = np.minimum(after, timetable.first[trip[rows] + 1] - 1)
     return call
 

@@ -14,6 +14,8 @@ _FARTHEST_STOP = 300
 # A position is on the way within so many metres of it, or of a straight line within this share of
 # that line's length.
 _NEAR_METRES, _NEAR_SHARE = 150, 0.5
+# The columns of points.
+EAST, NORTH = range(2)
 
 
 class Ways(NamedTuple):

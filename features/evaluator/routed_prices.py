@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array, numbered
 from ...common.compiling import NEVER, compiled, wide
+from ...common.pair_keys import pair_key
 from ...settings.settings import seconds
 from ...simulation.instance import Instance
 from ...simulation.routing.connections import (
@@ -66,7 +67,7 @@ def route_transfers(instance: Instance, chosen: Array, prices: Prices) -> None:
 def _gaps_after(instance: Instance, drives: Array) -> Array:
     """The seconds from these drives to the next departure the same way, or of being stranded."""
     day = instance.plan.day
-    keys = numbered(day.station[::2], day.station[1::2]) << 32 | day.time[::2]
+    keys = pair_key(numbered(day.station[::2], day.station[1::2]), day.time[::2])
     ordered = np.append(np.sort(keys), 1 << 62)
     gaps = ordered[ordered.searchsorted(keys[drives], "right")] - keys[drives]
     return np.minimum(gaps, seconds(instance.settings.stranded_minutes))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.messages import notice
+from ...common.pair_keys import pair_key
 from ...network.day import Day, Vehicles
 from ...network.network import Network
 from ...network.paths import connected, running_times
@@ -50,13 +51,14 @@ def empty_runs(day: Day, vehicles: Vehicles) -> Array:
     """Return rows of (from station, to station, least gap in seconds) where vehicles run empty."""
     tail, head, _ = vehicles.turnarounds(day)
     runs = np.column_stack((day.station[tail], day.station[head], day.time[head] - day.time[tail]))
-    runs = np.unique(runs[runs[:, 0] != runs[:, 1]], axis=0)
-    return runs[np.unique(runs[:, 0] << 32 | runs[:, 1], return_index=True)[1]]
+    runs = np.unique(runs[day.station[tail] != day.station[head]], axis=0)
+    origin, destination, _ = runs.T
+    return runs[np.unique(pair_key(origin, destination), return_index=True)[1]]
 
 
 def fleets(day: Day, depot: Array) -> Array:
     """Return each line's fleet: lines with one `depot` that are joined by common termini."""
     line = np.tile(day.trip_line, 2)
-    termini = day.station[np.append(day.first_event, day.last_event)] << 32 | depot[line]
+    termini = pair_key(day.station[np.append(day.first_event, day.last_event)], depot[line])
     lines, terminus = len(day.line_ids), np.unique(termini, return_inverse=True)[1]
     return connected(lines + int(terminus.max()) + 1, line, lines + terminus)[:lines]

@@ -15,6 +15,8 @@ from .stops import Stops
 STOP_TIMES = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
 DETAILS = ["pickup_type", "drop_off_type", "shape_dist_traveled", "start_pickup_drop_off_window"]
 TIMEPOINT = "timepoint"
+# The columns of the calls' times.
+_ARRIVAL, _DEPARTURE = range(2)
 _GONE, _GUESSED = "are left out", "get a time from the stops around them"
 
 
@@ -62,7 +64,7 @@ def read_calls(
         [some.parsed(name, _clock, -1, _GUESSED, at_once=plain_seconds) for name in STOP_TIMES[3:]]
     )
     times = np.where(times < 0, times[:, ::-1], times)
-    on_demand = (stop == -1) | some.array(DETAILS[-1], bool, bool) & (times[:, 0] < 0)
+    on_demand = (stop == -1) | some.array(DETAILS[-1], bool, bool) & (times[:, _ARRIVAL] < 0)
     if on_demand.any():
         line = some.line_numbers[on_demand.argmax()]
         notice(f"{table.path}: left out {on_demand.sum():,} rows on demand, such as line {line}.")
@@ -72,7 +74,7 @@ def read_calls(
     again = (np.diff(trip[kept], prepend=-1) == 0) & (np.diff(sequence[kept], prepend=0) == 0)
     kept = kept[~some.take(kept).flawed(again, "the trip has this stop_sequence twice", _GONE)]
     times = _forwards(some.take(kept), trip[kept], times[kept])
-    inside = _between_times(some.take(kept), trip[kept], times[:, 0] >= 0)
+    inside = _between_times(some.take(kept), trip[kept], times[:, _ARRIVAL] >= 0)
     inside &= np.bincount(trip[kept][inside], minlength=len(trip_ids))[trip[kept]] >= 2
     kept, (arrival, departure) = kept[inside], times[inside].T.copy()
     first = offsets(np.bincount(trip[kept], minlength=len(trip_ids)))
@@ -105,7 +107,7 @@ def _distance(text: str) -> float:
 
 def _forwards(table: Table, trip: Array, times: Array) -> Array:
     """The calls' times (calls, 2): a day later past midnight, and blank if impossible."""
-    timed = np.flatnonzero(times[:, 0] >= 0)
+    timed = np.flatnonzero(times[:, _ARRIVAL] >= 0)
     flat, of_trip = times[timed].ravel(), trip[timed].repeat(2)
     starts = np.diff(of_trip, prepend=-1) != 0
     wraps = ~starts & (np.diff(flat, prepend=0) < -DAY // 2)
@@ -120,15 +122,17 @@ def _forwards(table: Table, trip: Array, times: Array) -> Array:
     days = wraps.cumsum()
     times[timed] = (flat + DAY * (days - np.maximum.accumulate(days * starts))).reshape(-1, 2)
     early = table.flawed(
-        times[:, 1] < times[:, 0], "it departs before it arrives", "depart on arrival"
+        times[:, _DEPARTURE] < times[:, _ARRIVAL],
+        "it departs before it arrives",
+        "depart on arrival",
     )
-    times[early, 1] = times[early, 0]
+    times[early, _DEPARTURE] = times[early, _ARRIVAL]
     backwards = (np.diff(trip[timed]) == 0) & (times[timed[1:], 0] < times[timed[:-1], 1])
     wrong = np.zeros(len(times), bool)
     for one in np.unique(trip[timed[1:][backwards]]).tolist():
         own = timed[slice(*trip[timed].searchsorted([one, one + 1]))]
         wrong[np.delete(own, _longest_in_order(times[own]))] = True
-    table.flawed(wrong, lambda at: f"time runs backwards at {clock(times[at, 0])}", _GUESSED)
+    table.flawed(wrong, lambda at: f"time runs backwards at {clock(times[at, _ARRIVAL])}", _GUESSED)
     times[wrong] = -1
     return times
 
@@ -137,7 +141,7 @@ def _longest_in_order(times: Array) -> list[int]:
     """The most calls of a trip whose times (calls, 2) run forwards."""
     length, before = np.ones(len(times), np.int64), np.full(len(times), -1)
     for at in range(1, len(times)):
-        reach = length[:at] * (times[:at, 1] <= times[at, 0])
+        reach = length[:at] * (times[:at, _DEPARTURE] <= times[at, _ARRIVAL])
         if reach.any():
             before[at], length[at] = reach.argmax(), reach.max() + 1
     chain = [int(length.argmax())]

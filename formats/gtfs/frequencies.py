@@ -5,6 +5,7 @@ import numpy as np
 from ...common.arrays import Array, offsets, owners, ranges
 from ...common.clock import DAY, LATEST_TIME, parse_clock
 from ...common.messages import InputError
+from ...common.pair_keys import major_of, minor_of, pair_key
 from ...network.day import MOST_DRIVES
 from ..text.numbers import integer
 from .calls import Calls
@@ -51,8 +52,10 @@ class Frequencies:
         count = self._runs * wanted[self.trip]
         row, single = owners(offsets(count)), np.flatnonzero(wanted & ~self.by_frequency)
         start = self._start[row] + ranges(0 * count, count) * self._headway[row]
-        keys = np.unique(self.trip[row] << 32 | start)
-        return np.append(single, keys >> 32), np.append(np.full(len(single), -1), keys & 0xFFFFFFFF)
+        keys = np.unique(pair_key(self.trip[row], start))
+        return np.append(single, major_of(keys)), np.append(
+            np.full(len(single), -1), minor_of(keys)
+        )
 
 
 def shifts(calls: Calls, trip: Array, start: Array) -> Array:

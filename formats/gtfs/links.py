@@ -4,6 +4,7 @@ import numpy as np
 
 from ...common.arrays import Array, grouped, ranges
 from ...common.messages import notice
+from ...common.pair_keys import major_of, pair_key
 from .files import FeedFiles
 from .service import Service
 from .transfers import LINKING, SEATED, TRIP, Stated
@@ -15,19 +16,20 @@ def linked_runs(files: FeedFiles, stated: Stated, service: Service) -> tuple[Arr
     Where trips are joined or split, only the link with the shortest gap is kept.
     """
     onward, ids, named = np.full(len(service.trip), -1), service.ids, stated.ends[:, :, TRIP]
-    seated = named[stated.kind == SEATED] @ (1 << 32, 1)
+    seated = pair_key(*named[stated.kind == SEATED].T)
     pairs = np.unique(named[np.isin(stated.kind, LINKING) & (named >= 0).all(axis=1)], axis=0)
     first, runs = grouped(service.trip, len(ids))
-    before = runs[ranges(first[pairs[:, 0]], first[pairs[:, 0] + 1])]
-    named = pairs[:, 1].repeat(np.diff(first)[pairs[:, 0]])
+    from_trip, to_trip = pairs.T
+    before = runs[ranges(first[from_trip], first[from_trip + 1])]
+    named = to_trip.repeat(np.diff(first)[from_trip])
     start = service.calls.departure[service.begin] + service.later
     end = service.calls.arrival[service.end - 1] + service.later
     # Each run is linked to the named trip's next run of the same service day.
-    keys = (2 * service.trip + service.overnight) << 32 | start
+    keys = pair_key(2 * service.trip + service.overnight, start)
     order, trip = keys.argsort(), 2 * named + service.overnight[before]
-    at = keys[order].searchsorted(trip << 32 | np.maximum(end, start + 1)[before])
-    found = np.append(keys[order], -1)[at] >> 32 == trip
-    too_early = ~found & np.isin(trip, keys >> 32) & (service.start[before] < 0)
+    at = keys[order].searchsorted(pair_key(trip, np.maximum(end, start + 1)[before]))
+    found = major_of(np.append(keys[order], -1)[at]) == trip
+    too_early = ~found & np.isin(trip, major_of(keys)) & (service.start[before] < 0)
     before, after = before[found], order[at[found]]
     taken, lost = np.zeros(len(onward), bool), int(too_early.sum())
     for link in (start[after] - end[before]).argsort(kind="stable").tolist():
@@ -40,4 +42,4 @@ def linked_runs(files: FeedFiles, stated: Stated, service: Service) -> tuple[Arr
             f"{files.path / 'transfers.txt'}: {lost:,} links between trips get no common vehicle, "
             "as the trips overlap, join or split."
         )
-    return onward, (onward >= 0) & np.isin(service.trip << 32 | service.trip[onward], seated)
+    return onward, (onward >= 0) & np.isin(pair_key(service.trip, service.trip[onward]), seated)

@@ -12,6 +12,7 @@ import polars as pl
 from ...common.arrays import Array, find_keys, offsets, owners, ranges
 from ...common.clock import DAY, LATEST_TIME
 from ...common.messages import InputError, notice
+from ...common.pair_keys import pair_key
 from ...network.day import Day, Vehicles
 from ...network.network import Network
 from ..reading import Reading, less_margin
@@ -125,7 +126,7 @@ def minimums(
         bounds = drive_bounds(ends, kind, least_drive[drives], network, reading)
         least_drive[drives[lacking]] = bounds[lacking]
     lacking = stated.dwell[dwells] < 0
-    bounds = least_by(station[dwells] << 32 | operator[trip[dwells]], least_dwell[dwells])
+    bounds = least_by(pair_key(station[dwells], operator[trip[dwells]]), least_dwell[dwells])
     least_dwell[dwells[lacking]] = bounds[lacking]
     return stated._replace(
         drive=least_drive.clip(0, drive.clip(0)), dwell=least_dwell.clip(0, dwell)
@@ -156,9 +157,9 @@ def _marks(files: FeedFiles) -> Table | None:
 def _rows_of(calls: Calls, table: Table, trip_ids: list[str]) -> Array:
     """Each call's row in the file, or -1."""
     trip = table.references("trip_id", trip_ids, "trips.txt", "are left out")
-    keys = trip << 32 | table.integers("stop_sequence", 0, 2**32 - 1)
+    keys = pair_key(trip, table.integers("stop_sequence", 0, 2**32 - 1))
     sequence = calls.table.take(calls.row).integers("stop_sequence")
-    return find_keys(keys, owners(calls.first) << 32 | sequence)
+    return find_keys(keys, pair_key(owners(calls.first), sequence))
 
 
 def _whole_numbers(table: Table, column: str, most: int) -> Array:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from ...common.arrays import Array, nothing, offsets, ranges, sums
 from ...common.clock import DAY, full_clock
 from ...common.messages import InputError, unheard
+from ...common.pair_keys import pair_key
 from ...network.network import Network, Walks
 from ...network.schedule import Marks, Schedule, ServiceDate, Transfer
 from ..reading import Reading
@@ -59,7 +60,7 @@ def read_schedule(files: FeedFiles, reading: Reading, inferring: bool = True) ->
     direction = np.where(
         trips.array("direction_id", bool)[row],
         -1 - trips.cells["direction_id"].codes[row].astype(np.int64),
-        ends[0] << 32 | ends[1],
+        pair_key(ends[0], ends[1]),
     )
     services, blocks = trips.cells["service_id"], trips.cells["block_id"]
     service = services.codes[row].astype(np.int64)

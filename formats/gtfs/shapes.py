@@ -25,7 +25,8 @@ def trip_shapes(files: FeedFiles, rows: Array) -> list[Array | None]:
         np.column_stack([table.cells[name].floats() for name in _SHAPES[1:]]),
     )
     usable = np.flatnonzero(np.isfinite(values).all(axis=1))
-    order = usable[np.lexsort((values[usable, 2], ids.codes[usable]))]
+    *_, sequence = values.T
+    order = usable[np.lexsort((sequence[usable], ids.codes[usable]))]
     first = offsets(np.bincount(ids.codes[order], minlength=len(ids.texts)))
     degrees = values[order, :2]
     shapes = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, owners, sums
 from ...common.messages import InputError, notice
+from ...common.pair_keys import major_of, pair_key
 from ...network.day import Day
 from ...network.network import Network
 from ..stations import find_line, station_finder
@@ -185,8 +186,8 @@ def _transfer_centres(trips: Stopping, timed_transfers: Array) -> Array:
     count = int(max(station.max(), timed_transfers.max(initial=0))) + 1
 
     def distinct(kind: Array) -> Array:
-        pairs = np.sort(station.astype(np.int64) << 32 | kind)
-        return np.bincount(pairs[np.diff(pairs, prepend=-1) != 0] >> 32, minlength=count)
+        pairs = np.sort(pair_key(station, kind))
+        return np.bincount(major_of(pairs[np.diff(pairs, prepend=-1) != 0]), minlength=count)
 
     neighbour = station.reshape(-1, 2)[:, ::-1].ravel()
     centre = (distinct(trips.line) >= _CENTRE_ROUTES) & (distinct(neighbour) >= _CENTRE_SIDES)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array, find_keys
+from ...common.pair_keys import pair_key
 from ..text.dates import dates
 from ..text.rows import Column
 from ..text.table import Table
@@ -30,13 +31,14 @@ def performed_trips(table: Table, form: Form, zone: str) -> RecordedCalls:
 
 def with_trips(calls: RecordedCalls, trips: RecordedCalls) -> RecordedCalls:
     """Return the calls with what their performed `trips` say, and a row for each cancelled one."""
-    runs = Column.joined([trips.run, calls.run]).codes.astype(np.int64) << 32
+    runs = Column.joined([trips.run, calls.run]).codes
     of_trips, of_calls = runs[: len(trips)], runs[len(trips) :]
-    row = find_keys(of_trips | trips.date, of_calls | calls.date)
+    keys = pair_key(of_trips, trips.date)
+    row = find_keys(keys, pair_key(of_calls, calls.date))
     # A position may have only its timestamp, which can be a day off at night.
     for days in (-1, 1):
         lost = np.flatnonzero((row < 0) & calls.is_position)
-        row[lost] = find_keys(of_trips | trips.date, of_calls[lost] | calls.date[lost] + days)
+        row[lost] = find_keys(keys, pair_key(of_calls[lost], calls.date[lost] + days))
     changed: dict[str, Any] = {}
     for name in ("trip", "route", "vehicle"):
         own, theirs = getattr(calls, name), getattr(trips, name)

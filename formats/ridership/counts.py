@@ -4,6 +4,7 @@ import numpy as np
 
 from ...common.arrays import Array, find_keys, nothing, numbered
 from ...common.messages import InputError, notice
+from ...common.pair_keys import major_of, pair_key
 from ...network.demand import MOST_PASSENGERS, Counts
 from ...network.plan import Source
 from ..gtfs.files import FeedFiles
@@ -94,12 +95,12 @@ def _of_a_mean_day(counts: Array, place: Array, day: Array, trip: Array) -> Arra
     known = ~np.isnan(counts)
 
     def days_with(group: Array, rows: Array) -> Array:
-        found = np.unique(group[rows].astype(np.int64) << 32 | day[rows]) >> 32
+        found = major_of(np.unique(pair_key(group[rows], day[rows])))
         return np.bincount(found, minlength=group.max() + 1)[group]
 
     # Counters are fitted to only some vehicles, so a trip is counted on only some days.
     whole = trip.astype(np.int64) if len(trip) else 0 * day
-    is_counted = np.isin(whole << 32 | day, (whole << 32 | day)[known])
+    is_counted = np.isin(pair_key(whole, day), pair_key(whole, day)[known])
     blank = days_with(place, is_counted) - days_with(place, known)
     return np.nan_to_num(counts) / np.maximum(days_with(whole, known) - blank, 1)
 

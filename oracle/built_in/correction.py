@@ -13,7 +13,10 @@ from ..regressors import Net
 
 # The most that the model may scale the sum by, as a logarithm.
 _LARGEST = 1.5
-# Where the parts of a row begin, after the test's own ratios.
+# The first of an exposure's quantities, and a row's first entries: the test's own ratios.
+_LATE, _MISSED = range(2)
+_MISSED_SHARE, _ONWARD_SHARE, _CROWDED_SHARE, _PRICE = range(4)
+# Where the parts of a row begin after those.
 _MEANS, _RANDOM_DAYS, _CONTEXT = 4, 8, 11
 FAMILIAR = 0.5
 """The most novelty of a network that counts as like those of the training."""
@@ -30,7 +33,7 @@ def exposure_of(features: Mapping[str, Array]) -> Array:
 
 def unfitted(exposure: Array) -> Array:
     """The late and the missed minutes together, as (plans, tests)."""
-    return exposure[..., 0] + exposure[..., 1]
+    return exposure[..., _LATE] + exposure[..., _MISSED]
 
 
 def rows_of(exposure: Array, context: Array) -> Array:
@@ -39,10 +42,10 @@ def rows_of(exposure: Array, context: Array) -> Array:
     total, some, (plans, tests) = late + missed + 1e-9, broken + 1e-9, late.shape
     context = context.reshape(-1, 1, context.shape[-1])
     rows = np.empty((plans, tests, _CONTEXT + context.shape[-1] - 1 + tests))
-    rows[..., 0] = missed / total
-    rows[..., 1] = np.sqrt(np.minimum(onward / total, 1))
-    rows[..., 2] = crowded / some
-    rows[..., 3] = np.log1p(missed / some)
+    rows[..., _MISSED_SHARE] = missed / total
+    rows[..., _ONWARD_SHARE] = np.sqrt(np.minimum(onward / total, 1))
+    rows[..., _CROWDED_SHARE] = crowded / some
+    rows[..., _PRICE] = np.log1p(missed / some)
     rows[..., _MEANS:_RANDOM_DAYS] = rows[..., :_MEANS].sum(axis=1, keepdims=True) / tests
     # Whoever is rerouted on a random day meets that day's delays again.
     each = exposure[:, -1:, :3] / context[..., -1:]
@@ -55,7 +58,7 @@ def rows_of(exposure: Array, context: Array) -> Array:
 
 def weight_of(rows: Array) -> Array:
     """How much of the model's output counts. Without a missed transfer, the sum is exact."""
-    return np.sqrt(np.maximum(rows[..., 0], 0))
+    return np.sqrt(np.maximum(rows[..., _MISSED_SHARE], 0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, sums
 from ...common.messages import InputError, notice
+from ...common.pair_keys import pair_key
 from ...network.day import Day
 from ...network.demand import Counts, ODMatrix
 
@@ -25,7 +26,7 @@ def by_drive(counts: Counts, day: Day, usual: Array) -> Array:
     for counted, own in pairs:
         # A trip's count holds whenever it calls.
         if len(counted) and not (counted is counts.hour and len(counts.trip)):
-            keys = np.unique(keys << 32 | np.append(counted, own), return_inverse=True)[1]
+            keys = np.unique(pair_key(keys, np.append(counted, own)), return_inverse=True)[1]
     counted, own = np.split(keys, [len(counts.boardings)])
     wanted, offered = sums(counted, counts.boardings, len(keys)), sums(own, usual, len(keys))
     if lost := wanted[offered == 0].sum():

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, numbered, sums
 from ...common.messages import InputError
+from ...common.pair_keys import pair_key
 from ...formats.tables.profile import Profile
 from ...network.day import Day
 from ...network.demand import Counts, ODMatrix
@@ -133,10 +134,12 @@ class _Sampler:
     def alighting(self, board: Array) -> Array:
         """For each boarding, the drive after which one gets off: the busiest of a few by chance."""
         day, size = self.day, (_CANDIDATES, len(board))
-        arrivals = day.drive_trip << 32 | day.time[1::2]
+        arrivals = pair_key(day.drive_trip, day.time[1::2])
         # The ends of trips cut long rides short, so the draws are a fifth longer than the mean.
         seconds = self.random.gamma(2.5, 1.2 * self.ride[board] / 2.5, size).astype(np.int64)
-        reached = arrivals.searchsorted(day.drive_trip[board] << 32 | day.time[2 * board] + seconds)
+        reached = arrivals.searchsorted(
+            pair_key(day.drive_trip[board], day.time[2 * board] + seconds)
+        )
         drive = reached.clip(board, self.last[board])
         weight = self.calls[day.station[2 * drive + 1]] * self.alights[drive] + 1e-9
         weight = weight * np.where(reached > drive, 0.25, 1)
@@ -146,7 +149,7 @@ class _Sampler:
     def onward(self, board: Array, alight: Array) -> Array:
         """A drive of another line that leaves soon after each arrival, there or nearby, or -1."""
         day, walks, found = self.day, self.walks, np.full(len(board), -1)
-        keys = day.station[::2] << 32 | day.time[::2]
+        keys = pair_key(day.station[::2], day.time[::2])
         order, station = keys.argsort(kind="stable"), day.station[2 * alight + 1]
         first, last = (walks.origin.searchsorted(station, side) for side in ("left", "right"))
         for _ in range(2 * _CANDIDATES):
@@ -154,7 +157,7 @@ class _Sampler:
             there = np.where(walk < last, np.append(walks.destination, 0)[walk], station)
             ready = day.time[2 * alight + 1] + walks.between(station, there)
             begin, end = (
-                keys[order].searchsorted(there << 32 | ready + s) for s in _CHANGE_SECONDS
+                keys[order].searchsorted(pair_key(there, ready + s)) for s in _CHANGE_SECONDS
             )
             drive = np.append(order, 0)[self.random.randint(begin, np.maximum(end, begin + 1))]
             fits = (begin < end) & (self.line[drive] != self.line[board]) & self.boards[drive]

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, ranges
+from ...common.pair_keys import pair_key
 from ...network.day import Day
 from ...network.plan import Plan
 from .patterns import route_patterns
@@ -60,7 +61,7 @@ class Direction:
         kind = np.where(events % 2, 2, events != day.first_event[day.drive_trip[events // 2]])
         # Trips that start at one station count together, wherever they call next.
         onward = np.where(kind == 0, 0, day.station[events | 1])
-        keys = (day.station[events & ~1].astype(np.int64) << 32 | onward) * 3 + kind
+        keys = pair_key(day.station[events & ~1], onward) * 3 + kind
         order = keys.argsort(kind="stable")
         first = np.append(0, np.flatnonzero(np.diff(keys[order])) + 1)
         along = _medians((day.time[events & ~1] - times)[order], first)

@@ -18,6 +18,9 @@ KINDS = (Activity.DRIVE, Activity.DWELL, Activity.TRANSFER, Activity.TURNAROUND)
 # What a push keeps: bounds alone, turnarounds too, or also the transfers that passengers make.
 BOUNDS, TURNAROUNDS, TRANSFERS = range(3)
 
+# The columns of the activities' ends.
+_TAIL, _HEAD, _LEVEL = range(3)
+
 
 class Activities:
     """An instance's activities between the events that can move.
@@ -157,9 +160,13 @@ def _follow(
         if abs(limit[event]) < size:
             return False
         moved[event] = True
-        for side, first, arcs in ((1, first_from, leaving), (0, first_into, entering)):
-            ahead = (seconds > 0) == (side == 1)
+        for side, first, arcs in ((_HEAD, first_from, leaving), (_TAIL, first_into, entering)):
+            ahead = (seconds > 0) == (side == _HEAD)
             for arc in arcs[first[event] : first[event + 1]]:
-                if 0 <= slack[arc] < size and ends[arc, 2] <= level if ahead else room[arc] < size:
+                if ahead:
+                    follows = 0 <= slack[arc] < size and ends[arc, _LEVEL] <= level
+                else:
+                    follows = room[arc] < size
+                if follows:
                     stack.append(ends[arc, side])
     return True

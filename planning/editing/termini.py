@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, grouped
 from ...common.compiling import in_place
+from ...common.pair_keys import minor_of, pair_key
 from ...network.day import Vehicles
 from .constraints import Constraints
 
@@ -30,12 +31,12 @@ class Termini:
         self.kept = barred | (onward >= 0) & (rules.linked | ~usual | barred[onward])
         arriving = np.flatnonzero(~self.kept)
         leaving = np.setdiff1d(np.flatnonzero(~barred), onward[self.kept])
-        keys = np.append(rules.pool[arriving], rules.pool[leaving]) << 32
+        pools = np.append(rules.pool[arriving], rules.pool[leaving])
         keys, terminus = np.unique(
-            keys | np.append(end[arriving], start[leaving]), return_inverse=True
+            pair_key(pools, np.append(end[arriving], start[leaving])), return_inverse=True
         )
         self.count = len(keys)
-        self._turnaround = constraints.turnaround[keys & 0xFFFFFFFF]
+        self._turnaround = constraints.turnaround[minor_of(keys)]
         self._first_in, order = grouped(terminus[: len(arriving)], self.count)
         self._arriving = arriving[order]
         self._first_out, order = grouped(terminus[len(arriving) :], self.count)
@@ -62,9 +63,9 @@ class Termini:
             (self._arriving, self._first_in, day.last_event),
             (self._leaving, self._first_out, day.first_event),
         ):
-            keys = np.repeat(np.arange(self.count), np.diff(first)) << 32 | time[event[trips]]
+            keys = pair_key(np.repeat(np.arange(self.count), np.diff(first)), time[event[trips]])
             order = keys.argsort(kind="stable")
-            sides.append((first, trips[order], keys[order] & 0xFFFFFFFF))
+            sides.append((first, trips[order], minor_of(keys[order])))
         (first_in, arriving, arrival), (first_out, leaving, departure) = sides
         least = np.empty(self.count, np.int64)
         _least_stocks(

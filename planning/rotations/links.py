@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array, find_keys
+from ...common.pair_keys import major_of, pair_key
 from .problem import RotationProblem, TurnFacts
 
 
@@ -27,7 +28,7 @@ class Links:
     @cached_property
     def whole(self) -> Array:
         """A mask of the links whose two trips have just the same vehicles, so none is shunted."""
-        size, keys = self.problem.fleet.size[self.configuration], self.tail << 32 | self.head
+        size, keys = self.problem.fleet.size[self.configuration], pair_key(self.tail, self.head)
         _, connection, count = np.unique(keys, return_inverse=True, return_counts=True)
         return (count[connection] == size[self.tail]) & (count[connection] == size[self.head])
 
@@ -44,7 +45,7 @@ class Links:
     @cached_property
     def distinct(self) -> Array:
         """One link for each pair of trips that any joins."""
-        return np.unique(self.tail << 32 | self.head, return_index=True)[1]
+        return np.unique(pair_key(self.tail, self.head), return_index=True)[1]
 
     @property
     def vehicles(self) -> Array:
@@ -56,12 +57,12 @@ class Links:
     def regular(self) -> int:
         """The number of connections that one configuration makes on every day that they can."""
         recurring, whole = self.problem.recurring, self.distinct[self.whole[self.distinct]]
-        keys = recurring.tail << 32 | recurring.head
-        at = find_keys(keys, self.tail[whole] << 32 | self.head[whole])
+        keys = pair_key(recurring.tail, recurring.head)
+        at = find_keys(keys, pair_key(self.tail[whole], self.head[whole]))
         bundles = recurring.bundle[at[at >= 0]]
         kinds = self.configuration[self.tail[whole[at >= 0]]]
-        used, days = np.unique(bundles << 32 | kinds, return_counts=True)
-        return int(days[days == np.bincount(recurring.bundle)[used >> 32]].sum())
+        used, days = np.unique(pair_key(bundles, kinds), return_counts=True)
+        return int(days[days == np.bincount(recurring.bundle)[major_of(used)]].sum())
 
     @cached_property
     def cost(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.messages import Progress
+from ...common.pair_keys import pair_key
 from .delays import Delays
 from .links import Links
 
@@ -59,7 +60,7 @@ def _swaps(links: Links, link: int) -> Iterator[Array]:
     partners = np.flatnonzero(fits)
     further = (there.km + back.km - links.turns.km)[partners]
     gaps = np.abs(problem.week.arrival[links.tail[partners]] - problem.week.arrival[tail])
-    turn = train[links.tail] << 32 | train[links.head]
+    turn = pair_key(train[links.tail], train[links.head])
     for partner in partners[np.lexsort((gaps, further.round(3)))[:_PARTNERS]]:
         apart = problem.week.departure[links.tail[partner]] - problem.week.departure[tail]
         days = [

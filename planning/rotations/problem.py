@@ -9,6 +9,7 @@ import numpy as np
 from ...common.arrays import Array, ranges
 from ...common.clock import DAY, WEEK
 from ...common.messages import InputError
+from ...common.pair_keys import pair_key
 from ...network.fleet import Fleet
 from ...network.paths import NO_PATH, running_times
 from ...network.week import Week
@@ -127,7 +128,7 @@ class RotationProblem:
         )
         order = np.lexsort((head, tail))
         tail, head, train = tail[order], head[order], self.week.train
-        keys = train[tail] << 32 | train[head]
+        keys = pair_key(train[tail], train[head])
         _, bundle, days = np.unique(keys, return_inverse=True, return_counts=True)
         kept = days[bundle] > 1
         return Recurring(tail[kept], head[kept], np.unique(keys[kept], return_inverse=True)[1])

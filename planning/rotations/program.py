@@ -14,6 +14,7 @@ from scipy import sparse
 
 from ...common.arrays import Array, grouped, nothing, ranges
 from ...common.clock import DAY, WEEK
+from ...common.pair_keys import pair_key
 from .problem import RotationProblem, check_size
 
 _NOTHING = 1e-6
@@ -178,7 +179,7 @@ class Program:
             part[offered[self.problem.recurring.bundle]] for part in self.problem.recurring
         )
         out, into, connection = self._port_pairs(tail, head, whole=True)
-        keys = bundle[connection] << 32 | self._ports.unit[out]
+        keys = pair_key(bundle[connection], self._ports.unit[out])
         _, column, days = np.unique(keys, return_inverse=True, return_counts=True)
         kept = days[column] == np.bincount(bundle)[bundle[connection]]
         column = np.unique(column[kept], return_inverse=True)[1] if kept.any() else nothing()
@@ -191,8 +192,8 @@ class Program:
         siding = problem.origin[ports.trip] * units + ports.unit
         before, due = np.divmod(week.departure[ports.trip] - shunting, WEEK)
         order = np.lexsort((due, siding))
-        keys = (siding << 32 | due)[order]
-        first = keys.searchsorted(np.arange(len(problem.termini) * units + 1) << 32)
+        keys = pair_key(siding, due)[order]
+        first = keys.searchsorted(pair_key(np.arange(len(problem.termini) * units + 1), 0))
 
         def next_place(where: Array, at: Array) -> tuple[Array, Array]:
             """Return the port at place `at` of a siding, and whether it wrapped to next week."""
@@ -220,7 +221,7 @@ class Program:
         if which == "overnight":
             ready = np.maximum(ready, (week.departure[trip] // DAY + 1) * DAY)
         where, (weeks, ready) = terminus * units + unit, np.divmod(ready, WEEK)
-        target, over = next_place(where, keys.searchsorted(where << 32 | ready))
+        target, over = next_place(where, keys.searchsorted(pair_key(where, ready)))
         cost = problem.empty_km[way] * self._km_cost[unit] + ports.shunts[port] * problem.shunt_cost
         entry = self._columns(cost)
         self._put(self._out + port, entry)

@@ -9,6 +9,7 @@ import numpy as np
 from ...common.arrays import Array, sums
 from ...common.clock import DAY
 from ...common.messages import InputError, Progress, notice
+from ...common.pair_keys import major_of, minor_of, pair_key
 from ...network.paths import connected
 from ..highs import INFEASIBLE, in_whole_numbers, relaxed
 from .links import Links
@@ -94,7 +95,7 @@ class Solver:
             raise self._relaxation_fails
         flow = program.flow(result.x)
         self._bound = result.fun
-        return np.unique(flow.tail << 32 | flow.head), result.fun, time.perf_counter() - started
+        return np.unique(pair_key(flow.tail, flow.head)), result.fun, time.perf_counter() - started
 
     def _offer(self, method: str) -> Offer:
         problem = self.problem
@@ -104,11 +105,11 @@ class Solver:
             short = ample(problem) and ample(problem) + 2 * problem.shunt_seconds
             return Offer(*problem.connections(short), np.ones(count, bool), "all")
         used, day = self._relaxed[0], problem.week.departure // DAY
-        kept = np.isin(tail << 32 | head, used)
+        kept = np.isin(pair_key(tail, head), used)
         if method == "conservative":
             kept |= day[tail] != day[head]
         sidings = "overnight" if method == "conservative" else "none"
-        return Offer(used >> 32, used & 0xFFFFFFFF, sums(bundle, ~kept, count) == 0, sidings)
+        return Offer(major_of(used), minor_of(used), sums(bundle, ~kept, count) == 0, sidings)
 
     def _run(self, program: Program, task: str, whole: bool) -> Any:
         limit = int(self.time_limit) + 1

@@ -8,6 +8,7 @@ from ortools.graph.python import min_cost_flow
 
 from ...common.arrays import Array
 from ...common.clock import WEEK
+from ...common.pair_keys import pair_key
 from .links import Links
 from .problem import RotationProblem, check_size
 
@@ -49,14 +50,14 @@ def _circulation(problem: RotationProblem, kind: int, trips: Array, shunts: Arra
     count, origin = len(trips), problem.origin[trips]
     due = (problem.week.departure[trips] - shunts) % WEEK
     order = np.lexsort((due, origin))
-    keys = (origin << 32 | due)[order]
-    first = keys.searchsorted(np.arange(len(problem.termini) + 1) << 32)
+    keys = pair_key(origin, due)[order]
+    first = keys.searchsorted(pair_key(np.arange(len(problem.termini) + 1), 0))
     reached = problem.reachable[problem.destination[trips]] & (np.diff(first) > 0)
     check_size(int(reached.sum()))
     run, terminus = np.nonzero(reached)
     way = problem.destination[trips[run]], terminus
     weeks, ready = np.divmod((problem.free[trips] + shunts)[run] + problem.empty_seconds[way], WEEK)
-    place = keys.searchsorted(terminus << 32 | ready)
+    place = keys.searchsorted(pair_key(terminus, ready))
     over = place == first[terminus + 1]
     place = np.where(over, first[terminus], place)
     places = np.arange(count)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, nothing, offsets, owners, ranges
 from ...common.compiling import in_place, inlined
+from ...common.pair_keys import pair_key
 from ...network.schedule import Schedule
 from .stretches import Stretches
 
@@ -68,7 +69,7 @@ class FormIndex(NamedTuple):
         pattern = np.diff(offsets((schedule.stop[calls] + 1) * weight[place])[first_call])
 
         day = owners(first_trip).repeat(last + 1 - begin)
-        section = schedule.stop[leaves].astype(np.int64) << 32 | schedule.stop[arrives]
+        section = pair_key(schedule.stop[leaves], schedule.stop[arrives])
         order = np.lexsort((schedule.time[leaves], section, day))
         new = (np.diff(section[order], prepend=-1) != 0) | (np.diff(day[order], prepend=-1) != 0)
         first_leave = np.append(np.flatnonzero(new), len(order))

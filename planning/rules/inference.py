@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array, means
+from ...common.pair_keys import pair_key
 from ...delays.calibrated import CalibratedDelays
 from ...formats.reading import TURNAROUND_MINUTES
 from ...network.day_rules import MIDNIGHT, Rule, Spans
@@ -85,7 +86,7 @@ class Inference:
         """A mask of the trips that start on the clock face, as nearly all of their direction do."""
         schedule = self.schedule
         on_it = schedule.time[schedule.first_event] % CLOCK_FACE_SECONDS == 0
-        ways, way = np.unique(schedule.route << 32 | schedule.direction_id, return_inverse=True)
+        ways, way = np.unique(pair_key(schedule.route, schedule.direction_id), return_inverse=True)
         usual = np.zeros(len(way), bool)
         for trips in map(schedule.running, schedule.service_days):
             share = means(way[trips], on_it[trips], len(ways))
@@ -189,7 +190,7 @@ class Inference:
         trips = trips[self.scope.holds(Rule.FIRST_AND_LAST_TRIP, schedule.first_event[trips])]
         starts, way = (
             schedule.first_event[trips],
-            (schedule.route << 32 | schedule.direction)[trips],
+            pair_key(schedule.route, schedule.direction)[trips],
         )
         order = np.lexsort((schedule.time[starts], way))
         first = np.diff(way[order], prepend=-1) != 0

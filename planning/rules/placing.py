@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array, find_keys, ranges
 from ...common.messages import InputError
+from ...common.pair_keys import pair_key
 from ...formats.gtfs.block_ids import BlockIds, new_block_ids
 from ...formats.gtfs.files import FeedFiles
 from ...formats.gtfs.schedule import read_schedule
@@ -33,8 +34,8 @@ class Placing:
             self.position = np.arange(len(day.time))
             return
         self._published = published = earlier._published if earlier else _read(start)
-        runs = (feed.row << 32 | feed.start + 1)[day.trip_key]
-        found = find_keys(published.row << 32 | published.start + 1, runs)
+        runs = pair_key(feed.row, feed.start + 1)[day.trip_key]
+        found = find_keys(pair_key(published.row, published.start + 1), runs)
         self.own = np.flatnonzero(~feed.overnight[day.trip_key])
         self.trips = found[self.own]
         self._kind = feed.kind

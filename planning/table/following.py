@@ -210,4 +210,4 @@ def _rows_beside(layout: Layout, row: int, manner: Manner, own_trip: bool) -> tu
         end += 1
     if own_trip:
         return first, end
-    return wide(layout.band[first, 0]), wide(layout.band[end - 1, 1])
+    return wide(layout.band[first, FIRST_ROW]), wide(layout.band[end - 1, END_ROW])

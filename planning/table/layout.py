@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, numbered, offsets, owners, sorted_by_all, sums
+from ...common.pair_keys import pair_key
 from ...network.day import Day
 from ..editing.directions import directions
 from .table import Table
@@ -15,6 +16,7 @@ _PERIOD_HOURS = (6.5, 9, 15, 19)
 _NEAR_SECONDS = 3600
 
 # Columns of a table of cells: a block of rows and places, and the seconds by which it moves.
+# `Layout.band` has the first two.
 FIRST_ROW, END_ROW, FIRST_PLACE, END_PLACE, SECONDS = range(5)
 
 
@@ -92,7 +94,7 @@ def _places(day: Day, direction: Array, since_origin: Array) -> tuple[Array, Arr
     rank = np.lexsort((sums(call, along, len(count)) / count, own)).argsort()
     calls = np.bincount(own)
     place = 2 * (rank - offsets(calls)[own])[call][begins_call.cumsum() - 1] + leaves
-    apart = trip << 32
+    apart = pair_key(trip, 0)
     return np.maximum.accumulate(place + apart) - apart, 2 * calls
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, grouped, nothing
 from ...common.clock import LATEST_TIME
+from ...common.pair_keys import pair_key
 from ...network.day_rules import MIDNIGHT
 from ...network.periodic import Activity
 from ..editing.constraints import Constraints
@@ -59,7 +60,7 @@ def graph_of(constraints: Constraints, table: Table) -> Graph:
     parts = [(inner - 1, inner, table.shortest[inner], upper), *_between_events(constraints, table)]
     columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
     tail, head, least, most = map(np.concatenate, columns)
-    order = np.argsort(tail << 32 | head)
+    order = np.argsort(pair_key(tail, head))
     order = order[tail[order] != head[order]]
     begins = np.flatnonzero(np.diff(tail[order], prepend=-1) | np.diff(head[order], prepend=-1))
     least, most = (

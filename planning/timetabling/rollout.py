@@ -8,6 +8,7 @@ import numpy as np
 from ...common.arrays import Array, find_keys, grouped, offsets, owners, ranges, sums
 from ...common.clock import clock
 from ...common.messages import InputError
+from ...common.pair_keys import pair_key
 from ...network.day import MOST_DRIVES, Day, Headways, identified
 from ...network.network import Line, Network, sections_driven
 from ...network.periodic import Activity, PeriodicNetwork, Timetable
@@ -68,7 +69,8 @@ def _headways(day: Day, timetable: Timetable) -> Headways:
     which = np.repeat(np.arange(len(tails)), np.diff(first)[tails])
     tail = events[ranges(first[tails], first[tails + 1])]
     head = find_keys(
-        day.periodic_event << 32 | day.time, heads[which] << 32 | day.time[tail] + lasts[which]
+        pair_key(day.periodic_event, day.time),
+        pair_key(heads[which], day.time[tail] + lasts[which]),
     )
     return Headways(tail[head >= 0], head[head >= 0], lower[which][head >= 0])
 
@@ -88,6 +90,6 @@ def activity_passengers(instance: Instance, net: PeriodicNetwork) -> Array:
     riding = np.append(
         journeys.leg_passengers[journeys.feeders], on_board(instance)[day.within_trip]
     )
-    keys = np.where(net.kind <= Activity.TRANSFER, net.tail << 32 | net.head, -1)
-    activity = find_keys(keys, day.periodic_event[tail] << 32 | day.periodic_event[head])
+    keys = np.where(net.kind <= Activity.TRANSFER, pair_key(net.tail, net.head), -1)
+    activity = find_keys(keys, pair_key(day.periodic_event[tail], day.periodic_event[head]))
     return sums(activity[activity >= 0], riding[activity >= 0], len(keys))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.arrays import Array, find_keys
+from ...common.pair_keys import pair_key
 from ...network.day import Day, Vehicles
 from ...network.paths import running_times
 from ...network.plan import Feed, Plan
@@ -23,7 +24,7 @@ def assumed_vehicles(plan: Plan, feed: Feed, given: Vehicles) -> Vehicles:
         return given
     stays = ~lacking | (feed.linked[key] >= 0)
     kept = Vehicles(np.where(stays, given.next_trip, -1), given.min_turnaround * stays)
-    pool = np.unique(day.trip_fleet << 32 | feed.dates[key], return_inverse=True)[1]
+    pool = np.unique(pair_key(day.trip_fleet, feed.dates[key]), return_inverse=True)[1]
     # Linked trips whose dates differ stay on their own.
     tour = kept.of_trips()
     lacking = lacking & ~np.isin(tour, tour[pool != pool[kept.first_trips[tour]]])
@@ -35,16 +36,17 @@ def assumed_vehicles(plan: Plan, feed: Feed, given: Vehicles) -> Vehicles:
 
 def _empty_runs(plan: Plan, feed: Feed) -> Array:
     """Return rows of (from station, to station, seconds beyond the least turnaround)."""
-    day, walks, shown = plan.day, plan.network.walks, feed.empty_runs
+    day, walks = plan.day, plan.network.walks
+    *shown, gap = feed.empty_runs.T
     ends, starts = day.station[day.last_event], day.station[day.first_event]
     near = np.column_stack((walks.origin, walks.destination))
-    near = near[np.isin(near[:, 0], ends) & np.isin(near[:, 1], starts)]
+    near = near[np.isin(walks.origin, ends) & np.isin(walks.destination, starts)]
     near = np.vstack((np.unique(ends)[:, None].repeat(2, axis=1), near))
-    beyond = (shown[:, 2] - plan.rules.min_turnaround).clip(0)
+    beyond = (gap - plan.rules.min_turnaround).clip(0)
     return np.vstack(
         (
-            np.column_stack((near, running_times(plan.network, near[:, 0], near[:, 1]))),
-            np.column_stack((shown[:, :2], beyond)),
+            np.column_stack((near, running_times(plan.network, *near.T))),
+            np.column_stack((*shown, beyond)),
         )
     )
 
@@ -52,7 +54,7 @@ def _empty_runs(plan: Plan, feed: Feed) -> Array:
 def _with_the_day_before(day: Day, feed: Feed, vehicles: Vehicles) -> Vehicles:
     """Join trips of the day before as the same trips are joined today: they will share a block."""
     key, onward = day.trip_key, vehicles.next_trip.copy()
-    run, overnight = feed.row[key] << 32 | feed.start[key] + 1, feed.overnight[key]
+    run, overnight = pair_key(feed.row[key], feed.start[key] + 1), feed.overnight[key]
     today = np.flatnonzero(feed.unblocked[key] & (onward >= 0))
     before, after = (
         find_keys(np.where(overnight, run, -1), run[trips]) for trips in (today, onward[today])

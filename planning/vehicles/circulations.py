@@ -5,6 +5,7 @@ import scipy
 
 from ...common.arrays import Array, find_keys, owners, sums
 from ...common.messages import InputError
+from ...common.pair_keys import pair_key
 from ...network.day import Day, Vehicles
 from ...network.network import Network
 from ...network.paths import NO_PATH, running_times
@@ -69,6 +70,6 @@ def vehicles_along(timetable: Timetable | None, day: Day) -> Vehicles | None:
     if ((turn := onward[day.periodic_event[day.last_event]]) < 0).any():
         return None
     starts = day.time[day.last_event] + net.lower[turn] + timetable.slack[turn]
-    trips = day.periodic_event[day.first_event] << 32 | day.time[day.first_event]
-    next_trip = find_keys(trips, net.head[turn] << 32 | starts)
+    trips = pair_key(day.periodic_event[day.first_event], day.time[day.first_event])
+    next_trip = find_keys(trips, pair_key(net.head[turn], starts))
     return Vehicles(next_trip, net.lower[turn] * (next_trip >= 0))

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Array, sums
 from ...common.checked import checked
 from ...common.messages import InputError
+from ...common.pair_keys import major_of, minor_of, pair_key
 from ...network import defaults
 from ...network.network import Network
 from ...network.paths import NO_PATH, path_sections, running_times
@@ -58,9 +59,9 @@ def empty_km(network: Network, origin: Array, destination: Array) -> Array:
     origin, destination = np.broadcast_arrays(origin, destination)
     if not origin.size:
         return np.zeros(origin.shape)
-    pairs, pair = np.unique(origin << 32 | destination, return_inverse=True)
+    pairs, pair = np.unique(pair_key(origin, destination), return_inverse=True)
     path, section, _ = path_sections(
-        network, pairs >> 32, pairs & 0xFFFFFFFF, network.section_lower
+        network, major_of(pairs), minor_of(pairs), network.section_lower
     ).T
     return sums(path, network.section_length[section], len(pairs))[pair].reshape(origin.shape)
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, find_keys, grouped
+from ...common.pair_keys import major_of, pair_key
 from ...network.day import Day, Vehicles
 from ...network.network import Network
 from ...network.paths import NO_PATH, connected, running_times
@@ -17,6 +18,8 @@ from .costs import VehicleCosts, depot_km, empty_km
 
 # The solver takes whole numbers.
 _PARTS_OF_A_COST = 10_000
+# The columns of links.
+_ARRIVAL, _DEPARTURE, _EMPTY_SECONDS = range(3)
 
 
 class Joining(NamedTuple):
@@ -68,7 +71,7 @@ def schedule_vehicles(
     in_fleet = ends[:, None] // stations == starts[None, :] // stations
     if joining:
         run_from, run_to, run_seconds = joining.runs.T
-        run = find_keys(run_from << 32 | run_to, ways[0] << 32 | ways[1])
+        run = find_keys(pair_key(run_from, run_to), pair_key(*ways))
         empty = np.where(in_fleet & (run >= 0), run_seconds[run], NO_PATH)
     else:
         empty = np.where(in_fleet, running_times(network, *ways), NO_PATH)
@@ -82,10 +85,14 @@ def schedule_vehicles(
     ]
     links = np.concatenate(levels)
     if costs is None:
-        prices = links[:, 2], 0 * row, np.full(len(row), 1 + len(row) * links[:, 2].max(initial=0))
+        prices = (
+            links[:, _EMPTY_SECONDS],
+            0 * row,
+            np.full(len(row), 1 + len(row) * links[:, _EMPTY_SECONDS].max(initial=0)),
+        )
     else:
         short = np.repeat(ample - np.arange(ample + 1), list(map(len, levels)))
-        km = empty_km(network, *ways)[row[links[:, 0]], column[links[:, 1]]]
+        km = empty_km(network, *ways)[row[links[:, _ARRIVAL]], column[links[:, _DEPARTURE]]]
         out, back = depot_km(
             network, costs.depots, *(day.station[at] for at in (first[departures], last[arrivals]))
         )
@@ -96,7 +103,7 @@ def schedule_vehicles(
         )
         prices = [np.rint(part * _PARTS_OF_A_COST).astype(np.int64) for part in money]
         # Where sections have no length, or kilometres no price, less empty time still wins.
-        prices[0] += links[:, 2] // 60
+        prices[0] += links[:, _EMPTY_SECONDS] // 60
     flow = _flow(row, column, links, *prices)
     # Vehicles leave each terminus in the order they came, and then take trips in the order they
     # get to the start, which spreads the slack evenly.
@@ -104,7 +111,7 @@ def schedule_vehicles(
     sent: dict[int, list[tuple[int, int]]] = defaultdict(list)
     used = np.column_stack((links, flow))[flow > 0]
     arrived = 0
-    for node, target, seconds, count in used[used[:, 0].argsort(kind="stable")].tolist():
+    for node, target, seconds, count in used[used[:, _ARRIVAL].argsort(kind="stable")].tolist():
         for trip in arrivals[arrived : node + 1].tolist():
             waiting[int(terminus[trip])].append(trip)
         arrived = node + 1
@@ -126,12 +133,12 @@ def _links(end: Array, free: Array, origin: Array, start: Array, empty: Array) -
 
     Of the arrivals at a terminus that share such a departure, only the last needs an arc.
     """
-    keys = np.append(origin << 32 | start, 1 << 62)
+    keys = np.append(pair_key(origin, start), 1 << 62)
     links = []
     for column in range(empty.shape[1]):
         seconds = empty[end, column]
-        target = keys.searchsorted(column << 32 | free + seconds)
-        reaches = (keys[target] >> 32 == column) & (seconds < NO_PATH)
+        target = keys.searchsorted(pair_key(column, free + seconds))
+        reaches = (major_of(keys[target]) == column) & (seconds < NO_PATH)
         last = np.append((np.diff(target) != 0) | (np.diff(end) != 0), True)
         node = np.flatnonzero(reaches & last)
         links.append(np.column_stack((node, target[node], seconds[node])))
@@ -148,8 +155,10 @@ def _flow(
     depot, nodes = 2 * trips, np.arange(trips)
     waits = np.append(np.diff(terminus) == 0, False)
     follows = np.append(False, np.diff(origin) == 0)
-    tail = np.concatenate((links[:, 0], nodes, np.where(follows, trips + nodes - 1, depot)))
-    head = np.concatenate((trips + links[:, 1], np.where(waits, nodes + 1, depot), trips + nodes))
+    tail = np.concatenate((links[:, _ARRIVAL], nodes, np.where(follows, trips + nodes - 1, depot)))
+    head = np.concatenate(
+        (trips + links[:, _DEPARTURE], np.where(waits, nodes + 1, depot), trips + nodes)
+    )
     cost = np.concatenate((on_links, to_end * ~waits, to_start * ~follows))
     # The solver's time grows faster than its input, so termini that no arc joins go one by one.
     inner = (tail < depot) & (head < depot)

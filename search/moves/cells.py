@@ -7,8 +7,10 @@ from numpy.random import Generator
 
 from ...common.arrays import Array, grouped, numbered, offsets, owners, ranges
 from ...common.compiling import NEVER
+from ...common.pair_keys import pair_key
 from ...planning.table.draft import Draft, Moves
 from ...planning.table.following import ALONE, FROM_THERE, WHOLE_TRIPS
+from ...planning.table.layout import FIRST_ROW
 from ..strategy import ADD_SLACK, CUT_SLACK, MOVE_SLACK, MOVES, SHIFT_LINE
 
 _ADD, _CUT, _MOVE, _SHIFT = map(MOVES.index, (ADD_SLACK, CUT_SLACK, MOVE_SLACK, SHIFT_LINE))
@@ -31,7 +33,7 @@ class CellMoves:
         day = draft.table.day
         layout = self._layout
         self._event_row = layout.row[layout.event_trip]
-        self._row_key = layout.direction.astype(np.int64) << 32 | (layout.middle + NEVER)
+        self._row_key = pair_key(layout.direction, layout.middle + NEVER)
         # One stretch stands for each direction on a way between two timepoints.
         self._way = numbered(day.station[::2], day.station[1::2])
         direction = layout.direction[self._event_row[::2]]
@@ -125,7 +127,7 @@ class CellMoves:
     def _bounds(self, as_changed: bool) -> Array:
         """The rows at which bands begin, and the end. `as_changed`, with the splits made so far."""
         layout, day = self._layout, self._draft.table.day
-        begins = layout.band[:, 0] == np.arange(len(layout.trip))
+        begins = layout.band[:, FIRST_ROW] == np.arange(len(layout.trip))
         if as_changed:
             shift = np.add.reduceat(self._draft.time - day.time, day.first_event)
             begins[1:] |= np.diff(shift[layout.trip]) != 0
@@ -133,7 +135,7 @@ class CellMoves:
 
     def _rows_within(self, direction: Array, since: Array, until: Array) -> tuple[Array, Array]:
         """The first and the end row of each direction's trips between two times."""
-        key = direction.astype(np.int64) << 32
+        key = pair_key(direction, 0)
         first = self._row_key.searchsorted(key + since + NEVER)
         return first, np.maximum(self._row_key.searchsorted(key + until + NEVER, "right"), first)
 

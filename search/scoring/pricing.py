@@ -4,7 +4,9 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...planning.editing.limits import Limits
+from ...planning.rules.form import SETS
 from ...planning.table.draft import Draft
+from ...planning.table.layout import FIRST_ROW
 from ...planning.table.trouble import UNEVEN_GAPS
 from ..judging.budget import NET, OFF_TIME_SHARE, OUTCOMES, SCORE, SLOWDOWN
 from ..tuning import Tuning
@@ -110,9 +112,9 @@ def _usual_trouble_prices(draft: Draft, tuning: Tuning, late_percent: float) -> 
     """The price of one of each of the `TROUBLES`, in percent of the start's score."""
     layout, day = draft.layout, draft.table.day
     stretches = np.diff(day.first_drive)[layout.trip]
-    cells = np.maximum.reduceat(stretches + 1, np.unique(layout.band[:, 0])).sum()
+    cells = np.maximum.reduceat(stretches + 1, np.unique(layout.band[:, FIRST_ROW])).sum()
     # Of a day with many kinds of date, a change may count on each.
-    sets = max(draft.form.start[:, 1].sum(), tuning.few_sets)
+    sets = max(draft.form.start[:, SETS].sum(), tuning.few_sets)
     prices = tuning.all_trips, tuning.all_cells, tuning.all_even_gaps, tuning.twice_the_sets
     found = np.divide(prices, (day.trip_count, cells, day.drive_count, sets))
     if not draft.banded:

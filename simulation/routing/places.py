@@ -10,6 +10,7 @@ import numpy as np
 from ...common.arrays import Array, find_keys, grouped, ranges
 from ...common.compiling import NEVER
 from ...common.messages import InputError
+from ...common.pair_keys import major_of, minor_of, pair_key
 from ...network.network import NO_CHANGE
 from ...network.plan import Plan
 from ...network.transfers import USUAL
@@ -55,16 +56,20 @@ def places_of(plan: Plan) -> Places:
     station[node[ruled]] = day.station[ruled]
     alighting, boarding = (np.union1d(stations, node[side::2]) for side in (1, 0))
     # Between stations: staying, walking, and what a rule allows without a walk.
-    stated = np.unique(station[count + rules.origin] << 32 | station[count + rules.destination])
+    stated = np.unique(pair_key(station[count + rules.origin], station[count + rules.destination]))
     pairs = np.unique(
-        np.concatenate((stations << 32 | stations, walks.origin << 32 | walks.destination, stated))
+        np.concatenate(
+            (pair_key(stations, stations), pair_key(walks.origin, walks.destination), stated)
+        )
     )
-    origin, pair = _spread(alighting, station, pairs >> 32)
-    to, row = _spread(boarding, station, pairs[pair] & 0xFFFFFFFF)
+    origin, pair = _spread(alighting, station, major_of(pairs))
+    to, row = _spread(boarding, station, minor_of(pairs[pair]))
     origin = origin[row]
     here, there = station[origin], station[to]
     walk = np.where(here == there, 0, np.append(walks.seconds, NO_WAY)[walks.find(here, there)])
-    rule = find_keys((count + rules.origin) << 32 | count + rules.destination, origin << 32 | to)
+    rule = find_keys(
+        pair_key(count + rules.origin, count + rules.destination), pair_key(origin, to)
+    )
     seconds = np.append(rules.seconds, USUAL)[rule]
     usual = np.where(
         origin < count,

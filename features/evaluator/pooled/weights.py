@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.arrays import Array, grouped, numbered, sums
+from ....common.pair_keys import major_of, minor_of, pair_key
 from ....planning.table.table import Table
 from ....planning.table.ties import Ties
 from ..prices import TESTS
@@ -71,8 +72,8 @@ def weights_of(legs: Legs, table: Table, time: Array) -> EventWeights:
     waiting = passengers + rate * (time[own] - time[earlier] - gap)
     by_time = alighting + shared_out(own, waiting - passengers) - shared_out(earlier, waiting)
     ends = table.nearest[earlier], table.nearest[own]
-    pairs, pair = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
-    tail, head = np.divmod(pairs, 1 << 32)
+    pairs, pair = np.unique(pair_key(*ends), return_inverse=True)
+    tail, head = major_of(pairs), minor_of(pairs)
     return EventWeights(
         alighting=alighting.astype(np.float32),
         boarding=shared_out(legs.departs[legs.first], legs.passengers[legs.first]).astype(

@@ -7,6 +7,7 @@ import numpy as np
 from ....common.arrays import Array, sums
 from ....common.clock import WEEKDAYS, parse_date
 from ....common.messages import InputError
+from ....common.pair_keys import pair_key
 from ...text.numbers import integer
 from ...text.table import Table
 from ..files import FeedFiles
@@ -59,7 +60,7 @@ class Calendar:
             service, dates, added = (
                 v[(dates > 0) & (kind > 0)] for v in (service, dates, kind == 1)
             )
-            once = np.unique(service << 32 | dates, return_index=True)[1]
+            once = np.unique(pair_key(service, dates), return_index=True)[1]
             self._service = service[once]
             self._date = dates[once]
             self._added = added[once]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....common.arrays import Array
+from ....common.pair_keys import major_of, pair_key
 from ....network.day import Vehicles
 from ....network.day_rules import Rule
 from ....network.periodic import Timetable
@@ -64,9 +65,9 @@ def _of_period(timetable: Timetable, periodic_event: Array, after: Schedule) -> 
     net = timetable.network
     # Each periodic event is taken to be at the time that most of its repetitions have.
     pairs, first, count = np.unique(
-        periodic_event << 32 | after.time % net.period, return_index=True, return_counts=True
+        pair_key(periodic_event, after.time % net.period), return_index=True, return_counts=True
     )
-    usual = first[np.lexsort((-count, pairs >> 32))]
+    usual = first[np.lexsort((-count, major_of(pairs)))]
     usual = usual[np.unique(periodic_event[usual], return_index=True)[1]]
     time, example = timetable.time.copy(), np.zeros(net.event_count, np.int64)
     time[periodic_event[usual]] = after.time[usual] % net.period

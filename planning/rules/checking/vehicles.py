@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....common.arrays import Array
+from ....common.pair_keys import pair_key
 from ....network.day_rules import Rule
 from ....network.paths import NO_PATH
 from ....network.schedule import Schedule, ServiceDate
@@ -64,8 +65,8 @@ def _of_links(blocks: Blocks, after: Schedule, date: ServiceDate) -> Iterator[Fa
     """Overlaps, short turnarounds, new empty runs, short layovers and parted linked trips."""
     before = blocks.schedule
     was, (trip, onward) = block_links(before, date), block_links(after, date)
-    old, new = was[0] << 32 | was[1], trip << 32 | onward
-    linked = blocks.linked[0] << 32 | blocks.linked[1]
+    old, new = pair_key(was[0], was[1]), pair_key(trip, onward)
+    linked = pair_key(blocks.linked[0], blocks.linked[1])
     gap = after.time[after.first_event[onward]] - after.time[after.last_event[trip]]
     old_gap = np.full(len(before.row), NO_PATH)
     old_gap[was[0]] = blocks.gap(*was)
@@ -112,7 +113,7 @@ def _of_ids(blocks: Blocks, after: Schedule) -> Iterator[Breach]:
     own = blocks.kept & (before.block >= 0) & ~before.assumed & (after.block != GONE)
     now = np.append(positions(before.block_ids, after.block_ids), -1)[before.block]
     trips = _by_start(after, np.flatnonzero(own & ((now != after.block) | (after.block < 0))))
-    moves = before.block[trips] << 32 | after.block[trips] + 1
+    moves = pair_key(before.block[trips], after.block[trips] + 1)
     for trip in trips[np.unique(moves, return_index=True)[1]].tolist():
         new = after.block_ids[after.block[trip]] if after.block[trip] >= 0 else "none"
         message = f"has left its block {before.block_ids[before.block[trip]]} for {new}"

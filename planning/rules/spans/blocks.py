@@ -6,6 +6,7 @@ import numpy as np
 
 from ....common.arrays import Array, find_keys, nothing
 from ....common.clock import LATEST_TIME
+from ....common.pair_keys import major_of, minor_of, pair_key
 from ....network.day_rules import Rule, Spans
 from ....network.network import with_sections
 from ....network.paths import NO_PATH, running_times
@@ -109,10 +110,11 @@ class Blocks:
     def _ends(self, before: Array, after: Array) -> Array:
         schedule = self.schedule
         end, start = schedule.last_event[before], schedule.first_event[after]
-        return schedule.station[end] << 32 | schedule.station[start]
+        return pair_key(schedule.station[end], schedule.station[start])
 
     def _one_terminus(self, before: Array, after: Array) -> Array:
-        end, start = np.divmod(self._ends(before, after), 1 << 32)
+        ends = self._ends(before, after)
+        end, start = major_of(ends), minor_of(ends)
         return (end == start) | (self.schedule.network.walks.find(end, start) >= 0)
 
     @cached_property
@@ -129,7 +131,7 @@ class Blocks:
         lasts = np.diff(schedule.time)[::2]
         lasts = np.where(lasts > 0, lasts, 60)
         network = with_sections(schedule.network, schedule.station, lasts, lasts)[0]
-        fastest = running_times(network, *np.divmod(keys, 1 << 32)).clip(max=LATEST_TIME)
+        fastest = running_times(network, major_of(keys), minor_of(keys)).clip(max=LATEST_TIME)
         gap, least = self.gap(before, after), np.full(len(keys), NO_PATH)
         np.minimum.at(least, pair[gap >= 0], gap[gap >= 0])
         return keys, fastest, least

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....common.arrays import Array, ranges
+from ....common.pair_keys import major_of, pair_key
 from ....network.day_rules import Rule, Spans
 from ....network.schedule import Marks, Schedule, ServiceDate
 from ..scope import Scope, seconds
@@ -24,7 +25,7 @@ def meets(scope: Scope, date: ServiceDate) -> Spans:
     arrivals, leaves = calls[calls % 2 == 1], calls[calls % 2 == 0]
     leaves = _rare(schedule, leaves[(schedule.modes == "bus")[schedule.route[trip[leaves]]]])
     arrives, departs = (
-        schedule.stop_centre[schedule.stop[events]] << 32 | time[events]
+        pair_key(schedule.stop_centre[schedule.stop[events]], time[events])
         for events in (arrivals, leaves)
     )
     order = arrives.argsort(kind="stable")
@@ -56,8 +57,8 @@ def _calls_at_centres(schedule: Schedule, trips: Array) -> Array:
     That is at timepoints, and at every stop of a trip whose timepoints are not published.
     """
     ends = np.append(schedule.first_event[trips], schedule.last_event[trips])
-    served = schedule.stop_centre[schedule.stop[ends]] << 32 | np.tile(schedule.route[trips], 2)
-    routes = np.bincount(np.unique(served) >> 32, minlength=len(schedule.stop_centre))
+    served = pair_key(schedule.stop_centre[schedule.stop[ends]], np.tile(schedule.route[trips], 2))
+    routes = np.bincount(major_of(np.unique(served)), minlength=len(schedule.stop_centre))
     at_centre = (routes >= _CENTRE_ROUTES)[schedule.stop_centre]
     events = np.flatnonzero(at_centre[schedule.stop] & ~schedule.blank)
     trip = schedule.event_trip[events]
@@ -69,8 +70,8 @@ def _rare(schedule: Schedule, leaves: Array) -> Array:
     """The departures after which their route does not soon leave the centre that way again."""
     trip = schedule.event_trip[leaves]
     centre = schedule.stop_centre[schedule.stop[leaves]]
-    way = np.unique(schedule.route << 32 | schedule.direction, return_inverse=True)[1][trip]
-    key = np.unique(centre << 32 | way, return_inverse=True)[1] << 32 | schedule.time[leaves]
+    way = np.unique(pair_key(schedule.route, schedule.direction), return_inverse=True)[1][trip]
+    key = pair_key(np.unique(pair_key(centre, way), return_inverse=True)[1], schedule.time[leaves])
 
     def wait(among: Array) -> Array:
         later = np.append(np.sort(among), np.iinfo(np.int64).max)

@@ -5,6 +5,7 @@ import numpy as np
 from ....common.arrays import Array, find_keys, owners
 from ....common.clock import LATEST_TIME
 from ....common.messages import InputError
+from ....common.pair_keys import pair_key
 from ....delays.calibrated import CalibratedDelays
 from ....formats.reading import Reading, less_margin
 from ....formats.stations import station_finder
@@ -56,8 +57,8 @@ def _fastest_near(schedule: Schedule, stretches: Stretches, lasts: Array, window
     # Timepoints that the feed does not publish show only what their own route can do.
     shared = (schedule.marks[trip] == Marks.PUBLISHED) | (head == tail + 1)
     group = np.where(shared, 0, 1 + len(Marks) * schedule.route[trip] + schedule.marks[trip])
-    alike = np.unique(stops, return_inverse=True)[1].astype(np.int64) << 32 | group
-    key = np.unique(alike, return_inverse=True)[1].astype(np.int64) << 32 | schedule.time[tail]
+    alike = pair_key(np.unique(stops, return_inverse=True)[1], group)
+    key = pair_key(np.unique(alike, return_inverse=True)[1], schedule.time[tail])
     order = key.argsort()
     key, window = key[order], window[order]
     begin, end = key.searchsorted(key - window), key.searchsorted(key + window, side="right")
@@ -83,10 +84,10 @@ def _recorded(
         model = model._on(date.date, date.day_type())
     number, learned = {id: at for at, id in enumerate(schedule.network.station_ids)}, model._learned
     keys = [
-        number[a] << 32 | number[b] if a in number and b in number else -1
+        pair_key(number[a], number[b]) if a in number and b in number else -1
         for a, b in learned.sections
     ]
-    drives = schedule.station[leaves] << 32 | schedule.station[leaves + 1]
+    drives = pair_key(schedule.station[leaves], schedule.station[leaves + 1])
     section = find_keys(np.array(keys, np.int64), drives)
     position = {ids: at for at, ids in enumerate(learned.sections)}
     has_records = np.zeros((len(keys) + 1, 24), bool)
@@ -103,6 +104,6 @@ def _stated(schedule: Schedule, reading: Reading, leaves: Array) -> Array:
         left, right, given = np.array([(find(a), find(b), s) for a, b, s in reading.min_times]).T
     except ValueError as error:
         raise InputError(f"min_times: {error}") from None
-    keys = np.append(left, right) << 32 | np.append(right, left)
-    row = find_keys(keys, schedule.station[leaves] << 32 | schedule.station[leaves + 1])
+    keys = pair_key(np.append(left, right), np.append(right, left))
+    row = find_keys(keys, pair_key(schedule.station[leaves], schedule.station[leaves + 1]))
     return np.append(np.tile(given, 2), -1)[row]

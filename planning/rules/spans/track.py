@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ....common.arrays import Array
+from ....common.pair_keys import pair_key
 from ....network.day_rules import Rule, Spans
 from ....network.paths import connected
 from ....network.schedule import Schedule, ServiceDate
@@ -74,7 +75,7 @@ class Track:
         leaves, later = schedule.departures(date, among)
         leaves, later = leaves[self._single[leaves]], later[self._single[leaves]]
         here, there = schedule.station[leaves], schedule.station[leaves + 1]
-        track = np.minimum(here, there) << 32 | np.maximum(here, there)
+        track = pair_key(np.minimum(here, there), np.maximum(here, there))
         mode = schedule.trip_mode[schedule.event_trip[leaves]]
         order = np.lexsort((schedule.time[leaves] + later, mode, track))
         leaves, later, track, mode = leaves[order], later[order], track[order], mode[order]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....common.arrays import Array, grouped, nothing, ranges
+from ....common.pair_keys import pair_key
 from ....network.day_rules import Rule, Spans
 from ....network.schedule import Schedule, ServiceDate, Transfer
 from ..scope import Scope, seconds
@@ -62,7 +63,7 @@ def _connections(schedule: Schedule, date: ServiceDate) -> Iterator[tuple[Array,
         if not len(feeders) or not len(onward):
             continue
         # Each route has a next departure for each way that it leaves the stop.
-        way = departures.route[onward] << 32 | departures.other_end[onward]
+        way = pair_key(departures.route[onward], departures.other_end[onward])
         for one in np.unique(way):
             fed, leaving = _next(rule, arrivals, feeders, departures, onward[way == one])
             gap = departures.time[leaving] - arrivals.time[fed]

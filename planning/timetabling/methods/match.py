@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from ....common.arrays import Array
+from ....common.pair_keys import major_of, minor_of, pair_key
 from .tables import Tables
 
 
@@ -20,9 +21,9 @@ def match(tables: Tables, random: np.random.Generator) -> Array:
         tables.cost[across[:, None], apart] + tables.penalty * tables.broken[across[:, None], apart]
     )
     low, high = np.sort((block[tail], block[head]), axis=0)
-    pairs, pair = np.unique(low << 32 | high, return_inverse=True)
+    pairs, pair = np.unique(pair_key(low, high), return_inverse=True)
     adding = coo_array((np.ones(len(pair)), (pair, np.arange(len(pair)))), (len(pairs), len(pair)))
-    links = pairs >> 32, pairs & 0xFFFFFFFF, adding.tocsr() @ cost
+    links = major_of(pairs), minor_of(pairs), adding.tocsr() @ cost
     offset, clusters = _merge(int(block.max()) + 1, *links, random)
     _improve(offset, clusters, *links)
     return (within + offset[block]) % steps

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from ....common.arrays import Array, grouped
+from ....common.pair_keys import major_of, minor_of, pair_key
 from ....network.periodic import Activity
 from ..problem import Problem, Weights, spanning_forest, tied
 
@@ -50,7 +51,7 @@ def cost_tables(problem: Problem, weights: Weights) -> Tables:
     values = np.concatenate((cost, waiting, beyond))
     values[tail > head] = values[tail > head][:, -turn]
     keys, pair = np.unique(
-        np.minimum(tail, head) << 32 | np.maximum(tail, head), return_inverse=True
+        pair_key(np.minimum(tail, head), np.maximum(tail, head)), return_inverse=True
     )
     kind = (np.arange(len(pair)) >= len(pair) - len(bound)) * len(keys)
     adding = coo_array(
@@ -58,7 +59,7 @@ def cost_tables(problem: Problem, weights: Weights) -> Tables:
     )
     cost, broken = np.split(adding.tocsr() @ values, 2)
     broken = broken > 0
-    tail, head, allowed = keys >> 32, keys & 0xFFFFFFFF, steps - broken.sum(axis=1)
+    tail, head, allowed = major_of(keys), minor_of(keys), steps - broken.sum(axis=1)
     tight = np.flatnonzero((allowed > 0) & (2 * allowed <= steps))
     tree = spanning_forest(problem.count, tail, head, tight[allowed[tight].argsort(kind="stable")])
     in_tree = np.zeros(len(keys), np.bool_)
@@ -77,7 +78,7 @@ def _riding(problem: Problem, weights: Weights, apart: Array) -> tuple[Array, Ar
     alone = -1 - np.arange(len(apart))
     chooses = (net.kind == Activity.TRANSFER) & weights.choose
     _, choice = np.unique(
-        np.where(chooses, net.tail << 32 | problem.head, alone), return_inverse=True
+        np.where(chooses, pair_key(net.tail, problem.head), alone), return_inverse=True
     )
     # Routes may change, so a drive or dwell that nobody uses now is still not free.
     floor = 0.01 * (net.kind <= Activity.DWELL) * weights.choose
