@@ -19,9 +19,9 @@ import polars as pl
 import transit_oracle as to
 from google.transit import gtfs_realtime_pb2
 from processes import run_command
+from transit_oracle.calibration.records.positions.ways import ways_of
 from transit_oracle.calibration.records.published import Published
 from transit_oracle.calibration.records.timetable import ScheduledCalls
-from transit_oracle.calibration.records.ways import ways_of
 from transit_oracle.formats.gtfs.stops import METRES_A_DEGREE
 from transit_oracle.formats.text.members import members
 

@@ -23,7 +23,7 @@ from ..real_days import RealDays
 from .lookup import within_a_day
 from .matching import SAME_TIME, Matches, match
 from .nights import days_ahead, service_dates
-from .positions import Tracer
+from .positions.calls import Tracer
 from .timetable import ScheduledCalls
 from .words import FROM_POSITIONS, MEASURED, Words, one_day
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from .laying import Evidence
-from .positions import SHORTEST_STAY
+from .positions.calls import SHORTEST_STAY
 from .words import CARRIED, FROM_DEPARTURE, FROM_POSITIONS, NONE
 
 # Less than this share of the times is not worth a sentence.

@@ -12,16 +12,16 @@ from ...network.day import Day, identified
 from ...network.network import Line, Network, Rules, with_sections
 from ...network.plan import Feed, Source
 from ..reading import MORE_DRIVE, MORE_DWELL, TURNAROUND_MINUTES, Reading
-from .blocks import empty_runs, fleets, vehicles_of
 from .dates.renewed import last_change
 from .files import FeedFiles
-from .links import linked_runs
 from .minimum_times import Minimums, minimums
 from .routes import Routes, note_places, one_zone, read_routes
 from .service import Service, read_service
 from .stops import SAME_PLACE_METRES, Stops, read_stops
 from .timepoints import UNSAID, stated_timepoints, with_timepoints
 from .transfers import Stated, read_stated, rules_on_events, walks_between
+from .vehicles.blocks import empty_runs, fleets, vehicles_of
+from .vehicles.links import linked_runs
 
 _HOURS_A_DAY = 18
 

@@ -8,9 +8,9 @@ import numpy as np
 from ...common.arrays import Array, find_keys, ranges
 from ...common.messages import InputError
 from ...common.pair_keys import pair_key
-from ...formats.gtfs.block_ids import BlockIds, new_block_ids
 from ...formats.gtfs.files import FeedFiles
 from ...formats.gtfs.schedule import read_schedule
+from ...formats.gtfs.vehicles.block_ids import BlockIds, new_block_ids
 from ...network.day import Vehicles
 from ...network.plan import Plan
 from ...network.schedule import Schedule, ServiceDate

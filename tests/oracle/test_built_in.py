@@ -10,8 +10,8 @@ import transit_oracle as to
 from days import STORED
 from transit_oracle.oracle.built_in.correction import rows_of, unfitted
 from transit_oracle.oracle.built_in.shipped import BuiltIn, shipped
-from transit_oracle.training.built_in import CITIES, fit, label, priced
-from transit_oracle.training.labels import Label
+from transit_oracle.training.built_in.labels import Label
+from transit_oracle.training.built_in.rebuild import CITIES, fit, label, priced
 
 
 def long_simulation(instance):

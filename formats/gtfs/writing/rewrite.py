@@ -16,11 +16,11 @@ from ....network.day import Day, Vehicles
 from ....network.plan import Feed, Source
 from ...text.encodings import in_utf8
 from .. import minimum_times
-from ..block_ids import BlockIds, assumed_vehicles, new_block_ids
 from ..calls import STOP_TIMES
 from ..dates.calendar import Calendar
 from ..frequencies import Frequencies
 from ..service import TRIPS
+from ..vehicles.block_ids import BlockIds, assumed_vehicles, new_block_ids
 from .from_date import Tables, from_date
 from .layovers import without_overlaps
 from .published import PublishedFeed

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ....common.arrays import Array
-from ....formats.gtfs.block_ids import NEW_ID
+from ....formats.gtfs.vehicles.block_ids import NEW_ID
 from ....network.plan import Plan
 from ....network.schedule import Marks, Schedule
 from ..breaches import TRIPS, Breach, breach_at

@@ -5,9 +5,9 @@ from itertools import count, islice
 
 import numpy as np
 
-from ...common.arrays import Array, grouped
-from ...network.day import Day, Vehicles
-from ...network.plan import Feed
+from ....common.arrays import Array, grouped
+from ....network.day import Day, Vehicles
+from ....network.plan import Feed
 
 NEW_ID = "vehicle-"
 """How the block id of an assumed or added vehicle begins."""

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets
-from ...common.pair_keys import pair_key
-from ...formats.records.calls import (
+from ....common.arrays import Array, offsets
+from ....common.pair_keys import pair_key
+from ....formats.records.calls import (
     ARRIVAL,
     DEPARTURE,
     UNKNOWN,
@@ -15,9 +15,9 @@ from ...formats.records.calls import (
     Word,
     known,
 )
-from ...formats.records.causes import MOST_EARLY, MOST_LATE, USED, Cause
-from .matching import Matches
-from .timetable import ScheduledCalls
+from ....formats.records.causes import MOST_EARLY, MOST_LATE, USED, Cause
+from ..matching import Matches
+from ..timetable import ScheduledCalls
 from .tracing import Fixes, trace
 from .ways import ways_of
 

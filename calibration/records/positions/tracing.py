@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.compiling import compiled, inlined
+from ....common.arrays import Array
+from ....common.compiling import compiled, inlined
 from .ways import EAST, NORTH, Ways
 
 LONGEST_GAP = 600

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.messages import notice
-from ...common.pair_keys import pair_key
-from ...network.day import Day, Vehicles
-from ...network.network import Network
-from ...network.paths import connected, running_times
+from ....common.arrays import Array
+from ....common.messages import notice
+from ....common.pair_keys import pair_key
+from ....network.day import Day, Vehicles
+from ....network.network import Network
+from ....network.paths import connected, running_times
 
 
 def vehicles_of(

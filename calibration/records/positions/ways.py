@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets
-from ...formats.gtfs.shapes import trip_shapes
-from ...formats.gtfs.stops import METRES_A_DEGREE
-from .timetable import ScheduledCalls
+from ....common.arrays import Array, offsets
+from ....formats.gtfs.shapes import trip_shapes
+from ....formats.gtfs.stops import METRES_A_DEGREE
+from ..timetable import ScheduledCalls
 
 # A shape with a stop further off it than so many metres is another trip's.
 _FARTHEST_STOP = 300

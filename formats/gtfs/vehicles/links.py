@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...common.arrays import Array, grouped, ranges
-from ...common.messages import notice
-from ...common.pair_keys import major_of, pair_key
-from .files import FeedFiles
-from .service import Service
-from .transfers import LINKING, SEATED, TRIP, Stated
+from ....common.arrays import Array, grouped, ranges
+from ....common.messages import notice
+from ....common.pair_keys import major_of, pair_key
+from ..files import FeedFiles
+from ..service import Service
+from ..transfers import LINKING, SEATED, TRIP, Stated
 
 
 def linked_runs(files: FeedFiles, stated: Stated, service: Service) -> tuple[Array, Array]:

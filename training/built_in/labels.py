@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..delays.draws import Sample
-from ..features.context import context_of
-from ..features.evaluator.evaluator import Evaluator
-from ..features.evaluator.losses import LATE, MISSED
-from ..features.evaluator.places import places_of
-from ..features.evaluator.prices import TESTS
-from ..features.evaluator.routed_prices import routed_prices
-from ..features.exposure import UNITS
-from ..simulation.instance import Instance
-from ..simulation.replay.tally import AT_TRANSFER, LOST
+from ...common.arrays import Array
+from ...delays.draws import Sample
+from ...features.context import context_of
+from ...features.evaluator.evaluator import Evaluator
+from ...features.evaluator.losses import LATE, MISSED
+from ...features.evaluator.places import places_of
+from ...features.evaluator.prices import TESTS
+from ...features.evaluator.routed_prices import routed_prices
+from ...features.exposure import UNITS
+from ...simulation.instance import Instance
+from ...simulation.replay.tally import AT_TRANSFER, LOST
 
 
 class Label(NamedTuple):

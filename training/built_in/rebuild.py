@@ -1,9 +1,8 @@
-"""Rebuilding the built-in oracle: `python -m transit_oracle.training.built_in [CITIES]`.
+"""Labelling the made-up cities, and fitting the built-in oracle to them.
 
 Labels are kept in `built-in.unfinished/`, so that a stopped run resumes.
 """
 
-import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -12,17 +11,17 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from ..common.arrays import Array, sums
-from ..features.evaluator.losses import MISSED
-from ..features.evaluator.places import discounts
-from ..features.evaluator.prices import TESTS
-from ..formats.files import atomically
-from ..oracle.built_in.correction import Correction, rows_of, unfitted, weight_of
-from ..oracle.built_in.place_prices import PlacePrices, shared_context
-from ..oracle.built_in.shipped import SHIPPED, BuiltIn
-from ..oracle.regressors import Net
-from ..oracle.uncertainty import COVERAGE
-from ..simulation.simulate import simulate
+from ...common.arrays import Array, sums
+from ...features.evaluator.losses import MISSED
+from ...features.evaluator.places import discounts
+from ...features.evaluator.prices import TESTS
+from ...formats.files import atomically
+from ...oracle.built_in.correction import Correction, rows_of, unfitted, weight_of
+from ...oracle.built_in.place_prices import PlacePrices, shared_context
+from ...oracle.built_in.shipped import SHIPPED, BuiltIn
+from ...oracle.regressors import Net
+from ...oracle.uncertainty import COVERAGE
+from ...simulation.simulate import simulate
 from .cities import city
 from .labels import Label, label_of
 
@@ -177,8 +176,3 @@ def main(
     model = fit([Label(**np.load(folder / f"{number}.npz")) for number in range(cities)])
     model.save(out)
     return model
-
-
-if __name__ == "__main__":
-    fitted = main(int([*sys.argv, CITIES][1]))
-    print("Mean error in percent, on cities kept apart:", fitted.correction.error)

@@ -1,0 +1,1 @@
+"""Times at stops from the positions of vehicles."""

@@ -1,0 +1,1 @@
+"""Training the built-in oracle on made-up cities."""
