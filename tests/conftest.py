@@ -20,6 +20,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 TESTS = Path(__file__).parent
+# The first is Chromium without its own interface, which the others build anew for each test.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
 # These take longest. Left to the end, they would keep one core busy while the other idles.
 # The first two run side by side, so that only one process compiles the search.
 SLOWEST = (
@@ -96,7 +98,7 @@ def browser(chromium):
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         missing("no chromium on the PATH")
     with sync_playwright() as playwright:

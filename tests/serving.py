@@ -42,12 +42,14 @@ class Server:
         return self.client.post(path, files={k: (p.name, p.read_bytes()) for k, p in files.items()})
 
     def ended(self, job):
-        until(lambda: self.get(f"jobs/{job['id']}")["state"] not in ("waiting", "running"))
-        return self.get(f"jobs/{job['id']}")
+        path = f"jobs/{job['id']}"
+        # Asking more often would take the job's processor.
+        until(lambda: self.get(path)["state"] not in ("waiting", "running"), pause=0.2)
+        return self.get(path)
 
 
-def until(happened, seconds=300):
+def until(happened, seconds=300, pause=0.05):
     deadline = time.monotonic() + seconds
     while not happened():
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
+        time.sleep(pause)

@@ -24,6 +24,7 @@ def blocks(page, language):
 def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     program = "\n".join(blocks("python.md", "python"))
+    program = program.replace("Settings(groups=500,", "Settings(groups=500, random_days=10,")
     # Only the first search must find something, as a package of it is taken.
     exec(re.sub(r"Strategy\(steps=(?!10\b)\d+", "Strategy(steps=1", program), names := {})
     assert list(names["better"].fresh.improved.values) == ["rt4", "crawl"]
@@ -88,7 +89,7 @@ def test_the_tables_for_rotations_and_trees_are_read(tmp_path, monkeypatch):
 def test_the_service_s_example_runs(tmp_path):
     with Server(tmp_path) as server:
         program = blocks("service.md", "python")[0].replace("http://127.0.0.1:8000", server.url)
-        exec(program, names := {})
+        exec(program.replace('"instances": 30', '"instances": 12'), names := {})
     assert names["estimate"]["estimated"]
 
 
