@@ -53,10 +53,11 @@ def added_in_words(plans: Plans, before: Draft, after: Draft) -> str:
     new = vars(plans.estimate(after).balance)
     old = vars(plans.estimate(before).balance) if before.edits else dict.fromkeys(new, 0)
     added = {name: new[name] - old[name] for name in new}
+    blocks = f", {signed(added['vehicles'])} in blocks" * bool(added["vehicles"])
     return (
         f"Estimated: {net_in_words(added['net_minutes'])} "
         f"({signed(added['planned_minutes'])} planned, {signed(added['late_minutes'])} late), "
-        f"{signed(added['service_hours'], 1)} hours in service."
+        f"{signed(added['service_hours'], 1)} hours in service{blocks}."
     )
 
 
@@ -88,6 +89,7 @@ def _estimated(effect: Effect, simulated_edits: int) -> dict[str, Any]:
         ],
         ["Really travelled", signed(balance.travel_minutes)],
         ["Peak vehicles", signed(balance.peak_vehicles)],
+        ["Blocks", signed(balance.vehicles)],
         ["Hours in service", signed(balance.service_hours, 1)],
         ["Hours of layover", signed(balance.layover_hours, 1)],
         ["Vehicle hours", signed(balance.vehicle_hours, 1)],
@@ -101,7 +103,7 @@ def _estimated(effect: Effect, simulated_edits: int) -> dict[str, Any]:
 def _simulated(figures: Figures) -> dict[str, Any]:
     if rows := figures.get("own_rows"):
         return _view("simulated", "Simulated, for a day", ["", "Published"], rows, _OWN_CONDITIONS)
-    rows = [[name, change or "none"] for name, _, _, change in figures["rows"]]
+    rows = [[name, change or "no change"] for name, _, _, change in figures["rows"]]
     heading = f"Simulated: {net_in_words(figures['balance']['net_minutes'])}"
     return _view("simulated", heading, [_AGAINST, "Simulated"], rows)
 

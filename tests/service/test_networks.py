@@ -74,6 +74,18 @@ def test_what_was_assumed_keeps_loading_s_notices_unless_a_setting_replaces_them
     assert text.count("change takes") == 1 and "A change takes 7 min" in text
 
 
+def test_an_estimate_stands_beside_the_block_that_the_edit_needs(server, tmp_path):
+    (demand := tmp_path / "od.csv").write_text(DEMAND)
+    baseline = network_of(server, write_feed(tmp_path / "feed.zip"), demand)["baseline"]
+    slower = LATER | {"line": "1", "stretch": ["A", "B"], "minutes": 6}
+    preview = server.post(
+        f"page/variants/{baseline}/preview?estimate=true", edit=slower, revision=0
+    )
+    assert preview["estimate"].endswith(", +1 in blocks.")
+    variant = edited(server, baseline, slower)
+    assert ["Blocks", "+1"] in server.get(f"page/variants/{variant}/effect")["rows"]
+
+
 def test_a_small_edit_after_a_simulated_one_is_estimated_from_there(server, tmp_path):
     def net(variant):
         rows = server.get(f"page/variants/{variant}/effect")["rows"]
