@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Array, Frozen, grouped, nothing, offsets, ranges
-from ..common.pair_keys import pair_key
+from ..common.arrays import Array, Frozen, grouped, nothing, numbered, offsets, ranges
 
 
 class Activity(IntEnum):
@@ -134,7 +133,7 @@ def on_one_track(net: PeriodicNetwork) -> tuple[Array, Array]:
 
     The events must be a departure and an arrival in turn.
     """
-    way = np.unique(pair_key(net.station[::2], net.station[1::2]), return_inverse=True)[1]
+    way = numbered(net.station[::2], net.station[1::2])
     first, drives = grouped(way, int(way.max()) + 1)
     one, other = (
         np.arange(len(way)).repeat(np.diff(first)[way]),

@@ -8,11 +8,17 @@ import numpy as np
 from ..common.arrays import Array, Frozen
 from ..common.clock import clock
 from ..common.messages import InputError
+from ..common.pair_keys import pair_key
 from .day import Day, Vehicles, identified
 from .demand import Groups, ODMatrix
 from .network import Line, Network, Rules, SectionLoads
 from .periodic import PeriodicNetwork, Timetable
 from .transfers import USUAL
+
+
+def run_key(row: Array, start: Array) -> Array:
+    """One number for each trip of a feed, from its `row` and `start` as in `Feed`."""
+    return pair_key(row, start + 1)
 
 
 @dataclass(frozen=True, eq=False)

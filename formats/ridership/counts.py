@@ -100,7 +100,8 @@ def _of_a_mean_day(counts: Array, place: Array, day: Array, trip: Array) -> Arra
 
     # Counters are fitted to only some vehicles, so a trip is counted on only some days.
     whole = trip.astype(np.int64) if len(trip) else 0 * day
-    is_counted = np.isin(pair_key(whole, day), pair_key(whole, day)[known])
+    keys = pair_key(whole, day)
+    is_counted = np.isin(keys, keys[known])
     blank = days_with(place, is_counted) - days_with(place, known)
     return np.nan_to_num(counts) / np.maximum(days_with(whole, known) - blank, 1)
 

@@ -10,13 +10,13 @@ import numpy as np
 from ...common.arrays import Array, find_keys, ranges
 from ...common.clock import DAY_TYPES, parse_date
 from ...common.messages import InputError, Progress, notice, suggestion_or_all
-from ...common.pair_keys import pair_key
 from ...delays.calibrated import CalibratedDelays
 from ...delays.models import DelayModel, UsualDelays
 from ...formats.gtfs.dates.kinds import KindOfDay, kinds_of_day
 from ...formats.gtfs.service import NoService
 from ...formats.tables.waiting import WaitingRule
 from ...network.day import Vehicles
+from ...network.plan import run_key
 from ...settings.settings import Settings
 from ...settings.waiting import Waiting, resolved_rules
 from ...simulation.instance import Instance, rerouted
@@ -133,7 +133,7 @@ def same_trips_in(one: Instance, other: Instance) -> Array:
     for instance, nowhere in ((one, -1), (other, -2)):
         feed = instance.source.feed
         assert feed
-        runs = np.where(feed.overnight, nowhere, pair_key(feed.row, feed.start + 1))
+        runs = np.where(feed.overnight, nowhere, run_key(feed.row, feed.start))
         keys.append(runs[instance.plan.day.trip_key])
     return find_keys(keys[1], keys[0])
 

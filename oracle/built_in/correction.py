@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
+from ...features.evaluator.losses import LATE, MISSED
 from ...features.exposure import BY_TEST, SAMPLING_OFFSET
 from ..regressors import Net
 
 # The most that the model may scale the sum by, as a logarithm.
 _LARGEST = 1.5
-# The first of an exposure's quantities, and a row's first entries: the test's own ratios.
-_LATE, _MISSED = range(2)
+# A row's first entries: the test's own ratios.
 _MISSED_SHARE, _ONWARD_SHARE, _CROWDED_SHARE, _PRICE = range(4)
 # Where the parts of a row begin after those.
 _MEANS, _RANDOM_DAYS, _CONTEXT = 4, 8, 11
@@ -33,7 +33,7 @@ def exposure_of(features: Mapping[str, Array]) -> Array:
 
 def unfitted(exposure: Array) -> Array:
     """The late and the missed minutes together, as (plans, tests)."""
-    return exposure[..., _LATE] + exposure[..., _MISSED]
+    return exposure[..., LATE] + exposure[..., MISSED]
 
 
 def rows_of(exposure: Array, context: Array) -> Array:

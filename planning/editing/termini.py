@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array, grouped
+from ...common.arrays import Array, grouped, owners
 from ...common.compiling import in_place
 from ...common.pair_keys import minor_of, pair_key
 from ...network.day import Vehicles
@@ -63,7 +63,7 @@ class Termini:
             (self._arriving, self._first_in, day.last_event),
             (self._leaving, self._first_out, day.first_event),
         ):
-            keys = pair_key(np.repeat(np.arange(self.count), np.diff(first)), time[event[trips]])
+            keys = pair_key(owners(first), time[event[trips]])
             order = keys.argsort(kind="stable")
             sides.append((first, trips[order], minor_of(keys[order])))
         (first_in, arriving, arrival), (first_out, leaving, departure) = sides

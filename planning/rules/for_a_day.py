@@ -6,8 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from ...common.arrays import Array, Frozen
-from ...common.pair_keys import pair_key
+from ...common.arrays import Array, Frozen, numbered
 from ...network.day import Day
 from ...network.day_rules import MIDNIGHT, UNBOUNDED, Rule, Spans
 from ...network.schedule import Schedule
@@ -127,7 +126,7 @@ def _pools(start: Instance, placing: Placing, relinking: Array) -> Array:
     dates, assumed = feed.dates[day.trip_key], feed.unblocked[day.trip_key]
     block = placing.block_ids.block
     staying = np.isin(block, block[~placing.by_trip(relinking, day.trip_count)])
-    pool = np.unique(pair_key(2 * day.trip_fleet + assumed, dates), return_inverse=True)[1]
+    pool = numbered(day.trip_fleet, assumed.astype(np.int64), dates)
     is_free = assumed | placing.block_ids.relinkable & ~staying
     return np.where(is_free & ~feed.shared[day.trip_key], pool, -1)
 

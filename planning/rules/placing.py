@@ -7,12 +7,11 @@ import numpy as np
 
 from ...common.arrays import Array, find_keys, ranges
 from ...common.messages import InputError
-from ...common.pair_keys import pair_key
 from ...formats.gtfs.files import FeedFiles
 from ...formats.gtfs.schedule import read_schedule
 from ...formats.gtfs.vehicles.block_ids import BlockIds, new_block_ids
 from ...network.day import Vehicles
-from ...network.plan import Plan
+from ...network.plan import Plan, run_key
 from ...network.schedule import Schedule, ServiceDate
 from ...simulation.instance import Instance
 
@@ -34,8 +33,8 @@ class Placing:
             self.position = np.arange(len(day.time))
             return
         self._published = published = earlier._published if earlier else _read(start)
-        runs = pair_key(feed.row, feed.start + 1)[day.trip_key]
-        found = find_keys(pair_key(published.row, published.start + 1), runs)
+        runs = run_key(feed.row, feed.start)[day.trip_key]
+        found = find_keys(run_key(published.row, published.start), runs)
         self.own = np.flatnonzero(~feed.overnight[day.trip_key])
         self.trips = found[self.own]
         self._kind = feed.kind

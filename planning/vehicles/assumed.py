@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...common.arrays import Array, find_keys
-from ...common.pair_keys import pair_key
+from ...common.arrays import Array, find_keys, numbered
 from ...network.day import Day, Vehicles
 from ...network.paths import running_times
-from ...network.plan import Feed, Plan
+from ...network.plan import Feed, Plan, run_key
 from .schedule import Joining, schedule_vehicles
 
 
@@ -24,7 +23,7 @@ def assumed_vehicles(plan: Plan, feed: Feed, given: Vehicles) -> Vehicles:
         return given
     stays = ~lacking | (feed.linked[key] >= 0)
     kept = Vehicles(np.where(stays, given.next_trip, -1), given.min_turnaround * stays)
-    pool = np.unique(pair_key(day.trip_fleet, feed.dates[key]), return_inverse=True)[1]
+    pool = numbered(day.trip_fleet, feed.dates[key])
     # Linked trips whose dates differ stay on their own.
     tour = kept.of_trips()
     lacking = lacking & ~np.isin(tour, tour[pool != pool[kept.first_trips[tour]]])
@@ -54,7 +53,7 @@ def _empty_runs(plan: Plan, feed: Feed) -> Array:
 def _with_the_day_before(day: Day, feed: Feed, vehicles: Vehicles) -> Vehicles:
     """Join trips of the day before as the same trips are joined today: they will share a block."""
     key, onward = day.trip_key, vehicles.next_trip.copy()
-    run, overnight = pair_key(feed.row[key], feed.start[key] + 1), feed.overnight[key]
+    run, overnight = run_key(feed.row[key], feed.start[key]), feed.overnight[key]
     today = np.flatnonzero(feed.unblocked[key] & (onward >= 0))
     before, after = (
         find_keys(np.where(overnight, run, -1), run[trips]) for trips in (today, onward[today])

@@ -11,9 +11,8 @@ import polars as pl
 
 from ....common.arrays import Array, find_keys
 from ....common.messages import InputError, notice, unheard
-from ....common.pair_keys import pair_key
 from ....network.day import Day, Vehicles
-from ....network.plan import Feed, Source
+from ....network.plan import Feed, Source, run_key
 from ...text.encodings import in_utf8
 from .. import minimum_times
 from ..calls import STOP_TIMES
@@ -91,8 +90,8 @@ class _Rewriting:
         self._days: list[_Written] = []
         for feed, day, vehicles in days:
             own = np.flatnonzero(feed.own[day.trip_key])
-            keys = pair_key(feed.row, feed.start + 1)[day.trip_key[own]]
-            run = find_keys(pair_key(runs.trip, runs.start + 1), keys)
+            keys = run_key(feed.row, feed.start)[day.trip_key[own]]
+            run = find_keys(run_key(runs.trip, runs.start), keys)
             self._days += [_Written(feed, day, vehicles, own, run)] * bool(len(own))
         services = self._trips.cells["service_id"]
         calendar = Calendar(files, services.texts)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....common.arrays import Array, ranges
+from ....common.arrays import Array, numbered, ranges
 from ....common.pair_keys import major_of, pair_key
 from ....network.day_rules import Rule, Spans
 from ....network.schedule import Marks, Schedule, ServiceDate
@@ -70,8 +70,8 @@ def _rare(schedule: Schedule, leaves: Array) -> Array:
     """The departures after which their route does not soon leave the centre that way again."""
     trip = schedule.event_trip[leaves]
     centre = schedule.stop_centre[schedule.stop[leaves]]
-    way = np.unique(pair_key(schedule.route, schedule.direction), return_inverse=True)[1][trip]
-    key = pair_key(np.unique(pair_key(centre, way), return_inverse=True)[1], schedule.time[leaves])
+    way = numbered(schedule.route, schedule.direction)[trip]
+    key = pair_key(numbered(centre, way), schedule.time[leaves])
 
     def wait(among: Array) -> Array:
         later = np.append(np.sort(among), np.iinfo(np.int64).max)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....common.arrays import Array, find_keys, owners
+from ....common.arrays import Array, find_keys, numbered, owners
 from ....common.clock import LATEST_TIME
 from ....common.messages import InputError
 from ....common.pair_keys import pair_key
@@ -57,8 +57,7 @@ def _fastest_near(schedule: Schedule, stretches: Stretches, lasts: Array, window
     # Timepoints that the feed does not publish show only what their own route can do.
     shared = (schedule.marks[trip] == Marks.PUBLISHED) | (head == tail + 1)
     group = np.where(shared, 0, 1 + len(Marks) * schedule.route[trip] + schedule.marks[trip])
-    alike = pair_key(np.unique(stops, return_inverse=True)[1], group)
-    key = pair_key(np.unique(alike, return_inverse=True)[1], schedule.time[tail])
+    key = pair_key(numbered(stops, group), schedule.time[tail])
     order = key.argsort()
     key, window = key[order], window[order]
     begin, end = key.searchsorted(key - window), key.searchsorted(key + window, side="right")
